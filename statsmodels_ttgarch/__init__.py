@@ -1,0 +1,64 @@
+"""GARCH estimation that stays right when returns have heavy tails."""
+
+from ._estimation.tails import balanced_trimming
+from ._estimation.trimming import Trimming
+from ._estimators import MNWM, PQML, QML, QMTTL, WLQML, LogLAD
+from ._input.messages import DataWarning
+from ._processes.mean import AR, ARMA, HAR, InMean
+from ._processes.simulation import simulate
+from ._processes.variance import (
+    AGARCH,
+    APARCH,
+    ARCH,
+    EGARCH,
+    GARCH,
+    GJR,
+    NAGARCH,
+    QGARCH,
+    STGARCH,
+    TARCH,
+    VGARCH,
+    CustomVariance,
+)
+from ._results.comparison import compare
+from ._results.results import GARCHResults
+from ._workflows.arch_api.models import arch_model
+from ._workflows.many import fit_many
+from ._workflows.monte_carlo import monte_carlo
+from ._workflows.rolling import rolling_forecast
+
+__all__ = [
+    "AGARCH",
+    "APARCH",
+    "AR",
+    "ARCH",
+    "ARMA",
+    "EGARCH",
+    "GARCH",
+    "GJR",
+    "HAR",
+    "MNWM",
+    "NAGARCH",
+    "PQML",
+    "QGARCH",
+    "QML",
+    "QMTTL",
+    "STGARCH",
+    "TARCH",
+    "VGARCH",
+    "WLQML",
+    "CustomVariance",
+    "DataWarning",
+    "GARCHResults",
+    "InMean",
+    "LogLAD",
+    "Trimming",
+    "arch_model",
+    "balanced_trimming",
+    "compare",
+    "fit_many",
+    "monte_carlo",
+    "rolling_forecast",
+    "simulate",
+]
+__version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""Criteria, the solver and the covariance: arrays in, arrays out."""

@@ -1,0 +1,149 @@
+"""The estimating equations: terms weighed by derivatives, summed over the sample."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._processes.distributions import Density
+from .._processes.filtering import Filter
+from .._typing import Array
+from .instruments import Instruments
+from .sums import accumulate, cross, mean_square
+from .terms import Criterion, Terms
+from .trimming import after_largest
+
+
+class Weights(NamedTuple):
+    """Constants that scale the blocks of equations, so that steps are in standard errors.
+
+    With J the `scale_slope` and s and d the derivatives of ln h and of the mean over sqrt(h)::
+
+        scale * sum (r / J + ln L) s + location * sum (u / location_slope) d = 0
+    """
+
+    scale_slope: float
+    scale: float
+    location_slope: float = 1.0
+    location: float = 1.0
+
+
+class Point(NamedTuple):
+    """The equations at some parameters, minus their expected slope, and the log-likelihood."""
+
+    total: Array
+    information: Array
+    objective: float | None
+
+
+def invert_degrees(density: Density, shape: Array) -> Array:
+    """Degrees of freedom to their reciprocal, or back. The t is nearly quadratic in 1 / nu."""
+    if not density.degrees_of_freedom:
+        return shape
+    return np.concatenate([1 / shape[:1], shape[1:]])
+
+
+@dataclass
+class Equations:
+    """A criterion bound to data."""
+
+    filter: Filter
+    criterion: Criterion
+    weights: Weights
+    observation_weights: Array | None = None
+    instruments: Instruments | None = None
+
+    def __post_init__(self) -> None:
+        self._lagged: list[int] | None = None
+        self._latest: tuple[Array, Terms] | None = None
+
+    @property
+    def longest_step(self) -> float:
+        """The step, in standard errors, that changes ln h by about 0.7."""
+        return 0.7 * math.sqrt(self.filter.nobs * self.weights.scale)
+
+    def terms(self, theta: Array) -> Terms:
+        """Filter at `theta` and form the terms."""
+        if self._latest is not None and self._latest[0] is theta:
+            return self._latest[1]
+        self._latest = None  # frees its arrays before the next are made
+        run, criterion = self.filter.run(theta), self.criterion
+        process = run.process
+        if self._lagged is None or (process.k_mean and criterion.fractiles.k_lag):
+            self._lagged = lagged_positions(run, criterion)
+        for position in self._lagged if process.k_mean else ():
+            # A wild return is a wild regressor for as long as the mean's lags reach it.
+            run.mean_slopes[:, position : position + max(1, process.mean.max_lag)] = 0.0
+        shape = invert_degrees(criterion.density, theta[process.k_params :])
+        self._latest = theta, Terms(criterion, run.z, shape, self._lagged)
+        return self._latest[1]
+
+    def multipliers(self) -> tuple[Array, Array]:
+        """What the scale term and the location term are weighed by, at the latest run."""
+        scale, location = self.filter.log_variance_slopes, self.filter.mean_slopes
+        if self.observation_weights is not None:
+            return scale * self.observation_weights, location * self.observation_weights
+        if self.instruments is not None:
+            return self.instruments.combine(self.filter), location
+        return scale, location
+
+    def at(self, theta: Array) -> Point | None:
+        """The equations at `theta`, or None where the variance is not positive and finite."""
+        terms, weights, run = self.terms(theta), self.weights, self.filter
+        total, information = np.zeros(theta.size), np.zeros((theta.size, theta.size))
+        scale, location = self.multipliers()
+        gain, shift = weights.scale / weights.scale_slope, weights.scale * terms.log_level
+        accumulate(scale, terms.scale, gain, shift, weights.scale, total, information)
+        if location.size:
+            accumulate(location, *self._location(terms), weights.location, total, information)
+        if theta.size > run.process.k_params:
+            self._add_shape(terms, total, information)
+        objective = None
+        if self.criterion.is_likelihood:
+            log_density = terms.density.logpdf(run.z, terms.shape).sum()
+            objective = float(log_density - 0.5 * np.log(run.variance).sum())
+        finite = math.isfinite(total.sum() + information.trace() + (objective or 0.0))
+        return Point(total, information, objective) if finite else None
+
+    def _location(self, terms: Terms) -> tuple[Array, float, float]:
+        """The location term, and the gain and shift that it enters with."""
+        term, weights = terms.location_term(terms.z), self.weights
+        gain, shift = weights.location / weights.location_slope, 0.0
+        if self.criterion.anchors_mean:
+            shift = (
+                weights.location * terms.clipped(terms.z).sum() - gain * term.sum()
+            ) / term.size
+        return term, gain, shift
+
+    def _add_shape(self, terms: Terms, total: Array, information: Array) -> None:
+        k, scores = self.filter.process.k_params, np.array(terms.shape_terms(terms.z))
+        total[k:] = scores.sum(axis=1)
+        information[k:, k:] = cross(scores, scores)
+        if self.criterion.is_likelihood:
+            # The tails trade off against the level; a correlation keeps the matrix positive.
+            shared = np.einsum("t,t->", scores[0], terms.scale) / terms.z.size
+            coupling = shared * math.sqrt(self.weights.scale / mean_square(terms.scale))
+            information[:k, k] = information[k, :k] = (
+                coupling * self.filter.log_variance_slopes.sum(axis=1)
+            )
+
+    def variance_term(self, theta: Array) -> Array:
+        """r / J + ln L, times its weight."""
+        terms, weights = self.terms(theta), self.weights
+        return weights.scale * (terms.scale / weights.scale_slope + terms.log_level)
+
+    def contributions(self, theta: Array) -> Array:
+        """Each observation's part of the equations, as (equations, observations)."""
+        terms = self.terms(theta)
+        scale, location = self.multipliers()
+        parts = self.variance_term(theta) * scale
+        term, gain, shift = self._location(terms)
+        parts[: len(location)] += (gain * term + shift) * location
+        return np.vstack([parts, *terms.shape_terms(terms.z)])
+
+
+def lagged_positions(run: Filter, criterion: Criterion) -> list[int]:
+    """The terms that are dropped for following a very large residual."""
+    count = criterion.fractiles.k_lag
+    return after_largest(run.resid, count) if count else []

@@ -1,0 +1,122 @@
+"""From data to a solved set of equations: pilot, tuning, solution."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._processes.filtering import Filter
+from .._typing import Array
+from . import tuning
+from .equations import Equations, Weights, invert_degrees, lagged_positions
+from .instruments import Instruments
+from .pilot import PilotDensity, best_start, grid, pilot
+from .solver import Solution, solve
+from .space import Space
+from .terms import Criterion, Terms
+from .trimming import Fractiles
+
+
+@dataclass(frozen=True)
+class Method:
+    """An estimator, with what is still to be tuned from the data."""
+
+    criterion: Criterion
+    choose_trimming: bool = False
+    widen: bool = False
+    observation_weights: Array | None = None
+    instruments: Instruments | None = None
+
+
+@dataclass(frozen=True)
+class Tuned:
+    """The choices that a fit made from the data, which with its `Method` define its equations."""
+
+    fractiles: Fractiles
+    widening: float
+    weights: Weights
+    instrument_variances: Array | None = None
+
+    @classmethod
+    def of(cls, equations: Equations) -> "Tuned":
+        criterion, instruments = equations.criterion, equations.instruments
+        variances = None if instruments is None else instruments.variances
+        return cls(criterion.fractiles, criterion.widening, equations.weights, variances)
+
+    def equations(self, run: Filter, method: Method) -> Equations:
+        criterion = replace(method.criterion, fractiles=self.fractiles, widening=self.widening)
+        instruments = method.instruments and replace(
+            method.instruments, variances=self.instrument_variances
+        )
+        return Equations(run, criterion, self.weights, method.observation_weights, instruments)
+
+
+def _pilot_space(space: Space) -> Space:
+    """The same space without the distribution's parameters, or the restrictions on them."""
+    restriction, k = space.restriction, space.process.k_params
+    if restriction is not None:
+        own = ~restriction[0][:, k:].any(axis=1)
+        restriction = (restriction[0][own, :k], restriction[1][own]) if own.any() else None
+    return replace(space, density=PilotDensity(), restriction=restriction)
+
+
+def tuned(run: Filter, method: Method) -> tuple[Equations, Array]:
+    """The equations tuned to the residuals of the latest run, and a start for the shape."""
+    criterion = method.criterion
+    lagged = lagged_positions(run, criterion)
+    z, shape = tuning.at_level(criterion, run.z, lagged)
+    if method.choose_trimming:
+        criterion = tuning.least_variance(criterion, z, shape, lagged)
+    if method.widen:
+        criterion = tuning.widened(criterion, z, shape, lagged)
+    weights = tuning.weights_for(Terms(criterion, z, shape, lagged), run.process.k_mean > 0)
+    return Equations(run, criterion, weights, method.observation_weights, method.instruments), shape
+
+
+def pilot_estimate(run: Filter, space: Space, starts: list[Array]) -> Array:
+    """The smooth robust fit that every estimator starts from."""
+    first = pilot(run, _pilot_space(space).region(), [s[: run.process.k_params] for s in starts])
+    if first is None:
+        raise ValueError(
+            "No start satisfies the model's constraints and gives a positive, finite variance. "
+            "Check start_params and any fixed values against the parameters' bounds."
+        )
+    return first.theta
+
+
+def estimate(
+    run: Filter,
+    space: Space,
+    method: Method,
+    linear_mean: Array,
+    start: Array | None,
+    maxiter: int,
+    tol: float,
+) -> tuple[Equations, Solution]:
+    """Solve the estimator's equations. A given `start` takes the place of the grid."""
+    starts = list(grid(run.process, linear_mean)) if start is None else [start]
+    first = pilot_estimate(run, space, starts)
+    equations, shape = tuned(run.run(first), method)
+    theta = np.concatenate([first, invert_degrees(space.density, shape)])
+    region = space.region()
+    inside = region.nearest(theta, np.eye(theta.size))
+    if inside is None:
+        raise ValueError("The fixed values cannot be met inside the parameters' bounds.")
+    solution = solve(equations, region, inside, maxiter, tol)
+
+    if equations.criterion.is_likelihood:
+        # Outliers can put the likelihood's highest peak far from the robust pilot.
+        other = best_start(
+            equations, region, [np.concatenate([s, inside[s.size :]]) for s in starts]
+        )
+        if other is not None:
+            rival = solve(equations, region, other[0], maxiter, tol, other[1])
+            gain = (rival.objective or -np.inf) - (solution.objective or -np.inf)
+            if gain > 1e-6 or (rival.converged and not solution.converged and gain > -0.01):
+                solution = rival
+    if method.instruments is not None and solution.converged:
+        squares = equations.terms(solution.theta).scale ** 2
+        second = replace(method.instruments, variances=squares / squares.mean())
+        equations, spent = replace(equations, instruments=second), solution.iterations
+        solution = solve(equations, region, solution.theta, maxiter, tol)
+        solution = solution._replace(iterations=spent + solution.iterations)
+    return equations, solution

@@ -1,0 +1,64 @@
+"""The level equation L(x) = 1, which restates E[x] = 1 so that trimming cannot shift it."""
+
+import math
+
+import numpy as np
+
+from .._processes.compiling import jit
+from .._typing import Array
+from .trimming import Ranking, tail_size
+
+RULES = ("tail", "mean", "trimmed")
+# The tail's mean grows like 1 / (1 - g); this limit is a tail index of 2.5.
+_HEAVIEST_TAIL = 0.8
+
+
+@jit
+def censored_hill(ranked: Array, k: int, m: int) -> float:
+    """Hill's mean log excess over the last `m` of ascending values, the top `k` censored."""
+    n = ranked.size
+    floor, ceiling = ranked[n - m - 1], ranked[n - k - 1]
+    if not floor > 0:
+        return math.inf
+    total = 0.0
+    for i in range(n - m, n):
+        total += math.log(min(ranked[i], ceiling) / floor)
+    return total / (m - k)
+
+
+def tail_model(ranking: Ranking) -> tuple[int, int, float, float]:
+    """k, m, the largest value that is kept, and the tail's g."""
+    values, k = ranking.values, ranking.fractiles.k_level
+    m = tail_size(values.size, k)
+    return k, m, values[-k - 1], min(_HEAVIEST_TAIL, censored_hill(values, k, m))
+
+
+def level(rule: str, ranking: Ranking, kept: Array) -> float:
+    """L(x)."""
+    x = ranking.x
+    if rule == "mean":
+        return float(x.sum()) / x.size
+    if rule == "trimmed":
+        return float(x[kept].mean())
+    k, _, edge, g = tail_model(ranking)
+    return float(ranking.values[: x.size - k].sum() + k * edge / (1 - g)) / x.size
+
+
+def level_influence(rule: str, ranking: Ranking, kept: Array, x: Array) -> Array:
+    """The influence function of L at `x`, up to a constant."""
+    if rule == "mean":
+        return x
+    if rule == "trimmed":
+        return np.clip(x, ranking.lower, ranking.upper) / kept.mean()
+    k, m, edge, g = tail_model(ranking)
+    if k == 0:
+        return x
+    influence = np.minimum(x, edge)
+    floor = ranking.values[-m - 1]
+    if floor > 0:
+        tail = np.flatnonzero(x > floor)
+        beyond = x[tail] > edge
+        # The edge moves with the count beyond it, and g with the log excesses.
+        through_g = (np.log(influence[tail] / floor) - g * ~beyond) * k / ((m - k) * (1 - g) ** 2)
+        influence[tail] += edge * (beyond * g / (1 - g) + through_g)
+    return influence

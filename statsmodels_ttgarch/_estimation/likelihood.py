@@ -1,0 +1,52 @@
+"""The untrimmed log-likelihood and its derivatives, in the user's parameters."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._processes.distributions import Distribution
+from .._processes.filtering import Filter
+from .._typing import Array
+from .region import jacobian
+from .sums import cross
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """A distribution's likelihood of filtered data. The errors have deviation `shock_scale`."""
+
+    filter: Filter
+    distribution: Distribution
+    shock_scale: float = 1.0
+
+    def _at(self, params: Array) -> tuple[Array, Array]:
+        return self.filter.run(params).z / self.shock_scale, params[self.filter.process.k_params :]
+
+    def terms(self, params: Array) -> Array:
+        """Each observation's log-likelihood; minus infinity where the variance is not positive."""
+        with np.errstate(all="ignore"):
+            density = self.distribution.logpdf(*self._at(params))
+            values = density - 0.5 * np.log(self.filter.variance * self.shock_scale**2)
+        return np.where(np.isnan(values), -np.inf, values)
+
+    def scores(self, params: Array) -> Array:
+        """Derivatives of `terms`, as (parameters, observations)."""
+        (z, shape), run, law = self._at(params), self.filter, self.distribution
+        scores = 0.5 * law.scale_score(z, shape) * run.log_variance_slopes
+        scores[: len(run.mean_slopes)] += (
+            law.location_score(z, shape) / self.shock_scale * run.mean_slopes
+        )
+        return np.vstack([scores, *law.shape_scores(z, shape)])
+
+    def outer_product(self, params: Array) -> Array:
+        scores = self.scores(params)
+        return cross(scores, scores)
+
+    def hessian(self, params: Array) -> Array:
+        """Central differences of the exact scores, with steps in standard errors."""
+        spread = self.outer_product(params).diagonal()
+        steps = 1e-4 / np.sqrt(np.where(spread > 0, spread, 1.0))
+        # Some scores jump as a residual changes sign; a wide step sees their average slope.
+        steps[: self.filter.process.k_mean] *= 2e3
+        matrix = jacobian(lambda at: self.scores(at).sum(axis=1), params, steps)
+        return np.tril(matrix) + np.tril(matrix, -1).T

@@ -1,0 +1,179 @@
+"""The parameter space, and steps that stay inside it."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import linalg, optimize
+from scipy.linalg import lapack
+
+from .._typing import Array
+
+Conditions = Callable[[Array], Array]
+
+_SLACK = 1e-11
+_RIDGE = 1e-10  # keeps a step finite where a parameter is unidentified
+
+
+def jacobian(function: Callable[[Array], Array], at: Array, steps: Array | None = None) -> Array:
+    """Central differences, as (outputs, inputs)."""
+    steps = 1e-6 * np.maximum(np.abs(at), 1e-2) if steps is None else steps
+    moves = np.diag(steps)
+    return np.array([function(at + move) - function(at - move) for move in moves]).T / (2 * steps)
+
+
+def solve_positive(matrix: Array, vector: Array) -> Array:
+    """Solve with a positive semi-definite matrix."""
+    padded = matrix.copy()
+    padded.flat[:: len(matrix) + 1] = matrix.diagonal() * (1 + _RIDGE) + 1e-300
+    _, solution, failed = lapack.dposv(padded, vector, overwrite_a=True)
+    return vector / (matrix.diagonal() + 1e-300) if failed else solution
+
+
+class _Linearised:
+    """A vector function and its Jacobian, which is kept if the function proves linear."""
+
+    def __init__(self, function: Conditions | None) -> None:
+        self.function = function
+        self._constant: Array | None = None
+        self._tested = False
+
+    def value(self, theta: Array) -> Array:
+        return np.empty(0) if self.function is None else self.function(theta)
+
+    def rows(self, theta: Array) -> Array:
+        if self.function is None:
+            return np.empty((0, theta.size))
+        if not self._tested:
+            self._tested = True
+            # Wide differences are exact for a linear function, and disagree for any other.
+            steps = 0.01 * np.abs(theta) + 1e-3
+            near, far = (jacobian(self.function, at, steps) for at in (theta, 0.9 * theta + 0.01))
+            if np.abs(near - far).max() <= 1e-10 * np.abs(near).max():
+                self._constant = near
+        return jacobian(self.function, theta) if self._constant is None else self._constant
+
+
+class Region:
+    """Bounds, `inequalities` that must not be negative and `equalities` that must be zero."""
+
+    def __init__(
+        self,
+        lower: Array,
+        upper: Array,
+        inequalities: Conditions | None = None,
+        equalities: Conditions | None = None,
+    ) -> None:
+        self.lower, self.upper = lower, upper
+        self.inequalities, self.equalities = _Linearised(inequalities), _Linearised(equalities)
+        self._limits = np.concatenate([lower, -upper])
+        self._finite = np.isfinite(self._limits)
+        identity = np.eye(lower.size)
+        self._bound_rows = np.concatenate([identity, -identity])[self._finite]
+        self._limits = self._limits[self._finite]
+        self._active: tuple[int, ...] = ()
+
+    def slack(self, theta: Array) -> Array:
+        """Room left in each bound and inequality."""
+        room = self._bound_rows @ theta - self._limits
+        if self.inequalities.function is None:
+            return room
+        return np.concatenate([room, self.inequalities.function(theta)])
+
+    def rows(self, theta: Array) -> Array:
+        """The gradient of each `slack`."""
+        if self.inequalities.function is None:
+            return self._bound_rows
+        return np.concatenate([self._bound_rows, self.inequalities.rows(theta)])
+
+    def contains(self, theta: Array) -> bool:
+        if self.equalities.function and np.abs(self.equalities.value(theta)).max() > _SLACK:
+            return False
+        return bool(min(self.slack(theta).tolist(), default=0.0) >= -_SLACK)
+
+    def step(self, theta: Array, total: Array, information: Array) -> tuple[Array, tuple[int, ...]]:
+        """The scoring step under the linearised constraints, and which of them stop it."""
+        if self.equalities.function is None:
+            if not self._active:
+                step = solve_positive(information, total)
+                if self.contains(theta + step):
+                    return step, ()
+            step = self._bounded(total, information, self.rows(theta), self.slack(theta))
+            return step, self._active
+        equality_rows, rows = self.equalities.rows(theta), self.rows(theta)
+        repair = -np.linalg.pinv(equality_rows) @ self.equalities.value(theta)
+        free = free_directions(equality_rows, information)
+        if free.shape[1] == 0:
+            return repair, ()
+        reduced = free.T @ information @ free
+        push = free.T @ (total - information @ repair)
+        along = self._bounded(push, reduced, rows @ free, self.slack(theta) + rows @ repair)
+        return repair + free @ along, self._active
+
+    def nearest(self, theta: Array, metric: Array) -> Array | None:
+        """A point of the region close to `theta`, or None if none is found."""
+        for _ in range(30):
+            if self.contains(theta):
+                return np.minimum(np.maximum(theta, self.lower), self.upper)
+            theta = theta + self.step(theta, np.zeros(theta.size), metric)[0]
+            if not np.isfinite(theta).all():
+                break
+        return None
+
+    def _bounded(self, total: Array, information: Array, rows: Array, slack: Array) -> Array:
+        """Maximise ``total @ d - d @ information @ d / 2`` with ``slack + rows @ d >= 0``."""
+        step, forces = _on_face(total, information, rows, slack, self._active)
+        if (
+            min(forces.tolist(), default=0.0) < 0
+            or min((slack + rows @ step).tolist(), default=0.0) < -_SLACK
+        ):
+            self._active = _binding(total, information, rows, slack)
+            step, _ = _on_face(total, information, rows, slack, self._active)
+        return step
+
+
+def free_directions(rows: Array, information: Array) -> Array:
+    """A basis of the moves that leave ``rows @ theta`` as it is, scaled by the information."""
+    sizes = 1 / np.sqrt(np.where(information.diagonal() != 0, np.abs(information.diagonal()), 1.0))
+    if len(rows) == 0:
+        return np.diag(sizes)
+    scaled = rows * sizes
+    basis = linalg.null_space(
+        scaled / (np.linalg.norm(scaled, axis=1, keepdims=True) + 1e-300), 1e-9
+    )
+    return sizes[:, None] * np.where(np.abs(basis) < 1e-12, 0.0, basis)
+
+
+def _on_face(
+    total: Array, information: Array, rows: Array, slack: Array, active: tuple[int, ...]
+) -> tuple[Array, Array]:
+    """The step with the `active` constraints holding exactly, and their multipliers."""
+    k, chosen = total.size, list(active)
+    system = np.zeros((k + len(chosen),) * 2)
+    system[:k, :k] = information
+    system.flat[: k * len(system) : len(system) + 1] = (
+        information.diagonal() * (1 + _RIDGE) + 1e-300
+    )
+    system[k:, :k] = -rows[chosen]
+    system[:k, k:] = system[k:, :k].T
+    _, _, solution, failed = lapack.dgesv(system, np.concatenate([total, slack[chosen]]))
+    return (np.zeros(k), -np.ones(1)) if failed else (solution[:k], solution[k:])
+
+
+def _binding(total: Array, information: Array, rows: Array, slack: Array) -> tuple[int, ...]:
+    """The constraints that bind, from the dual of the least-distance problem."""
+    sizes = np.sqrt(information.diagonal()) + 1e-150
+    try:
+        values, vectors = np.linalg.eigh(information / sizes / sizes[:, None])
+        whitening = vectors / np.sqrt(np.maximum(values, 0) + _RIDGE) / sizes[:, None]
+        normals = rows @ whitening
+        lengths = np.linalg.norm(normals, axis=1)
+        lengths[lengths == 0] = np.inf  # the equalities settle these
+        shortfall = -(slack + normals @ (whitening.T @ total)) / lengths
+        if not shortfall.max() > 0:
+            return ()
+        shortfall = np.maximum(shortfall / shortfall.max(), -1e8)
+        system = np.vstack([(normals / lengths[:, None]).T, shortfall])
+        forces = optimize.nnls(system, np.eye(len(system))[-1], maxiter=50 * len(rows))[0]
+    except (RuntimeError, ValueError, np.linalg.LinAlgError):
+        return ()
+    return tuple(np.flatnonzero(forces > 0).tolist())

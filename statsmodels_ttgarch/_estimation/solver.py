@@ -1,0 +1,178 @@
+"""The one solver: damped scoring for equations that may jump.
+
+A trimmed criterion jumps whenever the trimmed set changes, so its root is sought and not its
+minimum. Lengths are measured with the information matrix, which makes them standard errors.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from .._typing import Array
+from .equations import Equations, Point
+from .region import Region
+
+# A root that falls inside a jump is accepted when bracketed this closely.
+_BRACKET = 2e-3
+_BALANCE = 1e-2
+
+
+class Solution(NamedTuple):
+    """Where the solver stopped. `remaining` is the step still asked for, in standard errors."""
+
+    theta: Array
+    converged: bool
+    iterations: int
+    remaining: float
+    objective: float | None = None
+    at_jump: bool = False
+
+
+@dataclass
+class _Probe:
+    theta: Array
+    point: Point
+    step: Array
+    active: tuple[int, ...]
+    size: float
+
+    def length(self, move: Array) -> float:
+        return math.sqrt(max(move @ self.point.information @ move, 0.0))
+
+
+class _Search:
+    def __init__(self, equations: Equations, region: Region, maxiter: int) -> None:
+        self.equations, self.region, self.maxiter = equations, region, maxiter
+        self.iterations = 0
+
+    def probe(self, theta: Array | None, point: Point | None = None) -> _Probe | None:
+        if theta is None or (point := point or self.equations.at(theta)) is None:
+            return None
+        step, active = self.region.step(theta, point.total, point.information)
+        size = math.sqrt(max(step @ point.information @ step, 0.0))
+        return _Probe(theta, point, step, active, size) if math.isfinite(size) else None
+
+    def move(self, here: _Probe, step: Array) -> _Probe | None:
+        self.iterations += 1
+        return self.probe(self.region.nearest(here.theta + step, here.point.information))
+
+    def score(self, here: _Probe, tol: float) -> _Probe:
+        """Scoring steps, sharpened by Broyden's secant rule, until they converge or stall."""
+        radius = longest = self.equations.longest_step
+        correction: Array | None = None
+        smallest, since_progress = here.size, 0
+        while here.size > tol and self.iterations < self.maxiter and since_progress < 25:
+            step = here.step
+            if correction is not None:
+                step = correction @ step
+                if not step @ here.point.information @ here.step > 0:
+                    step, correction = here.step, None
+            length = here.length(step)
+            if length > radius:
+                step, length = step * (radius / length), radius
+            trial = self.move(here, step)
+            if trial is None or not _improves(here, trial, length):
+                radius, correction = 0.3 * length, None
+                if radius < 0.01 * min(here.size, _BRACKET):
+                    break
+            else:
+                correction = _updated(correction, here, trial)
+                here, radius = trial, min(max(radius, 2 * length), longest)
+            progress = here.size < 0.9 * smallest
+            smallest, since_progress = (
+                (here.size, 0) if progress else (smallest, since_progress + 1)
+            )
+        return here
+
+    def bracket(self, here: _Probe, tol: float) -> tuple[_Probe, bool]:
+        """Slide along jumps until the steps asked for on their sides cancel."""
+        radius, nearby = min(0.05, here.size), [here]
+        while here.size > tol and self.iterations < self.maxiter:
+            nearby = [p for p in nearby if here.length(p.theta - here.theta) <= 2 * radius]
+            direction = _shortest_blend(here, nearby[-4 * here.theta.size :])
+            length = here.length(direction)
+            if length < _BALANCE and radius <= _BRACKET:
+                return here, True
+            if length < max(_BALANCE, 0.5 * radius):
+                radius = max(0.25 * radius, _BRACKET)
+                continue
+            trial = self.move(here, direction * (radius / length))
+            if trial is None:
+                radius *= 0.5
+                continue
+            nearby.append(trial)
+            if direction @ here.point.information @ trial.step > 0.3 * length**2:
+                here, radius = trial, min(1.5 * radius, 0.5)
+            elif len(nearby) > 4 * here.theta.size:
+                radius *= 0.5
+        return here, here.size <= tol
+
+
+def _improves(here: _Probe, trial: _Probe, length: float) -> bool:
+    if here.point.objective is not None and trial.point.objective is not None and length > 0.01:
+        return trial.point.objective > here.point.objective
+    # The trapezoid rule gives the gain of the criterion that the equations are the gradient of.
+    gain = (trial.theta - here.theta) @ (here.point.total + trial.point.total)
+    return trial.size < 0.5 * here.size or (gain > 0 and trial.size < 1 + 5 * here.size)
+
+
+def _updated(correction: Array | None, here: _Probe, trial: _Probe) -> Array | None:
+    """Teach the correction that this move removed this much of the step."""
+    if trial.active != here.active:
+        return None
+    moved, removed = trial.theta - here.theta, here.step - trial.step
+    weighted = here.point.information @ moved
+    squared = weighted @ moved
+    if not 0 < squared < 25 or removed @ here.point.information @ removed > 25 * squared:
+        return correction  # too far for a secant, or a jump
+    if correction is None:
+        correction = np.eye(moved.size)
+    predicted = correction @ removed
+    curvature = weighted @ predicted / squared
+    if curvature < 0.25:  # Powell's damping
+        predicted = moved + (predicted - moved) * (0.75 / (1 - curvature))
+        curvature = 0.25
+    return correction + (moved - predicted)[:, None] * (
+        weighted @ correction / (curvature * squared)
+    )
+
+
+def _shortest_blend(here: _Probe, nearby: list[_Probe]) -> Array:
+    """The shortest weighted average of the steps."""
+    steps = np.array([here.step] + [probe.step for probe in nearby if probe is not here])
+    values, vectors = np.linalg.eigh(steps @ here.point.information @ steps.T)
+    system = np.vstack([(vectors * np.sqrt(np.maximum(values, 0))).T, np.ones(len(steps))])
+    try:
+        shares = optimize.nnls(system, np.eye(len(system))[-1], maxiter=50 * len(steps))[0]
+    except (RuntimeError, np.linalg.LinAlgError):
+        return here.step
+    return shares @ steps / shares.sum()
+
+
+def solve(
+    equations: Equations,
+    region: Region,
+    start: Array,
+    maxiter: int,
+    tol: float,
+    point: Point | None = None,
+) -> Solution:
+    """Find where the equations are zero, or push against the region's edge."""
+    search = _Search(equations, region, maxiter)
+    here = search.probe(start, point)
+    if here is None:
+        return Solution(start, False, 0, math.inf)
+    converged = False
+    while not converged and search.iterations < maxiter:
+        here = search.score(here, tol)
+        converged = here.size <= tol
+        if not converged:
+            here, converged = search.bracket(here, tol)
+    converged = converged or here.size <= tol
+    at_jump = converged and here.size > tol
+    return Solution(
+        here.theta, converged, search.iterations, here.size, here.point.objective, at_jump
+    )

@@ -1,0 +1,98 @@
+"""The solver's coordinates, and the constraints in them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._processes.distributions import Density, Normal
+from .._processes.process import Process
+from .._processes.shocks import CappedShocks
+from .._typing import Array
+from .equations import invert_degrees
+from .region import Region
+
+STATIONARY = "persistence < 1"
+_MARGIN = 1e-6
+
+
+@dataclass(frozen=True)
+class Space:
+    """Parameters for the data divided by `unit`, with degrees of freedom as 1 / nu.
+
+    `restriction` is (R, q) for R params = q in the user's units. `budget` weighs the variance
+    model's parameters into a sum that may not pass 1.
+    """
+
+    process: Process
+    density: Density
+    unit: float
+    typical_variance: float = 1.0
+    stationary: bool = False
+    budget: Array | None = None
+    restriction: tuple[Array, Array] | None = None
+
+    def to_user(self, theta: Array) -> Array:
+        params, k = self.process.rescale(theta, self.unit), self.process.k_params
+        params[k:] = invert_degrees(self.density, params[k:])
+        return params
+
+    def from_user(self, params: Array) -> Array:
+        theta, k = self.process.rescale(params, 1 / self.unit), self.process.k_params
+        theta[k:] = invert_degrees(self.density, theta[k:])
+        return theta
+
+    def jacobian(self, theta: Array) -> Array:
+        """d params / d theta, exact to rounding by a complex step."""
+        return (
+            np.array([self.to_user(moved).imag for moved in theta + 1e-30j * np.eye(theta.size)]).T
+            * 1e30
+        )
+
+    @cached_property
+    def bounds(self) -> tuple[Array, Array]:
+        lower, upper = self.process.bounds()
+        if not self.density.names:
+            return lower, upper
+        ends = [invert_degrees(self.density, end) for end in np.array(self.density.bounds).T]
+        return np.append(lower, np.minimum(*ends)), np.append(upper, np.maximum(*ends))
+
+    def conditions(self, theta: Array) -> dict[str, float]:
+        """Each inequality's slack, by what it requires."""
+        process = self.process
+        own = theta[process.vol_slice]
+        p = own.tolist() + process.settings(self.unit)
+        slack = process.vol.conditions(p)
+        if self.stationary:
+            # Normal moments keep the constraint off the distribution's parameters.
+            shocks = CappedShocks(Normal(), (), process.cap)
+            slack[STATIONARY] = (
+                1 - _MARGIN - process.vol.persistence(p, shocks, self.typical_variance)
+            )
+        if self.budget is not None:
+            slack[STATIONARY] = 1 - _MARGIN - float(self.budget @ own)
+        return slack
+
+    def region(self) -> Region:
+        def inequalities(theta: Array) -> Array:
+            return np.array(list(self.conditions(theta).values()))
+
+        example = self.example()
+        constrained = bool(self.conditions(example))
+        if self.restriction is None:
+            return Region(*self.bounds, inequalities if constrained else None)
+        rows, targets = self.restriction
+        sizes = np.linalg.norm(rows @ self.jacobian(example), axis=1)
+
+        def equalities(theta: Array) -> Array:
+            return (rows @ self.to_user(theta) - targets) / sizes
+
+        return Region(*self.bounds, inequalities if constrained else None, equalities)
+
+    def example(self) -> Array:
+        """Some point at which the model is defined."""
+        process = self.process
+        shape = invert_degrees(self.density, np.array(self.density.starts[0]))
+        return np.concatenate(
+            [[0.0] * process.k_mean, process.vol.starts()[0], [0.0] * process.k_exog_vol, shape]
+        )

@@ -1,0 +1,218 @@
+"""An estimator is a choice of terms: functions of the standardised residual with mean zero."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import optimize
+
+from .._processes.compiling import jit
+from .._processes.distributions import Density, Distribution, Shape
+from .._typing import Array
+from .level import level, level_influence
+from .transforms import TRANSFORMS
+from .trimming import Fractiles, Ranking
+
+# Half-widths of the differences that give slopes: in ln h for terms that jump and for smooth
+# ones, and in standard deviations for the location.
+_WIDE, _NARROW, _SHIFT = 0.4, 0.01, 0.15
+_NO_TRIMMING = Fractiles()
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """What defines an estimator.
+
+    With a `level` rule the scale term is centred and the rule fixes the level. With None the
+    equations are the plain scores of the trimmed criterion, which fix a level of their own.
+    """
+
+    density: Density
+    level: str | None = None
+    fractiles: Fractiles = _NO_TRIMMING
+    transform: str | None = None
+    widening: float = 1.0
+    # False leaves the largest terms in: for a density whose scores are bounded already.
+    trims: bool = True
+
+    @property
+    def is_likelihood(self) -> bool:
+        """Whether the equations are the gradient of an untrimmed log-likelihood."""
+        return (
+            self.level is None
+            and not any(self.fractiles)
+            and isinstance(self.density, Distribution)
+        )
+
+    @property
+    def anchors_mean(self) -> bool:
+        """Whether E[z] = 0 is imposed as the level rule imposes E[z^2] = 1.
+
+        The location score of a t, left to itself, puts the intercept near the mode of skewed errors.
+        """
+        return self.level is not None and bool(self.density.names)
+
+
+class Terms:
+    """The terms at one set of residuals.
+
+    The methods that take `z` hold thresholds and centre where these residuals put them, so that
+    differences of them count the terms that cross a threshold.
+    """
+
+    def __init__(
+        self, criterion: Criterion, z: Array, shape: Shape, lagged: Sequence[int] = ()
+    ) -> None:
+        self.criterion, self.density, self.z, self.shape = criterion, criterion.density, z, shape
+        self.lower, self.upper, self.clip = -math.inf, math.inf, math.inf
+        self.log_level, self.centre, self.own_scale = 0.0, 0.0, 1.0
+        if criterion.level is None and not any(criterion.fractiles):
+            self.kept: Array | None = None
+            self.scale = self.density.scale_score(z, shape)
+            return
+
+        self.ranking = ranking = Ranking(z * z, criterion.fractiles)
+        if criterion.trims:
+            self.lower, self.upper = ranking.lower, ranking.upper * criterion.widening**2
+        by_rank = criterion.trims and criterion.widening == 1
+        self.kept = kept = ranking.inside() if by_rank else ranking.x < self.upper
+        for position in lagged:
+            kept[position] = False
+        if criterion.level is not None:
+            self.level = level(criterion.level, ranking, kept)
+            self.log_level = math.log(self.level) if self.level > 0 else math.nan
+            self.clip = self._location_limit()
+            if not isinstance(self.density, Distribution):
+                self.own_scale = self.balancing_scale()
+
+        self.scale = self._raw_scale_term(z)
+        if criterion.transform is not None:
+            self.centre = _centre_over_all(self.scale, kept)
+        else:
+            self.centre = _centre_over_kept(self.scale, kept, criterion.level is not None)
+
+    def _location_limit(self) -> float:
+        # Dropping the largest residuals would bias the mean of skewed errors. They are clipped
+        # instead, about where a sample with tail index 3 has its maximum.
+        k = self.criterion.fractiles.k_level
+        edge = self.ranking.values[-k - 1]
+        return max(2.0, k ** (1 / 3)) * math.sqrt(edge) if k and edge > 0 else math.inf
+
+    def balancing_scale(self) -> float:
+        """The scale of z at which the density's own level condition holds."""
+        z = self.z if self.kept is None else self.z[self.kept]
+
+        def excess(log_scale: float) -> float:
+            return float(self.density.scale_score(z * math.exp(-log_scale), self.shape).sum())
+
+        if not excess(-12.0) > 0 > excess(12.0):
+            return 1.0
+        return math.exp(optimize.brentq(excess, -12.0, 12.0, xtol=1e-11, disp=False))
+
+    def _raw_scale_term(self, z: Array) -> Array:
+        weight = TRANSFORMS.get(self.criterion.transform or "simple")
+        if weight is not None and self.upper > 0:
+            z = z * weight(np.minimum(np.abs(z) / math.sqrt(self.upper), 1.0))
+        return self.density.scale_score(
+            z if self.own_scale == 1 else z / self.own_scale, self.shape
+        )
+
+    def scale_term(self, z: Array) -> Array:
+        """r: what the variance equations weigh."""
+        term = self._raw_scale_term(z)
+        if self.kept is not None:
+            outside = 0.0 if self.criterion.transform is None else -1.0 - self.centre
+            _keep_between(term, z, self.lower, self.upper, self.centre, outside)
+        return term
+
+    def level_term(self, z: Array) -> Array:
+        """The influence of each residual on ln L, or on the criterion's own level condition."""
+        if self.criterion.level is not None and self.kept is not None:
+            return (
+                level_influence(self.criterion.level, self.ranking, self.kept, z * z) / self.level
+            )
+        # The trimmed set does not move with the level, so the influence is winsorised.
+        limits = math.sqrt(max(self.lower, 0.0)), math.sqrt(self.upper)
+        return self.density.scale_score(np.copysign(np.clip(np.abs(z), *limits), z), self.shape)
+
+    def clipped(self, z: Array) -> Array:
+        """z with its wildest values pulled in."""
+        return z if self.clip == math.inf else np.minimum(np.maximum(z, -self.clip), self.clip)
+
+    def location_term(self, z: Array) -> Array:
+        """What the mean's equations weigh. Small residuals stay: they say most about the mean."""
+        scaled = self.clipped(z) if self.own_scale == 1 else z / self.own_scale
+        term = self.density.location_score(scaled, self.shape)
+        if self.criterion.level is None and self.upper < math.inf:
+            return np.where(z * z < self.upper, term, 0.0)
+        return term
+
+    def shape_terms(self, z: Array, shape: Shape | None = None) -> list[Array]:
+        """Scores of the distribution's parameters, with degrees of freedom as 1 / nu."""
+        shape = self.shape if shape is None else shape
+        scores = self.density.shape_scores(self.clipped(z), shape)
+        if self.density.degrees_of_freedom:
+            scores[0] *= -(shape[0] ** 2)
+        return scores
+
+    def _half_width(self) -> float:
+        jumps = self.density.rough or self.upper < math.inf or self.lower > 0
+        return _WIDE if jumps else _NARROW
+
+    def scale_slope(self, term: Callable[[Array], Array]) -> float:
+        """How fast the mean of a term rises with ln z^2. For the scale term this is J."""
+        d = self._half_width()
+        up, down = (term(self.z * math.exp(move / 2)).sum() for move in (d, -d))
+        return float(up - down) / (2 * math.sinh(d) * self.z.size)
+
+    def location_slope(self, term: Callable[[Array], Array]) -> float:
+        """How fast the mean of a term rises with z."""
+        d = _SHIFT
+        if self.density.rough:
+            d *= float(np.median(np.abs(self.z))) or 1.0
+        return float(term(self.z + d).sum() - term(self.z - d).sum()) / (2 * d * self.z.size)
+
+    @cached_property
+    def response(self) -> float:
+        """J, kept from zero so that it can divide."""
+        return max(self.scale_slope(self.scale_term), self.least_response)
+
+    @property
+    def least_response(self) -> float:
+        return max(0.05 * (1 + self.centre), 1e-8)
+
+
+@jit
+def _centre_over_kept(term: Array, kept: Array, centred: bool) -> float:
+    total, count = 0.0, 0
+    for t in range(term.size):
+        total += term[t] if kept[t] else 0.0
+        count += kept[t]
+    centre = total / count if centred else 0.0
+    for t in range(term.size):
+        term[t] = term[t] - centre if kept[t] else 0.0
+    return centre
+
+
+@jit
+def _centre_over_all(term: Array, kept: Array) -> float:
+    # A dropped residual counts as psi = 0, where every scale score is -1.
+    total = 0.0
+    for t in range(term.size):
+        term[t] = term[t] if kept[t] else -1.0
+        total += term[t]
+    centre = total / term.size
+    for t in range(term.size):
+        term[t] -= centre
+    return centre
+
+
+@jit
+def _keep_between(
+    term: Array, z: Array, low: float, high: float, centre: float, outside: float
+) -> None:
+    for t in range(term.size):
+        x = z[t] * z[t]
+        term[t] = term[t] - centre if (x > low) & (x < high) else outside

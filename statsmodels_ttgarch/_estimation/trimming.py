@@ -1,0 +1,153 @@
+"""How many terms are trimmed, and which."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._input.options import choose, number_between, whole_number
+from .._processes.compiling import jit
+from .._typing import Array
+
+RATIOS = {"strong": 35, "weak": 10, "symmetric": 1}
+_MOST_LOWER = 0.35
+
+
+class Fractiles(NamedTuple):
+    """Counts of terms: smallest, largest, after the largest residuals, and in the level's tail."""
+
+    k1: int = 0
+    k2: int = 0
+    k_lag: int = 0
+    k_level: int = 0
+
+
+@dataclass(frozen=True)
+class Trimming:
+    """Explicit trimming. Whatever is left out follows the paper's rule.
+
+    Parameters
+    ----------
+    k1 : int, optional
+        How many of the smallest squared standardised residuals go. By default
+        ``ratio * k2``, but at most 35% of the sample. MNWM has no lower fractile.
+    k2 : int, optional
+        How many of the largest go. By default ``max(1, round(fraction * n / ln n))``.
+    k_lag : int, optional
+        The term after each of this many largest absolute residuals goes. By default
+        ``max(1, round(0.1 * ln n))``.
+    ratio : float, optional
+        ``k1 / k2``. By default the estimator's "strong" ratio, which is 35 for QMTTL.
+    fraction : float
+        The paper's lambda.
+    """
+
+    k1: int | None = None
+    k2: int | None = None
+    k_lag: int | None = None
+    ratio: float | None = None
+    fraction: float = 0.025
+
+    def __post_init__(self) -> None:
+        for name in ("k1", "k2", "k_lag"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, whole_number(name, getattr(self, name)))
+        number_between("fraction", self.fraction, 0)
+        if self.ratio not in (None, 0):
+            number_between("ratio", self.ratio, 0)
+        if self.k1 is not None and self.ratio is not None:
+            raise ValueError("Give k1 or ratio, not both.")
+        if self.k2 is not None and self.fraction != Trimming.fraction:
+            raise ValueError("Give k2 or fraction, not both.")
+
+    def fractiles(self, nobs: int) -> Fractiles:
+        """The counts for a sample size.
+
+        Parameters
+        ----------
+        nobs : int
+            The number of observations.
+
+        Returns
+        -------
+        Fractiles
+            A named tuple with `k1`, `k2` and `k_lag`.
+        """
+        k1, k2, k_lag = self.k1, self.k2, self.k_lag
+        if k2 is None:
+            k2 = max(1, round(self.fraction * nobs / math.log(nobs)))
+        if k1 is None:
+            ratio = RATIOS["strong"] if self.ratio is None else self.ratio
+            k1 = min(round(ratio * k2), int(_MOST_LOWER * nobs))
+        if k_lag is None:
+            k_lag = max(1, round(0.1 * math.log(nobs)))
+        if k2 > nobs // 4 or k1 + k2 + k_lag > 0.8 * nobs:
+            raise ValueError(
+                f"Trimming k1={k1}, k2={k2} and k_lag={k_lag} of {nobs} terms leaves too few. "
+                "Keep k2 under a quarter of the sample and the total under 80%."
+            )
+        return Fractiles(k1, k2, k_lag, k2)
+
+
+def read_trimming(trim: Any, ratios: dict[str, int]) -> Trimming:
+    """A `Trimming` with its ratio settled, from a preset's name or itself."""
+    if not isinstance(trim, Trimming):
+        name = choose("trim", trim, [*ratios, "auto"])
+        return Trimming(ratio=ratios.get(name, ratios["strong"]))
+    if trim.k1 is None and trim.ratio is None:
+        return replace(trim, ratio=ratios["strong"])
+    return trim
+
+
+def tail_size(nobs: int, k: int) -> int:
+    """How many of the largest values the tail index is estimated from."""
+    return min(max(4 * k, math.isqrt(nobs)), nobs // 2)
+
+
+class Ranking:
+    """The order statistics of x that trimming needs, by selection and not a full sort.
+
+    `values` is x rearranged so that its largest entries come last, in ascending order.
+    """
+
+    def __init__(self, x: Array, fractiles: Fractiles) -> None:
+        self.x, self.fractiles = x, fractiles
+        k1, k2, _, k_level = fractiles
+        split = x.size - max(tail_size(x.size, k_level), k2) - 1
+        self.values = values = x.copy()
+        values.partition(split)
+        values[split:].sort()
+        self.upper = values[-k2] if k2 else np.inf
+        if 0 < k1 <= split:
+            values[:split].partition(k1 - 1)
+        self.lower = values[k1 - 1] if k1 else -np.inf
+
+    def inside(self) -> Array:
+        """Marks all but exactly k1 smallest and k2 largest. Of equals, the earlier is smaller."""
+        k1, k2 = self.fractiles[:2]
+        kept = np.empty(self.x.size, dtype=bool)
+        if _mark_between(self.x, self.lower, self.upper, kept) != kept.size - k1 - k2:
+            kept[:] = False
+            kept[np.argsort(self.x, kind="stable")[k1 : kept.size - k2]] = True
+        return kept
+
+
+@jit
+def _mark_between(x: Array, low: float, high: float, marks: Array) -> int:
+    count = 0
+    for t in range(x.size):
+        inside = (x[t] > low) & (x[t] < high)
+        marks[t] = inside
+        count += inside
+    return count
+
+
+def after_largest(resid: Array, count: int) -> list[int]:
+    """Positions that follow the `count` largest absolute residuals."""
+    sizes, found = np.abs(resid), []
+    for _ in range(count):
+        largest = int(sizes.argmax())
+        sizes[largest] = -1.0
+        found.append(largest + 1)
+    return [position for position in found if position < resid.size]

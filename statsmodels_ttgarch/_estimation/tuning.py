@@ -1,0 +1,78 @@
+"""Choices made once, from the pilot's residuals: weights, widening and automatic trimming."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .._processes.distributions import Density
+from .._typing import Array
+from .equations import Weights
+from .sums import mean_square
+from .terms import Criterion, Terms
+from .trimming import Fractiles
+
+# J as a share of its value without any transform, below which c is widened.
+_SAFE_RESPONSE = 0.5
+_WIDENINGS = 1.1 ** np.arange(30)
+
+
+def at_level(criterion: Criterion, z: Array, lagged: Sequence[int]) -> tuple[Array, Array]:
+    """The pilot's residuals moved to the criterion's level, and a start for its shape."""
+    density = criterion.density
+    first = np.array(density.starts[len(density.starts) // 2])
+    terms = Terms(criterion, z, first, lagged)
+    scale = terms.balancing_scale() if criterion.level is None else math.exp(terms.log_level / 2)
+    z = z / scale if scale > 0 else z
+    return z, _best_shape(density, np.clip(z, -10, 10)) if density.names else first
+
+
+def _best_shape(density: Density, z: Array) -> Array:
+    return np.array(max(density.starts, key=lambda shape: density.logpdf(z[:10_000], shape).sum()))
+
+
+def widened(criterion: Criterion, z: Array, shape: Array, lagged: Sequence[int]) -> Criterion:
+    """Widen MNWM's threshold until its equation responds safely to the variance.
+
+    A weight that falls early takes back what a larger variance adds to psi^2, and J vanishes.
+    """
+    plain = Terms(Criterion(criterion.density), np.clip(z, -10, 10), shape)
+    full = plain.scale_slope(plain.scale_term) / (1 + plain.scale.mean())
+    for factor in _WIDENINGS:
+        candidate = replace(criterion, widening=float(factor))
+        terms = Terms(candidate, z, shape, lagged)
+        if terms.scale_slope(terms.scale_term) >= _SAFE_RESPONSE * full * (1 + terms.centre):
+            break
+    return candidate
+
+
+def least_variance(
+    criterion: Criterion, z: Array, shape: Array, lagged: Sequence[int]
+) -> Criterion:
+    """The fractiles with the smallest estimated variance, var(r) / J^2.
+
+    The level rule keeps its own fractile, since its tail model wants a far threshold.
+    """
+    _, k2, k_lag, k_level = criterion.fractiles
+
+    def variance(candidate: Criterion) -> float:
+        terms = Terms(candidate, z, shape, lagged)
+        return mean_square(terms.scale) / terms.response**2
+
+    uppers = sorted({min(k2 * 2**j, z.size // 5) for j in range(7)})
+    candidates = [replace(criterion, fractiles=Fractiles(0, k, k_lag, k_level)) for k in uppers]
+    return min(candidates, key=variance)
+
+
+def weights_for(terms: Terms, has_mean: bool) -> Weights:
+    """Efficient weights for centred terms; those of the plain score otherwise."""
+    slope, centred = terms.response, terms.criterion.level is not None
+    scale = slope**2 / max(mean_square(terms.scale), 1e-12) if centred else slope / 2
+    if not has_mean:
+        return Weights(slope, scale)
+    location_slope = max(terms.location_slope(terms.location_term), 1e-3)
+    if not centred:
+        return Weights(slope, scale, location_slope, location_slope)
+    spread = max(mean_square(terms.location_term(terms.z)), 1e-12)
+    return Weights(slope, scale, location_slope, location_slope**2 / spread)

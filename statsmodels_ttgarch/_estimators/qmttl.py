@@ -1,0 +1,86 @@
+"""Quasi-maximum tail-trimmed likelihood."""
+
+from typing import Any
+
+from .._estimation.fitting import Method
+from .._estimation.level import RULES
+from .._estimation.terms import Criterion
+from .._estimation.trimming import Trimming
+from .._input.options import choose
+from .._processes.mean import Mean
+from .._processes.variance import VarianceModel
+from .likelihood_model import LikelihoodEstimator
+from .trimming_options import TrimmedEstimator
+
+
+class QMTTL(TrimmedEstimator, LikelihoodEstimator):
+    """GARCH by quasi-maximum tail-trimmed likelihood (Hill, 2015).
+
+    Parameters
+    ----------
+    endog : array_like
+        Returns, in any unit: a Series, one-column frame, array or list.
+    exog : array_like, optional
+        Regressors in the mean, aligned by index if both are pandas. A column of ones becomes
+        the intercept.
+    mean : str or mean model
+        "constant", "zero", "ar", "har", "arma", "in-mean", or `AR`, `HAR`, `ARMA` or `InMean`.
+    vol : str or variance model
+        "garch", "arch", "gjr", "tarch", "aparch", "egarch", "agarch", "qgarch", "nagarch",
+        "vgarch", "stgarch", "constant", or an object such as ``GARCH(p=2, q=1)``.
+    dist : {"normal", "t", "skewt", "ged"}
+        The quasi-likelihood. The level of the variance does not depend on its being right.
+    cap : float, optional
+        Clip the residual that enters the variance recursion at this many conditional standard
+        deviations. 5 protects against bad ticks. It changes the model, forecasts included.
+    missing : {"warn", "drop", "raise"}
+        What to do about NaN inside the sample. Those at either end are always left out.
+    trim : {"strong", "weak", "symmetric", "auto"} or Trimming, optional
+        35, 10 or 1 small terms trimmed for each large one; chosen from the data; or explicit.
+        The default is "strong", except that "t" and "skewt" bound the terms themselves and by
+        default lose only those after the largest residuals.
+    level : {"tail", "mean", "trimmed"}
+        How E[z^2] = 1 is imposed: with the trimmed tail replaced by its expected share, over
+        all terms, or over the kept terms as in the paper.
+    **options
+        `lags`, for ``mean="ar"`` or ``"har"``. `exog_vol`, regressors in the variance, whose
+        row t enters the variance of period t. `stationary`, True to keep persistence below 1.
+
+    Examples
+    --------
+    >>> returns = simulate([0.0, 0.05, 0.05, 0.90, 5.0], 2500, dist="t", seed=1)["data"]
+    >>> list(QMTTL(returns).fit().params.index)
+    ['mu', 'omega', 'alpha[1]', 'beta[1]']
+    """
+
+    _label = "QMTTL"
+    _has_equation_25 = True
+    _own_options = ("trim", "level")
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        mean: str | Mean = "constant",
+        vol: str | VarianceModel = "garch",
+        dist: str = "normal",
+        cap: float | None = None,
+        missing: str = "warn",
+        trim: str | Trimming | None = None,
+        level: str = "tail",
+        **options: Any,
+    ) -> None:
+        self.level = choose("level", level, RULES)
+        self._specify(endog, exog, mean, vol, dist, cap, missing, options)
+        self._read_trim(trim)
+
+    def _method(self) -> Method:
+        law, fractiles = self._distribution, self._fractiles()
+        trims = self.trim is not None or not law.bounded_scores
+        # The paper's equation is the plain score of the trimmed criterion.
+        level = None if self.level == "trimmed" and not law.names else self.level
+        criterion = Criterion(
+            law, level, fractiles if trims else fractiles._replace(k1=0), trims=trims
+        )
+        return Method(criterion, choose_trimming=self.trim == "auto")

@@ -1,0 +1,53 @@
+"""Future values of regressors, in the shapes that arch and statsmodels users pass."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Array
+
+
+def has_columns(data: Any, names: Sequence[str]) -> bool:
+    """Whether `data` holds these regressors under their own names."""
+    return isinstance(data, Mapping | pd.DataFrame) and set(names) <= set(map(str, data))
+
+
+def future_regressors(
+    data: Any, names: Sequence[str], role: str, horizon: int, origins: Array, length: int
+) -> Array:
+    """Values as (regressors, origins, horizon). `origins` are rows among the `length` given."""
+    if not names:
+        if data is not None:
+            raise ValueError(f"{role} was given, but the model has no such regressors.")
+        return np.empty((0, origins.size, horizon))
+    if data is None:
+        raise ValueError(
+            f"The forecast needs future values of {', '.join(names)}: pass {role}= with "
+            f"{horizon} row(s), one for each step ahead."
+        )
+    if has_columns(data, names):
+        by_name = {str(key): data[key] for key in data}
+        blocks = [np.asarray(by_name[name], dtype=float) for name in names]
+    elif isinstance(data, Mapping) or (isinstance(data, pd.DataFrame) and len(names) > 1):
+        raise ValueError(f"{role} has {list(data)}, but the model needs {list(names)}.")
+    else:
+        array = np.asarray(data, dtype=float)
+        if array.ndim == 2 and array.shape == (horizon, len(names)):
+            array = array.T
+        elif array.ndim < 3 and len(names) == 1:
+            array = array[None]
+        blocks = list(np.atleast_1d(array))
+    shaped = [np.atleast_2d(block) for block in blocks]
+    shaped = [block[origins] if len(block) == length else block for block in shaped]
+    if len(shaped) != len(names) or any(block.shape != (origins.size, horizon) for block in shaped):
+        raise ValueError(
+            f"{role} must give {horizon} step(s) of {', '.join(names)} for each of the "
+            f"{origins.size} origin(s): a ({horizon}, {len(names)}) table for one origin, or an "
+            f"array of shape ({len(names)}, {origins.size}, {horizon})."
+        )
+    values = np.array(shaped)
+    if not np.isfinite(values).all():
+        raise ValueError(f"{role} has missing or infinite values. Give a number for every step.")
+    return values

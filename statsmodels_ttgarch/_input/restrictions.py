@@ -1,0 +1,27 @@
+"""Linear restrictions on parameters, in statsmodels' notations."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import patsy
+
+from .._typing import Array
+
+
+def read_restriction(restriction: Any, names: Sequence[str]) -> tuple[Array, Array]:
+    """(R, q) for R params = q, from text, a mapping of fixed values, R, or (R, q)."""
+    if isinstance(restriction, pd.Series):
+        restriction = restriction.to_dict()
+    try:
+        parsed = patsy.DesignInfo(list(names)).linear_constraint(restriction)
+    except (patsy.PatsyError, ValueError, TypeError) as error:
+        raise ValueError(
+            f"Cannot read the restriction {restriction!r}: {error}\nThe parameters are "
+            f"{', '.join(names)}, and a restriction is linear, such as '{names[-1]} = 0'."
+        ) from None
+    rows, targets = np.array(parsed.coefs), np.array(parsed.constants).ravel()
+    if not (np.isfinite(rows).all() and np.isfinite(targets).all()):
+        raise ValueError(f"The restriction {restriction!r} holds a value that is not finite.")
+    return rows, targets

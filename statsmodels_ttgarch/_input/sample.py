@@ -1,0 +1,200 @@
+"""The clean sample: complete rows in time order, and the way back to the user's index."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Array
+from .dates import as_dates, match_rows, time_order
+from .messages import locate, show_label, warn
+from .numbers import Columns, split_columns
+from .options import choose
+
+_DEFAULT_NAMES = {"exog": "x", "exog_vol": "v", "instruments": "z"}
+
+
+@dataclass(frozen=True)
+class Regressors:
+    """Named columns, stored as (columns, rows)."""
+
+    values: Array
+    names: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Observations ready to fit. `rows` says where they sit among the `length` given."""
+
+    y: Array
+    rows: Array
+    length: int
+    given_index: pd.Index | None = None
+    name: str = "y"
+    regressors: dict[str, Regressors] = field(default_factory=dict)
+    # Set on a sample that is only filtered, and need not be one that could be fitted.
+    unchecked: bool = False
+
+    @classmethod
+    def of(cls, y: Array) -> "Sample":
+        """A sample from an array that is already clean."""
+        return cls(y, np.arange(y.size), y.size)
+
+    def columns(self, role: str) -> Regressors:
+        """The regressors in one role, with no columns if there are none."""
+        return self.regressors.get(role) or Regressors(np.empty((0, self.y.size)))
+
+    @property
+    def full_index(self) -> pd.Index:
+        """Labels of all the given rows, in time order."""
+        return pd.RangeIndex(self.length) if self.given_index is None else self.given_index
+
+    @property
+    def index(self) -> pd.Index:
+        """Labels of the observations."""
+        return self.full_index if self.rows.size == self.length else self.full_index[self.rows]
+
+    def label(self, observation: int) -> str:
+        """The date or label of one observation, as text."""
+        return show_label(self.full_index[self.rows[observation]])
+
+    def spread(self, values: Array, name: str) -> Any:
+        """Values for the last observations, on the user's index and padded elsewhere."""
+        padded = np.full(self.length, False if values.dtype == bool else np.nan)
+        padded[self.rows[self.rows.size - values.size :]] = values
+        if self.given_index is None:
+            return padded
+        return pd.Series(padded, index=self.given_index, name=name)
+
+    def part(self, start: int, stop: int) -> "Sample":
+        """The observations from `start` up to `stop`, still in their place on the full index."""
+        regressors = {
+            role: Regressors(block.values[:, start:stop], block.names)
+            for role, block in self.regressors.items()
+        }
+        return replace(
+            self, y=self.y[start:stop], rows=self.rows[start:stop], regressors=regressors
+        )
+
+    def bare(self) -> "Sample":
+        """The observations alone, without an index."""
+        return replace(self, rows=np.arange(self.y.size), length=self.y.size, given_index=None)
+
+    def followed_by(self, later: "Sample") -> "Sample":
+        """This sample with later observations added at its end."""
+        # Empty rows at the end often hold the dates that the new data fill.
+        length = int(self.rows[-1]) + 1
+        regressors = {
+            role: Regressors(np.hstack([self.regressors[role].values, block.values]), block.names)
+            for role, block in later.regressors.items()
+        }
+        index = None
+        if self.given_index is not None:
+            if later.given_index is not None:
+                later = replace(later.bare(), given_index=later.index)
+            index = _joined_index(self.given_index[:length], later)
+        rows = np.concatenate([self.rows, later.rows + length])
+        y = np.concatenate([self.y, later.y])
+        return Sample(y, rows, length + later.length, index, self.name, regressors)
+
+
+def _joined_index(old: pd.Index, later: Sample) -> pd.Index:
+    old_dates, new = as_dates(old), later.given_index
+    if old_dates is None and old.dtype.kind in "iu" and (new is None or new[0] == 0):
+        return old.append(pd.RangeIndex(old.max() + 1, old.max() + 1 + later.length))
+    if new is None or (old_dates is None) != (as_dates(new) is None):
+        raise ValueError(
+            "The new data need an index of the same kind as the sample's: pass a Series."
+        )
+    joined = old.append(new)
+    if old_dates is None:
+        overlaps = bool(new.isin(old).any())
+    else:
+        dates: Any = as_dates(joined)
+        overlaps = not dates[len(old)] > dates[len(old) - 1]
+    if overlaps:
+        raise ValueError(
+            f"The new data start at {show_label(new[0])}, but the sample runs to "
+            f"{show_label(old[-1])}. Append later observations only, or use apply()."
+        )
+    return joined
+
+
+def read_sample(endog: Any, missing: str = "warn", **regressors: Any) -> Sample:
+    """Clean the returns and align each block of regressors with them."""
+    missing = choose("missing", missing, ("warn", "drop", "raise"))
+    source = split_columns(endog, "endog")
+    if len(source.columns) != 1:
+        names = ", ".join(str(name) for name in source.names[:8] if name is not None)
+        raise ValueError(
+            f"endog has {len(source.columns)} columns{f' ({names})' if names else ''}, but a model "
+            "takes one series. Select the column of returns, with any dates as the index, or "
+            "use fit_many to fit every column."
+        )
+    if source.columns[0].dtype.kind == "b":
+        raise ValueError("endog holds True and False, not returns. Pass the column of returns.")
+    y, index = source.to_floats("endog")[0], source.index
+    complete = ~np.isnan(y)
+    blocks = {}
+    for role, data in regressors.items():
+        columns = None if data is None else split_columns(data, role)
+        if columns is not None and columns.columns:
+            blocks[role] = _aligned(columns, role, y, index, missing)
+    for block in blocks.values():
+        complete &= ~np.isnan(block.values).any(axis=0)
+    if not complete.any():
+        raise ValueError("There are no observations: the data are empty, or every row has a NaN.")
+
+    order = None if index is None else time_order(index, complete)
+    if order is not None and index is not None:
+        index, complete = index[order], complete[order]
+    rows = np.flatnonzero(complete)
+    _report_gaps(complete, rows, index, missing)
+    taken = rows if order is None else order[rows]
+    blocks = {
+        role: Regressors(np.ascontiguousarray(block.values[:, taken]), block.names)
+        for role, block in blocks.items()
+    }
+    if order is not None or rows.size < y.size:
+        y = y[taken]
+    return Sample(y, rows, complete.size, index, source.names[0] or "y", blocks)
+
+
+def _aligned(
+    source: Columns, role: str, y: Array, index: pd.Index | None, missing: str
+) -> Regressors:
+    values = source.to_floats(role)
+    names = tuple(name or f"{_DEFAULT_NAMES[role]}{i}" for i, name in enumerate(source.names))
+    if index is None or source.index is None or source.index.equals(index):
+        if values.shape[1] != y.size:
+            raise ValueError(
+                f"{role} has {values.shape[1]} rows but endog has {y.size}. Give one row for each "
+                "return, or pass both as pandas objects to align them by index."
+            )
+        return Regressors(values, names)
+    positions = match_rows(source.index, index, role)
+    uncovered = (positions < 0) & ~np.isnan(y)
+    covered = np.flatnonzero(positions >= 0)
+    uncovered[covered[0] : covered[-1]] = False  # reported later, with the other gaps
+    if uncovered.any() and missing != "drop":
+        where = locate(index, int(uncovered.argmax()))
+        message = f"{role} does not cover {uncovered.sum()} of the returns, the first at {where}."
+        if missing == "raise":
+            raise ValueError(f"{message} Extend it, or shorten the returns.")
+        warn(f"{message} They are left out; pass missing='drop' to silence this.")
+    return Regressors(np.where(positions >= 0, values[:, positions], np.nan), names)
+
+
+def _report_gaps(complete: Array, rows: Array, index: pd.Index | None, missing: str) -> None:
+    gaps = rows[-1] - rows[0] + 1 - rows.size
+    if gaps == 0 or missing == "drop":
+        return
+    first = int(rows[0] + np.argmin(complete[rows[0] :]))
+    found = (
+        f"{gaps} row(s) inside the sample have missing values (NaN), the first at "
+        f"{locate(index, first)}."
+    )
+    if missing == "raise":
+        raise ValueError(f"{found} Fill them, or pass missing='drop' to leave them out.")
+    warn(f"{found} They are dropped and the gaps closed; pass missing='drop' to silence this.")

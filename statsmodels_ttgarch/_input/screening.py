@@ -1,0 +1,100 @@
+"""Is this a sample that a volatility model can be fitted to?"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from .._typing import Array
+
+SHORT_SAMPLE = 250
+_FEWEST_OBSERVATIONS = 20
+_STALE_SHARE = 0.10
+_STALE_RUN = 20
+
+
+def require_enough(nobs: int, parameters: int) -> None:
+    """Refuse a sample too small for the model."""
+    needed = max(_FEWEST_OBSERVATIONS, 3 * parameters)
+    if nobs < needed:
+        raise ValueError(
+            f"Too few observations: {max(nobs, 0)} are usable, and a model with {parameters} "
+            f"parameters needs at least {needed}. Use a longer sample, ideally {SHORT_SAMPLE} "
+            "or more."
+        )
+
+
+def require_variation(y: Array) -> None:
+    """Refuse a constant series."""
+    high, low = y.max(), y.min()
+    if high - low <= 1e-12 * max(abs(high), abs(low)):
+        raise ValueError(
+            f"endog is constant (every value is {y[0]:g}), so it has no volatility to model. "
+            "Check that it is the column of returns."
+        )
+
+
+def require_independent(columns: Array, names: Sequence[str], role: str) -> None:
+    """Refuse a column that the ones before it determine, naming those involved."""
+    lengths = np.sqrt(np.einsum("ij,ij->i", columns, columns))
+    scaled = columns / np.where(lengths > 0, lengths, 1.0)[:, None]
+    redundant = np.flatnonzero(np.abs(np.diag(np.linalg.qr(scaled.T, mode="r"))) < 1e-7)
+    if redundant.size == 0:
+        return
+    last = redundant[0]
+    weights = np.linalg.lstsq(scaled[:last].T, scaled[last], rcond=None)[0] if last else []
+    partners = [repr(name) for name, weight in zip(names, weights) if abs(weight) > 1e-6]
+    cause = (
+        f"is a linear combination of {', '.join(partners)}" if partners else "is zero throughout"
+    )
+    raise ValueError(f"The {role} are collinear: {names[last]!r} {cause}. Remove it.")
+
+
+def require_nonnegative(columns: Array, names: Sequence[str], label: Callable[[int], str]) -> None:
+    """Refuse variance regressors that could make the variance negative."""
+    for column, name in zip(columns, names):
+        if column.min() < 0:
+            first = int(np.argmax(column < 0))
+            raise ValueError(
+                f"The variance regressor {name!r} is negative at {label(first)} "
+                f"({column[first]:g}), so the variance cannot be kept positive. Use its square or "
+                "absolute value, or vol='egarch', which takes regressors of either sign."
+            )
+
+
+def concerns(y: Array, residuals: Array) -> dict[str, str]:
+    """Reasons to doubt a fit to this sample, by kind."""
+    found = {}
+    if _looks_like_prices(residuals):
+        found["prices"] = (
+            "The data look like prices, not returns: each value is close to the one before. "
+            "Pass returns, such as 100 * prices.pct_change()."
+        )
+    zero = y == 0
+    zeros = int(np.count_nonzero(zero))
+    run = _longest_run(zero) if zeros >= _STALE_RUN else 0
+    if zeros >= _STALE_SHARE * y.size or run >= _STALE_RUN:
+        in_a_row = f", up to {run} in a row" if run > 1 else ""
+        found["stale"] = (
+            f"{zeros / y.size:.0%} of the returns are exactly zero{in_a_row}. With stale "
+            "prices the "
+            "likelihood is unbounded and estimates are unreliable: remove the periods without "
+            "trading, or use a lower frequency."
+        )
+    if y.size < SHORT_SAMPLE:
+        found["short"] = (
+            f"The sample is short: {y.size} observations. GARCH estimates and their standard "
+            f"errors are unreliable below about {SHORT_SAMPLE}."
+        )
+    return found
+
+
+def _looks_like_prices(values: Array) -> bool:
+    # Mean absolute sizes, so that one jump does not decide. The ratio is about 1.4 for returns.
+    values = values[:20_000]
+    spread = np.abs(values - values.mean()).sum()
+    return bool(np.abs(values[1:] - values[:-1]).sum() < 0.4 * spread)
+
+
+def _longest_run(marks: Array) -> int:
+    edges = np.flatnonzero(np.diff(marks, prepend=False, append=False))
+    return int((edges[1::2] - edges[::2]).max())

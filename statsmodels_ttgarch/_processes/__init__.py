@@ -1,0 +1,1 @@
+"""Mean models, variance models, error distributions and their compiled recursions."""

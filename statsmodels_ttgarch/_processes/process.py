@@ -1,0 +1,169 @@
+"""A mean, a variance model and a cap together: the process that generates the returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from .._input.options import number_between
+from .._typing import Array
+from .mean import Mean
+from .symbolic import Value, clip, sqrt
+from .variance.base import Shocks, VarianceModel
+
+
+@dataclass(frozen=True)
+class Process:
+    """Parameters are the mean's, the variance model's, then those of the variance regressors.
+
+    The state between periods is `carried`: what the past adds to the next level, to the one
+    after, and so on for each lag of the variance model.
+    """
+
+    mean: Mean
+    vol: VarianceModel
+    k_exog: int = 0
+    k_exog_vol: int = 0
+    cap: float | None = None
+
+    @classmethod
+    def checked(
+        cls, mean: Mean, vol: VarianceModel, k_exog: int, k_exog_vol: int, cap: Any
+    ) -> "Process":
+        """A process from the user's options."""
+        if mean.premium == 0 and not mean.constant:
+            raise ValueError(
+                "InMean('log') depends on the data's units unless the mean has a constant."
+            )
+        return cls(
+            mean, vol, k_exog, k_exog_vol, None if cap is None else number_between("cap", cap, 1)
+        )
+
+    def names(
+        self,
+        series: str,
+        exog: Sequence[str],
+        exog_vol: Sequence[str],
+        intercept: str | None,
+        shape: Sequence[str],
+    ) -> list[str]:
+        """All parameter names. Where two models would share one, the later is told apart."""
+        own = self.vol.parameter_names()
+        names = (
+            self.mean.names(series, exog, intercept, "ma" if "theta[1]" in own else "theta") + own
+        )
+        names += [f"{name}_vol" if name in names else name for name in exog_vol] + list(shape)
+        if len(set(names)) < len(names):
+            repeated = next(name for name in names if names.count(name) > 1)
+            raise ValueError(f"Two parameters would be called {repeated!r}. Rename that column.")
+        return names
+
+    @cached_property
+    def k_regressors(self) -> int:
+        """Lag and exog columns."""
+        return len(self.mean.windows) + self.k_exog
+
+    @cached_property
+    def k_linear(self) -> int:
+        """The leading parameters, in which the mean is linear."""
+        return self.mean.constant + self.k_regressors
+
+    @cached_property
+    def k_mean(self) -> int:
+        return self.k_linear + self.mean.ma + (self.mean.premium is not None)
+
+    @cached_property
+    def k_params(self) -> int:
+        return self.k_mean + self.vol.num_params + self.k_exog_vol
+
+    @cached_property
+    def k_location(self) -> int:
+        """The leading parameters, which move the conditional mean."""
+        return self.k_mean if self.mean.premium is None else self.k_params
+
+    @cached_property
+    def vol_slice(self) -> slice:
+        return slice(self.k_mean, self.k_mean + self.vol.num_params)
+
+    def settings(self, unit: float) -> list[float]:
+        """Known numbers of the recursion, for data divided by `unit`. The cap comes last."""
+        return [*self.vol.settings(unit), *([] if self.cap is None else [self.cap])]
+
+    def split(
+        self, params: Any, settings: Sequence[Value] | None = None
+    ) -> tuple[Any, list[Value], Any]:
+        """Mean parameters, the variance model's with its settings, and regressor loadings."""
+        known = self.settings(1.0) if settings is None else settings
+        own = [*params[self.vol_slice], *known]
+        return params[: self.k_mean], own, params[self.vol_slice.stop : self.k_params]
+
+    def news(self, p: list[Value], residual: Value, variance: Value, level: Value) -> list[Value]:
+        """What one period adds to the level at each lag."""
+        if self.cap is not None:
+            limit = p[-1] * sqrt(variance)
+            residual = clip(residual, -limit, limit)
+        return [self.vol.carry(p, lag, residual, variance, level) for lag in range(self.vol.order)]
+
+    def advance(
+        self, p: list[Value], carried: list[Value], residual: Value, variance: Value, level: Value
+    ) -> list[Value]:
+        """The state after one more period."""
+        return shift(self.news(p, residual, variance, level), carried)
+
+    def presample(self, p: list[Value], backcast: Value | None) -> list[Value]:
+        """The state before the first period; with no backcast, a past that adds nothing."""
+        lags = range(self.vol.order)
+        if backcast is None:
+            return [self.vol.empty_past(p) for _ in lags]
+        return list(accumulate(self.vol.presample(p, lag, backcast) for lag in reversed(lags)))[
+            ::-1
+        ]
+
+    def persistence(self, params: Array, shocks: Shocks, variance: float) -> float:
+        """The share of a rise in the level that is expected to last."""
+        return self.vol.persistence(self.split(params)[1], shocks, variance)
+
+    def long_run_variance(
+        self, params: Array, shocks: Shocks, variance: float, offset: float
+    ) -> float:
+        """The variance at which the expected level stays put, searching from `variance`."""
+        p, vol = self.split(params)[1], self.vol
+        for _ in range(50):  # one Newton step is exact for all but a custom model
+            level, slope = vol.to_level(p, variance), vol.persistence(p, shocks, variance)
+            if not slope < 1 - 1e-9:
+                return np.inf
+            carried = sum(vol.expected_carry(p, lag, level, shocks) for lag in range(vol.order))
+            settled = level + (vol.intercept(p) + offset + carried - level) / (1 - slope)
+            if not vol.logarithmic and settled <= 0:
+                settled = 0.1 * level
+            previous, variance = variance, float(vol.to_variance(p, settled))
+            if not 0 < variance < np.inf or abs(variance - previous) <= 1e-10 * variance:
+                break
+        return variance
+
+    def rescale(self, params: Array, factor: float) -> Array:
+        """The parameters for the data times `factor`. Distribution parameters pass through."""
+        scaled = params.copy()
+        own = params[self.vol_slice]
+        scaled[: self.k_mean] = self.mean.rescale(params[: self.k_mean], factor)
+        scaled[self.vol_slice] = self.vol.rescale(own, factor)
+        scaled[self.vol_slice.stop : self.k_params] *= factor ** self.vol.level_power(own)
+        return scaled
+
+    def bounds(self) -> tuple[Array, Array]:
+        """Lower and upper bounds, for data of unit scale."""
+        free = (-np.inf, np.inf)
+        pairs = [free] * self.k_mean + self.vol.bounds()
+        pairs += [free if self.vol.logarithmic else (0.0, np.inf)] * self.k_exog_vol
+        if self.mean.ma == 1:
+            pairs[self.k_linear] = (-0.9999, 0.9999)
+        lower, upper = np.array(pairs).T
+        return lower, upper
+
+
+def shift(news: list[Value], carried: list[Value]) -> list[Value]:
+    """Move the state on by one period, adding that period's news."""
+    return [new + old for new, old in zip(news, [*carried[1:], 0.0])]

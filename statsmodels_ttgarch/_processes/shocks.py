@@ -1,0 +1,55 @@
+"""The moments of a shock as the variance recursion sees it."""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._typing import Array
+from .distributions import Distribution
+
+_NODES = 2000
+
+
+@dataclass(frozen=True)
+class CappedShocks:
+    """A distribution times `scale`, clipped at `cap`."""
+
+    distribution: Distribution
+    shape: tuple[float, ...] = ()
+    cap: float | None = None
+    scale: float = 1.0
+
+    def sides(self, power: float) -> tuple[float, float]:
+        """E|z|^power over the negative shocks, and over the positive ones."""
+        if self.distribution.symmetric and power == 2 and self.cap is None:
+            return (0.5 * self.scale**2,) * 2
+        return _sides(self, power)
+
+    def nodes(self) -> Array:
+        """Equally likely values that stand in for the law."""
+        return _nodes(self)
+
+    def draw(self, rng: Any, size: Any) -> Array:
+        """Random shocks, before the cap."""
+        draws = self.distribution.draw(rng, size, self.shape)
+        return draws if self.scale == 1 else draws * self.scale
+
+
+@functools.lru_cache(maxsize=256)
+def _sides(shocks: CappedShocks, power: float) -> tuple[float, float]:
+    law, shape, cap = shocks.distribution, shocks.shape, (shocks.cap or math.inf) / shocks.scale
+    down, up = law.partial_moment(power, -cap, 0, shape), law.partial_moment(power, 0, cap, shape)
+    if shocks.cap is not None:
+        down += cap**power * float(law.cdf(-cap, shape))
+        up += cap**power * (1 - float(law.cdf(cap, shape)))
+    return down * shocks.scale**power, up * shocks.scale**power
+
+
+@functools.lru_cache(maxsize=16)
+def _nodes(shocks: CappedShocks) -> Array:
+    values = shocks.distribution.ppf((np.arange(_NODES) + 0.5) / _NODES, shocks.shape)
+    values *= shocks.scale / math.sqrt(np.mean(values**2))
+    return values if shocks.cap is None else np.clip(values, -shocks.cap, shocks.cap)

@@ -1,0 +1,53 @@
+"""The variance models, and their names."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..._input.options import choose
+from .aparch import APARCH
+from .base import VarianceModel
+from .custom import CustomVariance
+from .egarch import EGARCH
+from .garch import ARCH, GARCH, GJR, TARCH, ConstantVariance
+from .quadratic import AGARCH, NAGARCH, QGARCH, VGARCH
+from .smooth_transition import STGARCH
+
+__all__ = [
+    "AGARCH",
+    "APARCH",
+    "ARCH",
+    "BY_NAME",
+    "EGARCH",
+    "GARCH",
+    "GJR",
+    "NAGARCH",
+    "QGARCH",
+    "STGARCH",
+    "TARCH",
+    "VGARCH",
+    "ConstantVariance",
+    "CustomVariance",
+    "VarianceModel",
+    "read_variance",
+]
+
+BY_NAME: dict[str, Callable[..., VarianceModel]] = {
+    "garch": GARCH,
+    "arch": ARCH,
+    "gjr": GJR,
+    "tarch": TARCH,
+    "aparch": APARCH,
+    "egarch": EGARCH,
+    "agarch": AGARCH,
+    "qgarch": QGARCH,
+    "nagarch": NAGARCH,
+    "ngarch": NAGARCH,
+    "vgarch": VGARCH,
+    "stgarch": STGARCH,
+    "constant": ConstantVariance,
+}
+
+
+def read_variance(vol: Any) -> VarianceModel:
+    """A variance model from its name or itself."""
+    return vol if isinstance(vol, VarianceModel) else BY_NAME[choose("vol", vol, BY_NAME)]()

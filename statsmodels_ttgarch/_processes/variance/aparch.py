@@ -1,0 +1,72 @@
+"""Asymmetric power ARCH."""
+
+from dataclasses import dataclass
+
+from ..._input.options import number_between
+from ..symbolic import Value
+from .base import POSITIVE, UNIT, Bounds, LaggedModel, Params, Shocks
+
+
+@dataclass(frozen=True)
+class APARCH(LaggedModel):
+    """APARCH(p, o, q), as in arch.
+
+    With ``s = h ** (delta / 2)``,
+    ``s[t] = omega + alpha * (abs(e) - gamma * e) ** delta + beta * s[t-1]``.
+
+    Parameters
+    ----------
+    p, o, q : int
+        Lags of the shock, how many of those are asymmetric, and lags of the variance.
+    delta : float, optional
+        A fixed power between 0.05 and 4. By default it is estimated.
+    """
+
+    delta: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.delta is not None:
+            object.__setattr__(self, "delta", number_between("delta", self.delta, 0.05, 4))
+
+    @property
+    def name(self) -> str:
+        return super().name + ("" if self.delta is None else f", power {self.delta:g}")
+
+    @property
+    def linear_forecasts(self) -> bool:
+        return self.delta == 2
+
+    def parameter_names(self) -> list[str]:
+        return super().parameter_names() + ["delta"] * (self.delta is None)
+
+    def level_power(self, p: Params) -> Value:
+        return p[self.num_params - 1] if self.delta is None else self.delta
+
+    def carry(self, p: Params, lag: int, e: Value, h: Value, level: Value) -> Value:
+        alpha, gamma, beta = self.at_lag(p, lag)
+        return alpha * (abs(e) - gamma * e) ** self.level_power(p) + beta * level
+
+    def presample(self, p: Params, lag: int, backcast: Value) -> Value:
+        alpha, _, beta = self.at_lag(p, lag)
+        return (alpha + beta) * self.to_level(p, backcast)
+
+    def expected_carry(self, p: Params, lag: int, level: Value, shocks: Shocks) -> Value:
+        alpha, gamma, beta = self.at_lag(p, lag)
+        delta = self.level_power(p)
+        down, up = shocks.sides(delta)
+        return (
+            alpha * (down * abs(1 + gamma) ** delta + up * abs(1 - gamma) ** delta) + beta
+        ) * level
+
+    def bounds(self) -> Bounds:
+        lagged = [UNIT] * self.p + [(-0.9997, 0.9997)] * self.o + [UNIT] * self.q
+        return [POSITIVE, *lagged, *[(0.05, 4.0)] * (self.delta is None)]
+
+    def starts(self) -> list[list[float]]:
+        return [start + [1.5] * (self.delta is None) for start in super().starts()]
+
+    def unidentified(self, p: Params) -> list[int]:
+        lost = super().unidentified(p)
+        no_news = all(abs(alpha) < 1e-7 for alpha in p[1 : 1 + self.p])
+        return lost + [self.num_params - 1] * (no_news and self.delta is None)

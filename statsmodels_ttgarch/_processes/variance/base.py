@@ -1,0 +1,228 @@
+"""What a variance model has to state."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
+
+from ..._input.options import whole_number
+from ..._typing import Array
+from ..symbolic import Value, sqrt
+
+Params = Sequence[Value] | Array
+Bounds = list[tuple[float, float]]
+
+POSITIVE = (1e-8, np.inf)
+UNIT = (0.0, 1.0)
+FREE = (-np.inf, np.inf)
+# Starts as (weight on news, weight on the past level).
+DYNAMICS = ((0.03, 0.95), (0.10, 0.87), (0.10, 0.70), (0.20, 0.30))
+
+
+class Shocks(Protocol):
+    """The law of the standardised shock as it enters the recursion."""
+
+    def sides(self, power: float) -> tuple[float, float]:
+        """E|z|^power over the negative shocks, and over the positive ones."""
+
+    def nodes(self) -> Array:
+        """Equally likely values that stand in for the law."""
+
+
+class VarianceModel(ABC):
+    """A recursion in a level: the variance itself, a power of it, or its log.
+
+    ``level[t] = intercept + sum over lags of carry(lag, e, h, level at t - lag - 1)``.
+
+    `p` holds the parameters, then the `settings`. `intercept`, `carry`, `presample` and the
+    conversions are written with `symbolic`'s functions; filtering, derivatives, simulation and
+    forecasts all come from them. Bounds and starts are for data of unit scale.
+    """
+
+    logarithmic: ClassVar[bool] = False
+    forecasts_need_symmetry: ClassVar[bool] = False
+    knows_units: ClassVar[bool] = True
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """The name in summaries."""
+
+    @abstractmethod
+    def parameter_names(self) -> list[str]:
+        """Names of the parameters, in order."""
+
+    @abstractmethod
+    def carry(self, p: Params, lag: int, e: Value, h: Value, level: Value) -> Value:
+        """What a period adds to the level ``lag + 1`` periods later."""
+
+    @abstractmethod
+    def bounds(self) -> Bounds:
+        """Lower and upper bound of each parameter."""
+
+    @abstractmethod
+    def starts(self) -> list[list[float]]:
+        """A few parameter vectors to choose a start from."""
+
+    @cached_property
+    def num_params(self) -> int:
+        """The number of parameters."""
+        return len(self.parameter_names())
+
+    @property
+    def order(self) -> int:
+        """The longest lag."""
+        return 1
+
+    @property
+    def linear_forecasts(self) -> bool:
+        """Whether the expected variance follows a linear recursion of its own."""
+        return False
+
+    @property
+    def backcast_power(self) -> float:
+        """The power of the residuals that the backcast averages."""
+        return 2.0
+
+    def settings(self, unit: float) -> list[float]:
+        """Known numbers that have units, for data divided by `unit`."""
+        return []
+
+    def intercept(self, p: Params) -> Value:
+        """The constant part of the level."""
+        return p[0]
+
+    def level_power(self, p: Params) -> Value:
+        """The power of the volatility that the level is."""
+        return 2.0
+
+    def to_variance(self, p: Params, level: Value) -> Value:
+        """The variance at a level."""
+        return level ** (2.0 / self.level_power(p))
+
+    def to_level(self, p: Params, variance: Value) -> Value:
+        """The level at a variance."""
+        return variance ** (self.level_power(p) / 2.0)
+
+    def presample(self, p: Params, lag: int, backcast: Value) -> Value:
+        """`carry` for a period before the sample: one standard deviation, up or down."""
+        size, level = sqrt(backcast), self.to_level(p, backcast)
+        return 0.5 * sum(self.carry(p, lag, e, backcast, level) for e in (size, -size))
+
+    def empty_past(self, p: Params) -> Value:
+        """`carry` for a period with no shock and no variance."""
+        return 0.0
+
+    def expected_carry(self, p: Params, lag: int, level: Value, shocks: Shocks) -> Value:
+        """The mean of `carry` over the shock."""
+        variance = self.to_variance(p, level)
+        return np.mean(self.carry(p, lag, shocks.nodes() * np.sqrt(variance), variance, level))
+
+    def persistence(self, p: Params, shocks: Shocks, variance: float) -> float:
+        """The slope of the expected level in the past level, around `variance`."""
+        level = self.to_level(p, variance)
+        step = 1.0 if self.logarithmic else 0.25 * level
+        rise = sum(
+            self.expected_carry(p, lag, level + step, shocks)
+            - self.expected_carry(p, lag, level - step, shocks)
+            for lag in range(self.order)
+        )
+        return float(rise / (2 * step))
+
+    def conditions(self, p: Params) -> dict[str, float]:
+        """Quantities besides the bounds that must not be negative, by what they require."""
+        return {}
+
+    def unidentified(self, p: Params) -> list[int]:
+        """Positions of parameters that have no effect of their own at `p`."""
+        return []
+
+    def rescale(self, p: Array, factor: float) -> Array:
+        """The parameters for the data times `factor`."""
+        scaled = p.copy()
+        scaled[0] *= factor ** self.level_power(p)
+        return scaled
+
+    def callbacks(self) -> dict[str, Callable[..., Any]]:
+        """Python functions that the recursion calls. With any, it cannot be compiled."""
+        return {}
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True)
+class LaggedModel(VarianceModel):
+    """omega, then `p` alphas, `o` asymmetry parameters and `q` betas."""
+
+    p: int = 1
+    o: int = 1
+    q: int = 1
+
+    asymmetry: ClassVar[str] = "gamma"
+    # Whether an asymmetry parameter acts on the alpha of its lag, and not as a term of its own.
+    asymmetry_needs_alpha: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        for order in "poq":
+            object.__setattr__(self, order, whole_number(order, getattr(self, order)))
+        if self.p + self.o == 0:
+            raise ValueError("p and o are both 0, so shocks never reach the variance. Use p=1.")
+        if self.asymmetry_needs_alpha and self.o > self.p:
+            raise ValueError(f"o={self.o} is above p={self.p}, but each asymmetry needs an alpha.")
+
+    @property
+    def name(self) -> str:
+        return f"{type(self).__name__}({self.p}, {self.o}, {self.q})"
+
+    @property
+    def order(self) -> int:
+        return max(self.p, self.o, self.q)
+
+    def parameter_names(self) -> list[str]:
+        counts = {"alpha": self.p, self.asymmetry: self.o, "beta": self.q}
+        return ["omega"] + [f"{name}[{j + 1}]" for name, n in counts.items() for j in range(n)]
+
+    def at_lag(self, p: Params, lag: int) -> tuple[Value, Value, Value]:
+        """alpha, the asymmetry and beta at one lag, each 0 beyond its order."""
+        return (
+            p[1 + lag] if lag < self.p else 0.0,
+            p[1 + self.p + lag] if lag < self.o else 0.0,
+            p[1 + self.p + self.o + lag] if lag < self.q else 0.0,
+        )
+
+    def betas(self, p: Params) -> Params:
+        """The weights on past levels."""
+        return p[1 + self.p + self.o : 1 + self.p + self.o + self.q]
+
+    def laid_out(self, omega: float, alpha: float, asymmetry: float, beta: float) -> list[float]:
+        """A parameter vector with each total spread over its lags."""
+        shared = asymmetry if self.asymmetry_needs_alpha else asymmetry / max(self.o, 1)
+        alphas, betas = ([total / max(n, 1)] * n for total, n in ((alpha, self.p), (beta, self.q)))
+        return [omega, *alphas, *[shared] * self.o, *betas]
+
+    def dynamics(self) -> Sequence[tuple[float, float]]:
+        """Total alpha and beta of the starts."""
+        return DYNAMICS if self.q else ((0.2, 0.0), (0.5, 0.0), (0.8, 0.0))
+
+    def starts(self) -> list[list[float]]:
+        return [
+            self.laid_out(1 - alpha - beta, alpha, 0.0, beta) for alpha, beta in self.dynamics()
+        ]
+
+    def conditions(self, p: Params) -> dict[str, float]:
+        return {"sum of beta <= 1": 1 - sum(self.betas(p))} if self.q > 1 else {}
+
+    def unidentified(self, p: Params) -> list[int]:
+        first_beta = 1 + self.p + self.o
+        idle = [abs(value) < 1e-7 for value in p[1:first_beta]]
+        lost = []
+        if self.asymmetry_needs_alpha:
+            lost = [1 + self.p + lag for lag in range(self.o) if idle[lag]]
+            idle = idle[: self.p]
+        if all(idle) and self.q:
+            lost += [0, *range(first_beta, first_beta + self.q)]
+        return lost

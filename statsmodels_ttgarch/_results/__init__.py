@@ -1,0 +1,1 @@
+"""The results object that every estimator returns, one file for each thing it does."""

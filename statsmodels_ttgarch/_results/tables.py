@@ -1,0 +1,160 @@
+"""Report tables in text, HTML, LaTeX and CSV. Every cell is text, and stays text."""
+
+import csv
+import html
+import io
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+from statsmodels.iolib.summary import Summary
+from statsmodels.iolib.table import SimpleTable
+
+WIDTH = 78
+_LATEX = str.maketrans(
+    {symbol: "\\" + symbol for symbol in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+    }
+)
+
+
+def number(value: float) -> str:
+    """At least three significant digits, whatever the size."""
+    if math.isnan(value):
+        return "-"
+    if value == 0 or math.isinf(value):
+        return f"{value + 0.0:g}"
+    return f"{value:.4f}" if 0.01 <= abs(value) < 1e4 else f"{value:.3e}"
+
+
+class Table(SimpleTable):
+    """Rows of text. With a `header` it is a table of figures; without, of labels and values."""
+
+    def __init__(
+        self, rows: Sequence[Sequence[str]], header: Sequence[str] | None = None, title: str = ""
+    ) -> None:
+        self.header = None if header is None else list(header)
+        self.cells = [
+            [" ".join(cell.splitlines()) for cell in row]
+            for row in ([header] if header else []) + list(rows)
+        ]
+        self._sized_by = self.cells
+        super().__init__(self.cells, title=title or None)
+
+    def _is_label(self, column: int) -> bool:
+        return column == 0 if self.header else column % 2 == 0
+
+    @property
+    def _widths(self) -> list[int]:
+        return [max(map(len, column)) for column in zip(*self._sized_by)]
+
+    def section(self, start: int, stop: int, title: str) -> "Table":
+        """Some rows as a table of their own, with the same column widths."""
+        table = Table(self.cells[1 + start : 1 + stop], self.header, title)
+        table._sized_by = self.cells
+        return table
+
+    @property
+    def natural_width(self) -> int:
+        return sum(self._widths) + 2 * (len(self._widths) - 1)
+
+    def as_text(self, width: int = WIDTH, **unused: Any) -> str:
+        widths, width = self._widths, max(width, self.natural_width)
+        stretchy = [i for i in range(len(widths)) if not self._is_label(i)]
+        for extra in range(width - self.natural_width):
+            widths[stretchy[extra % len(stretchy)]] += 1
+        lines = [
+            "  ".join(
+                cell.ljust(size) if self._is_label(i) else cell.rjust(size)
+                for i, (cell, size) in enumerate(zip(row, widths))
+            ).rstrip()
+            for row in self.cells
+        ]
+        if self.header:
+            lines.insert(1, "-" * width)
+        title = [self.title.center(width).rstrip()] if self.title else []
+        return "\n".join([*title, "=" * width, *lines, "=" * width])
+
+    def as_html(self, **unused: Any) -> str:
+        lines = ['<table class="simpletable">']
+        lines += [f"<caption>{html.escape(self.title)}</caption>"] if self.title else []
+        for position, row in enumerate(self.cells):
+            tags = [
+                "th" if self._is_label(i) or (self.header and position == 0) else "td"
+                for i in range(len(row))
+            ]
+            lines.append(
+                "<tr>"
+                + "".join(f"<{t}>{html.escape(c)}</{t}>" for t, c in zip(tags, row))
+                + "</tr>"
+            )
+        return "\n".join([*lines, "</table>"])
+
+    def as_latex_tabular(self, center: bool = True, **unused: Any) -> str:
+        columns = "".join("l" if self._is_label(i) else "r" for i in range(len(self.cells[0])))
+        lines = [" & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in self.cells]
+        if self.header:
+            lines.insert(1, r"\hline")
+        title = rf"\multicolumn{{{len(columns)}}}{{c}}{{{(self.title or '').translate(_LATEX)}}} \\"
+        lines = [
+            rf"\begin{{tabular}}{{{columns}}}",
+            *[title] * bool(self.title),
+            r"\hline",
+            *lines,
+            r"\hline",
+            r"\end{tabular}",
+        ]
+        return "\n".join([r"\begin{center}", *lines, r"\end{center}"] if center else lines)
+
+    def as_csv(self, **unused: Any) -> str:
+        stream = io.StringIO()
+        csv.writer(stream, lineterminator="\n").writerows(
+            [[self.title]] * bool(self.title) + self.cells
+        )
+        return stream.getvalue()
+
+
+class Report(Summary):
+    """A statsmodels summary: `tables`, then `notes`."""
+
+    def __init__(self, tables: Sequence[Table], notes: Sequence[str] = ()) -> None:
+        super().__init__()
+        self.tables, self.extra_txt = list(tables), "\n".join(notes) or None
+
+    @property
+    def notes(self) -> list[str]:
+        """The remarks under the tables."""
+        return (self.extra_txt or "").splitlines()
+
+    def __repr__(self) -> str:
+        return self.as_text()
+
+    def as_text(self) -> str:
+        width = max(WIDTH, *(table.natural_width for table in self.tables))
+        blocks = [table.as_text(width) for table in self.tables]
+        for i, following in enumerate(self.tables[1:]):
+            blocks[i] = blocks[i] if following.title else blocks[i].rsplit("\n", 1)[0]
+        wrap = textwrap.TextWrapper(
+            width, initial_indent="* ", subsequent_indent="  ", break_on_hyphens=False
+        )
+        return "\n".join(blocks + [wrap.fill(note) for note in self.notes])
+
+    def as_html(self) -> str:
+        notes = [f"<p>{html.escape(note)}</p>" for note in self.notes]
+        return "\n".join([table.as_html() for table in self.tables] + notes)
+
+    def as_latex(self) -> str:
+        notes = [r"\noindent " + note.translate(_LATEX) for note in self.notes]
+        return "\n\n".join([table.as_latex_tabular() for table in self.tables] + notes)
+
+    def as_csv(self) -> str:
+        notes = Table([[note] for note in self.notes]).as_csv() if self.notes else ""
+        return "\n".join([table.as_csv() for table in self.tables] + [notes])

@@ -1,0 +1,270 @@
+"""arch's mean classes and `arch_model`.
+
+Every class also takes `estimator` and that estimator's options, by keyword.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ... import _saved
+from ..._input.messages import warn
+from ..._input.options import choose, flag, whole_number
+from ..._processes import mean as means
+from ..._processes.variance import VarianceModel
+from ..._results.results import GARCHResults
+from . import distributions, volatility
+from .base import ARCHModel
+from .distributions import Distribution
+from .results import ARCHModelFixedResult, ARCHModelResult
+
+
+class ZeroMean(ARCHModel):
+    """A mean of zero.
+
+    Parameters
+    ----------
+    y, hold_back, rescale, **options
+        As for `arch_model`.
+    volatility, distribution : optional
+        By default a constant variance and the normal.
+    """
+
+    name = "Zero Mean"
+    _constant = False
+
+    def __init__(
+        self,
+        y: Any = None,
+        hold_back: int | None = None,
+        volatility: VarianceModel | None = None,
+        distribution: Distribution | None = None,
+        rescale: bool | None = None,
+        **options: Any,
+    ) -> None:
+        self._setup(
+            y,
+            None,
+            means.Mean(self._constant),
+            hold_back,
+            volatility,
+            distribution,
+            rescale,
+            options,
+        )
+
+
+class ConstantMean(ZeroMean):
+    """A constant mean, `mu`. The arguments are those of `ZeroMean`."""
+
+    name, _intercept, _constant = "Constant Mean", "mu", True
+
+
+class HARX(ARCHModel):
+    """A mean of trailing averages and regressors.
+
+    Parameters
+    ----------
+    y, x, hold_back, rescale, **options
+        As for `arch_model`.
+    lags : int or array_like, optional
+        The lengths of the averages, or two rows with the first and last lag of each.
+    constant : bool
+        Whether there is an intercept.
+    use_rotated : bool
+        Start each average where the one before ends.
+    volatility, distribution : optional
+        By default a constant variance and the normal.
+    """
+
+    def __init__(
+        self,
+        y: Any = None,
+        x: Any = None,
+        lags: Any = None,
+        constant: bool = True,
+        use_rotated: bool = False,
+        hold_back: int | None = None,
+        volatility: VarianceModel | None = None,
+        distribution: Distribution | None = None,
+        rescale: bool | None = None,
+        **options: Any,
+    ) -> None:
+        if np.ndim(lags) == 2:
+            windows = sorted(
+                (whole_number("lags", a, 1) - 1, whole_number("lags", b, a)) for a, b in zip(*lags)
+            )
+        else:
+            ends = [last for _, last in means.HAR(0 if lags is None else lags).windows]
+            windows = list(
+                zip([0, *ends] if flag("use_rotated", use_rotated) else [0] * len(ends), ends)
+            )
+        mean = means.Mean(flag("constant", constant), tuple(windows), averaged=True)
+        self.name, self.lags = "HAR" + "-X" * (x is not None), lags
+        self._setup(y, x, mean, hold_back, volatility, distribution, rescale, options)
+
+
+class ARX(ARCHModel):
+    """An autoregressive mean with regressors.
+
+    Parameters
+    ----------
+    y, x, constant, hold_back, volatility, distribution, rescale, **options
+        As for `HARX`.
+    lags : int or sequence of int, optional
+        The number of lags, or the lags to include.
+    """
+
+    def __init__(
+        self,
+        y: Any = None,
+        x: Any = None,
+        lags: Any = None,
+        constant: bool = True,
+        hold_back: int | None = None,
+        volatility: VarianceModel | None = None,
+        distribution: Distribution | None = None,
+        rescale: bool | None = None,
+        **options: Any,
+    ) -> None:
+        self.name, self.lags = "AR" + "-X" * (x is not None), lags
+        mean = means.read_mean(means.AR(0 if lags is None else lags, constant))
+        self._setup(y, x, mean, hold_back, volatility, distribution, rescale, options)
+
+
+class LS(ARX):
+    """A regression mean. The arguments are those of `ARX`, without `lags`."""
+
+    def __init__(self, y: Any = None, x: Any = None, *args: Any, **options: Any) -> None:
+        super().__init__(y, x, None, *args, **options)
+        self.name = "Least Squares"
+
+
+class ARCHInMean(ARX):
+    """`ARX` plus kappa times the volatility, or another keyword `form` as in `InMean`."""
+
+    def __init__(self, *args: Any, form: str | float = "vol", **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.name, self.form = "ARCH-in-mean", form
+        self._mean = means.read_mean(means.InMean(form, self._mean))
+
+
+class MAMean(ARX):
+    """A moving-average mean. The arguments are those of `ARX`, without `x`."""
+
+    _intercept = "mu"
+
+    def __init__(self, y: Any = None, lags: int = 1, *args: Any, **options: Any) -> None:
+        super().__init__(y, None, None, *args, **options)
+        self.name, self.lags = "MA", lags
+        self._mean = replace(self._mean, ma=whole_number("lags", lags, 1))
+
+
+def arch_model(
+    y: Any,
+    x: Any = None,
+    mean: Any = "constant",
+    lags: Any = 0,
+    vol: Any = "garch",
+    p: int = 1,
+    o: int = 0,
+    q: int = 1,
+    power: float = 2.0,
+    dist: str = "normal",
+    hold_back: int | None = None,
+    rescale: bool | None = None,
+    *,
+    estimator: Any = "qmttl",
+    **options: Any,
+) -> ARCHModel:
+    """arch's ``arch_model``, on robust estimates.
+
+    Parameters
+    ----------
+    y : array_like or None
+        Returns. None gives a model that can only simulate.
+    x : array_like, optional
+        Regressors, for the means "arx", "harx" and "ls".
+    mean : str or mean model
+        "constant", "zero", "ar", "arx", "har", "harx", "ls", or an object such as `ARMA`.
+    lags : int or sequence of int
+        For the autoregressive means.
+    vol : str or variance model
+        "garch", "arch", "egarch", "aparch", "ngarch", "constant", or any that `QMTTL` takes.
+    p, o, q : int
+        Lags of the shock, of its asymmetry, and of the variance.
+    power : float
+        For "garch": 2 models the variance and 1 the volatility.
+    dist : str
+        "normal", "t", "skewt" or "ged", in any of arch's spellings.
+    hold_back : int, optional
+        Observations to leave out at the start.
+    rescale : bool, optional
+        Never needed. True multiplies the data by a power of ten, reported as `scale`.
+    estimator : {"qmttl", "mnwm", "qml"}
+        "qml" reproduces arch. The rival estimators' names work too.
+    **options
+        The estimator's own, such as `cap`, `trim` and `exog_vol`. ``stationary=False`` lifts
+        arch's constraint on the persistence.
+
+    Returns
+    -------
+    ARCHModel
+    """
+    shared: dict[str, Any] = {
+        "hold_back": hold_back,
+        "volatility": volatility.by_name(vol, p, o, q, power),
+        "distribution": distributions.by_name(dist),
+        "rescale": rescale,
+        "estimator": estimator,
+        **options,
+    }
+    kinds = ("constant", "zero", "ar", "arx", "har", "harx", "ls")
+    kind = "" if isinstance(mean, means.Mean) else choose("mean", mean, kinds)
+    if x is not None and kind in ("constant", "zero", "ar", "har"):
+        warn(
+            f"mean={mean!r} ignores x, as in arch. To use x, choose mean='arx', 'harx' or 'ls'.",
+            UserWarning,
+        )
+        x = None
+    if np.any(lags) and "ar" not in kind:
+        warn(
+            f"mean={mean!r} ignores lags, as in arch. To use lags, choose mean='ar' or 'har'.",
+            UserWarning,
+        )
+    if kind in ("constant", "zero"):
+        return (ConstantMean if kind == "constant" else ZeroMean)(y, **shared)
+    if "ar" in kind:
+        return (HARX if kind.startswith("h") else ARX)(y, x, lags, **shared)
+    model = LS(y, x, **shared)
+    if not kind:
+        model._mean, model.name = means.read_mean(mean), mean.describe()
+    return model
+
+
+def restore(results: GARCHResults, state: dict[str, Any]) -> ARCHModelFixedResult:
+    """arch-style results around restored results of our own."""
+    classes = {
+        cls.__name__: cls for cls in (ZeroMean, ConstantMean, HARX, ARX, LS, ARCHInMean, MAMean)
+    }
+    core, model = results.model, object.__new__(classes.get(state["class"], ARCHModel))
+    process, distribution = core._process, distributions.by_name(core._distribution)
+    options = {
+        **core._arguments(),
+        "estimator": type(core),
+        "cap": process.cap,
+        "missing": core._missing,
+    }
+    options["stationary"] = core._stationary or core._budget is not None
+    model._setup(None, None, process.mean, None, process.vol, distribution, None, options)
+    vars(model).update(state["attributes"])
+    model._sample = sample = replace(_saved.restore_sample(state["sample"]), unchecked=False)
+    model._y, model._x = (
+        sample.spread(sample.y, sample.name),
+        sample.columns("exog").values.T if process.k_exog else None,
+    )
+    model._intercept, model._span = core._intercept, state["span"]
+    if state["cov_type"] is None:
+        return ARCHModelFixedResult(results, model)
+    return ARCHModelResult(results, model, state["cov_type"])

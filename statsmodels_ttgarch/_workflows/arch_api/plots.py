@@ -1,0 +1,55 @@
+"""arch's two plots."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._input.options import choose, number_between
+from ..._results import drawing
+from ..._results.forecast_tables import Forecast
+from ..._results.results import GARCHResults
+
+_PERIODS_A_YEAR = {"d": 252, "w": 52, "m": 12}
+
+
+def residuals_and_volatility(
+    results: GARCHResults, annualize: str | None, scale: float | None
+) -> Any:
+    periods = (
+        1.0
+        if annualize is None
+        else _PERIODS_A_YEAR[choose("annualize", annualize, _PERIODS_A_YEAR)]
+    )
+    periods = periods if scale is None else number_between("scale", scale, 0)
+    figure, (top, bottom) = drawing.panels(2, sharex=True)
+    top.plot(results._times, results._run.z, color=drawing.BLUE, lw=0.5)
+    top.set_title("Standardized Residuals")
+    bottom.plot(results._times, np.sqrt(periods * results._run.variance), color=drawing.BLUE, lw=1)
+    bottom.set_title("Annualized " * (periods != 1) + "Conditional Volatility")
+    for ax in (top, bottom):
+        ax.margins(x=0)
+    return figure
+
+
+def hedgehog(results: GARCHResults, forecast: Forecast, step: int, plot_type: str) -> Any:
+    """`forecast` has a row for every row of the sample."""
+    kind, sample = choose("plot_type", plot_type, ("volatility", "mean")), results.model._sample
+    if kind == "mean":
+        path, spines = np.asarray(sample.spread(sample.y, "")), forecast.mean.to_numpy()
+    else:
+        path, spines = (
+            np.asarray(results.conditional_volatility),
+            np.sqrt(forecast.variance.to_numpy()),
+        )
+    ax, times, horizon = drawing.axes(None), drawing.time_axis(sample.full_index), spines.shape[1]
+    ax.plot(times, path, color=drawing.BLUE, lw=0.8)
+    origins = np.flatnonzero(~np.isnan(spines[:, 0]))
+    for origin in origins[origins + horizon < times.size][::step]:
+        ax.plot(
+            times[origin : origin + horizon + 1],
+            [path[origin], *spines[origin]],
+            color=drawing.ORANGE,
+            lw=1.8,
+        )
+    ax.set_title(drawing.plain(f"{sample.name} {kind.title()} Forecast Hedgehog Plot"))
+    return ax.figure

@@ -1,0 +1,258 @@
+"""Refitting through time, to forecast out of sample."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
+
+from .._input.dates import next_label
+from .._input.future import future_regressors
+from .._input.messages import warn
+from .._input.options import choose, flag, whole_number
+from .._input.sample import Regressors, Sample
+from .._input.screening import SHORT_SAMPLE, require_enough
+from .._results.results import GARCHResults
+from .._results.risk import METHODS, read_level
+from .._running import run_all
+from .._typing import Array
+from .backtest import Backtest, risk_column
+from .recipe import Recipe, reason
+
+# Warm starts run in chains of a fixed length, so that no result depends on the workers.
+_CHAIN = 10
+
+
+class _Refit(NamedTuple):
+    params: Array | None
+    reason: str
+    forecasts: Array | None = None
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """The model's sample ends with a placeholder for the period after the data."""
+
+    recipe: Recipe
+    model: Any
+    window: int
+    every: int
+    expanding: bool
+    warm: bool
+    levels: tuple[float, ...]
+    method: str
+
+    def _model(self, origin: int) -> Any:
+        start = 0 if self.expanding else origin - self.window
+        return self.model._on(self.model._sample.part(start, origin).bare())
+
+    def _forecasts(self, fit: GARCHResults, origin: int) -> Array:
+        """Mean, volatility, then VaR and ES at each level, for the periods from `origin` on."""
+        sample = self.model._sample.part(
+            origin - fit.model._sample.y.size, origin + self.every
+        ).bare()
+        run = fit._continued(fit.model._on(sample, keep_fit=True))._run
+        mean, sd, law = (
+            (run.data.y - run.resid)[fit.nobs :],
+            np.sqrt(run.variance[fit.nobs :]),
+            fit._shock_law(self.method),
+        )
+        losses = [-mean - shock * sd for level in self.levels for shock in law.lower_tail(level)]
+        return np.column_stack([mean, sd * fit.model._shock_scale, *losses])
+
+    def chain(self, origins: Sequence[int]) -> list[_Refit]:
+        refits, start = [], None
+        for origin in origins:
+            try:
+                model = self._model(origin)
+                model._check_sample()
+                fit = self.recipe.fit(model, start)
+                if start is not None and (not fit.converged or fit._record.unidentified):
+                    fit = self.recipe.fit(model)
+                record = fit._record
+                forecasts = self._forecasts(fit, origin) if fit.converged else None
+                refits.append(
+                    _Refit(record.params, "" if fit.converged else record.message, forecasts)
+                )
+                start = (
+                    record.params
+                    if self.warm and fit.converged and not record.unidentified
+                    else None
+                )
+            except ValueError as error:
+                refits.append(_Refit(None, reason(error)))
+        return refits
+
+    def with_old_parameters(self, params: Array | None, origin: int) -> Array | None:
+        try:
+            return (
+                None
+                if params is None
+                else self._forecasts(self._model(origin).filter(params), origin)
+            )
+        except ValueError:
+            return None
+
+
+def _with_placeholder(sample: Sample, upcoming: dict[str, Any]) -> tuple[Sample, bool]:
+    """Add a period, whose return no forecast uses, and say whether its regressors are known."""
+    blocks, known = {}, True
+    for role, given in upcoming.items():
+        block = sample.columns(role)
+        if given is None:
+            row, known = block.values[:, -1:], known and not block.names
+        else:
+            table = (
+                given.to_frame().T
+                if isinstance(given, pd.Series) and len(block.names) > 1
+                else given
+            )
+            table = (
+                table
+                if isinstance(table, dict | pd.DataFrame)
+                else np.reshape(np.asarray(table), (1, -1))
+            )
+            row = future_regressors(
+                table, block.names, f"next_{role}", 1, np.zeros(1, dtype=int), 1
+            )[:, 0]
+        if block.names:
+            blocks[role] = Regressors(np.hstack([block.values, row]), block.names)
+    if "instruments" in sample.regressors:
+        block = sample.regressors["instruments"]
+        blocks["instruments"] = Regressors(np.pad(block.values, ((0, 0), (0, 1))), block.names)
+    return replace(Sample.of(np.append(sample.y, 0.0)), regressors=blocks), known
+
+
+def rolling_forecast(
+    endog: Any,
+    window: int = 1000,
+    refit_every: int = 20,
+    *,
+    expanding: bool = False,
+    estimator: Any = "qmttl",
+    levels: float | Sequence[float] = (0.01, 0.05),
+    method: str = "empirical",
+    warm_start: bool = True,
+    next_exog: Any = None,
+    next_exog_vol: Any = None,
+    n_jobs: int | None = None,
+    progress: bool = True,
+    **options: Any,
+) -> Backtest:
+    """Forecast each period from the ones before it, refitting as time passes.
+
+    Parameters
+    ----------
+    endog : array_like
+        Returns.
+    window : int
+        Observations in each fit; with `expanding`, in the first.
+    refit_every : int
+        Periods between fits. In between, new returns are filtered with the last estimates.
+    expanding : bool
+        Keep the start of the sample, so that the window grows.
+    estimator : str or class
+        As for `fit_many`.
+    levels : float or sequence of float
+        Tail probabilities for value at risk and expected shortfall.
+    method : {"empirical", "parametric", "tail"}
+        As for `GARCHResults.value_at_risk`, from each window's own residuals.
+    warm_start : bool
+        Start a fit from the one before.
+    next_exog, next_exog_vol : array_like, optional
+        The regressors of the period after the sample. Without them its row is NaN.
+    n_jobs, progress, **options
+        As for `fit_many`.
+
+    Returns
+    -------
+    Backtest
+    """
+    if isinstance(options.get("level"), float):
+        raise ValueError(
+            "level is the estimator's level rule. For the value at risk, write levels=."
+        )
+    recipe = Recipe.read(estimator, options)
+    model, window = recipe.model(endog), whole_number("window", window, 1)
+    sample, every, method = (
+        model._sample,
+        whole_number("refit_every", refit_every, 1),
+        choose("method", method, METHODS),
+    )
+    tails = tuple(read_level(level) for level in np.atleast_1d(levels).tolist())
+    if window > sample.y.size:
+        raise ValueError(
+            f"window={window} is longer than the {sample.y.size} observations. Shorten it."
+        )
+    usable = window - model._process.mean.max_lag
+    require_enough(usable, len(model.param_names))
+    if method == "empirical" and min(tails) * usable < 1:
+        raise ValueError(
+            f"A level of {min(tails):g} lies beyond a window of {window}. Use method='tail'."
+        )
+    if window < SHORT_SAMPLE:
+        warn(
+            f"The window is short: GARCH estimates are unreliable below about {SHORT_SAMPLE} "
+            "observations."
+        )
+
+    extended, next_known = _with_placeholder(sample, {"exog": next_exog, "exog_vol": next_exog_vol})
+    template = model._on(extended)
+    template._formula, expanding = None, flag("expanding", expanding)
+    template._check_variance_regressors()
+    bare = replace(recipe, model_options={})  # the data are in the template already
+    plan = _Plan(
+        bare, template, window, every, expanding, flag("warm_start", warm_start), tails, method
+    )
+    origins = range(window, sample.y.size + 1, every)
+    chains = [origins[i : i + _CHAIN] for i in range(0, len(origins), _CHAIN)]
+    refits = [
+        refit
+        for chain in run_all(plan.chain, chains, n_jobs, progress, "rolling_forecast")
+        for refit in chain
+    ]
+
+    columns = [
+        "mean",
+        "volatility",
+        *(risk_column(m, level) for level in tails for m in ("VaR", "ES")),
+    ]
+    values, last_good = np.full((sample.y.size + 1 - window, len(columns)), np.nan), None
+    for origin, refit in zip(origins, refits):
+        last_good = last_good if refit.reason else refit.params
+        block = plan.with_old_parameters(last_good, origin) if refit.reason else refit.forecasts
+        values[origin - window : origin - window + every] = np.nan if block is None else block
+    if not next_known:
+        values[-1] = np.nan
+    index = sample.index[window:].append(
+        pd.Index([next_label(sample.index)], name=sample.index.name)
+    )
+    forecasts = pd.DataFrame(values, index, columns)
+    forecasts.insert(0, "return", np.append(sample.y[window:], np.nan))
+
+    blank, dates = np.full(len(model.param_names), np.nan), index[::every]
+    params = pd.DataFrame(
+        [blank if r.params is None else r.params for r in refits], dates, model.param_names
+    )
+    status = pd.DataFrame(
+        {"converged": [not r.reason for r in refits], "reason": [r.reason for r in refits]}, dates
+    )
+    if failures := [r.reason for r in refits if r.reason]:
+        if len(failures) == len(refits):
+            raise ValueError(f"Every refit failed. The first: {failures[0]}")
+        warn(
+            f"{len(failures)} of {len(refits)} refits failed; see .status. The first: "
+            f"{failures[0]}",
+            ConvergenceWarning,
+        )
+    description = {
+        "Dep. Variable:": sample.name,
+        "Estimator:": f"{model._label}, {model._distribution.key}",
+        "Vol Model:": model._process.vol.name,
+        "Window:": f"{'expanding from' if expanding else 'moving'} {window}",
+        "Refit Every:": str(every),
+        "Risk Method:": method,
+    }
+    return Backtest(forecasts, params, status, tails, description)
