@@ -46,7 +46,16 @@ class Likelihood:
         """Central differences of the exact scores, with steps in standard errors."""
         spread = self.outer_product(params).diagonal()
         steps = 1e-4 / np.sqrt(np.where(spread > 0, spread, 1.0))
-        # Some scores jump as a residual changes sign; a wide step sees their average slope.
-        steps[: self.filter.process.k_mean] *= 2e3
+        matrix = self._differences(params, steps)
+        if k := self.filter.process.k_mean:
+            # Some scores jump as a residual changes sign. Across such a kink the narrow difference
+            # is huge and would give tiny standard errors; a wide one sees the average slope.
+            steps[:k] *= 2e3
+            wide = self._differences(params, steps)
+            if (np.abs(matrix.diagonal() - wide.diagonal()) > 0.5 * np.abs(wide.diagonal())).any():
+                return wide
+        return matrix
+
+    def _differences(self, params: Array, steps: Array) -> Array:
         matrix = jacobian(lambda at: self.scores(at).sum(axis=1), params, steps)
         return np.tril(matrix) + np.tril(matrix, -1).T

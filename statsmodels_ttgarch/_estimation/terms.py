@@ -50,7 +50,7 @@ class Criterion:
     def anchors_mean(self) -> bool:
         """Whether E[z] = 0 is imposed as the level rule imposes E[z^2] = 1.
 
-        The location score of a t, left to itself, puts the intercept near the mode of skewed errors.
+        Left to itself, a t's location score puts the intercept near the mode of skewed errors.
         """
         return self.level is not None and bool(self.density.names)
 

@@ -390,9 +390,17 @@ class Estimator(Specification):
                 else block.values
             )
         return simulate_frame(
-            self._process, self._distribution, self._vector(params), nobs, burn, blocks[0], blocks[1], seed, errors,
+            self._process,
+            self._distribution,
+            self._vector(params),
+            nobs,
+            burn,
+            blocks[0],
+            blocks[1],
+            seed,
+            errors,
             shock_scale=self._shock_scale,
-        )  # fmt: skip
+        )
 
     def _vector(self, params: Any) -> Array:
         vector = parameter_vector("params", params, self.param_names)

@@ -351,7 +351,7 @@ class Specification:
 
 
 def _without_constant(sample: Sample) -> tuple[Sample, str | None]:
-    """Take a column of ones out of exog, since the mean has its own intercept, and give its name."""
+    """Take a column of ones out of exog, to be the intercept, and give its name."""
     block = sample.regressors.get("exog")
     if block is None or not (ones := np.flatnonzero((block.values == 1).all(axis=1))).size:
         return sample, None

@@ -142,7 +142,7 @@ def next_label(index: pd.Index) -> Any:
     frequency, gap = index.freq or pd.infer_freq(recent), (recent[1:] - recent[:-1]).median()
     if frequency is not None:
         return index[-1] + pd.tseries.frequencies.to_offset(frequency)
-    weekdays_only = gap.days == 1 and recent.dayofweek.max() < 5
+    weekdays_only = gap.days == 1 and recent.day_of_week.max() < 5
     return index[-1] + (pd.offsets.BDay() if weekdays_only else gap)
 
 

@@ -127,6 +127,14 @@ class Filter:
         )  # fmt: skip
         return self
 
+    def conditional_mean(self, params: Array) -> Array:
+        """Of the latest run. Unlike ``y - resid``, not even its rounding depends on y."""
+        mean, n = self.process.mean, self.nobs
+        errors = [np.pad(self.resid, (lag, 0))[:n] for lag in range(1, mean.ma + 1)]
+        return np.zeros(n) + mean.expectation(
+            params, list(self.data.regressors), errors, self.variance
+        )
+
     def without_slopes(self) -> "Filter":
         """Free the derivatives, which are most of the memory. The filter cannot run again."""
         del self.slopes, self.log_variance_slopes, self.mean_slopes, self._kernel

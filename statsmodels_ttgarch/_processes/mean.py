@@ -80,7 +80,7 @@ class Mean:
         return variance ** (self.premium / 2) if self.premium else log(variance)
 
     def expectation(
-        self, params: Sequence[Value], regressors: list[Value], errors: list[Value], variance: Value
+        self, params: Value, regressors: list[Value], errors: list[Value], variance: Value
     ) -> Value:
         """The conditional mean of one period."""
         terms = [1.0] * self.constant + regressors + errors

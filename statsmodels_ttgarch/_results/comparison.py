@@ -22,8 +22,13 @@ class Comparison(Report):
         self.params = pd.concat({name: fit.params for name, fit in fits.items()}, axis=1)
         self.bse = pd.concat({name: fit.bse for name, fit in fits.items()}, axis=1)
         formats = {
-            "nobs": "d", "llf": ".2f", "aic": ".2f", "bic": ".2f", "persistence": ".4f", "tail_index": ".2f",
-        }  # fmt: skip
+            "nobs": "d",
+            "llf": ".2f",
+            "aic": ".2f",
+            "bic": ".2f",
+            "persistence": ".4f",
+            "tail_index": ".2f",
+        }
         self.statistics = pd.DataFrame(
             {name: [getattr(fit, key) for key in formats] for name, fit in fits.items()},
             list(formats),

@@ -51,6 +51,10 @@ class ResultsCore(LikelihoodModelResults):
         return self.model._filter().run(self._record.params).without_slopes()
 
     @property
+    def _mean(self) -> Array:
+        return self._run.conditional_mean(self._record.params)
+
+    @property
     def _shocks(self) -> Array:
         return self._run.z if self._fit_shocks is None else self._fit_shocks
 
@@ -139,7 +143,7 @@ class ResultsCore(LikelihoodModelResults):
     @cached_property
     def fittedvalues(self) -> Any:
         """The mean of each period, given the periods before it."""
-        return self.model._sample.spread(self._run.data.y - self._run.resid, "fittedvalues")
+        return self.model._sample.spread(self._mean, "fittedvalues")
 
     @cached_property
     def trimmed(self) -> Any:
@@ -160,7 +164,7 @@ class ResultsCore(LikelihoodModelResults):
 
     @cached_property
     def persistence(self) -> float:
-        """The share of a rise in variance expected to remain a period later: alpha + beta in GARCH."""
+        """The share of a rise in variance that remains a period later; alpha + beta in GARCH."""
         return self._persistence(self._record.params)
 
     @property

@@ -8,7 +8,7 @@ from .._typing import Array
 
 @dataclass(frozen=True)
 class Record:
-    """The estimate, its covariance and how the search ended. A field is part of the saved format."""
+    """The estimate, its covariance and how the search ended. The fields are saved by name."""
 
     params: Array
     # Rows and columns of `unidentified` parameters are zero here.

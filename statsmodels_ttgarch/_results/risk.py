@@ -184,9 +184,7 @@ class Risk(Forecasting):
                 raise ValueError(
                     "Future regressors need a horizon: pass horizon=1 for the next period."
                 )
-            return self.model._sample.spread(
-                run.resid - run.data.y - shock * np.sqrt(run.variance), name
-            )
+            return self.model._sample.spread(-self._mean - shock * np.sqrt(run.variance), name)
 
         horizon = whole_number("horizon", horizon, 1)
         self._require_paths(1, simulations, horizon)

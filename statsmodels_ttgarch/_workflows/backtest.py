@@ -165,7 +165,7 @@ class Backtest:
         }
 
     def plot(self, level: float | None = None, ax: Any = None) -> Any:
-        """Draw the returns against the value at risk, marking exceptions. Returns the figure."""
+        """Draw the returns against the value at risk, and return the figure."""
         ax, level, scored = drawing.axes(ax), self._level(level), self._scored
         times, hits = drawing.time_axis(scored.index), self._hits(level) == 1
         ax.plot(times, scored["return"], color=drawing.GREY, lw=0.5, label="return")

@@ -53,12 +53,11 @@ class _Plan:
         sample = self.model._sample.part(
             origin - fit.model._sample.y.size, origin + self.every
         ).bare()
-        run = fit._continued(fit.model._on(sample, keep_fit=True))._run
-        mean, sd, law = (
-            (run.data.y - run.resid)[fit.nobs :],
-            np.sqrt(run.variance[fit.nobs :]),
+        longer, law = (
+            fit._continued(fit.model._on(sample, keep_fit=True)),
             fit._shock_law(self.method),
         )
+        mean, sd = longer._mean[fit.nobs :], np.sqrt(longer._run.variance[fit.nobs :])
         losses = [-mean - shock * sd for level in self.levels for shock in law.lower_tail(level)]
         return np.column_stack([mean, sd * fit.model._shock_scale, *losses])
 

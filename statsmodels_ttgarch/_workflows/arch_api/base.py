@@ -74,6 +74,8 @@ class ARCHModel:
         self.rescale, self.scale = None if rescale is None else flag("rescale", rescale), 1.0
         missing = self._options.get("missing", "warn")
         self._sample = None if y is None else read_sample(y, missing, exog=x, **blocks)
+        if self._sample is not None and isinstance(y, pd.Series) and y.name is None:
+            self._sample = replace(self._sample, name="None")  # scripts read params["None[1]"]
         self._span: tuple[Any, Any] = (None, None)
 
     def __repr__(self) -> str:
@@ -294,7 +296,7 @@ class ARCHModel:
         return ARCHModelFixedResult(results, self._frozen())
 
     def forecast(self, params: Any, *args: Any, **kwargs: Any) -> Forecast:
-        """Forecast at given parameters; the other arguments are those of the results' `forecast`."""
+        """Forecast at given parameters, with the arguments of the results' `forecast`."""
         fixed = ARCHModelFixedResult(self._core(*self._span).filter(params), self)
         return fixed.forecast(None, *args, **kwargs)
 
@@ -355,10 +357,11 @@ class ARCHModel:
             variance = float(
                 self.volatility.to_variance(process.split(vector)[1], np.mean(initial_value_vol))
             )
+        # arch burns in twice; skipping the first draws makes a seed give its series.
         draw = self.distribution.simulate(vector[process.k_params :])
         return simulate_frame(
             process, law, vector, nobs, burn, exog.values, loaded.values, None,
-            lambda _, size: draw(burn + size)[burn:],  # arch burns in twice; so a seed gives its series
+            lambda _, size: draw(burn + size)[burn:],
             first_variance=variance, first_values=initial_value,
         )  # fmt: skip
 

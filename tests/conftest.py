@@ -1,0 +1,55 @@
+import os
+from pathlib import Path
+
+import matplotlib
+import pytest
+from arch.data import nasdaq, sp500, wti
+
+matplotlib.use("Agg")
+
+# Third-party files that the project does not ship.
+REFERENCE_DATA = Path(os.environ.get("TTGARCH_DATA", Path(__file__).parents[2] / "shared" / "data"))
+
+
+def percent_returns(prices):
+    return 100 * prices.dropna().pct_change().dropna()
+
+
+@pytest.fixture(scope="session")
+def markets():
+    return {
+        "sp500": percent_returns(sp500.load()["Adj Close"]).rename("ret"),
+        "nasdaq": percent_returns(nasdaq.load()["Adj Close"]).rename("ret"),
+        "wti": percent_returns(wti.load()["DCOILWTICO"]).rename("ret"),
+    }
+
+
+@pytest.fixture
+def returns(markets):
+    """2500 days of the S&P 500."""
+    return markets["sp500"].iloc[-2500:].copy()
+
+
+@pytest.fixture
+def frame(markets, returns):
+    """Returns, a market regressor and a nonnegative one that is known a day ahead."""
+    market = markets["nasdaq"]
+    return returns.to_frame().assign(mkt=market, size=market.abs().shift())
+
+
+@pytest.fixture
+def reference_file():
+    def find(name):
+        if not (REFERENCE_DATA / name).exists():
+            pytest.skip(f"{name} is third-party data; set TTGARCH_DATA to a folder that has it")
+        return REFERENCE_DATA / name
+
+    return find
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    import matplotlib.pyplot as plt
+
+    plt.close("all")

@@ -1,0 +1,106 @@
+"""Workers, clusters, and the compiled-code cache."""
+
+import os
+import subprocess
+import sys
+import threading
+import time
+
+import joblib
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+
+import statsmodels_ttgarch as tt
+from statsmodels_ttgarch import _running
+
+FIT = (
+    "import statsmodels_ttgarch as tt; y = tt.simulate([0, .1, .1, .8], 500, seed=0)['data']; "
+    "print(round(tt.QMTTL(y).fit().llf, 6))"
+)
+
+
+def all_workflows(returns, n_jobs):
+    panel = pd.DataFrame({i: returns.shift(i) for i in range(0, 600, 100)})
+    return [
+        tt.fit_many(panel, n_jobs=n_jobs).params,
+        tt.rolling_forecast(returns, 1000, 40, n_jobs=n_jobs).forecasts,
+        tt.QMTTL(returns).fit().bootstrap(12, seed=0, n_jobs=n_jobs).draws,
+        tt.monte_carlo([0, 0.05, 0.1, 0.85], 500, replications=12, seed=0, n_jobs=n_jobs).params,
+    ]
+
+
+@pytest.mark.parametrize("backend", ["loky", "threading"])
+def test_results_do_not_depend_on_the_workers(returns, backend):
+    with joblib.parallel_config(backend=backend):
+        parallel = all_workflows(returns, 2)
+    assert all(a.equals(b) for a, b in zip(parallel, all_workflows(returns, 1)))
+
+
+def test_a_dask_cluster_gives_the_same_results_and_survives_a_lost_worker(returns):
+    def study():
+        return tt.monte_carlo(
+            [0, 0.05, 0.1, 0.85], 2500, replications=600, seed=0, n_jobs=-1, progress=False
+        ).params
+
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with LocalCluster(**options) as cluster, Client(cluster) as client:
+        victim, killed = next(iter(cluster.workers.values())), []
+
+        def kill_while_busy():
+            deadline = time.monotonic() + 60
+            while not killed and time.monotonic() < deadline:
+                if client.processing().get(victim.worker_address):
+                    killed.append(victim.pid)
+                    os.kill(victim.pid, 9)
+                time.sleep(0.01)
+
+        with joblib.parallel_config(backend="dask"):
+            on_cluster = all_workflows(returns, -1)
+            killer = threading.Thread(target=kill_while_busy)
+            killer.start()
+            interrupted = study()
+            killer.join()
+    assert killed
+    assert all(a.equals(b) for a, b in zip(on_cluster, all_workflows(returns, 1)))
+    with joblib.parallel_config(backend="sequential"):
+        assert interrupted.equals(study())
+
+
+def test_the_bar_shows_on_long_work_only(monkeypatch, capsys):
+    def shown(**options):
+        assert _running.run_all(abs, [-1, -2], 1, label="work", **options) == [1, 2]
+        return "work" in capsys.readouterr().err
+
+    assert not shown(progress=True)
+    monkeypatch.setattr(_running, "_SECONDS_BEFORE_BAR", 0)
+    assert shown(progress=True)
+    assert not shown(progress=False)
+
+
+def start(cache, **variables):
+    environment = os.environ | {"STATSMODELS_TTGARCH_CACHE": str(cache), **variables}
+    return subprocess.Popen(
+        [sys.executable, "-W", "error::UserWarning", "-c", FIT],
+        env=environment,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+
+
+def test_processes_share_the_cache_and_compile_only_what_they_use(tmp_path):
+    (tmp_path / "file").touch()
+    unwritable = tmp_path / "file" / "cache"
+    outputs = {
+        run.communicate()[0]
+        for run in [start(tmp_path / "cache"), start(tmp_path / "cache"), start(unwritable)]
+    }
+    assert len(outputs) == 1 and float(outputs.pop()) < 0
+    assert len(list((tmp_path / "cache").glob("*.py"))) == 2  # one filter and one simulator
+    log = start(tmp_path / "cache", NUMBA_DEBUG_CACHE="1").communicate()[0]
+    assert "data loaded" in log and "data saved" not in log

@@ -1,0 +1,148 @@
+"""Many series, backtests and Monte Carlo studies."""
+
+import arch.univariate
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
+
+import statsmodels_ttgarch as tt
+
+
+def test_fit_many_is_each_fit_and_a_bad_series_costs_nothing(markets):
+    panel = pd.DataFrame(markets).loc["2010":].dropna()
+    panel.iloc[:300, 0] = panel.iloc[-200:, 1] = np.nan
+    panel = panel.assign(flat=1.0, text="n.a.", empty=np.nan)
+    with pytest.warns(ConvergenceWarning, match="3 of 6") as caught:
+        many = tt.fit_many(panel, "mnwm", mean="ar", backcast="sample")
+    assert len(caught) == 1
+    assert list(many.fits) == list(markets)
+    for name in markets:
+        alone = tt.MNWM(panel[name], mean="ar").fit(backcast="sample")
+        assert_allclose(many.params.loc[name], alone.params)
+        assert_allclose(many.bse.loc[name], alone.bse)
+        assert many[name].resid.equals(alone.resid)
+        assert_allclose(
+            many.forecast(3)["variance"].loc[name], alone.forecast(horizon=3).variance.iloc[0]
+        )
+    assert list(many.params)[:2] == ["Const", "y[1]"]
+    assert many.params.iloc[3:].isna().all(axis=None) and many.forecasts.iloc[3:].isna().all(
+        axis=None
+    )
+    assert "constant" in many.status.loc["flat", "reason"]
+    with pytest.raises(KeyError, match="not a number"):
+        many["text"]
+
+
+def test_fit_many_takes_mappings_and_gathers_warnings(returns):
+    with pytest.warns(tt.DataWarning, match="1 of 2.*'short'"):
+        many = tt.fit_many(
+            {"list": list(returns), "short": returns.iloc[:200]}, constraints={"mu": 0}
+        )
+    assert (many.params["mu"] == 0).all()
+    assert tt.fit_many(np.c_[returns, -returns]).params["mu"].sum() == pytest.approx(0, abs=1e-8)
+    with pytest.raises(ValueError, match="Unknown vol"):
+        tt.fit_many({"a": returns}, vol="garh")
+
+
+@pytest.mark.parametrize("expanding", [False, True])
+def test_rolling_forecasts_are_those_of_separate_fits(returns, expanding):
+    backtest = tt.rolling_forecast(
+        returns, 2000, 100, expanding=expanding, mean="ar", warm_start=False
+    )
+    fit = tt.QMTTL(returns.iloc[0 if expanding else 200 : 2200], mean="ar").fit()
+    longer, block = fit.append(returns.iloc[2200:2300]), returns.index[2200:2300]
+    assert_allclose(backtest.params.loc[block[0]], fit.params)
+    assert_allclose(backtest.volatility[block], longer.conditional_volatility[block])
+    assert_allclose(backtest.value_at_risk(0.05)[block], longer.value_at_risk(0.05)[block])
+    assert_allclose(backtest.expected_shortfall()[block], longer.expected_shortfall(0.01)[block])
+    last = tt.QMTTL(returns.iloc[0 if expanding else 500 :], mean="ar").fit()
+    assert backtest.forecasts.index[-1] == pd.Timestamp("2019-01-01")
+    assert backtest.value_at_risk().iloc[-1] == pytest.approx(last.value_at_risk(horizon=1).item())
+
+
+def test_warm_starts_change_little(returns):
+    warm, cold = (tt.rolling_forecast(returns, 1000, 50, warm_start=flag) for flag in (True, False))
+    assert_allclose(warm.volatility, cold.volatility, rtol=0.01)
+
+
+@pytest.mark.parametrize("day", [1000, 1433, 1500])
+def test_changing_the_future_changes_no_past_forecast(returns, day):
+    changed = returns.mask(returns.index >= returns.index[day], 3 * returns[::-1].to_numpy())
+    before, after = (
+        tt.rolling_forecast(y, 1000, 50, mean="ar", method="tail").forecasts.drop(columns="return")
+        for y in (returns, changed)
+    )
+    known = day - 1000 + 1
+    assert before.iloc[:known].equals(after.iloc[:known])
+    assert not before.iloc[known].equals(after.iloc[known])
+
+
+def test_rolling_with_regressors(frame):
+    options = {"exog": frame["mkt"], "exog_vol": frame["size"]}
+    unknown = tt.rolling_forecast(frame["ret"], 2400, 100, **options)
+    assert np.isnan(unknown.volatility.iloc[-1]) and "next_exog" in str(unknown.summary())
+    known = tt.rolling_forecast(
+        frame["ret"], 2400, 100, next_exog=[1.0], next_exog_vol=0.5, **options
+    )
+    assert known.forecasts["mean"].iloc[-1] == pytest.approx(known.params.iloc[-1, :2].sum())
+
+
+def test_a_failed_refit_keeps_the_last_good_parameters(returns):
+    returns.iloc[900:1200] = 0.0
+    with pytest.warns(tt.DataWarning), pytest.warns(ConvergenceWarning, match="refits failed"):
+        backtest = tt.rolling_forecast(returns, 400, 100)
+    assert not backtest.status["converged"].all()
+    assert backtest.volatility.notna().all()
+    assert "last good parameters" in str(backtest.summary())
+
+
+@pytest.mark.skipif(not hasattr(arch.univariate, "kupiec_pof"), reason="needs arch 9")
+@pytest.mark.parametrize("level", [0.01, 0.05])
+def test_coverage_tests_equal_archs(returns, level):
+    backtest = tt.rolling_forecast(returns, 500, 250, method="parametric")
+    y, var, u = returns.iloc[500:], backtest.value_at_risk(level).iloc[:-1], arch.univariate
+    for ours, theirs in [
+        (backtest.kupiec(level), u.kupiec_pof(y, var, level)),
+        (backtest.christoffersen(level), u.christoffersen_conditional_coverage(y, var, level)),
+        (backtest.christoffersen(level, "independence"), u.christoffersen_independence(y, var)),
+    ]:
+        assert tuple(ours) == pytest.approx((theirs.stat, theirs.pval, theirs.df))
+    for window in (100, 250, 2000):
+        ours, theirs = backtest.traffic_light(level, window), u.traffic_light(y, var, level, window)
+        assert ours == (theirs.zone, theirs.exceptions, window, pytest.approx(theirs.probability))
+
+
+def test_losses_summary_and_plot(returns):
+    backtest = tt.rolling_forecast(returns, 2000, 250, mean="zero")
+    y, h, q = (
+        returns.iloc[2000:],
+        backtest.volatility.iloc[:-1] ** 2,
+        -backtest.value_at_risk().iloc[:-1],
+    )
+    assert backtest.qlike == pytest.approx(np.mean(np.log(h) + y**2 / h))
+    assert backtest.quantile_loss() == pytest.approx(
+        np.maximum(0.01 * (y - q), 0.99 * (q - y)).mean()
+    )
+    assert f"{backtest.qlike:.4f}" in str(backtest.summary())
+    assert len(backtest.plot().axes[0].collections[0].get_offsets()) == (y < q).sum()
+    with pytest.raises(ValueError, match="levels="):
+        tt.rolling_forecast(returns, level=0.01)
+
+
+def test_monte_carlo_statistics_count_failed_fits():
+    estimators = {"good": {}, "stopped": {"estimator": "mnwm", "maxiter": 1}}
+    study = tt.monte_carlo([0.05, 0.1, 0.85], 800, estimators, replications=40, mean="zero", seed=0)
+    table, gaps = study.summary(), study.params.loc["good", "beta[1]"] - 0.85
+    row = table.loc[("good", "beta[1]")]
+    assert_allclose(
+        row[["bias", "sd", "rmse"]], [gaps.mean(), gaps.std(ddof=0), np.sqrt(np.mean(gaps**2))]
+    )
+    assert row["ks"] == pytest.approx(
+        stats.kstest(gaps / gaps.std(ddof=0), "norm").statistic / 0.2101, rel=1e-3
+    )
+    assert row["reject"] == (gaps.abs() / study.bse.loc["good", "beta[1]"] > 1.96).mean()
+    assert list(table.xs("omega", level=1)["failed"]) == [0, 40]
+    assert study.rejection_rates({"beta[1]": 0.3}, errors="monte carlo").loc["good"].item() > 0.9
