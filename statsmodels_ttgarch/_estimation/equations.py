@@ -36,6 +36,9 @@ class Point(NamedTuple):
     information: Array
     objective: float | None
 
+    def if_finite(self) -> "Point | None":
+        return self if math.isfinite(sum(self.total.tolist()) + (self.objective or 0.0)) else None
+
 
 def invert_degrees(density: Density, shape: Array) -> Array:
     """Degrees of freedom to their reciprocal, or back. The t is nearly quadratic in 1 / nu."""
@@ -103,8 +106,7 @@ class Equations:
         if self.criterion.is_likelihood:
             log_density = terms.density.logpdf(run.z, terms.shape).sum()
             objective = float(log_density - 0.5 * np.log(run.variance).sum())
-        finite = math.isfinite(total.sum() + information.trace() + (objective or 0.0))
-        return Point(total, information, objective) if finite else None
+        return Point(total, information, objective).if_finite()
 
     def _location(self, terms: Terms) -> tuple[Array, float, float]:
         """The location term, and the gain and shift that it enters with."""

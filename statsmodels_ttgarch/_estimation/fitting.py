@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._processes.distributions import Normal
 from .._processes.filtering import Filter
 from .._typing import Array
 from . import tuning
 from .equations import Equations, Weights, invert_degrees, lagged_positions
 from .instruments import Instruments
-from .pilot import PilotDensity, best_start, grid, pilot
+from .pilot import best_start, grid, pilot
 from .solver import Solution, solve
 from .space import Space
 from .terms import Criterion, Terms
@@ -56,7 +57,7 @@ def _pilot_space(space: Space) -> Space:
     if restriction is not None:
         own = ~restriction[0][:, k:].any(axis=1)
         restriction = (restriction[0][own, :k], restriction[1][own]) if own.any() else None
-    return replace(space, density=PilotDensity(), restriction=restriction)
+    return replace(space, density=Normal(), restriction=restriction)
 
 
 def tuned(run: Filter, method: Method) -> tuple[Equations, Array]:

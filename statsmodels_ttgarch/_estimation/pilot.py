@@ -1,42 +1,71 @@
 """The start: a smooth robust fit, with a Student-t likelihood of 4 degrees of freedom."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
-from .._processes.distributions import Shape, StudentT
+from .._processes.compiling import jit
+from .._processes.distributions import StudentT
 from .._processes.filtering import Filter
 from .._processes.process import Process
 from .._typing import Array
 from .equations import Equations, Point, Weights
 from .region import Region
 from .solver import Solution, solve
+from .sums import accumulate
 from .terms import Criterion
 
 _OBSERVATIONS = 10_000  # enough to start from, however long the sample
 # Tight enough that the estimate does not depend on where the pilot began.
 _TOLERANCE = 1e-3
 _MAXITER = 100
-
-
-@dataclass(frozen=True)
-class PilotDensity(StudentT):
-    """The t with 4 degrees of freedom and no free parameter."""
-
-    names, bounds, starts = (), (), ((),)  # type: ignore[assignment]
-    degrees_of_freedom = False
-
-    def logpdf(self, z: Array, shape: Shape) -> Array:
-        return -2.5 * np.log(2 + z * z)
-
-    def location_score(self, z: Array, shape: Shape) -> Array:
-        return 5 * z / (2 + z * z)
-
-
-_CRITERION = Criterion(PilotDensity())
 # The information of that t for ln h and for the mean.
 _WEIGHTS = Weights(4 / 7, 2 / 7, 10 / 7, 10 / 7)
+_LOG_EVERY = 8
+
+
+@jit
+def _t4_terms(z: Array, variance: Array, scale: Array, location: Array) -> float:
+    """Fill the two scores and return the log-likelihood, taking logs of short products."""
+    for t in range(z.size):
+        location[t] = 5 * z[t] / (2 + z[t] * z[t])
+        scale[t] = z[t] * location[t] - 1
+    total = 0.0
+    for start in range(0, z.size, _LOG_EVERY):
+        tails = variances = 1.0
+        for t in range(start, min(start + _LOG_EVERY, z.size)):
+            tails *= 2 + z[t] * z[t]
+            variances *= variance[t]
+        total -= 2.5 * math.log(tails) + 0.5 * math.log(variances)
+    return total
+
+
+class _PilotEquations(Equations):
+    """Half of a fit's evaluations are the pilot's, so its terms are computed in one pass."""
+
+    def __init__(self, run: Filter) -> None:
+        super().__init__(run, Criterion(StudentT()), _WEIGHTS)
+        self._scale, self._location_score = np.empty(run.nobs), np.empty(run.nobs)
+
+    def at(self, theta: Array) -> Point | None:
+        run = self.filter.run(theta)
+        objective = _t4_terms(run.z, run.variance, self._scale, self._location_score)
+        total, information = np.zeros(theta.size), np.zeros((theta.size, theta.size))
+        accumulate(
+            run.log_variance_slopes, self._scale, 0.5, 0.0, _WEIGHTS.scale, total, information
+        )
+        if run.mean_slopes.size:
+            accumulate(
+                run.mean_slopes,
+                self._location_score,
+                1.0,
+                0.0,
+                _WEIGHTS.location,
+                total,
+                information,
+            )
+        return Point(total, information, objective).if_finite()
 
 
 def grid(process: Process, linear_mean: Array) -> Iterator[Array]:
@@ -50,9 +79,9 @@ def best_start(
     equations: Equations, region: Region, starts: list[Array]
 ) -> tuple[Array, Point] | None:
     """Of the starts, moved into the region, the one with the highest likelihood."""
-    found = []
+    found, identity = [], np.eye(starts[0].size)
     for start in starts:
-        theta = region.nearest(start, np.eye(start.size))
+        theta = region.nearest(start, identity)
         point = None if theta is None else equations.at(theta)
         if theta is not None and point is not None:
             found.append((theta, point))
@@ -61,7 +90,7 @@ def best_start(
 
 def pilot(run: Filter, region: Region, starts: list[Array]) -> Solution | None:
     """The pilot estimate, or None if no start gives a positive variance."""
-    equations = Equations(run.head(_OBSERVATIONS), _CRITERION, _WEIGHTS)
+    equations = _PilotEquations(run.head(_OBSERVATIONS))
     best = best_start(equations, region, starts)
     return (
         None if best is None else solve(equations, region, best[0], _MAXITER, _TOLERANCE, best[1])

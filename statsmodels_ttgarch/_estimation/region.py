@@ -1,17 +1,18 @@
 """The parameter space, and steps that stay inside it."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg, optimize
 from scipy.linalg import lapack
 
 from .._typing import Array
+from .small_algebra import RIDGE, solve_in_place, within
 
 Conditions = Callable[[Array], Array]
 
 _SLACK = 1e-11
-_RIDGE = 1e-10  # keeps a step finite where a parameter is unidentified
 
 
 def jacobian(function: Callable[[Array], Array], at: Array, steps: Array | None = None) -> Array:
@@ -19,14 +20,6 @@ def jacobian(function: Callable[[Array], Array], at: Array, steps: Array | None 
     steps = 1e-6 * np.maximum(np.abs(at), 1e-2) if steps is None else steps
     moves = np.diag(steps)
     return np.array([function(at + move) - function(at - move) for move in moves]).T / (2 * steps)
-
-
-def solve_positive(matrix: Array, vector: Array) -> Array:
-    """Solve with a positive semi-definite matrix."""
-    padded = matrix.copy()
-    padded.flat[:: len(matrix) + 1] = matrix.diagonal() * (1 + _RIDGE) + 1e-300
-    _, solution, failed = lapack.dposv(padded, vector, overwrite_a=True)
-    return vector / (matrix.diagonal() + 1e-300) if failed else solution
 
 
 class _Linearised:
@@ -38,6 +31,8 @@ class _Linearised:
         self._tested = False
 
     def value(self, theta: Array) -> Array:
+        if self._constant is not None:
+            return self._constant.dot(theta) + self._intercept
         return np.empty(0) if self.function is None else self.function(theta)
 
     def rows(self, theta: Array) -> Array:
@@ -49,7 +44,7 @@ class _Linearised:
             steps = 0.01 * np.abs(theta) + 1e-3
             near, far = (jacobian(self.function, at, steps) for at in (theta, 0.9 * theta + 0.01))
             if np.abs(near - far).max() <= 1e-10 * np.abs(near).max():
-                self._constant = near
+                self._constant, self._intercept = near, self.function(theta) - near @ theta
         return jacobian(self.function, theta) if self._constant is None else self._constant
 
 
@@ -65,36 +60,44 @@ class Region:
     ) -> None:
         self.lower, self.upper = lower, upper
         self.inequalities, self.equalities = _Linearised(inequalities), _Linearised(equalities)
-        self._limits = np.concatenate([lower, -upper])
-        self._finite = np.isfinite(self._limits)
-        identity = np.eye(lower.size)
-        self._bound_rows = np.concatenate([identity, -identity])[self._finite]
-        self._limits = self._limits[self._finite]
         self._active: tuple[int, ...] = ()
+
+    @cached_property
+    def _box(self) -> tuple[Array, Array]:
+        """The finite bounds, as ``rows @ theta >= limits``."""
+        limits, identity = np.concatenate([self.lower, -self.upper]), np.eye(self.lower.size)
+        finite = np.isfinite(limits)
+        return np.concatenate([identity, -identity])[finite], limits[finite]
 
     def slack(self, theta: Array) -> Array:
         """Room left in each bound and inequality."""
-        room = self._bound_rows @ theta - self._limits
+        room = self._box[0].dot(theta) - self._box[1]
         if self.inequalities.function is None:
             return room
-        return np.concatenate([room, self.inequalities.function(theta)])
+        return np.concatenate([room, self.inequalities.value(theta)])
 
     def rows(self, theta: Array) -> Array:
         """The gradient of each `slack`."""
         if self.inequalities.function is None:
-            return self._bound_rows
-        return np.concatenate([self._bound_rows, self.inequalities.rows(theta)])
+            return self._box[0]
+        return np.concatenate([self._box[0], self.inequalities.rows(theta)])
 
     def contains(self, theta: Array) -> bool:
         if self.equalities.function and np.abs(self.equalities.value(theta)).max() > _SLACK:
             return False
-        return bool(min(self.slack(theta).tolist(), default=0.0) >= -_SLACK)
+        if not within(theta, self.lower, self.upper, _SLACK):
+            return False
+        return (
+            self.inequalities.function is None
+            or min(self.inequalities.value(theta).tolist()) >= -_SLACK
+        )
 
     def step(self, theta: Array, total: Array, information: Array) -> tuple[Array, tuple[int, ...]]:
         """The scoring step under the linearised constraints, and which of them stop it."""
         if self.equalities.function is None:
             if not self._active:
-                step = solve_positive(information, total)
+                step = total.copy()
+                solve_in_place(information.copy(), step)
                 if self.contains(theta + step):
                     return step, ()
             step = self._bounded(total, information, self.rows(theta), self.slack(theta))
@@ -150,9 +153,7 @@ def _on_face(
     k, chosen = total.size, list(active)
     system = np.zeros((k + len(chosen),) * 2)
     system[:k, :k] = information
-    system.flat[: k * len(system) : len(system) + 1] = (
-        information.diagonal() * (1 + _RIDGE) + 1e-300
-    )
+    system.flat[: k * len(system) : len(system) + 1] = information.diagonal() * (1 + RIDGE) + 1e-300
     system[k:, :k] = -rows[chosen]
     system[:k, k:] = system[k:, :k].T
     _, _, solution, failed = lapack.dgesv(system, np.concatenate([total, slack[chosen]]))
@@ -164,7 +165,7 @@ def _binding(total: Array, information: Array, rows: Array, slack: Array) -> tup
     sizes = np.sqrt(information.diagonal()) + 1e-150
     try:
         values, vectors = np.linalg.eigh(information / sizes / sizes[:, None])
-        whitening = vectors / np.sqrt(np.maximum(values, 0) + _RIDGE) / sizes[:, None]
+        whitening = vectors / np.sqrt(np.maximum(values, 0) + RIDGE) / sizes[:, None]
         normals = rows @ whitening
         lengths = np.linalg.norm(normals, axis=1)
         lengths[lengths == 0] = np.inf  # the equalities settle these

@@ -14,6 +14,7 @@ from scipy import optimize
 from .._typing import Array
 from .equations import Equations, Point
 from .region import Region
+from .small_algebra import broyden_in_place, inner
 
 # A root that falls inside a jump is accepted when bracketed this closely.
 _BRACKET = 2e-3
@@ -40,7 +41,7 @@ class _Probe:
     size: float
 
     def length(self, move: Array) -> float:
-        return math.sqrt(max(move @ self.point.information @ move, 0.0))
+        return math.sqrt(max(inner(move, self.point.information, move), 0.0))
 
 
 class _Search:
@@ -52,7 +53,7 @@ class _Search:
         if theta is None or (point := point or self.equations.at(theta)) is None:
             return None
         step, active = self.region.step(theta, point.total, point.information)
-        size = math.sqrt(max(step @ point.information @ step, 0.0))
+        size = math.sqrt(max(inner(step, point.information, step), 0.0))
         return _Probe(theta, point, step, active, size) if math.isfinite(size) else None
 
     def move(self, here: _Probe, step: Array) -> _Probe | None:
@@ -62,24 +63,28 @@ class _Search:
     def score(self, here: _Probe, tol: float) -> _Probe:
         """Scoring steps, sharpened by Broyden's secant rule, until they converge or stall."""
         radius = longest = self.equations.longest_step
-        correction: Array | None = None
+        identity = np.eye(here.theta.size)
+        correction = identity.copy()
         smallest, since_progress = here.size, 0
         while here.size > tol and self.iterations < self.maxiter and since_progress < 25:
-            step = here.step
-            if correction is not None:
-                step = correction @ step
-                if not step @ here.point.information @ here.step > 0:
-                    step, correction = here.step, None
+            step = correction.dot(here.step)
+            if not inner(step, here.point.information, here.step) > 0:
+                step, correction = here.step, identity.copy()
             length = here.length(step)
             if length > radius:
                 step, length = step * (radius / length), radius
             trial = self.move(here, step)
             if trial is None or not _improves(here, trial, length):
-                radius, correction = 0.3 * length, None
+                radius, correction = 0.3 * length, identity.copy()
                 if radius < 0.01 * min(here.size, _BRACKET):
                     break
             else:
-                correction = _updated(correction, here, trial)
+                if trial.active == here.active:
+                    moved, removed = trial.theta - here.theta, here.step - trial.step
+                    work = np.zeros((3, moved.size))
+                    broyden_in_place(correction, here.point.information, moved, removed, work)
+                else:
+                    correction = identity.copy()
                 here, radius = trial, min(max(radius, 2 * length), longest)
             progress = here.size < 0.9 * smallest
             smallest, since_progress = (
@@ -114,30 +119,11 @@ class _Search:
 def _improves(here: _Probe, trial: _Probe, length: float) -> bool:
     if here.point.objective is not None and trial.point.objective is not None and length > 0.01:
         return trial.point.objective > here.point.objective
+    if trial.size < 0.5 * here.size:
+        return True
     # The trapezoid rule gives the gain of the criterion that the equations are the gradient of.
     gain = (trial.theta - here.theta) @ (here.point.total + trial.point.total)
-    return trial.size < 0.5 * here.size or (gain > 0 and trial.size < 1 + 5 * here.size)
-
-
-def _updated(correction: Array | None, here: _Probe, trial: _Probe) -> Array | None:
-    """Teach the correction that this move removed this much of the step."""
-    if trial.active != here.active:
-        return None
-    moved, removed = trial.theta - here.theta, here.step - trial.step
-    weighted = here.point.information @ moved
-    squared = weighted @ moved
-    if not 0 < squared < 25 or removed @ here.point.information @ removed > 25 * squared:
-        return correction  # too far for a secant, or a jump
-    if correction is None:
-        correction = np.eye(moved.size)
-    predicted = correction @ removed
-    curvature = weighted @ predicted / squared
-    if curvature < 0.25:  # Powell's damping
-        predicted = moved + (predicted - moved) * (0.75 / (1 - curvature))
-        curvature = 0.25
-    return correction + (moved - predicted)[:, None] * (
-        weighted @ correction / (curvature * squared)
-    )
+    return gain > 0 and trial.size < 1 + 5 * here.size
 
 
 def _shortest_blend(here: _Probe, nearby: list[_Probe]) -> Array:

@@ -160,7 +160,7 @@ class Process:
         pairs += [free if self.vol.logarithmic else (0.0, np.inf)] * self.k_exog_vol
         if self.mean.ma == 1:
             pairs[self.k_linear] = (-0.9999, 0.9999)
-        lower, upper = np.array(pairs).T
+        lower, upper = np.array(pairs).T.copy()
         return lower, upper
 
 

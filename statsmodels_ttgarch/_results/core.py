@@ -1,7 +1,7 @@
 """Estimates and fitted series, which everything else on the results builds on."""
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -44,7 +44,7 @@ class ResultsCore(LikelihoodModelResults):
 
     @cached_property
     def _name_index(self) -> pd.Index:
-        return pd.Index(self._names)
+        return _index_of(tuple(self._names)).view()
 
     @cached_property
     def _run(self) -> Filter:
@@ -201,6 +201,11 @@ class ResultsCore(LikelihoodModelResults):
         TailIndex
         """
         return tail_index(self._shocks, number_between("alpha", alpha, 0, 1), tail_size)
+
+
+@lru_cache(maxsize=64)
+def _index_of(names: tuple[str, ...]) -> pd.Index:
+    return pd.Index(list(names))
 
 
 def half_life(persistence: float) -> float:

@@ -152,11 +152,12 @@ class Backtest:
 
     def _level_column(self, level: float) -> dict[str, str]:
         hits, light = self._hits(level), self.traffic_light(level)
+        independence = self.christoffersen(level, "independence")
         return {
             "Exceptions": str(hits.sum()),
             "Expected": f"{level * hits.size:.1f}",
             "Kupiec p": f"{self.kupiec(level).pvalue:.3f}",
-            "Christoffersen independence p": f"{self.christoffersen(level, 'independence').pvalue:.3f}",
+            "Christoffersen independence p": f"{independence.pvalue:.3f}",
             "Christoffersen coverage p": f"{self.christoffersen(level).pvalue:.3f}",
             f"Traffic light, last {light.nobs}": f"{light.zone} ({light.exceptions})",
             "Quantile loss": number(self.quantile_loss(level)),
