@@ -121,8 +121,6 @@ def restricted_inverse(bread: Array, held: Array) -> tuple[Array, Array]:
     free = free_directions(held, bread)
     lost = np.zeros(len(bread), dtype=bool)
     reduced = free.T @ bread @ free
-    if not np.isfinite(reduced).all():
-        return np.zeros_like(bread), ~lost
     if reduced.size == 0:
         return np.zeros_like(bread), lost
     left, values, right = np.linalg.svd(reduced)

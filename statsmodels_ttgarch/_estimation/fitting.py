@@ -1,5 +1,7 @@
 """From data to a solved set of equations: pilot, tuning, solution."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +12,8 @@ from .._typing import Array
 from . import tuning
 from .equations import Equations, Weights, invert_degrees, lagged_positions
 from .instruments import Instruments
-from .pilot import best_start, grid, pilot
+from .pilot import grid, pilots
+from .region import Region
 from .solver import Solution, solve
 from .space import Space
 from .terms import Criterion, Terms
@@ -73,15 +76,10 @@ def tuned(run: Filter, method: Method) -> tuple[Equations, Array]:
     return Equations(run, criterion, weights, method.observation_weights, method.instruments), shape
 
 
-def pilot_estimate(run: Filter, space: Space, starts: list[Array]) -> Array:
-    """The smooth robust fit that every estimator starts from."""
-    first = pilot(run, _pilot_space(space).region(), [s[: run.process.k_params] for s in starts])
-    if first is None:
-        raise ValueError(
-            "No start satisfies the model's constraints and gives a positive, finite variance. "
-            "Check start_params and any fixed values against the parameters' bounds."
-        )
-    return first.theta
+def pilot_estimates(run: Filter, space: Space, starts: list[Array]) -> Iterator[Array]:
+    """The smooth robust fit that every estimator starts from, then fallbacks."""
+    region = _pilot_space(space).region()
+    return pilots(run, region, [start[: run.process.k_params] for start in starts])
 
 
 def estimate(
@@ -95,29 +93,54 @@ def estimate(
 ) -> tuple[Equations, Solution]:
     """Solve the estimator's equations. A given `start` takes the place of the grid."""
     starts = list(grid(run.process, linear_mean)) if start is None else [start]
-    first = pilot_estimate(run, space, starts)
-    equations, shape = tuned(run.run(first), method)
-    theta = np.concatenate([first, invert_degrees(space.density, shape)])
-    region = space.region()
-    inside = region.nearest(theta, np.eye(theta.size))
-    if inside is None:
-        raise ValueError("The fixed values cannot be met inside the parameters' bounds.")
-    solution = solve(equations, region, inside, maxiter, tol)
-
-    if equations.criterion.is_likelihood:
-        # Outliers can put the likelihood's highest peak far from the robust pilot.
-        other = best_start(
-            equations, region, [np.concatenate([s, inside[s.size :]]) for s in starts]
+    region, attempts = space.region(), []
+    for first in pilot_estimates(run, space, starts):
+        if not math.isfinite(run.run(first).z.sum()):
+            continue  # the pilot saw only the start of a long sample
+        equations, shape = tuned(run, method)
+        theta = np.concatenate([first, invert_degrees(space.density, shape)])
+        inside = region.nearest(theta, np.eye(theta.size))
+        if inside is not None:
+            attempts.append((equations, solve(equations, region, inside, maxiter, tol)))
+            if attempts[-1][1].converged:
+                break
+    if not attempts:
+        raise ValueError(
+            "No start satisfies the model's constraints and gives a positive, finite variance. "
+            "Check start_params and any fixed values against the parameters' bounds."
         )
-        if other is not None:
-            rival = solve(equations, region, other[0], maxiter, tol, other[1])
-            gain = (rival.objective or -np.inf) - (solution.objective or -np.inf)
-            if gain > 1e-6 or (rival.converged and not solution.converged and gain > -0.01):
-                solution = rival
+    equations, solution = min(attempts, key=lambda pair: (not pair[1].converged, pair[1].remaining))
+    if equations.criterion.is_likelihood:
+        solution = _highest_peak(equations, region, solution, starts, maxiter, tol)
     if method.instruments is not None and solution.converged:
         squares = equations.terms(solution.theta).scale ** 2
         second = replace(method.instruments, variances=squares / squares.mean())
         equations, spent = replace(equations, instruments=second), solution.iterations
         solution = solve(equations, region, solution.theta, maxiter, tol)
         solution = solution._replace(iterations=spent + solution.iterations)
+    if len(attempts) > 1:
+        equations = replace(equations)  # drops its latest terms, since attempts share one filter
     return equations, solution
+
+
+def _highest_peak(
+    equations: Equations,
+    region: Region,
+    best: Solution,
+    starts: list[Array],
+    maxiter: int,
+    tol: float,
+) -> Solution:
+    """Climb from every start: outliers can put the highest peak far from the robust pilot."""
+    shape = invert_degrees(
+        equations.criterion.density, np.array(equations.criterion.density.starts[-1])
+    )
+    for start in starts:
+        theta = start if start.size == best.theta.size else np.concatenate([start, shape])
+        inside = region.nearest(theta, np.eye(theta.size))
+        if inside is not None:
+            rival = solve(equations, region, inside, maxiter, tol)
+            gain = (rival.objective or -np.inf) - (best.objective or -np.inf)
+            if (rival.converged, gain) > (best.converged, 1e-6):
+                best = rival
+    return best

@@ -71,27 +71,26 @@ class _PilotEquations(Equations):
 def grid(process: Process, linear_mean: Array) -> Iterator[Array]:
     """A few starts: the variance model's own, with the mean by least squares."""
     rest = np.zeros(process.k_mean - process.k_linear)
-    for own in process.vol.starts():
+    for own in process.vol.all_starts():
         yield np.concatenate([linear_mean, rest, own, np.zeros(process.k_exog_vol)])
 
 
-def best_start(
-    equations: Equations, region: Region, starts: list[Array]
-) -> tuple[Array, Point] | None:
-    """Of the starts, moved into the region, the one with the highest likelihood."""
-    found, identity = [], np.eye(starts[0].size)
+def pilots(run: Filter, region: Region, starts: list[Array]) -> Iterator[Array]:
+    """The pilot estimate from the best start; if that is not enough, the starts themselves."""
+    equations, identity = _PilotEquations(run.head(_OBSERVATIONS)), np.eye(starts[0].size)
+    usable = []
     for start in starts:
         theta = region.nearest(start, identity)
-        point = None if theta is None else equations.at(theta)
-        if theta is not None and point is not None:
-            found.append((theta, point))
-    return max(found, key=lambda pair: pair[1].objective or 0.0, default=None)
-
-
-def pilot(run: Filter, region: Region, starts: list[Array]) -> Solution | None:
-    """The pilot estimate, or None if no start gives a positive variance."""
-    equations = _PilotEquations(run.head(_OBSERVATIONS))
-    best = best_start(equations, region, starts)
-    return (
-        None if best is None else solve(equations, region, best[0], _MAXITER, _TOLERANCE, best[1])
-    )
+        if theta is not None and (point := equations.at(theta)) is not None:
+            usable.append((theta, point))
+    usable.sort(key=lambda pair: -(pair[1].objective or 0.0))
+    solutions: list[Solution] = []
+    for theta, point in usable:
+        solutions.append(solve(equations, region, theta, _MAXITER, _TOLERANCE, point))
+        # With no weight on news the likelihood has a plateau, which is often not its peak.
+        own = solutions[0].theta[run.process.vol_slice]
+        if solutions[0].converged and not run.process.vol.unidentified(own):
+            break
+    if solutions:
+        yield max(solutions, key=lambda found: (found.converged, found.objective or 0.0)).theta
+    yield from (theta for theta, _ in usable)

@@ -51,6 +51,8 @@ def covariance(
     parts: Sandwich, space: Space, theta: Array, to_user: Array
 ) -> tuple[Array, tuple[int, ...]]:
     """The covariance in the user's parameters, and which of them are unidentified."""
+    if not np.isfinite(parts.bread.sum() + parts.meat.sum()):
+        return np.full_like(parts.bread, np.nan), ()
     inverse, singular = restricted_inverse(parts.bread, held_rows(space, theta, to_user))
     lost = sorted({*idle_parameters(space, theta), *np.flatnonzero(singular).tolist()})
     mapping = to_user @ inverse

@@ -95,7 +95,7 @@ class Estimator(Specification):
             list(grid(self._process, self._linear_start(space.unit))),
         )
         with np.errstate(all="ignore"):
-            theta = fitting.pilot_estimate(run, space, starts)
+            theta = next(fitting.pilot_estimates(run, space, starts))
             equations, shape = fitting.tuned(run.run(theta), self._method())
         return equations, np.concatenate([self._process.rescale(theta, space.unit), shape])
 

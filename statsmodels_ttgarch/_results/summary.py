@@ -149,6 +149,7 @@ class Summarising(Inference):
                 "Persistence is 1 or more, so variance forecasts do not settle. stationary=True "
                 "keeps it below."
             )
+        yield from process.vol.doubts(self._record.params[process.vol_slice])
         ar, ma = arma_coefficients(process, self._record.params)
         ar_roots, ma_roots = np.roots(np.r_[1.0, -ar]), np.roots(np.r_[1.0, ma])
         if np.abs(np.r_[ar_roots, ma_roots, 0]).max() >= 1:

@@ -19,7 +19,7 @@ POSITIVE = (1e-8, np.inf)
 UNIT = (0.0, 1.0)
 FREE = (-np.inf, np.inf)
 # Starts as (weight on news, weight on the past level).
-DYNAMICS = ((0.03, 0.95), (0.10, 0.87), (0.10, 0.70), (0.20, 0.30))
+DYNAMICS = ((0.015, 0.982), (0.04, 0.94), (0.10, 0.87), (0.10, 0.70), (0.20, 0.30))
 
 
 class Shocks(Protocol):
@@ -87,6 +87,10 @@ class VarianceModel(ABC):
         """The power of the residuals that the backcast averages."""
         return 2.0
 
+    def all_starts(self) -> list[list[float]]:
+        """`starts`, and any variations that follow from the model's structure."""
+        return self.starts()
+
     def settings(self, unit: float) -> list[float]:
         """Known numbers that have units, for data divided by `unit`."""
         return []
@@ -138,6 +142,10 @@ class VarianceModel(ABC):
 
     def unidentified(self, p: Params) -> list[int]:
         """Positions of parameters that have no effect of their own at `p`."""
+        return []
+
+    def doubts(self, p: Params) -> list[str]:
+        """Remarks for the summary about these parameters."""
         return []
 
     def rescale(self, p: Array, factor: float) -> Array:
@@ -212,6 +220,15 @@ class LaggedModel(VarianceModel):
         return [
             self.laid_out(1 - alpha - beta, alpha, 0.0, beta) for alpha, beta in self.dynamics()
         ]
+
+    def all_starts(self) -> list[list[float]]:
+        # Several betas give several peaks, often with one of the betas at zero.
+        starts, first = self.starts(), 1 + self.p + self.o
+        for start in starts[:3] if self.q > 1 else ():
+            for lag in (0, self.q - 1):
+                betas = [sum(self.betas(start)) * (j == lag) for j in range(self.q)]
+                starts.append(start[:first] + betas + start[first + self.q :])
+        return starts
 
     def conditions(self, p: Params) -> dict[str, float]:
         return {"sum of beta <= 1": 1 - sum(self.betas(p))} if self.q > 1 else {}

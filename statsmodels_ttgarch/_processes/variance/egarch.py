@@ -57,6 +57,14 @@ class EGARCH(LaggedModel):
         leverage = 0.0 if self.p else -0.05
         return [self.laid_out(0.0, 1.5 * a, leverage, a + b) for a, b in self.dynamics()]
 
+    def doubts(self, p: Params) -> list[str]:
+        if sum(p[1 : 1 + self.p]) >= 0:
+            return []
+        return [
+            "With a negative alpha, large shocks lower the variance and the EGARCH filter can be "
+            "unstable on new data. Try vol='gjr'."
+        ]
+
     def rescale(self, p: Array, factor: float) -> Array:
         scaled = p.copy()
         scaled[0] += (1 - sum(self.betas(p))) * 2 * math.log(factor)
