@@ -1,0 +1,78 @@
+"""What the benchmarks share: error laws, options and Markdown output."""
+
+import argparse
+import warnings
+from pathlib import Path
+
+import numpy as np
+from joblib import Parallel, delayed
+
+import statsmodels_ttgarch as tt
+
+MEASURED = Path(__file__).parents[1] / "docs" / "measured"
+GARCH = [0.05, 0.05, 0.90]
+
+
+def skewed_pareto(rng, size):
+    """One Pareto tail, of index 3, on the side of losses; centred, with variance 1."""
+    return (0.5 - rng.pareto(3.0, size)) / np.sqrt(0.75)
+
+
+# name: (shape parameters, arguments of simulate)
+LAWS = {
+    "Gaussian": ([], {}),
+    "t5": ([5.0], {"dist": "t"}),
+    "t3": ([3.0], {"dist": "t"}),
+    "Pareto": ([2.5], {"dist": "pareto"}),
+    "skewed t": ([3.5, -0.4], {"dist": "skewt"}),
+    "skewed Pareto": ([], {"errors": skewed_pareto}),
+}
+
+
+def draw(law, nobs, seed):
+    """The paper's zero-mean GARCH(1, 1) with these errors."""
+    shape, options = LAWS[law]
+    return tt.simulate(GARCH + shape, nobs, mean="zero", seed=seed, **options)
+
+
+def study(law, nobs, estimators, replications, mean="zero", mean_params=()):
+    shape, options = LAWS[law]
+    params = [*mean_params, *GARCH, *shape]
+    return tt.monte_carlo(
+        params,
+        nobs,
+        estimators,
+        replications=replications,
+        mean=mean,
+        seed=0,
+        n_jobs=-1,
+        progress=False,
+        **options,
+    )
+
+
+def _quietly(function, item):
+    with warnings.catch_warnings(record=True):
+        return function(item)
+
+
+def each(function, items):
+    """``[function(item) for item in items]`` on all cores. Failures are counted, not printed."""
+    return Parallel(-1)(delayed(_quietly)(function, item) for item in items)
+
+
+def parser(description, samples=None):
+    arguments = argparse.ArgumentParser(description=description)
+    if samples:
+        arguments.add_argument("--samples", type=int, default=samples, help="samples for each cell")
+    arguments.add_argument("--publish", action="store_true", help="also write to docs/measured")
+    return arguments
+
+
+def report(arguments, name, header, rows, note=""):
+    lines = [header, ["---"] * len(header), *rows]
+    text = "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines) + "\n"
+    text += f"\n{note}\n" * bool(note)
+    print(f"{name}\n\n{text}", flush=True)
+    if arguments.publish:
+        (MEASURED / f"{name}.md").write_text(text, encoding="utf-8")

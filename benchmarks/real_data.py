@@ -1,0 +1,92 @@
+"""Real returns: what one bad tick does, and one-step forecasts of 20 stocks."""
+
+from functools import partial
+
+import arch
+import numpy as np
+from arch.data import nasdaq, sp500, wti
+from common import each, parser, report
+from skfolio.datasets import load_sp500_dataset
+
+import statsmodels_ttgarch as tt
+
+FITS = {
+    "arch, normal": lambda y: arch.arch_model(y),
+    "arch, t": lambda y: arch.arch_model(y, dist="t"),
+    "QMTTL": lambda y: tt.arch_model(y),
+    "QMTTL, `cap=5`": lambda y: tt.arch_model(y, cap=5),
+    "MNWM, `cap=5`": lambda y: tt.arch_model(y, estimator="mnwm", cap=5),
+    "QMTTL, t, `cap=5`": lambda y: tt.arch_model(y, dist="t", cap=5),
+}
+
+
+def largest_move(y, label, days):
+    def variance_params(series):
+        return FITS[label](series).fit(disp="off").params[["omega", "alpha[1]", "beta[1]"]]
+
+    clean = variance_params(y)
+    return max(
+        (variance_params(y.mask(y.index == y.index[day], -69.0)) - clean).abs().max()
+        for day in days
+    )
+
+
+def tick_rows():
+    prices = (
+        sp500.load()["Adj Close"],
+        nasdaq.load()["Adj Close"],
+        wti.load()["DCOILWTICO"].dropna(),
+    )
+    series = [100 * p.pct_change().iloc[-2500:] for p in prices]
+    for label in FITS:
+        days = np.arange(2500) if "cap" in label else np.r_[:7, 25:2500:25]
+        moves = [
+            max(each(partial(largest_move, y, label), np.array_split(days, 4))) for y in series
+        ]
+        yield [label, len(days), *(f"{move:.3f}" for move in moves)]
+
+
+def losses(label, y):
+    """QLIKE, and the 1% quantile loss from the fitted law and from the residuals."""
+    fit = FITS[label](y).fit(disp="off", last_obs=1000)
+    variance, mu = fit.forecast(start=999).variance.to_numpy()[:-1, 0], fit.params["mu"]
+    errors = y.to_numpy()[1000:] - mu
+    quantiles = fit.model.distribution.ppf(0.01, fit.params.iloc[4:]), fit.std_resid.quantile(0.01)
+    margins = [errors - quantile * np.sqrt(variance) for quantile in quantiles]
+    return [
+        np.mean(np.log(variance) + errors**2 / variance),
+        *(np.mean(m * (0.01 - (m < 0))) for m in margins),
+    ]
+
+
+def forecast_rows():
+    returns = 100 * load_sp500_dataset().pct_change().iloc[1:]
+    windows = [
+        returns[name].iloc[start : start + 1500]
+        for name in returns
+        for start in range(0, len(returns) - 1499, 500)
+    ]
+    scores = {label: np.array(each(partial(losses, label), windows)) for label in FITS}
+    for label, score in scores.items():
+        wins = [
+            f"{np.mean(score[:, 0] < scores[peer][:, 0]):.0%}" if label != peer else ""
+            for peer in list(FITS)[:2]
+        ]
+        yield [label, len(windows), *(f"{value:.4f}" for value in score.mean(axis=0)), *wins]
+
+
+if __name__ == "__main__":
+    arguments = parser(__doc__).parse_args()
+    report(
+        arguments, "bad_ticks", ["fit", "positions tried", "S&P 500", "NASDAQ", "WTI"], tick_rows()
+    )
+    header = [
+        "fit",
+        "windows",
+        "QLIKE",
+        "1% loss, fitted law",
+        "1% loss, residuals",
+        "QLIKE wins over arch normal",
+        "over arch t",
+    ]
+    report(arguments, "stock_forecasts", header, forecast_rows())
