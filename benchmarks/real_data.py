@@ -47,13 +47,14 @@ def tick_rows():
 
 
 def losses(label, y):
-    """QLIKE, and the 1% quantile loss from the fitted law and from the residuals."""
+    """The convergence flag, QLIKE, and the 1% quantile loss by the fitted law and by residuals."""
     fit = FITS[label](y).fit(disp="off", last_obs=1000)
     variance, mu = fit.forecast(start=999).variance.to_numpy()[:-1, 0], fit.params["mu"]
     errors = y.to_numpy()[1000:] - mu
     quantiles = fit.model.distribution.ppf(0.01, fit.params.iloc[4:]), fit.std_resid.quantile(0.01)
     margins = [errors - quantile * np.sqrt(variance) for quantile in quantiles]
     return [
+        fit.convergence_flag,
         np.mean(np.log(variance) + errors**2 / variance),
         *(np.mean(m * (0.01 - (m < 0))) for m in margins),
     ]
@@ -67,12 +68,15 @@ def forecast_rows():
         for start in range(0, len(returns) - 1499, 500)
     ]
     scores = {label: np.array(each(partial(losses, label), windows)) for label in FITS}
-    for label, score in scores.items():
-        wins = [
-            f"{np.mean(score[:, 0] < scores[peer][:, 0]):.0%}" if label != peer else ""
-            for peer in list(FITS)[:2]
-        ]
-        yield [label, len(windows), *(f"{value:.4f}" for value in score.mean(axis=0)), *wins]
+    solved = np.all([score[:, 0] == 0 for score in scores.values()], axis=0)
+    for subset, chosen in (
+        (f"all {solved.size}", slice(None)),
+        (f"{solved.sum()} that all solved", solved),
+    ):
+        for label, score in scores.items():
+            wins = np.mean(score[chosen, 1] < scores["arch, t"][chosen, 1])
+            means = (f"{value:.4f}" for value in score[chosen, 1:].mean(axis=0))
+            yield [subset, label, *means, f"{wins:.0%}" if wins else ""]
 
 
 if __name__ == "__main__":
@@ -81,12 +85,11 @@ if __name__ == "__main__":
         arguments, "bad_ticks", ["fit", "positions tried", "S&P 500", "NASDAQ", "WTI"], tick_rows()
     )
     header = [
-        "fit",
         "windows",
+        "fit",
         "QLIKE",
         "1% loss, fitted law",
         "1% loss, residuals",
-        "QLIKE wins over arch normal",
-        "over arch t",
+        "QLIKE wins over arch's t",
     ]
     report(arguments, "stock_forecasts", header, forecast_rows())

@@ -114,6 +114,13 @@ def test_tukey_is_widened_on_thin_tails_and_says_so():
     assert wide.bse["beta[1]"] < 0.7 * narrow.bse["beta[1]"]
 
 
+def test_without_trimming_the_papers_qmttl_is_qml(t5):
+    untrimmed = tt.QMTTL(t5, trim=tt.Trimming(0, 0, 0), level="trimmed")
+    fit = untrimmed.fit(backcast=1.0, cov_kwds={"use_correction": False})
+    assert_allclose(fit.params, tt.QML(t5).fit(backcast=1.0).params, atol=1e-6)
+    assert not fit.trimmed.any()
+
+
 def test_ties_are_trimmed_by_exact_count(returns):
     returns.iloc[::12] = 0.0
     fit = tt.QMTTL(returns, mean="zero", trim=tt.Trimming(50, 8, 0)).fit()

@@ -168,6 +168,12 @@ def test_prices_are_never_called_converged(y, transform):
     assert not fit.converged
 
 
+def test_a_series_stuck_at_another_value_is_stale_too(y):
+    fit, said = fit_recording(np.r_[np.full(400, 0.01), y[:100]])
+    assert "80% of the returns are exactly 0.01" in said
+    assert not fit.converged
+
+
 def test_short_sample(y):
     fit, said = fit_recording(y.iloc[:90])
     assert "sample is short" in said

@@ -139,7 +139,7 @@ def uncorrected(equations: Equations, theta: Array) -> Sandwich:
     for part in (bread, meat):
         part[:first, first:] = part[first:, :first] = 0.0
     slopes = run.log_variance_slopes[first:]
-    term = terms.scale if terms.criterion.transform else (run.z**2 - 1) * np.asarray(terms.kept)
+    term = (run.z**2 - 1) * (1.0 if terms.kept is None else terms.kept)
     bread[first:, first:] = cross(slopes, slopes)
     meat[first:, first:] = mean_square(term) * bread[first:, first:]
     return Sandwich(bread, meat)

@@ -107,7 +107,7 @@ def estimate(
     if not attempts:
         raise ValueError(
             "No start satisfies the model's constraints and gives a positive, finite variance. "
-            "Check start_params and any fixed values against the parameters' bounds."
+            "Check start_params and any fixed values against the bounds and stationary=True."
         )
     equations, solution = min(attempts, key=lambda pair: (not pair[1].converged, pair[1].remaining))
     if equations.criterion.is_likelihood:

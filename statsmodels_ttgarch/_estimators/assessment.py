@@ -96,7 +96,7 @@ def failure(
     if "stale" in concerns and (
         variance.min() < _COLLAPSED_VARIANCE or np.mean(z * z) > _WILD_MEAN_SQUARE
     ):
-        return "The variance collapses on the zero returns."
+        return "The variance collapses on the stale returns."
     if concerns and persistence > _WILD_PERSISTENCE:
         return (
             f"The solution is explosive (persistence {persistence:.2f}), which this sample "

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
-import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from .. import _saved
@@ -14,7 +13,6 @@ from .._estimation import covariance, fitting
 from .._estimation.covariance import Sandwich
 from .._estimation.equations import Equations
 from .._estimation.fitting import Tuned
-from .._estimation.likelihood import Likelihood
 from .._estimation.pilot import grid
 from .._estimation.solver import Solution
 from .._estimation.space import Space
@@ -32,18 +30,17 @@ from .._input.restrictions import read_restriction
 from .._processes.distributions import Distribution
 from .._processes.filtering import Backcast
 from .._processes.shocks import CappedShocks
-from .._processes.simulation import Errors, future_block, simulate_frame
 from .._results.record import Record
 from .._results.results import GARCHResults
-from .._typing import Array, Seed
+from .._typing import Array
 from . import assessment
-from .specification import Specification
+from .given_parameters import GivenParameters
 
 _FIT_OPTIONS = ("start_params", "backcast", "cov_type", "cov_kwds", "maxiter", "tol", "disp")
 _BOOTSTRAP_OPTIONS = ("nrep", "seed", "n_jobs", "progress")
 
 
-class Estimator(Specification):
+class Estimator(GivenParameters):
     """A subclass says what its `_method` is; the solver and the covariance are shared."""
 
     # Accepted spellings of cov_type. The first is the default.
@@ -336,108 +333,6 @@ class Estimator(Specification):
         )
         return record, dropped
 
-    def filter(self, params: Any, *, backcast: str | float | None = None) -> GARCHResults:
-        """Results at given parameters, with nothing estimated and no standard errors.
-
-        Parameters
-        ----------
-        params : array_like or mapping
-            All the parameters.
-        backcast : str or float, optional
-            As for `fit`.
-
-        Returns
-        -------
-        GARCHResults
-        """
-        vector, model = self._vector(params), copy.copy(self)
-        model._backcast = self._backcast if backcast is None else self._read_backcast(backcast)
-        record = Record(
-            vector, np.full((vector.size,) * 2, np.nan), "none", self.nobs, estimated=False
-        )
-        return GARCHResults(model, record, np.empty(0, dtype=np.intp))._checked()
-
-    def simulate(
-        self,
-        params: Any,
-        nobs: int,
-        *,
-        exog: Any = None,
-        exog_vol: Any = None,
-        errors: Errors | None = None,
-        burn: int = 500,
-        seed: Seed = None,
-    ) -> pd.DataFrame:
-        """Simulate from this model's mean, variance, distribution and cap.
-
-        Parameters
-        ----------
-        params, nobs, exog, exog_vol, errors, burn, seed
-            As for `statsmodels_ttgarch.simulate`.
-
-        Returns
-        -------
-        pandas.DataFrame
-            Columns "data", "volatility" and "errors".
-        """
-        blocks = []
-        for role, data in zip(("exog", "exog_vol"), self._future_columns(exog, exog_vol)):
-            block, wanted = future_block(data, role, "x"), self._sample.columns(role).names
-            named = bool(wanted) and set(wanted) <= set(block.names)
-            blocks.append(
-                block.values[[block.names.index(name) for name in wanted]]
-                if named
-                else block.values
-            )
-        return simulate_frame(
-            self._process,
-            self._distribution,
-            self._vector(params),
-            nobs,
-            burn,
-            blocks[0],
-            blocks[1],
-            seed,
-            errors,
-            shock_scale=self._shock_scale,
-        )
-
-    def _vector(self, params: Any) -> Array:
-        vector = parameter_vector("params", params, self.param_names)
-        self._distribution.check(vector[self._process.k_params :])
-        return vector
-
-    def _likelihood(self) -> Likelihood:
-        return Likelihood(self._filter(), self._distribution, self._shock_scale)
-
-    def loglikeobs(self, params: Any) -> Array:
-        """Each observation's log-likelihood under `dist`, untrimmed.
-
-        Parameters
-        ----------
-        params : array_like or mapping
-            All the parameters.
-
-        Returns
-        -------
-        numpy.ndarray
-        """
-        return self._likelihood().terms(self._vector(params))
-
-    def loglike(self, params: Any) -> float:
-        """The log-likelihood of all observations. A trimmed fit does not maximise it.
-
-        Parameters
-        ----------
-        params : array_like or mapping
-            All the parameters.
-
-        Returns
-        -------
-        float
-        """
-        return float(self.loglikeobs(params).sum())
-
     def estimating_equations(self, params: Any) -> Array:
         """Each observation's part of the equations that `fit` solves.
 
@@ -455,22 +350,6 @@ class Estimator(Specification):
         theta = space.from_user(self._vector(params))
         with np.errstate(all="ignore"):
             return self._equations(1.0).contributions(theta).T / space.jacobian(theta).diagonal()
-
-    def predict(self, params: Any, exog: Any = None, **options: Any) -> Any:
-        """Conditional means at given parameters.
-
-        Parameters
-        ----------
-        params : array_like or mapping
-            All the parameters.
-        exog, **options
-            As for the results' `predict`.
-
-        Returns
-        -------
-        pandas.Series or numpy.ndarray
-        """
-        return self.filter(params).predict(exog, **options)
 
     def _at_estimate(self, record: Record) -> tuple[Equations, Space, Array]:
         space = self._space(record.restriction)

@@ -11,7 +11,6 @@ import patsy
 
 from .._input import screening
 from .._input.formula import Formula
-from .._input.future import has_columns
 from .._input.messages import warn
 from .._input.options import choose, flag, number_between, refuse_unknown
 from .._input.sample import Regressors, Sample, read_sample
@@ -76,7 +75,7 @@ class Specification:
                 endog, missing, exog=exog, exog_vol=options.get("exog_vol"), instruments=instruments
             )
         if mean_model.constant and not sample.unchecked:
-            sample, self._intercept = _without_constant(sample)
+            sample, self._intercept = without_constant(sample)
         self._sample: Sample = sample
         k_exog, k_exog_vol = (len(sample.columns(role).names) for role in ("exog", "exog_vol"))
         self._process = Process.checked(mean_model, variance, k_exog, k_exog_vol, cap)
@@ -287,70 +286,8 @@ class Specification:
         model._sample = replace(sample, unchecked=keep_fit)
         return model
 
-    def _with_new_data(self: Self, endog: Any, exog: Any, exog_vol: Any, continuing: bool) -> Self:
-        formula, old = self._formula, self._sample
-        if formula is not None and exog is None and np.ndim(endog) == 2:
-            formula = formula.on(endog, continuing)
-            endog, exog, from_formula = formula.evaluate(len(formula.frame) - len(endog))
-            exog_vol = exog_vol if from_formula is None else from_formula
-        endog = [endog] if np.isscalar(endog) else endog
-        new = read_sample(endog, self._missing, exog=exog, exog_vol=exog_vol)
-        new = replace(new, name=old.name, regressors=self._matching_blocks(new))
-        model = self._on(old.followed_by(new) if continuing else new, keep_fit=True)
-        model._formula = formula
-        if model.nobs < 1:
-            raise ValueError(f"The mean needs more than {self._process.mean.max_lag} observations.")
-        model._check_variance_regressors()
-        self._warn_if_other_units(new.y)
-        return model
 
-    def _warn_if_other_units(self, y: Array) -> None:
-        if (
-            y.size >= 5
-            and (size := robust_scale(y))
-            and not 1 / 30 < size / robust_scale(self._sample.y) < 30
-        ):
-            warn(
-                f"The new data are {size / robust_scale(self._sample.y):.3g} times the size of the "
-                "sample's. Are they returns in the same units?"
-            )
-
-    def _matching_blocks(self, new: Sample) -> dict[str, Regressors]:
-        blocks = {role: self._matching(new, role) for role in ("exog", "exog_vol")}
-        return {role: block for role, block in blocks.items() if block.names}
-
-    def _matching(self, new: Sample, role: str) -> Regressors:
-        """The new sample's regressors, in this model's order."""
-        wanted, block = self._sample.columns(role).names, new.columns(role)
-        if wanted and set(wanted) <= set(block.names):
-            return Regressors(block.values[[block.names.index(name) for name in wanted]], wanted)
-        if role == "exog" and self._intercept is not None and len(block.names) == len(wanted) + 1:
-            block = _without_constant(new)[0].columns(role)
-        unnamed = all(name[0] in "xv" and name[1:].isdigit() for name in block.names)
-        if len(block.names) != len(wanted) or not unnamed:
-            raise ValueError(
-                f"The model's {role} is {list(wanted)}, but the new data have {list(block.names)}."
-            )
-        return Regressors(block.values, wanted)
-
-    def _future_columns(self, exog: Any, exog_vol: Any) -> tuple[Any, Any]:
-        """Future regressors, with a formula's raw columns turned into its terms."""
-        formula, sample = self._formula, self._sample
-        raw = exog if exog is not None else exog_vol
-        if (
-            formula is None
-            or not isinstance(raw, pd.DataFrame | dict)
-            or (exog is not None and exog_vol is not None)
-        ):
-            return exog, exog_vol
-        names = [sample.columns(role).names for role in ("exog", "exog_vol")]
-        blocks = [raw, raw]
-        if not has_columns(raw, names[0] + names[1]):
-            blocks = list(formula.on(pd.DataFrame(raw), True).evaluate(len(formula.frame))[1:])
-        return blocks[0] if names[0] else None, blocks[1] if names[1] else None
-
-
-def _without_constant(sample: Sample) -> tuple[Sample, str | None]:
+def without_constant(sample: Sample) -> tuple[Sample, str | None]:
     """Take a column of ones out of exog, to be the intercept, and give its name."""
     block = sample.regressors.get("exog")
     if block is None or not (ones := np.flatnonzero((block.values == 1).all(axis=1))).size:

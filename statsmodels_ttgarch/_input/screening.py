@@ -69,16 +69,10 @@ def concerns(y: Array, residuals: Array) -> dict[str, str]:
             "The data look like prices, not returns: each value is close to the one before. "
             "Pass returns, such as 100 * prices.pct_change()."
         )
-    zero = y == 0
-    zeros = int(np.count_nonzero(zero))
-    run = _longest_run(zero) if zeros >= _STALE_RUN else 0
-    if zeros >= _STALE_SHARE * y.size or run >= _STALE_RUN:
-        in_a_row = f", up to {run} in a row" if run > 1 else ""
+    if stale := _staleness(y):
         found["stale"] = (
-            f"{zeros / y.size:.0%} of the returns are exactly zero{in_a_row}. With stale "
-            "prices the "
-            "likelihood is unbounded and estimates are unreliable: remove the periods without "
-            "trading, or use a lower frequency."
+            f"{stale}. With stale prices the likelihood is unbounded and estimates are "
+            "unreliable: remove the periods without trading, or use a lower frequency."
         )
     if y.size < SHORT_SAMPLE:
         found["short"] = (
@@ -86,6 +80,25 @@ def concerns(y: Array, residuals: Array) -> dict[str, str]:
             f"errors are unreliable below about {SHORT_SAMPLE}."
         )
     return found
+
+
+def _staleness(y: Array) -> str:
+    """How much of the series is zero, or stuck at another value, if that is too much."""
+    suspects, repeats = [0.0], y[1:][y[1:] == y[:-1]]
+    if repeats.size >= _STALE_RUN:
+        values, counts = np.unique(repeats, return_counts=True)
+        suspects.append(values[counts.argmax()])
+    for value in suspects:
+        same = y == value
+        count = int(np.count_nonzero(same))
+        run = _longest_run(same) if count >= _STALE_RUN else 0
+        if count >= _STALE_SHARE * y.size or run >= _STALE_RUN:
+            shown, in_a_row = (
+                f"{value:g}" if value else "zero",
+                f", up to {run} in a row" * (run > 1),
+            )
+            return f"{count / y.size:.0%} of the returns are exactly {shown}{in_a_row}"
+    return ""
 
 
 def _looks_like_prices(values: Array) -> bool:

@@ -199,7 +199,7 @@ class Refitting(Inference):
         return Bootstrap(draws, converged, self.params)
 
     def trimming_sensitivity(
-        self, fractions: Sequence[float] = (0.01, 0.025, 0.05, 0.1, 0.2, 0.4)
+        self, fractions: Sequence[float] = (0.01, 0.025, 0.05, 0.1, 0.2)
     ) -> TrimmingSensitivity:
         """Fit again with more and less trimming, to see whether a conclusion depends on it.
 

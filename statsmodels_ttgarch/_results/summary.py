@@ -149,6 +149,11 @@ class Summarising(Inference):
                 "Persistence is 1 or more, so variance forecasts do not settle. stationary=True "
                 "keeps it below."
             )
+        if self.tail_estimate().upper < 2:
+            yield (
+                "With a tail index under 2 the errors have no variance, so this model does "
+                "not apply."
+            )
         yield from process.vol.doubts(self._record.params[process.vol_slice])
         ar, ma = arma_coefficients(process, self._record.params)
         ar_roots, ma_roots = np.roots(np.r_[1.0, -ar]), np.roots(np.r_[1.0, ma])
