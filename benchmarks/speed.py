@@ -32,12 +32,14 @@ def seconds(function, *args):
 
 
 def medians(functions, inputs):
-    """Median seconds of each function. They take turns, so that drift affects all alike."""
+    """Median seconds of each function. They run in shuffled turns, so that none is favoured."""
     for function in functions:
         function(inputs[0])
-    return np.median(
-        [[seconds(function, item) for function in functions] for item in inputs], axis=0
-    )
+    rng, times = np.random.default_rng(0), np.empty((len(inputs), len(functions)))
+    for row, item in zip(times, inputs):
+        for turn in rng.permutation(len(functions)):
+            row[turn] = seconds(functions[turn], item)
+    return np.median(times, axis=0)
 
 
 def ours(estimator, **options):

@@ -97,9 +97,10 @@ class TrimmingSensitivity:
         matplotlib.figure.Figure
         """
         figure, panels = drawing.panels(self.bse.shape[1], columns=2)
-        fractions, failed = self.table.index, ~self.table["converged"]
+        fractions, failed = self.table.index.to_numpy(), ~self.table["converged"].to_numpy()
         for ax, name in zip(panels, self.bse):
-            estimate, reach = self.table[name], 1.96 * self.bse[name].replace(np.inf, np.nan)
+            estimate, errors = self.table[name].to_numpy(float), self.bse[name].to_numpy(float)
+            reach = np.where(np.isfinite(errors), 1.96 * errors, np.nan)
             ax.fill_between(
                 fractions, estimate - reach, estimate + reach, color=drawing.BLUE, alpha=0.2, lw=0
             )

@@ -1,0 +1,50 @@
+"""The README, the manual and the examples do what they show."""
+
+import doctest
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+import statsmodels_ttgarch as tt
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(\S*)[^\n]*\n(.*?)^```$", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_code_blocks(page, tmp_path, monkeypatch, capsys):
+    """Python runs; a text block is what the code before it printed; commands name real scripts."""
+    monkeypatch.chdir(tmp_path)
+    namespace, printed = {"__name__": "__main__"}, ""
+    for language, code in blocks(page):
+        assert language in ("python", "text", "sh") or language.startswith("{")
+        if language == "python":
+            exec(compile(code, page.name, "exec"), namespace)
+            printed = capsys.readouterr().out
+        elif language == "text":
+            assert code.strip() in printed
+        elif language == "sh":
+            for task, name in re.findall(r"run\.py (\w+)(?: (\w+))?", code):
+                known = runpy.run_path(str(ROOT / "run.py"))["TASKS"]
+                assert task in known or (ROOT / "benchmarks" / f"{name}.py").exists()
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
+def test_examples(script, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(script))
+    assert "QMTTL Results" in capsys.readouterr().out or list(tmp_path.glob("*.png"))
+
+
+@pytest.mark.parametrize("name", tt.__all__)
+def test_public_objects_are_documented(name):
+    item = getattr(tt, name)
+    assert name in (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    for example in doctest.DocTestFinder(recurse=False).find(item, name, globs=vars(tt).copy()):
+        assert doctest.DocTestRunner().run(example).failed == 0
