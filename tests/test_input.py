@@ -210,6 +210,7 @@ def test_stale_prices_never_give_a_wild_converged_fit(returns, share, run, optio
         (lambda y: y * np.nan, "no observations"),
         (lambda y: [], "no observations"),
         (lambda y: y.reset_index(), r"2 columns \(Date, ret\)"),
+        (lambda y: y.set_axis(y.index.strftime("%Y-%m-%d;0")), "sep="),
         (lambda y: y > 0, "True and False"),
         (lambda y: y.index.to_series(), "dates belong"),
         (lambda y: None, "must be a Series"),

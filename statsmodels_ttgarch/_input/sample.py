@@ -1,5 +1,6 @@
 """The clean sample: complete rows in time order, and the way back to the user's index."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -125,6 +126,7 @@ def read_sample(endog: Any, missing: str = "warn", **regressors: Any) -> Sample:
     """Clean the returns and align each block of regressors with them."""
     missing = choose("missing", missing, ("warn", "drop", "raise"))
     source = split_columns(endog, "endog")
+    _refuse_unsplit_rows(source.index)
     if len(source.columns) != 1:
         names = ", ".join(str(name) for name in source.names[:8] if name is not None)
         raise ValueError(
@@ -159,6 +161,16 @@ def read_sample(endog: Any, missing: str = "warn", **regressors: Any) -> Sample:
     if order is not None or rows.size < y.size:
         y = y[taken]
     return Sample(y, rows, complete.size, index, source.names[0] or "y", blocks)
+
+
+def _refuse_unsplit_rows(index: pd.Index | None) -> None:
+    """Split at commas, "2020-01-02;0,35" would pass for a label and a return of 35."""
+    label = index[-1] if index is not None and index.dtype.kind == "O" and len(index) else None
+    if isinstance(label, str) and re.search(r"[;\t]\s*[-+]?\d", label):
+        raise ValueError(
+            f"The index label {label!r} looks like a whole row of a file. Read the file with its "
+            "own sep= and decimal= in pandas.read_csv."
+        )
 
 
 def _aligned(
