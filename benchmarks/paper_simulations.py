@@ -95,9 +95,12 @@ if __name__ == "__main__":
     options.add_argument(
         "--backcast", default="omega", help='"omega" is the paper\'s, "smoothed" our default'
     )
+    options.add_argument("--nobs", type=int, nargs="+", choices=(100, 800), default=(100, 800))
     arguments = options.parse_args()
     note = f"{arguments.samples:,} samples; the paper's figures are in parentheses."
     for position, (law, nobs) in enumerate(CELLS):
+        if nobs not in arguments.nobs:
+            continue
         first, second = zip(*rows(cell(law, nobs, arguments.samples, arguments.backcast), position))
         name = f"{law.lower()}_{nobs}" + f"_{arguments.backcast}" * (arguments.backcast != "omega")
         report(
@@ -112,4 +115,5 @@ if __name__ == "__main__":
             *(f"beta = {null}" for null in NULLS),
             *(f"own s.e., {null}" for null in NULLS),
         ]
-        report(arguments, f"table_2_{name}", header, second, note)
+        if arguments.backcast == "omega":
+            report(arguments, f"table_2_{name}", header, second, note)

@@ -12,6 +12,7 @@ from ._input.options import flag, generator
 from ._typing import Seed
 
 _ALWAYS_FITS = 200e6
+_BYTES_A_JOB = 2000
 _LARGEST_BATCH = 50
 _SECONDS_BEFORE_BAR = 2.0
 
@@ -50,6 +51,7 @@ def _run_batch(function: Callable[[Any], Any], jobs: Sequence[Any]) -> list[Any]
 
 def job_seeds(seed: Seed, count: int) -> list[np.random.SeedSequence]:
     """One stream for each job, so that no result depends on which worker ran it."""
+    require_memory(_BYTES_A_JOB * count, f"Keeping {count:,} replications", "Ask for fewer.")
     return np.random.SeedSequence(generator(seed).integers(2**32, size=4).tolist()).spawn(count)
 
 

@@ -25,7 +25,7 @@ FORMAT = 1
 # From each older format to the next.
 _MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
 _OURS = "statsmodels_ttgarch."
-_MODEL_FIELDS = ("intercept", "budget", "backcast", "start_mean", "shock_scale")
+_MODEL_FIELDS = ("intercept", "budget", "backcast", "start_mean", "shock_scale", "backcast_factor")
 
 
 def results_state(results: GARCHResults) -> dict[str, Any]:

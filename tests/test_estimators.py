@@ -318,6 +318,10 @@ def test_level_puts_a_rival_on_the_variance_scale(t5, estimator, options):
     assert scaled.persistence == pytest.approx(own.persistence, abs=0.005)
     ratio = own.value_at_risk(0.01, "parametric") / scaled.value_at_risk(0.01, "parametric")
     assert np.abs(ratio - 1).mean() < 0.02
+    assert ratio[0] == pytest.approx(1, abs=0.15)  # the backcast is on the right scale too
+    assert estimator(t5, mean="zero", **options).filter(own.params).llf == pytest.approx(
+        own.llf, abs=5
+    )
     with pytest.warns(UserWarning, match="own scale"):
         own.forecast()
 

@@ -163,4 +163,4 @@ def balanced_trimming(nobs: int, tail_index: float, k2: int | None = None) -> Tr
 def unit_variance_scale(z: Array) -> float:
     """The standard deviation of residuals about zero, by the default level rule."""
     ranking = Ranking(z * z, Trimming(k1=0).fractiles(z.size))
-    return math.sqrt(level("tail", ranking, ranking.inside()))
+    return math.sqrt(level("tail", ranking, ranking.inside())) or 1.0

@@ -16,7 +16,6 @@ from .._estimation.fitting import Tuned
 from .._estimation.pilot import grid
 from .._estimation.solver import Solution
 from .._estimation.space import Space
-from .._estimation.tails import unit_variance_scale
 from .._input.messages import warn
 from .._input.options import (
     choose,
@@ -27,7 +26,6 @@ from .._input.options import (
     whole_number,
 )
 from .._input.restrictions import read_restriction
-from .._processes.distributions import Distribution
 from .._processes.filtering import Backcast
 from .._processes.shocks import CappedShocks
 from .._results.record import Record
@@ -68,6 +66,10 @@ class Estimator(GivenParameters):
     def _notes(self, equations: Equations) -> list[str]:
         """Remarks that are particular to the estimator."""
         return []
+
+    def _own_level_factor(self) -> float:
+        """A first estimate of h over the variance."""
+        return 1.0
 
     def _with_fraction(self, fraction: float) -> "Estimator":
         raise ValueError(f"{self._label} does not trim, so there is no fraction to vary.")
@@ -214,6 +216,8 @@ class Estimator(GivenParameters):
             model = self._on(self._sample)
             model._check_sample()
         model._backcast, model._shock_scale = backcast, 1.0
+        model._backcast_factor = 1.0  # for the pilot that the real factor comes from
+        model._backcast_factor = model._own_level_factor()
         space = model._space(restriction)
         start = None
         if start_params is not None:
@@ -279,11 +283,10 @@ class Estimator(GivenParameters):
     def _conclude(
         self, equations: Equations, space: Space, solution: Solution, kind: str
     ) -> tuple[Record, Array]:
-        theta, process, criterion = solution.theta, self._process, equations.criterion
+        theta, process = solution.theta, self._process
         terms, run = equations.terms(theta), equations.filter
         self._tuned = Tuned.of(equations)
-        if criterion.level is None and not isinstance(criterion.density, Distribution):
-            self._shock_scale = unit_variance_scale(run.z)
+        self._shock_scale = self._shock_scale_of(run.z)
         params = space.to_user(assessment.snapped(space, theta))
         for position, value in assessment.fixed_parameters(space.restriction).items():
             params[position] = value

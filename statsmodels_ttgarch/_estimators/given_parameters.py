@@ -39,7 +39,13 @@ class GivenParameters(NewData):
         record = Record(
             vector, np.full((vector.size,) * 2, np.nan), "none", self.nobs, estimated=False
         )
-        return GARCHResults(model, record, np.empty(0, dtype=np.intp))._checked()
+        results = GARCHResults(model, record, np.empty(0, dtype=np.intp))._checked()
+        model._shock_scale = model._shock_scale_of(results._run.z)
+        return results
+
+    def _shock_scale_of(self, z: Array) -> float:
+        """The shocks' standard deviation: 1, unless the level is the estimator's own."""
+        return 1.0
 
     def simulate(
         self,

@@ -5,10 +5,12 @@ from typing import Any, ClassVar
 from .._estimation.equations import Equations
 from .._estimation.fitting import Method
 from .._estimation.rivals import Laplace, LogDeviation, PowerLaw, self_weights
-from .._estimation.terms import Criterion
+from .._estimation.tails import unit_variance_scale
+from .._estimation.terms import Criterion, Terms
 from .._estimation.trimming import Fractiles, Trimming
 from .._input.options import choose, number_between
 from .._processes.distributions import Density
+from .._typing import Array
 from .likelihood_model import LikelihoodEstimator
 from .trimming_options import TrimmedEstimator
 
@@ -36,6 +38,17 @@ class _Rival(LikelihoodEstimator):
             Fractiles(k_level=Trimming().fractiles(self.nobs).k2) if self.level else Fractiles()
         )
         return Method(Criterion(self._density, self.level, fractiles, trims=False))
+
+    def _own_level_factor(self) -> float:
+        if self.level is not None or self._backcast is not None:
+            return 1.0
+        equations = self._pilot()[0]
+        z = equations.filter.z
+        own = Terms(equations.criterion, z, ()).balancing_scale()
+        return (own / unit_variance_scale(z)) ** 2
+
+    def _shock_scale_of(self, z: Array) -> float:
+        return unit_variance_scale(z) if self.level is None else 1.0
 
     def _notes(self, equations: Equations) -> list[str]:
         if self.level is not None:

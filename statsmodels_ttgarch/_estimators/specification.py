@@ -49,6 +49,8 @@ class Specification:
     # None is the default rule, worked out from `_start_mean`'s residuals.
     _backcast: Backcast | None = None
     _shock_scale: float = 1.0
+    # h over the variance, for an estimator with a level of its own. It scales the default backcast.
+    _backcast_factor: float = 1.0
 
     def _specify(
         self,
@@ -268,6 +270,7 @@ class Specification:
                 self._start_residuals, self._process.vol.backcast_power, self._robust
             )
             backcast = backcast or self._scale**2  # the sample may open with nothing but zeros
+            backcast *= self._backcast_factor
         data = self._user_data if unit == 1 else self._data(unit)
         return Filter(
             self._process, data, backcast if isinstance(backcast, str) else backcast / unit**2
@@ -280,7 +283,9 @@ class Specification:
         model = copy.copy(self)
         stale = ["_user_data", "_start_residuals", "_scale", "_concerns", "data"]
         for name in stale + (
-            [] if keep_fit else ["_start_mean", "_tuned", "_backcast", "_shock_scale"]
+            []
+            if keep_fit
+            else ["_start_mean", "_tuned", "_backcast", "_shock_scale", "_backcast_factor"]
         ):
             vars(model).pop(name, None)
         model._sample = replace(sample, unchecked=keep_fit)

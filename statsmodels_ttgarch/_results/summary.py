@@ -145,10 +145,9 @@ class Summarising(Inference):
     def _model_notes(self) -> Iterator[str]:
         process, run = self._process, self._run
         if self.persistence >= 1 - 1e-9 and self._record.restriction is None:
-            yield (
-                "Persistence is 1 or more, so variance forecasts do not settle. stationary=True "
-                "keeps it below."
-            )
+            unconstrained = not self.model._stationary and self.model._budget is None
+            remedy = " stationary=True keeps it below." * unconstrained
+            yield f"Persistence is 1 or more, so variance forecasts do not settle.{remedy}"
         if self.tail_estimate().upper < 2:
             yield (
                 "With a tail index under 2 the errors have no variance, so this model does "
