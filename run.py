@@ -45,7 +45,9 @@ def install(extra):
     stamp, wanted = ENVIRONMENT / f"installed-{extra}", (ROOT / "setup.cfg").read_text()
     if not stamp.exists() or stamp.read_text() != wanted:
         print(f"Installing the package and its {extra!r} extra into {ENVIRONMENT}", flush=True)
-        call(["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", f".[{extra}]"])
+        call(
+            ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", f".[{extra}]"]
+        )
         stamp.write_text(wanted)
 
 

@@ -14,7 +14,7 @@ from .trimming import Ranking, Trimming, tail_size
 
 @dataclass(frozen=True)
 class TailIndex:
-    """An estimate of kappa in P(|z| > a) ~ a ** -kappa. Moments exist below order kappa.
+    """An estimate of kappa in ``P(|z| > a) ~ a ** -kappa``. Moments exist below order kappa.
 
     Attributes
     ----------
