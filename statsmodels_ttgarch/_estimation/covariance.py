@@ -65,7 +65,7 @@ def sandwich(equations: Equations, theta: Array, extra: Array | None = None) -> 
     scale, location = equations.multipliers()
     k, k_location, n, size = len(scale), len(location), run.nobs, theta.size
     if scale is run.log_variance_slopes and extra is None:
-        basis = run.slopes
+        basis: Array = run.slopes
         products = responses = cross(basis, basis)
     else:
         basis = np.vstack([scale, location] + ([] if extra is None else [extra]))

@@ -40,7 +40,7 @@ class Data:
         cls, process: Process, y: Array, exog: Array, exog_vol: Array, unit: float = 1.0
     ) -> "Data":
         first, y = process.mean.max_lag, y / unit
-        regressors = np.empty((0, y.size - first))
+        regressors: Array = np.empty((0, y.size - first))
         if process.k_regressors:
             regressors = np.concatenate([process.mean.lag_columns(y), exog[:, first:]])
         return cls(y[first:], regressors, np.ascontiguousarray(exog_vol[:, first:]), unit)

@@ -181,7 +181,8 @@ class Forecasting(ResultsCore):
 
     def _resampled(self, first: int, size: tuple[int, int, int], seed: Seed) -> Array:
         source = seed if isinstance(seed, np.random.RandomState) else generator(seed)
-        pool, counts = self._run.z, np.arange(first + 1, self.nobs + 1)
+        pool: Array = self._run.z
+        counts: Array = np.arange(first + 1, self.nobs + 1)
         if counts[0] < _FEWEST_TO_RESAMPLE:
             if self._fit_shocks is None and first + 1 < self.nobs:
                 raise ValueError(

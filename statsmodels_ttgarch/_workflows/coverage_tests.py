@@ -31,7 +31,7 @@ def kupiec(exceptions: Array, level: float) -> HypothesisTest:
 def independence(exceptions: Array) -> HypothesisTest:
     pairs = np.bincount(2 * exceptions[:-1] + exceptions[1:], minlength=4).reshape(2, 2)
     statistic = _likelihood_ratio(
-        pairs, np.outer(pairs.sum(axis=1), pairs.sum(axis=0)) / max(pairs.sum(), 1)
+        pairs, np.outer(pairs.sum(axis=1), pairs.sum(axis=0)) / max(exceptions.size - 1, 1)
     )
     return HypothesisTest(
         "Christoffersen independence test", "Exceptions do not cluster.", statistic, 1
