@@ -135,6 +135,11 @@ def test_long_run_variance_is_the_mean_of_a_long_series(returns, vol):
     )
 
 
+def test_persistence_is_infinite_without_the_moment_that_it_needs(returns):
+    fit = tt.QMTTL(returns, vol="aparch", dist="t").filter([0, 0.05, 0.05, 0.2, 0.85, 3.0, 2.5])
+    assert fit.persistence == fit.long_run_variance == fit.half_life == np.inf
+
+
 def test_qgarch_stays_positive(markets):
     p = tt.QMTTL(markets["sp500"], vol="qgarch").fit().params
     assert p["gamma[1]"] ** 2 == pytest.approx(4 * p["alpha[1]"] * p["omega"], rel=1e-6)

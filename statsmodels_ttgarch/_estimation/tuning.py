@@ -58,7 +58,7 @@ def least_variance(
 
     def variance(candidate: Criterion) -> float:
         terms = Terms(candidate, z, shape, lagged)
-        return mean_square(terms.scale) / terms.response**2
+        return mean_square(terms.scale) / np.square(terms.response)
 
     uppers = sorted({min(k2 * 2**j, z.size // 5) for j in range(7)})
     candidates = [replace(criterion, fractiles=Fractiles(0, k, k_lag, k_level)) for k in uppers]
@@ -68,11 +68,11 @@ def least_variance(
 def weights_for(terms: Terms, has_mean: bool) -> Weights:
     """Efficient weights for centred terms; those of the plain score otherwise."""
     slope, centred = terms.response, terms.criterion.level is not None
-    scale = slope**2 / max(mean_square(terms.scale), 1e-12) if centred else slope / 2
+    scale = np.square(slope) / max(mean_square(terms.scale), 1e-12) if centred else slope / 2
     if not has_mean:
         return Weights(slope, scale)
     location_slope = max(terms.location_slope(terms.location_term), 1e-3)
     if not centred:
         return Weights(slope, scale, location_slope, location_slope)
     spread = max(mean_square(terms.location_term(terms.z)), 1e-12)
-    return Weights(slope, scale, location_slope, location_slope**2 / spread)
+    return Weights(slope, scale, location_slope, np.square(location_slope) / spread)

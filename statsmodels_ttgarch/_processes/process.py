@@ -124,7 +124,9 @@ class Process:
 
     def persistence(self, params: Array, shocks: Shocks, variance: float) -> float:
         """The share of a rise in the level that is expected to last."""
-        return self.vol.persistence(self.split(params)[1], shocks, variance)
+        with np.errstate(all="ignore"):
+            slope = self.vol.persistence(self.split(params)[1], shocks, variance)
+        return np.inf if np.isnan(slope) else slope  # the shocks lack a moment that the model needs
 
     def long_run_variance(
         self, params: Array, shocks: Shocks, variance: float, offset: float
@@ -132,7 +134,7 @@ class Process:
         """The variance at which the expected level stays put, searching from `variance`."""
         p, vol = self.split(params)[1], self.vol
         for _ in range(50):  # one Newton step is exact for all but a custom model
-            level, slope = vol.to_level(p, variance), vol.persistence(p, shocks, variance)
+            level, slope = vol.to_level(p, variance), self.persistence(params, shocks, variance)
             if not slope < 1 - 1e-9:
                 return np.inf
             carried = sum(vol.expected_carry(p, lag, level, shocks) for lag in range(vol.order))

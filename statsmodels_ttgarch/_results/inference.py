@@ -239,6 +239,8 @@ class Inference(ResultsCore):
 
         params, errors = self._record.params, np.sqrt(np.abs(self._record.cov.diagonal()))
         steps = np.where(errors > 0, 1e-4 * errors, 1e-7 * np.abs(params) + 1e-300)
+        shape = steps[self._process.k_params :]
+        np.minimum(shape, 1e-4, out=shape)  # a vague nu must not step across its limit of 2
         with np.errstate(invalid="ignore"):
             return values(params), jacobian(values, params, steps)
 
@@ -268,11 +270,11 @@ class Inference(ResultsCore):
 
         persistence, spread = self.persistence, error(self._persistence)
         low, high = persistence - critical * spread, persistence + critical * spread
-        life, variance = self.half_life, self.long_run_variance
+        life, variance = self.half_life, np.float64(self.long_run_variance)
         life_error = life**2 / (persistence * np.log(2)) * spread if 0 < life < np.inf else np.nan
         variance_error = error(self._long_run_variance)
-        with np.errstate(over="ignore"):
-            factor = np.exp(critical * variance_error / variance)
+        with np.errstate(all="ignore"):
+            ends = variance * np.exp(np.array([-1, 1]) * critical * variance_error / variance)
         lives = [np.nan if np.isnan(end) else half_life(end) for end in (low, high)]
         rows = {
             "persistence": [persistence, spread, low, high],
@@ -280,8 +282,8 @@ class Inference(ResultsCore):
             "long_run_variance": [
                 variance,
                 variance_error,
-                variance / factor,
-                np.inf if high >= 1 else variance * factor,
+                ends[0],
+                np.inf if high >= 1 else ends[1],
             ],
         }
         return pd.DataFrame.from_dict(
