@@ -6,6 +6,7 @@ project = "statsmodels_ttgarch"
 release = statsmodels_ttgarch.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "numpydoc"]
 exclude_patterns = ["_build", "measured"]
+html_title = "ttgarch manual"
 html_theme = "furo"
 html_show_copyright = False
 myst_enable_extensions = ["dollarmath"]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._estimation.tails import LowerTail
+from .._input.messages import warn
 from .._input.options import choose, flag, generator, number_between, whole_number
 from .._processes.shocks import CappedShocks
 from .._typing import Array, Seed
@@ -14,6 +15,7 @@ from .forecast_tables import step_names
 from .forecasting import Forecasting
 
 METHODS = ("empirical", "parametric", "tail")
+_WILD_SHOCK, _TOLERATED_EFFECT = 10.0, 1.2
 
 
 def read_level(level: Any) -> float:
@@ -162,6 +164,21 @@ class Risk(Forecasting):
             True, level, method, horizon, cumulative, simulations, seed, exog, exog_vol
         )
 
+    def _warn_if_one_residual_decides(
+        self, law: _ShockLaw, level: float, shortfall: bool, shock: float
+    ) -> None:
+        """A cap keeps a bad tick out of the variance, but not out of the law of the shocks."""
+        if not isinstance(law, _Empirical) or law.z.min() > -_WILD_SHOCK * self.model._shock_scale:
+            return
+        tamed = np.maximum(law.z, np.partition(law.z, 1)[1])
+        without = type(law)(tamed).lower_tail(level)[shortfall]
+        if shock < _TOLERATED_EFFECT * without:
+            warn(
+                f"One standardised residual, {law.z.min():.0f}, raises this figure by "
+                f"{shock / without - 1:.0%}. If it is a data error, correct it, or fit dist='t' "
+                "and use method='parametric'."
+            )
+
     def _loss(
         self,
         shortfall: bool,
@@ -179,6 +196,7 @@ class Risk(Forecasting):
             law.lower_tail(level)[shortfall],
             "expected_shortfall" if shortfall else "value_at_risk",
         )
+        self._warn_if_one_residual_decides(law, level, shortfall, shock)
         if horizon is None:
             if exog is not None or exog_vol is not None:
                 raise ValueError(
