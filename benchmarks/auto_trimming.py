@@ -1,7 +1,6 @@
 """trim="auto" against the fixed presets: median error of the variance path, and coverage."""
 
-import numpy as np
-from common import LAWS, parser, report, study
+from common import LAWS, coverage, parser, report, study
 
 PRESETS = ("strong", "weak", "symmetric")
 ESTIMATORS = {trim: {"trim": trim} for trim in (*PRESETS, "auto")} | {
@@ -15,13 +14,7 @@ if __name__ == "__main__":
         for nobs in (800, 2500):
             results = study(law, nobs, ESTIMATORS, arguments.samples)
             error = results.status["path_error"].groupby("estimator").median()
-            gaps = (results.params - results.truth)[results.params.columns].abs()
-            coverage = (
-                ((gaps <= 1.96 * results.bse) & np.isfinite(results.bse))
-                .groupby("estimator")
-                .mean()
-                .min(axis=1)
-            )
+            worst = coverage(results).min(axis=1)
             ratios = [
                 error["auto"] / error[list(PRESETS)].min(),
                 error["auto"] / error["strong"],
@@ -32,7 +25,7 @@ if __name__ == "__main__":
                     law,
                     nobs,
                     *(f"{r:.2f}" for r in ratios),
-                    *(f"{coverage[key]:.1%}" for key in ("strong", "auto", "MNWM auto")),
+                    *(f"{worst[key]:.1%}" for key in ("strong", "auto", "MNWM auto")),
                 ]
             )
     header = [

@@ -51,13 +51,19 @@ def study(law, nobs, estimators, replications, mean="zero", mean_params=()):
     )
 
 
+def coverage(results):
+    """The share of a study's 95% intervals that hold the truth. An unbounded one is a miss."""
+    gaps = (results.params - results.truth)[results.params.columns].abs()
+    return ((gaps <= 1.96 * results.bse) & np.isfinite(results.bse)).groupby("estimator").mean()
+
+
 def _quietly(function, item):
     with warnings.catch_warnings(record=True):
         return function(item)
 
 
 def each(function, items):
-    """``[function(item) for item in items]`` on all cores. Failures are counted, not printed."""
+    """``[function(item) for item in items]`` on all cores. Warnings are not shown."""
     return Parallel(-1)(delayed(_quietly)(function, item) for item in items)
 
 

@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from common import GARCH, LAWS, draw, each, parser, report, study
+from common import GARCH, LAWS, coverage, draw, each, parser, report, study
 
 import statsmodels_ttgarch as tt
 
@@ -12,11 +12,7 @@ RIVALS = {name: {"estimator": name, "level": "tail"} for name in ("LogLAD", "WLQ
 
 
 def covered(results, label, names):
-    """An unbounded interval counts as a miss."""
-    gaps, errors = (results.params - results.truth).loc[label, names], results.bse.loc[label, names]
-    return [
-        f"{share:.1%}" for share in ((gaps.abs() <= 1.96 * errors) & np.isfinite(errors)).mean()
-    ]
+    return [f"{share:.1%}" for share in coverage(results).loc[label, names]]
 
 
 def variance_rows(samples):

@@ -25,7 +25,7 @@ def jacobian(function: Callable[[Array], Array], at: Array, steps: Array | None 
 class _Linearised:
     """A vector function and its Jacobian, which is kept if the function proves linear."""
 
-    def __init__(self, function: Conditions | None) -> None:
+    def __init__(self, function: Conditions) -> None:
         self.function = function
         self._constant: Array | None = None
         self._tested = False
@@ -33,11 +33,9 @@ class _Linearised:
     def value(self, theta: Array) -> Array:
         if self._constant is not None:
             return self._constant.dot(theta) + self._intercept
-        return np.empty(0) if self.function is None else self.function(theta)
+        return self.function(theta)
 
     def rows(self, theta: Array) -> Array:
-        if self.function is None:
-            return np.empty((0, theta.size))
         if not self._tested:
             self._tested = True
             # Wide differences are exact for a linear function, and disagree for any other.
@@ -59,7 +57,8 @@ class Region:
         equalities: Conditions | None = None,
     ) -> None:
         self.lower, self.upper = lower, upper
-        self.inequalities, self.equalities = _Linearised(inequalities), _Linearised(equalities)
+        self.inequalities = None if inequalities is None else _Linearised(inequalities)
+        self.equalities = None if equalities is None else _Linearised(equalities)
         self._active: tuple[int, ...] = ()
 
     @cached_property
@@ -72,29 +71,26 @@ class Region:
     def slack(self, theta: Array) -> Array:
         """Room left in each bound and inequality."""
         room = self._box[0].dot(theta) - self._box[1]
-        if self.inequalities.function is None:
+        if self.inequalities is None:
             return room
         return np.concatenate([room, self.inequalities.value(theta)])
 
     def rows(self, theta: Array) -> Array:
         """The gradient of each `slack`."""
-        if self.inequalities.function is None:
+        if self.inequalities is None:
             return self._box[0]
         return np.concatenate([self._box[0], self.inequalities.rows(theta)])
 
     def contains(self, theta: Array) -> bool:
-        if self.equalities.function and np.abs(self.equalities.value(theta)).max() > _SLACK:
+        if self.equalities is not None and np.abs(self.equalities.value(theta)).max() > _SLACK:
             return False
         if not within(theta, self.lower, self.upper, _SLACK):
             return False
-        return (
-            self.inequalities.function is None
-            or min(self.inequalities.value(theta).tolist()) >= -_SLACK
-        )
+        return self.inequalities is None or min(self.inequalities.value(theta).tolist()) >= -_SLACK
 
     def step(self, theta: Array, total: Array, information: Array) -> tuple[Array, tuple[int, ...]]:
         """The scoring step under the linearised constraints, and which of them stop it."""
-        if self.equalities.function is None:
+        if self.equalities is None:
             if not self._active:
                 step = total.copy()
                 solve_in_place(information.copy(), step)

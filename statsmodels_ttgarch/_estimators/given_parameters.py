@@ -7,9 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._estimation.likelihood import Likelihood
-from .._input.options import (
-    parameter_vector,
-)
+from .._input.options import parameter_vector
 from .._processes.simulation import Errors, future_block, simulate_frame
 from .._results.record import Record
 from .._results.results import GARCHResults
@@ -72,13 +70,8 @@ class GivenParameters(NewData):
         """
         blocks = []
         for role, data in zip(("exog", "exog_vol"), self._future_columns(exog, exog_vol)):
-            block, wanted = future_block(data, role, "x"), self._sample.columns(role).names
-            named = bool(wanted) and set(wanted) <= set(block.names)
-            blocks.append(
-                block.values[[block.names.index(name) for name in wanted]]
-                if named
-                else block.values
-            )
+            block = future_block(data, role, "x")
+            blocks.append((block.named(self._sample.columns(role).names) or block).values)
         return simulate_frame(
             self._process,
             self._distribution,

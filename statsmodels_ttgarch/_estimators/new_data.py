@@ -9,9 +9,7 @@ import pandas as pd
 from .._input.future import has_columns
 from .._input.messages import warn
 from .._input.sample import Regressors, Sample, read_sample
-from .._processes.filtering import (
-    robust_scale,
-)
+from .._processes.filtering import robust_scale
 from .._typing import Array
 from .specification import Specification, without_constant
 
@@ -39,14 +37,13 @@ class NewData(Specification):
         return model
 
     def _warn_if_other_units(self, y: Array) -> None:
-        if (
-            y.size >= 5
-            and (size := robust_scale(y))
-            and not 1 / 30 < size / robust_scale(self._sample.y) < 30
-        ):
+        if y.size < 5 or not (size := robust_scale(y)):
+            return
+        ratio = size / robust_scale(self._sample.y)
+        if not 1 / 30 < ratio < 30:
             warn(
-                f"The new data are {size / robust_scale(self._sample.y):.3g} times the size of the "
-                "sample's. Are they returns in the same units?"
+                f"The new data are {ratio:.3g} times the size of the sample's. "
+                "Are they returns in the same units?"
             )
 
     def _matching_blocks(self, new: Sample) -> dict[str, Regressors]:
@@ -56,8 +53,8 @@ class NewData(Specification):
     def _matching(self, new: Sample, role: str) -> Regressors:
         """The new sample's regressors, in this model's order."""
         wanted, block = self._sample.columns(role).names, new.columns(role)
-        if wanted and set(wanted) <= set(block.names):
-            return Regressors(block.values[[block.names.index(name) for name in wanted]], wanted)
+        if (by_name := block.named(wanted)) is not None:
+            return by_name
         if role == "exog" and self._intercept is not None and len(block.names) == len(wanted) + 1:
             block = without_constant(new)[0].columns(role)
         unnamed = all(name[0] in "xv" and name[1:].isdigit() for name in block.names)

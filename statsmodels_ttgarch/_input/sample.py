@@ -23,6 +23,12 @@ class Regressors:
     values: Array
     names: tuple[str, ...] = ()
 
+    def named(self, wanted: tuple[str, ...]) -> "Regressors | None":
+        """The `wanted` columns in that order, or None unless they are all here by name."""
+        if not wanted or not set(wanted) <= set(self.names):
+            return None
+        return Regressors(self.values[[self.names.index(name) for name in wanted]], wanted)
+
 
 @dataclass(frozen=True)
 class Sample:

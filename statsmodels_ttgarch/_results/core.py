@@ -16,6 +16,9 @@ from .._processes.shocks import CappedShocks
 from .._typing import Array
 from .record import Record
 
+# In conditional standard deviations: a residual this large is more likely an error than news.
+WILD_SHOCK = 10.0
+
 
 class ResultsCore(LikelihoodModelResults):
     """A record and the model, with its data, that it is applied to.

@@ -11,11 +11,12 @@ from .._input.messages import warn
 from .._input.options import choose, flag, generator, number_between, whole_number
 from .._processes.shocks import CappedShocks
 from .._typing import Array, Seed
+from .core import WILD_SHOCK
 from .forecast_tables import step_names
 from .forecasting import Forecasting
 
 METHODS = ("empirical", "parametric", "tail")
-_WILD_SHOCK, _TOLERATED_EFFECT = 10.0, 1.2
+_TOLERATED_EFFECT = 1.2
 
 
 def read_level(level: Any) -> float:
@@ -168,7 +169,7 @@ class Risk(Forecasting):
         self, law: _ShockLaw, level: float, shortfall: bool, shock: float
     ) -> None:
         """A cap keeps a bad tick out of the variance, but not out of the law of the shocks."""
-        if not isinstance(law, _Empirical) or law.z.min() > -_WILD_SHOCK * self.model._shock_scale:
+        if not isinstance(law, _Empirical) or law.z.min() > -WILD_SHOCK * self.model._shock_scale:
             return
         tamed = np.maximum(law.z, np.partition(law.z, 1)[1])
         without = type(law)(tamed).lower_tail(level)[shortfall]

@@ -7,12 +7,12 @@ import numpy as np
 
 from .._processes.filtering import robust_scale
 from .._processes.paths import arma_coefficients
+from .core import WILD_SHOCK
 from .inference import Inference
 from .tables import Report, Table, number
 
-# Sizes at which a residual is more likely an error than news: in conditional, and in overall,
-# standard deviations. The second catches a value that inflated its own variance.
-_WILD_SHOCK, _WILD_RESIDUAL = 10.0, 30.0
+# In overall standard deviations. It catches a wild value that inflated its own variance.
+_WILD_RESIDUAL = 30.0
 
 
 class Summarising(Inference):
@@ -168,7 +168,7 @@ class Summarising(Inference):
             )
         if process.cap is None:
             sizes = np.maximum(
-                np.abs(run.z) / (self.model._shock_scale * _WILD_SHOCK),
+                np.abs(run.z) / (self.model._shock_scale * WILD_SHOCK),
                 np.abs(run.resid) / ((robust_scale(run.resid) or np.inf) * _WILD_RESIDUAL),
             )
             worst, others = int(sizes.argmax()), int((sizes > 1).sum()) - 1
