@@ -190,6 +190,13 @@ def test_a_user_written_garch_is_the_built_in_one(returns, recursion, compiled, 
     assert_allclose(*paths, rtol=1e-4)
 
 
+def test_a_model_with_no_usable_start_says_so(returns):
+    vol = custom(lambda e, h, theta: theta[0] - theta[1] * e**2 + theta[2] * h)
+    for call in (lambda: tt.QMTTL(returns, vol=vol).start_params, tt.LogLAD(returns, vol=vol).fit):
+        with pytest.raises(ValueError, match="No start"):
+            call()
+
+
 def test_a_custom_model_is_checked():
     with pytest.raises(ValueError, match="must be positive"):
         custom(lambda e, h, theta: -h)

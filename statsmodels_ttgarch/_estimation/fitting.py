@@ -1,5 +1,6 @@
 """From data to a solved set of equations: pilot, tuning, solution."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -18,6 +19,11 @@ from .solver import Solution, solve
 from .space import Space
 from .terms import Criterion, Terms
 from .trimming import Fractiles
+
+_NO_START = (
+    "No start satisfies the model's constraints and gives a positive, finite variance. "
+    "Check start_params and any fixed values against the bounds and stationary=True."
+)
 
 
 @dataclass(frozen=True)
@@ -79,7 +85,10 @@ def tuned(run: Filter, method: Method) -> tuple[Equations, Array]:
 def pilot_estimates(run: Filter, space: Space, starts: list[Array]) -> Iterator[Array]:
     """The smooth robust fit that every estimator starts from, then fallbacks."""
     region = _pilot_space(space).region()
-    return pilots(run, region, [start[: run.process.k_params] for start in starts])
+    estimates = pilots(run, region, [start[: run.process.k_params] for start in starts])
+    if (first := next(estimates, None)) is None:
+        raise ValueError(_NO_START)
+    return itertools.chain([first], estimates)
 
 
 def estimate(
@@ -105,10 +114,7 @@ def estimate(
             if attempts[-1][1].converged:
                 break
     if not attempts:
-        raise ValueError(
-            "No start satisfies the model's constraints and gives a positive, finite variance. "
-            "Check start_params and any fixed values against the bounds and stationary=True."
-        )
+        raise ValueError(_NO_START)
     equations, solution = min(attempts, key=lambda pair: (not pair[1].converged, pair[1].remaining))
     if equations.criterion.is_likelihood:
         solution = _highest_peak(equations, region, solution, starts, maxiter, tol)
