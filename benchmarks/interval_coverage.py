@@ -71,7 +71,7 @@ def interval_hits(law, seed):
         auto.conf_int(method="log"),
     ]
     lower, upper = np.array([table.to_numpy()[:3] for table in tables]).transpose(2, 0, 1)
-    return (lower <= GARCH) & (upper >= GARCH) & np.isfinite(lower)
+    return (lower <= GARCH) & (upper >= GARCH) & np.isfinite(upper - lower)
 
 
 def interval_rows(samples):
