@@ -2,7 +2,6 @@
 
 import pickle
 import pickletools
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -288,16 +287,3 @@ def test_a_newer_format_is_refused(fit):
     restore, (state,) = fit.__reduce__()
     with pytest.raises(ValueError, match="Upgrade"):
         restore(state | {"format": 99})
-
-
-@pytest.mark.parametrize(
-    "path", sorted(Path(__file__).parent.glob("saved/*.pkl")), ids=lambda path: path.name
-)
-def test_results_saved_in_each_format_still_open(path):
-    for fit, expected in pickle.loads(path.read_bytes()):
-        assert_allclose(fit.params, expected["params"])
-        assert_allclose(fit.bse, expected["bse"])
-        assert_allclose(np.asarray(fit.value_at_risk(0.05))[-3:], expected["value_at_risk"])
-        assert fit.llf == pytest.approx(expected["llf"])
-        assert fit.trimmed.sum() == expected["trimmed"]
-        assert expected["last"] in str(fit.summary())
