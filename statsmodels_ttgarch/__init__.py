@@ -1,7 +1,8 @@
 """GARCH estimation that stays right when returns have heavy tails."""
 
-from ._estimation.tails import balanced_trimming
-from ._estimation.trimming import Trimming
+from ._arch.models import arch_model
+from ._criteria.balancing import balanced_trimming
+from ._criteria.trimming import Trimming
 from ._estimators import MNWM, PQML, QML, QMTTL, WLQML, LogLAD
 from ._input.messages import DataWarning
 from ._processes.mean import AR, ARMA, HAR, InMean
@@ -22,9 +23,9 @@ from ._processes.variance import (
 )
 from ._results.comparison import compare
 from ._results.results import GARCHResults
-from ._workflows.arch_api.models import arch_model
-from ._workflows.many import fit_many
+from ._saved import old_paths  # noqa: F401
 from ._workflows.monte_carlo import monte_carlo
+from ._workflows.panel import fit_many
 from ._workflows.rolling import rolling_forecast
 
 __all__ = [

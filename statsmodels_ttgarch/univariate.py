@@ -2,17 +2,15 @@
 
 from typing import Any
 
-from ._processes.variance import ARCH, EGARCH, GARCH, ConstantVariance
-from ._processes.variance import NAGARCH as NGARCH
-from ._workflows.arch_api import volatility as _volatility
-from ._workflows.arch_api.distributions import (
+from ._arch import volatility as _volatility
+from ._arch.distributions import (
     Distribution,
     GeneralizedError,
     Normal,
     SkewStudent,
     StudentsT,
 )
-from ._workflows.arch_api.models import (
+from ._arch.models import (
     ARX,
     HARX,
     LS,
@@ -22,7 +20,9 @@ from ._workflows.arch_api.models import (
     ZeroMean,
     arch_model,
 )
-from ._workflows.arch_api.volatility import APARCH
+from ._arch.volatility import APARCH
+from ._processes.variance import ARCH, EGARCH, GARCH, ConstantVariance
+from ._processes.variance import NAGARCH as NGARCH
 
 __all__ = [
     "APARCH",

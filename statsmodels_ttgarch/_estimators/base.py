@@ -9,13 +9,13 @@ import numpy as np
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from .. import _saved
-from .._estimation import covariance, fitting
-from .._estimation.covariance import Sandwich
-from .._estimation.equations import Equations
-from .._estimation.fitting import Tuned
-from .._estimation.pilot import grid
-from .._estimation.solver import Solution
-from .._estimation.space import Space
+from .._fitting import assessment, covariance
+from .._fitting import estimate as fitting
+from .._fitting.coordinates import Space
+from .._fitting.covariance import Sandwich
+from .._fitting.equations import Equations
+from .._fitting.estimate import Tuned
+from .._fitting.pilot import grid
 from .._input.messages import warn
 from .._input.options import (
     choose,
@@ -30,8 +30,8 @@ from .._processes.filtering import Backcast
 from .._processes.shocks import CappedShocks
 from .._results.record import Record
 from .._results.results import GARCHResults
+from .._solver.search import Solution
 from .._typing import Array
-from . import assessment
 from .given_parameters import GivenParameters
 
 _FIT_OPTIONS = ("start_params", "backcast", "cov_type", "cov_kwds", "maxiter", "tol", "disp")

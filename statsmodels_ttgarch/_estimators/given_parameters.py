@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._estimation.likelihood import Likelihood
+from .._fitting.likelihood import Likelihood
 from .._input.options import parameter_vector
 from .._processes.simulation import Errors, future_block, simulate_frame
 from .._results.record import Record

@@ -6,22 +6,21 @@ import numpy as np
 from scipy import stats
 from statsmodels.sandbox.regression.gmm import GMM
 
-from .._estimation import covariance
-from .._estimation.equations import Equations
-from .._estimation.fitting import Method
-from .._estimation.instruments import Instruments
-from .._estimation.level import RULES
-from .._estimation.region import jacobian
-from .._estimation.terms import Criterion
-from .._estimation.transforms import TRANSFORMS
-from .._estimation.trimming import RATIOS, Trimming
+from .._criteria.level_rule import RULES
+from .._criteria.terms import Criterion
+from .._criteria.transforms import TRANSFORMS
+from .._criteria.trimming import RATIOS, Trimming
+from .._fitting import assessment, covariance
+from .._fitting.equations import Equations
+from .._fitting.estimate import Method
+from .._fitting.instruments import Instruments
 from .._input.messages import warn
 from .._input.options import choose, flag
 from .._processes.mean import Mean
 from .._processes.variance import VarianceModel
 from .._results.record import Record
+from .._solver.differences import jacobian
 from .._typing import Array
-from . import assessment
 from .base import refusal
 from .trimming_options import TrimmedEstimator
 

@@ -4,12 +4,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._estimation.covariance import Sandwich
-from .._estimation.equations import Equations
-from .._estimation.fitting import Method
-from .._estimation.space import Space
-from .._estimation.tails import tail_index
-from .._estimation.terms import Criterion
+from .._criteria.tail_index import tail_index
+from .._criteria.terms import Criterion
+from .._fitting.coordinates import Space
+from .._fitting.covariance import Sandwich
+from .._fitting.equations import Equations
+from .._fitting.estimate import Method
 from .._processes.mean import Mean
 from .._processes.variance import VarianceModel
 from .._typing import Array

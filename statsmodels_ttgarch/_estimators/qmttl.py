@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from .._estimation.fitting import Method
-from .._estimation.level import RULES
-from .._estimation.terms import Criterion
-from .._estimation.trimming import Trimming
+from .._criteria.level_rule import RULES
+from .._criteria.terms import Criterion
+from .._criteria.trimming import Trimming
+from .._fitting.estimate import Method
 from .._input.options import choose
 from .._processes.mean import Mean
 from .._processes.variance import VarianceModel

@@ -2,12 +2,12 @@
 
 from typing import Any, ClassVar
 
-from .._estimation.equations import Equations
-from .._estimation.fitting import Method
-from .._estimation.rivals import Laplace, LogDeviation, PowerLaw, self_weights
-from .._estimation.tails import unit_variance_scale
-from .._estimation.terms import Criterion, Terms
-from .._estimation.trimming import Fractiles, Trimming
+from .._criteria.densities import Laplace, LogDeviation, PowerLaw, self_weights
+from .._criteria.level_rule import unit_variance_scale
+from .._criteria.terms import Criterion, Terms
+from .._criteria.trimming import Fractiles, Trimming
+from .._fitting.equations import Equations
+from .._fitting.estimate import Method
 from .._input.options import choose, number_between
 from .._processes.distributions import Density
 from .._typing import Array

@@ -4,8 +4,8 @@ import copy
 from dataclasses import replace
 from typing import Any, ClassVar
 
-from .._estimation.equations import Equations
-from .._estimation.trimming import RATIOS, Fractiles, Trimming, read_trimming
+from .._criteria.trimming import RATIOS, Fractiles, Trimming, read_trimming
+from .._fitting.equations import Equations
 from .._input.options import choose
 from .base import Estimator
 

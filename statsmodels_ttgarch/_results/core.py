@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.base.model import LikelihoodModelResults
 
-from .._estimation.tails import TailIndex, tail_index
+from .._criteria.tail_index import TailIndex, tail_index
 from .._input.options import number_between
 from .._processes.filtering import Filter
 from .._processes.process import Process

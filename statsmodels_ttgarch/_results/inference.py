@@ -9,9 +9,9 @@ import pandas as pd
 from scipy import special
 from statsmodels.stats.contrast import ContrastResults
 
-from .._estimation.region import jacobian
 from .._input.options import choose, number_between
 from .._input.restrictions import read_restriction
+from .._solver.differences import jacobian
 from .._typing import Array
 from .core import ResultsCore, half_life
 from .hypothesis import HypothesisTest

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from .bootstrap import Refitting
 from .plots import Plots
-from .refitting import Refitting
 from .summary import Summarising
 
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._estimation.tails import LowerTail
 from .._input.messages import warn
 from .._input.options import choose, flag, generator, number_between, whole_number
 from .._processes.shocks import CappedShocks
@@ -14,6 +13,7 @@ from .._typing import Array, Seed
 from .core import WILD_SHOCK
 from .forecast_tables import step_names
 from .forecasting import Forecasting
+from .lower_tail import LowerTail
 
 METHODS = ("empirical", "parametric", "tail")
 _TOLERATED_EFFECT = 1.2

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._criteria.terms import Criterion, Terms
+from .._criteria.trimming import Fractiles
 from .._processes.distributions import Density
 from .._typing import Array
 from .equations import Weights
 from .sums import mean_square
-from .terms import Criterion, Terms
-from .trimming import Fractiles
 
 # J as a share of its value without any transform, below which c is widened.
 _SAFE_RESPONSE = 0.5

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .._estimation.covariance import Sandwich, restricted_inverse
-from .._estimation.solver import Solution
-from .._estimation.space import Space
-from .._estimation.terms import Terms
+from .._criteria.terms import Terms
+from .._solver.search import Solution
 from .._typing import Array
+from .coordinates import Space
+from .covariance import Sandwich, restricted_inverse
 
 _TOUCHING = 1e-8
 _WILD_PERSISTENCE = 1.15

@@ -6,19 +6,40 @@ minimum. Lengths are measured with the information matrix, which makes them stan
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy import optimize
 
 from .._typing import Array
-from .equations import Equations, Point
 from .region import Region
 from .small_algebra import broyden_in_place, inner
 
 # A root that falls inside a jump is accepted when bracketed this closely.
 _BRACKET = 2e-3
 _BALANCE = 1e-2
+
+
+class Point(NamedTuple):
+    """The equations at some parameters, minus their expected slope, and the log-likelihood."""
+
+    total: Array
+    information: Array
+    objective: float | None
+
+    def if_finite(self) -> "Point | None":
+        return self if math.isfinite(sum(self.total.tolist()) + (self.objective or 0.0)) else None
+
+
+class System(Protocol):
+    """Equations to find a root of."""
+
+    @property
+    def longest_step(self) -> float:
+        """In standard errors."""
+
+    def at(self, theta: Array) -> Point | None:
+        """The equations at `theta`, or None where they are undefined."""
 
 
 class Solution(NamedTuple):
@@ -45,7 +66,7 @@ class _Probe:
 
 
 class _Search:
-    def __init__(self, equations: Equations, region: Region, maxiter: int) -> None:
+    def __init__(self, equations: System, region: Region, maxiter: int) -> None:
         self.equations, self.region, self.maxiter = equations, region, maxiter
         self.iterations = 0
 
@@ -139,7 +160,7 @@ def _shortest_blend(here: _Probe, nearby: list[_Probe]) -> Array:
 
 
 def solve(
-    equations: Equations,
+    equations: System,
     region: Region,
     start: Array,
     maxiter: int,

@@ -6,8 +6,8 @@ import numpy as np
 
 from .._processes.distributions import Distribution
 from .._processes.filtering import Filter
+from .._solver.differences import jacobian
 from .._typing import Array
-from .region import jacobian
 from .sums import cross
 
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ... import _saved
-from ..._input.messages import warn
-from ..._input.options import choose, flag, whole_number
-from ..._processes import mean as means
-from ..._processes.variance import VarianceModel
-from ..._results.results import GARCHResults
+from .. import _saved
+from .._input.messages import warn
+from .._input.options import choose, flag, whole_number
+from .._processes import mean as means
+from .._processes.variance import VarianceModel
+from .._results.results import GARCHResults
 from . import distributions, volatility
 from .base import ARCHModel
 from .distributions import Distribution

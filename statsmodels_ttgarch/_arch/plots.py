@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._input.options import choose, number_between
-from ..._results import drawing
-from ..._results.forecast_tables import Forecast
-from ..._results.results import GARCHResults
+from .._input.options import choose, number_between
+from .._results import drawing
+from .._results.forecast_tables import Forecast
+from .._results.results import GARCHResults
 
 _PERIODS_A_YEAR = {"d": 252, "w": 52, "m": 12}
 

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._criteria.terms import Criterion
 from .._processes.compiling import jit
 from .._processes.distributions import StudentT
 from .._processes.filtering import Filter
 from .._processes.process import Process
+from .._solver.region import Region
+from .._solver.search import Point, Solution, solve
 from .._typing import Array
-from .equations import Equations, Point, Weights
-from .region import Region
-from .solver import Solution, solve
+from .equations import Equations, Weights
 from .sums import accumulate
-from .terms import Criterion
 
 _OBSERVATIONS = 10_000  # enough to start from, however long the sample
 # Tight enough that the estimate does not depend on where the pilot began.

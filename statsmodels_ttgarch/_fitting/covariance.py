@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._criteria.terms import Terms
+from .._solver.differences import jacobian
+from .._solver.region import free_directions
 from .._typing import Array
 from .equations import Equations, invert_degrees
-from .region import free_directions, jacobian
 from .sums import cross, mean_square
-from .terms import Terms
 
 _SINGULAR = 1e-11
 

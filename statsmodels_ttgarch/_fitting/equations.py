@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._criteria.terms import Criterion, Terms
+from .._criteria.trimming import after_largest
 from .._processes.distributions import Density
 from .._processes.filtering import Filter
+from .._solver.search import Point
 from .._typing import Array
 from .instruments import Instruments
 from .sums import accumulate, cross, mean_square
-from .terms import Criterion, Terms
-from .trimming import after_largest
 
 
 class Weights(NamedTuple):
@@ -27,17 +28,6 @@ class Weights(NamedTuple):
     scale: float
     location_slope: float = 1.0
     location: float = 1.0
-
-
-class Point(NamedTuple):
-    """The equations at some parameters, minus their expected slope, and the log-likelihood."""
-
-    total: Array
-    information: Array
-    objective: float | None
-
-    def if_finite(self) -> "Point | None":
-        return self if math.isfinite(sum(self.total.tolist()) + (self.objective or 0.0)) else None
 
 
 def invert_degrees(density: Density, shape: Array) -> Array:

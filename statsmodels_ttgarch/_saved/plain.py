@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._estimation.trimming import Trimming
+from .._criteria.trimming import Trimming
 
 
 def encode(value: Any) -> Any:

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._input.messages import warn
-from ..._input.options import choose
-from ..._processes import variance
-from ..._processes.variance import VarianceModel
-from ..._typing import Array
+from .._input.messages import warn
+from .._input.options import choose
+from .._processes import variance
+from .._processes.variance import VarianceModel
+from .._typing import Array
 
 LACKING = (
     "FIGARCH",

@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from .._estimation.tails import resample_with_tail
+from .._criteria.level_rule import resample_with_tail
 from .._input.messages import warn
 from .._input.options import choose, number_between, whole_number
 from .._processes.paths import generate
 from .._running import job_seeds, run_all
 from .._typing import Array, Seed
-from . import drawing
 from .inference import Inference
+from .sensitivity import TrimmingSensitivity
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -72,56 +72,6 @@ class Bootstrap:
         limits = self.conf_int().set_axis(["2.5%", "97.5%"], axis=1)
         table = pd.concat([self.params, self.bse, limits], axis=1)
         return f"{len(self.draws)} replications, {(~self.converged).sum()} not converged\n{table}"
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class TrimmingSensitivity:
-    """Estimates across the trimming fraction. Each table has a row for each fraction.
-
-    Attributes
-    ----------
-    table : pandas.DataFrame
-        The fractiles, the estimates, the persistence and whether the fit converged.
-    bse : pandas.DataFrame
-        The standard errors.
-    """
-
-    table: pd.DataFrame
-    bse: pd.DataFrame
-
-    def plot(self) -> Any:
-        """Draw each estimate with its 95% interval.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-        """
-        figure, panels = drawing.panels(self.bse.shape[1], columns=2)
-        fractions, failed = self.table.index.to_numpy(), ~self.table["converged"].to_numpy()
-        for ax, name in zip(panels, self.bse):
-            estimate, errors = self.table[name].to_numpy(float), self.bse[name].to_numpy(float)
-            reach = np.where(np.isfinite(errors), 1.96 * errors, np.nan)
-            ax.fill_between(
-                fractions, estimate - reach, estimate + reach, color=drawing.BLUE, alpha=0.2, lw=0
-            )
-            ax.plot(fractions, estimate, "o-", color=drawing.BLUE, ms=4)
-            if failed.any():
-                ax.plot(
-                    fractions[failed],
-                    estimate[failed],
-                    "x",
-                    color=drawing.RED,
-                    ms=9,
-                    label="not converged",
-                )
-                ax.legend(frameon=False)
-            ax.set(xscale="log", xlabel="trimming fraction", title=drawing.plain(name))
-            ax.set_xticks(fractions, [f"{value:g}" for value in fractions], minor=False)
-            ax.minorticks_off()
-        return figure
-
-    def __repr__(self) -> str:
-        return repr(self.table)
 
 
 def _replicate(model: Any, record: Any, z: Array, backcast: float, seed: Any) -> tuple[Array, bool]:

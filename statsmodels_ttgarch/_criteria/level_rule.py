@@ -6,7 +6,7 @@ import numpy as np
 
 from .._processes.compiling import jit
 from .._typing import Array
-from .trimming import Ranking, tail_size
+from .trimming import Ranking, Trimming, tail_size
 
 RULES = ("tail", "mean", "trimmed")
 # The tail's mean grows like 1 / (1 - g); this limit is a tail index of 2.5.
@@ -62,3 +62,21 @@ def level_influence(rule: str, ranking: Ranking, kept: Array, x: Array) -> Array
         through_g = (np.log(influence[tail] / floor) - g * ~beyond) * k / ((m - k) * (1 - g) ** 2)
         influence[tail] += edge * (beyond * g / (1 - g) + through_g)
     return influence
+
+
+def unit_variance_scale(z: Array) -> float:
+    """The standard deviation of residuals about zero, by the default level rule."""
+    ranking = Ranking(z * z, Trimming(k1=0).fractiles(z.size))
+    return math.sqrt(level("tail", ranking, ranking.inside())) or 1.0
+
+
+def resample_with_tail(z: Array, k: int, rng: np.random.Generator) -> Array:
+    """Draw from the residuals, with the k largest redrawn from the level rule's Pareto tail.
+
+    A sample holds no value beyond its maximum, so plain resampling understates a heavy tail.
+    """
+    _, _, edge, g = tail_model(Ranking(z * z, Trimming(0, k).fractiles(z.size)))
+    draws = rng.choice(z, z.size)
+    far = draws * draws > edge
+    draws[far] = np.sign(draws[far]) * np.sqrt(edge * (1 - rng.random(far.sum())) ** -g)
+    return draws

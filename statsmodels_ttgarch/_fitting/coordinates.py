@@ -8,9 +8,9 @@ import numpy as np
 from .._processes.distributions import Density, Normal
 from .._processes.process import Process
 from .._processes.shocks import CappedShocks
+from .._solver.region import Region
 from .._typing import Array
 from .equations import invert_degrees
-from .region import Region
 
 STATIONARY = "persistence < 1"
 _MARGIN = 1e-6

@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._estimators import QML
-from ..._estimators.base import announced
-from ..._input.dates import position_of
-from ..._input.messages import warn
-from ..._input.options import choose, flag, number_between, parameter_vector, whole_number
-from ..._input.sample import Sample, read_sample
-from ..._processes.mean import Mean
-from ..._processes.process import Process
-from ..._processes.simulation import future_block, simulate_frame
-from ..._processes.variance import ConstantVariance, VarianceModel
-from ..._results.forecast_tables import Forecast
-from ..._typing import Array
-from ..recipe import Recipe
+from .._estimators import QML
+from .._estimators.base import announced
+from .._input.dates import position_of
+from .._input.messages import warn
+from .._input.options import choose, flag, number_between, parameter_vector, whole_number
+from .._input.sample import Sample, read_sample
+from .._processes.mean import Mean
+from .._processes.process import Process
+from .._processes.simulation import future_block, simulate_frame
+from .._processes.variance import ConstantVariance, VarianceModel
+from .._results.forecast_tables import Forecast
+from .._typing import Array
+from .._workflows.recipe import Recipe
 from .distributions import Distribution, Normal
 from .results import ARCHModelFixedResult, ARCHModelResult
 from .volatility import budget

@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special, stats
 
-from ... import _saved
-from ..._input.dates import position_of
-from ..._input.options import choose, flag, number_between, parameter_vector, whole_number
-from ..._plain import encode
-from ..._processes.filtering import smoothed_backcast
-from ..._results.diagnostics import on_own_lags
-from ..._results.forecast_tables import Forecast
-from ..._results.hypothesis import HypothesisTest
-from ..._results.results import GARCHResults
-from ..._results.tables import Report
+from .. import _saved
+from .._input.dates import position_of
+from .._input.options import choose, flag, number_between, parameter_vector, whole_number
+from .._processes.filtering import smoothed_backcast
+from .._results.diagnostics import on_own_lags
+from .._results.forecast_tables import Forecast
+from .._results.hypothesis import HypothesisTest
+from .._results.results import GARCHResults
+from .._results.tables import Report
+from .._saved.plain import encode
 from . import plots
 
 

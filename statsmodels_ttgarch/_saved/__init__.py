@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from ._estimation.equations import Weights
-from ._estimation.fitting import Tuned
-from ._estimation.trimming import Fractiles
-from ._input.formula import Formula
-from ._input.sample import Regressors, Sample
-from ._plain import decode, encode
-from ._processes import variance
-from ._processes.mean import Mean
-from ._results.record import Record
-from ._results.results import GARCHResults
+from .._criteria.trimming import Fractiles
+from .._fitting.equations import Weights
+from .._fitting.estimate import Tuned
+from .._input.formula import Formula
+from .._input.sample import Regressors, Sample
+from .._processes import variance
+from .._processes.mean import Mean
+from .._results.record import Record
+from .._results.results import GARCHResults
+from .plain import decode, encode
 
 FORMAT = 1
 # From each older format to the next.
@@ -59,7 +59,7 @@ def results_state(results: GARCHResults) -> dict[str, Any]:
 
 def restore_results(state: dict[str, Any]) -> GARCHResults:
     """Rebuild results from `results_state`, of this format or an older one."""
-    from ._estimators import read_estimator
+    from .._estimators import read_estimator
 
     state = decode(_current(state))
     model = read_estimator(state["estimator"])(
@@ -83,7 +83,7 @@ def restore_results(state: dict[str, Any]) -> GARCHResults:
 
 def restore_arch_results(state: dict[str, Any]) -> Any:
     """Rebuild arch-style results, whose state is that of our own with an "arch" entry."""
-    from ._workflows.arch_api.models import restore
+    from .._arch.models import restore
 
     return restore(restore_results(state), decode(_current(state)["arch"]))
 

@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..._input.options import parameter_vector, whole_number
-from ..._processes import distributions as laws
-from ..._typing import Array
+from .._input.options import parameter_vector, whole_number
+from .._processes import distributions as laws
+from .._typing import Array
 
 
 class Distribution:

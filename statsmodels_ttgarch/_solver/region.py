@@ -8,18 +8,12 @@ from scipy import linalg, optimize
 from scipy.linalg import lapack
 
 from .._typing import Array
+from .differences import jacobian
 from .small_algebra import RIDGE, solve_in_place, within
 
 Conditions = Callable[[Array], Array]
 
 _SLACK = 1e-11
-
-
-def jacobian(function: Callable[[Array], Array], at: Array, steps: Array | None = None) -> Array:
-    """Central differences, as (outputs, inputs)."""
-    steps = 1e-6 * np.maximum(np.abs(at), 1e-2) if steps is None else steps
-    moves = np.diag(steps)
-    return np.array([function(at + move) - function(at - move) for move in moves]).T / (2 * steps)
 
 
 class _Linearised:

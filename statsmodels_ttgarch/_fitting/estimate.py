@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._criteria.terms import Criterion, Terms
+from .._criteria.trimming import Fractiles
 from .._processes.distributions import Normal
 from .._processes.filtering import Filter
+from .._solver.region import Region
+from .._solver.search import Solution, solve
 from .._typing import Array
 from . import tuning
+from .coordinates import Space
 from .equations import Equations, Weights, invert_degrees, lagged_positions
 from .instruments import Instruments
 from .pilot import grid, pilots
-from .region import Region
-from .solver import Solution, solve
-from .space import Space
-from .terms import Criterion, Terms
-from .trimming import Fractiles
 
 _NO_START = (
     "No start satisfies the model's constraints and gives a positive, finite variance. "

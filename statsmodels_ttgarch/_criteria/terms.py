@@ -11,7 +11,7 @@ from scipy import optimize
 from .._processes.compiling import jit
 from .._processes.distributions import Density, Distribution, Shape
 from .._typing import Array
-from .level import level, level_influence
+from .level_rule import level, level_influence
 from .transforms import TRANSFORMS
 from .trimming import Fractiles, Ranking
 

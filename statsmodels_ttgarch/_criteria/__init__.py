@@ -1,0 +1,1 @@
+"""What an estimator makes of standardised residuals: terms, trimming and the level rule."""

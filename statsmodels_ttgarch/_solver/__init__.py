@@ -1,0 +1,1 @@
+"""Root finding under constraints, which knows nothing of GARCH."""
