@@ -25,12 +25,12 @@ _NO_TRIMMING = Fractiles()
 class Criterion:
     """What defines an estimator.
 
-    With a `level` rule the scale term is centred and the rule fixes the level. With None the
+    With a `level_rule` the scale term is centred and the rule fixes the level. With None the
     equations are the plain scores of the trimmed criterion, which fix a level of their own.
     """
 
     density: Density
-    level: str | None = None
+    level_rule: str | None = None
     fractiles: Fractiles = _NO_TRIMMING
     transform: str | None = None
     widening: float = 1.0
@@ -41,7 +41,7 @@ class Criterion:
     def is_likelihood(self) -> bool:
         """Whether the equations are the gradient of an untrimmed log-likelihood."""
         return (
-            self.level is None
+            self.level_rule is None
             and not any(self.fractiles)
             and isinstance(self.density, Distribution)
         )
@@ -52,7 +52,7 @@ class Criterion:
 
         Left to itself, a t's location score puts the intercept near the mode of skewed errors.
         """
-        return self.level is not None and bool(self.density.names)
+        return self.level_rule is not None and bool(self.density.names)
 
 
 class Terms:
@@ -68,7 +68,7 @@ class Terms:
         self.criterion, self.density, self.z, self.shape = criterion, criterion.density, z, shape
         self.lower, self.upper, self.clip = -math.inf, math.inf, math.inf
         self.log_level, self.centre, self.own_scale = 0.0, 0.0, 1.0
-        if criterion.level is None and not any(criterion.fractiles):
+        if criterion.level_rule is None and not any(criterion.fractiles):
             self.kept: Array | None = None
             self.scale = self.density.scale_score(z, shape)
             return
@@ -80,8 +80,8 @@ class Terms:
         self.kept = kept = ranking.inside() if by_rank else ranking.x < self.upper
         for position in lagged:
             kept[position] = False
-        if criterion.level is not None:
-            self.level = level(criterion.level, ranking, kept)
+        if criterion.level_rule is not None:
+            self.level = level(criterion.level_rule, ranking, kept)
             self.log_level = math.log(self.level) if self.level > 0 else math.nan
             self.clip = self._location_limit()
             if not isinstance(self.density, Distribution):
@@ -91,7 +91,7 @@ class Terms:
         if criterion.transform is not None:
             self.centre = _centre_over_all(self.scale, kept)
         else:
-            self.centre = _centre_over_kept(self.scale, kept, criterion.level is not None)
+            self.centre = _centre_over_kept(self.scale, kept, criterion.level_rule is not None)
 
     def _location_limit(self) -> float:
         # Dropping the largest residuals would bias the mean of skewed errors. They are clipped
@@ -129,9 +129,10 @@ class Terms:
 
     def level_term(self, z: Array) -> Array:
         """The influence of each residual on ln L, or on the criterion's own level condition."""
-        if self.criterion.level is not None and self.kept is not None:
+        if self.criterion.level_rule is not None and self.kept is not None:
             return (
-                level_influence(self.criterion.level, self.ranking, self.kept, z * z) / self.level
+                level_influence(self.criterion.level_rule, self.ranking, self.kept, z * z)
+                / self.level
             )
         # The trimmed set does not move with the level, so the influence is winsorised.
         limits = math.sqrt(max(self.lower, 0.0)), math.sqrt(self.upper)
@@ -145,7 +146,7 @@ class Terms:
         """What the mean's equations weigh. Small residuals stay: they say most about the mean."""
         scaled = self.clipped(z) if self.own_scale == 1 else z / self.own_scale
         term = self.density.location_score(scaled, self.shape)
-        if self.criterion.level is None and self.upper < math.inf:
+        if self.criterion.level_rule is None and self.upper < math.inf:
             return np.where(z * z < self.upper, term, 0.0)
         return term
 

@@ -11,10 +11,10 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 from .. import _saved
 from .._fitting import assessment, covariance
 from .._fitting import estimate as fitting
-from .._fitting.coordinates import Space
+from .._fitting.coordinates import Coordinates
 from .._fitting.covariance import Sandwich
 from .._fitting.equations import Equations
-from .._fitting.estimate import Tuned
+from .._fitting.estimate import Tuning
 from .._fitting.pilot import grid
 from .._input.messages import warn
 from .._input.options import (
@@ -74,11 +74,11 @@ class Estimator(GivenParameters):
     def _with_fraction(self, fraction: float) -> "Estimator":
         raise ValueError(f"{self._label} does not trim, so there is no fraction to vary.")
 
-    def _space(self, restriction: tuple[Array, Array] | None = None) -> Space:
+    def _space(self, restriction: tuple[Array, Array] | None = None) -> Coordinates:
         unit = self._scale if self._process.vol.knows_units else 1.0
         density = self._method().criterion.density
         typical = (self._scale / unit) ** 2
-        return Space(
+        return Coordinates(
             self._process, density, unit, typical, self._stationary, self._budget, restriction
         )
 
@@ -88,15 +88,15 @@ class Estimator(GivenParameters):
         return self._process.mean.rescale(padded, 1 / unit)[: self._start_mean.size]
 
     def _pilot(self) -> tuple[Equations, Array]:
-        space = self._space()
+        coordinates = self._space()
         run, starts = (
-            self._filter(space.unit),
-            list(grid(self._process, self._linear_start(space.unit))),
+            self._filter(coordinates.unit),
+            list(grid(self._process, self._linear_start(coordinates.unit))),
         )
         with np.errstate(all="ignore"):
-            theta = next(fitting.pilot_estimates(run, space, starts))
-            equations, shape = fitting.tuned(run.run(theta), self._method())
-        return equations, np.concatenate([self._process.rescale(theta, space.unit), shape])
+            theta = next(fitting.pilot_estimates(run, coordinates, starts))
+            equations, shape = fitting.tune(run.run(theta), self._method())
+        return equations, np.concatenate([self._process.rescale(theta, coordinates.unit), shape])
 
     @property
     def start_params(self) -> Array:
@@ -104,9 +104,9 @@ class Estimator(GivenParameters):
         return self._pilot()[1]
 
     @cached_property
-    def _tuned(self) -> Tuned:
+    def _tuned(self) -> Tuning:
         equations = self._pilot()[0]
-        return Tuned.of(equations)
+        return Tuning.of(equations)
 
     def _equations(self, unit: float) -> Equations:
         return self._tuned.equations(self._filter(unit), self._method())
@@ -218,18 +218,18 @@ class Estimator(GivenParameters):
         model._backcast, model._shock_scale = backcast, 1.0
         model._backcast_factor = 1.0  # for the pilot that the real factor comes from
         model._backcast_factor = model._own_level_factor()
-        space = model._space(restriction)
+        coordinates = model._space(restriction)
         start = None
         if start_params is not None:
-            start = space.from_user(
+            start = coordinates.from_user(
                 parameter_vector("start_params", start_params, self.param_names)
             )
         with np.errstate(all="ignore"):
-            run, linear = model._filter(space.unit), model._linear_start(space.unit)
+            run, linear = model._filter(coordinates.unit), model._linear_start(coordinates.unit)
             equations, solution = fitting.estimate(
-                run, space, model._method(), linear, start, maxiter, tol
+                run, coordinates, model._method(), linear, start, maxiter, tol
             )
-            record, dropped = model._conclude(equations, space, solution, kind)
+            record, dropped = model._conclude(equations, coordinates, solution, kind)
         record.fit_options.update(backcast=model._backcast, maxiter=maxiter, tol=tol)
         results = GARCHResults(model, record, dropped)
         if kind == "bootstrap":
@@ -274,27 +274,27 @@ class Estimator(GivenParameters):
         return self._read_backcast(backcast), kind
 
     def _sandwich(
-        self, equations: Equations, space: Space, theta: Array, kind: str
+        self, equations: Equations, coordinates: Coordinates, theta: Array, kind: str
     ) -> tuple[Sandwich, Array]:
         """The covariance's parts, and the Jacobian from their coordinates to the user's."""
         build = covariance.uncorrected if kind == "uncorrected (25)" else covariance.sandwich
-        return build(equations, theta), space.jacobian(theta)
+        return build(equations, theta), coordinates.jacobian(theta)
 
     def _conclude(
-        self, equations: Equations, space: Space, solution: Solution, kind: str
+        self, equations: Equations, coordinates: Coordinates, solution: Solution, kind: str
     ) -> tuple[Record, Array]:
         theta, process = solution.theta, self._process
         terms, run = equations.terms(theta), equations.filter
-        self._tuned = Tuned.of(equations)
+        self._tuned = Tuning.of(equations)
         self._shock_scale = self._shock_scale_of(run.z)
-        params = space.to_user(assessment.snapped(space, theta))
-        for position, value in assessment.fixed_parameters(space.restriction).items():
+        params = coordinates.to_user(assessment.snapped(coordinates, theta))
+        for position, value in assessment.fixed_parameters(coordinates.restriction).items():
             params[position] = value
         message = ""
         if self._concerns or not solution.converged:
             shape = tuple(params[process.k_params :])
             shocks = CappedShocks(self._distribution, shape, process.cap, self._shock_scale)
-            relative = run.variance * self._shock_scale**2 / space.typical_variance
+            relative = run.variance * self._shock_scale**2 / coordinates.typical_variance
             persistence = process.persistence(params, shocks, self._scale**2)
             message = assessment.failure(
                 solution, self._concerns, run.z / self._shock_scale, relative, persistence
@@ -310,9 +310,9 @@ class Estimator(GivenParameters):
             notes.append(
                 "The recursion could not be compiled; it ran as Python, with numerical derivatives."
             )
-        parts, to_user = self._sandwich(equations, space, theta, kind)
-        cov, unidentified = assessment.covariance(parts, space, theta, to_user)
-        on_bound, binding = assessment.on_bounds(space, theta)
+        parts, to_user = self._sandwich(equations, coordinates, theta, kind)
+        cov, unidentified = assessment.covariance(parts, coordinates, theta, to_user)
+        on_bound, binding = assessment.on_bounds(coordinates, theta)
         record = Record(
             params,
             cov,
@@ -331,7 +331,7 @@ class Estimator(GivenParameters):
             unidentified=unidentified,
             on_bound=on_bound,
             binding=binding,
-            restriction=space.restriction,
+            restriction=coordinates.restriction,
             notes=tuple(notes),
         )
         return record, dropped
@@ -349,19 +349,21 @@ class Estimator(GivenParameters):
         numpy.ndarray
             (observations, parameters). At an interior estimate the columns sum to zero.
         """
-        space = replace(self._space(), unit=1.0)
-        theta = space.from_user(self._vector(params))
+        coordinates = replace(self._space(), unit=1.0)
+        theta = coordinates.from_user(self._vector(params))
         with np.errstate(all="ignore"):
-            return self._equations(1.0).contributions(theta).T / space.jacobian(theta).diagonal()
+            return (
+                self._equations(1.0).contributions(theta).T / coordinates.jacobian(theta).diagonal()
+            )
 
-    def _at_estimate(self, record: Record) -> tuple[Equations, Space, Array]:
-        space = self._space(record.restriction)
-        return self._equations(space.unit), space, space.from_user(record.params)
+    def _at_estimate(self, record: Record) -> tuple[Equations, Coordinates, Array]:
+        coordinates = self._space(record.restriction)
+        return self._equations(coordinates.unit), coordinates, coordinates.from_user(record.params)
 
     def _score_statistic(self, record: Record) -> float:
-        equations, space, theta = self._at_estimate(record)
+        equations, coordinates, theta = self._at_estimate(record)
         assert record.restriction is not None
-        tested = record.restriction[0] @ space.jacobian(theta)
+        tested = record.restriction[0] @ coordinates.jacobian(theta)
         # A parameter on its bound has a nonzero score that says nothing about the restrictions.
         stuck = [i for i in {*record.on_bound, *record.unidentified} if not tested[:, i].any()]
         total = equations.contributions(theta).sum(axis=1)

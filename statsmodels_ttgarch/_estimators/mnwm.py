@@ -145,9 +145,9 @@ class MNWM(TrimmedEstimator, GMM):
         return notes
 
     def _j_statistic(self, record: Record) -> tuple[float, int]:
-        equations, space, theta = self._at_estimate(record)
+        equations, coordinates, theta = self._at_estimate(record)
         return covariance.overidentification(
-            equations, theta, assessment.held_rows(space, theta, space.jacobian(theta))
+            equations, theta, assessment.held_rows(coordinates, theta, coordinates.jacobian(theta))
         )
 
     @property

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._criteria.tail_index import tail_index
 from .._criteria.terms import Criterion
-from .._fitting.coordinates import Space
+from .._fitting.coordinates import Coordinates
 from .._fitting.covariance import Sandwich
 from .._fitting.equations import Equations
 from .._fitting.estimate import Method
@@ -66,9 +66,9 @@ class QML(LikelihoodEstimator):
         ]
 
     def _sandwich(
-        self, equations: Equations, space: Space, theta: Array, kind: str
+        self, equations: Equations, coordinates: Coordinates, theta: Array, kind: str
     ) -> tuple[Sandwich, Array]:
-        likelihood, params = self._likelihood(), space.to_user(theta)
+        likelihood, params = self._likelihood(), coordinates.to_user(theta)
         outer = likelihood.outer_product(params)
         bread = outer if kind in ("opg", "bootstrap") else -likelihood.hessian(params)
         return Sandwich(bread, outer if kind == "robust" else bread), np.eye(theta.size)

@@ -7,7 +7,7 @@ import numpy as np
 from .._criteria.terms import Terms
 from .._solver.search import Solution
 from .._typing import Array
-from .coordinates import Space
+from .coordinates import Coordinates
 from .covariance import Sandwich, restricted_inverse
 
 _TOUCHING = 1e-8
@@ -25,9 +25,9 @@ def fixed_parameters(restriction: tuple[Array, Array] | None) -> dict[int, float
     return {int(i): float(inverse[i] @ restriction[1]) for i in determined}
 
 
-def idle_parameters(space: Space, theta: Array) -> list[int]:
+def idle_parameters(coordinates: Coordinates, theta: Array) -> list[int]:
     """Free parameters that have no effect of their own, such as beta when alpha is zero."""
-    process, fixed = space.process, fixed_parameters(space.restriction)
+    process, fixed = coordinates.process, fixed_parameters(coordinates.restriction)
     _, own, loadings = process.split(theta)
     if loadings.any():
         return []
@@ -37,45 +37,51 @@ def idle_parameters(space: Space, theta: Array) -> list[int]:
     return [] if idle == [process.k_mean] else idle
 
 
-def held_rows(space: Space, theta: Array, to_user: Array) -> Array:
+def held_rows(coordinates: Coordinates, theta: Array, to_user: Array) -> Array:
     """Gradients of what is not estimated. `to_user` is d params / d coordinates."""
     # omega stays free: holding the betas identifies it, and the other errors should allow for it.
-    idle = [i for i in idle_parameters(space, theta) if i != space.process.k_mean]
+    idle = [i for i in idle_parameters(coordinates, theta) if i != coordinates.process.k_mean]
     rows = [np.eye(theta.size)[idle]]
-    if space.restriction is not None:
-        rows.append(space.restriction[0] @ to_user)
+    if coordinates.restriction is not None:
+        rows.append(coordinates.restriction[0] @ to_user)
     return np.vstack(rows)
 
 
 def covariance(
-    parts: Sandwich, space: Space, theta: Array, to_user: Array
+    parts: Sandwich, coordinates: Coordinates, theta: Array, to_user: Array
 ) -> tuple[Array, tuple[int, ...]]:
     """The covariance in the user's parameters, and which of them are unidentified."""
     if not np.isfinite(parts.bread.sum() + parts.meat.sum()):
         return np.full_like(parts.bread, np.nan), ()
-    inverse, singular = restricted_inverse(parts.bread, held_rows(space, theta, to_user))
-    lost = sorted({*idle_parameters(space, theta), *np.flatnonzero(singular).tolist()})
+    inverse, singular = restricted_inverse(parts.bread, held_rows(coordinates, theta, to_user))
+    lost = sorted({*idle_parameters(coordinates, theta), *np.flatnonzero(singular).tolist()})
     mapping = to_user @ inverse
-    mapping[[*lost, *fixed_parameters(space.restriction)]] = 0.0
+    mapping[[*lost, *fixed_parameters(coordinates.restriction)]] = 0.0
     cov = mapping @ parts.meat @ mapping.T
     return (cov + cov.T) / 2, tuple(lost)
 
 
-def snapped(space: Space, theta: Array) -> Array:
+def snapped(coordinates: Coordinates, theta: Array) -> Array:
     """`theta` with a zero bound met exactly, not to rounding."""
     return np.where(
-        (space.bounds[0] == 0) & (theta < 1e-13 * min(1.0, space.typical_variance)), 0.0, theta
+        (coordinates.bounds[0] == 0) & (theta < 1e-13 * min(1.0, coordinates.typical_variance)),
+        0.0,
+        theta,
     )
 
 
-def on_bounds(space: Space, theta: Array) -> tuple[tuple[int, ...], tuple[str, ...]]:
+def on_bounds(coordinates: Coordinates, theta: Array) -> tuple[tuple[int, ...], tuple[str, ...]]:
     """Free parameters at a bound, and the other constraints that bind."""
-    (lower, upper), fixed = space.bounds, fixed_parameters(space.restriction)
+    (lower, upper), fixed = coordinates.bounds, fixed_parameters(coordinates.restriction)
     reach = (
-        _TOUCHING if space.process.vol.knows_units else _TOUCHING * min(1.0, space.typical_variance)
+        _TOUCHING
+        if coordinates.process.vol.knows_units
+        else _TOUCHING * min(1.0, coordinates.typical_variance)
     )
     touching = np.flatnonzero(np.minimum(theta - lower, upper - theta) <= reach).tolist()
-    binding = tuple(name for name, slack in space.conditions(theta).items() if slack <= _TOUCHING)
+    binding = tuple(
+        name for name, slack in coordinates.conditions(theta).items() if slack <= _TOUCHING
+    )
     return tuple(i for i in touching if i not in fixed), binding
 
 

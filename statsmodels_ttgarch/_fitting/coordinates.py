@@ -17,7 +17,7 @@ _MARGIN = 1e-6
 
 
 @dataclass(frozen=True)
-class Space:
+class Coordinates:
     """Parameters for the data divided by `unit`, with degrees of freedom as 1 / nu.
 
     `restriction` is (R, q) for R params = q in the user's units. `budget` weighs the variance

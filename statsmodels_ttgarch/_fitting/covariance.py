@@ -31,7 +31,7 @@ def _term_moments(terms: Terms, has_mean: bool, slope: float) -> tuple[Array, Ar
 
     The slopes' columns are in ln z^2, in z, and against each shape parameter.
     """
-    z, k_shape, centred = terms.z, len(terms.shape), terms.criterion.level is not None
+    z, k_shape, centred = terms.z, len(terms.shape), terms.criterion.level_rule is not None
     functions: list[Callable[[Array], Array]] = [terms.scale_term, terms.level_term]
     functions += [terms.location_term, terms.clipped] * has_mean
     values = [terms.scale, *(function(z) for function in functions[1:]), *terms.shape_terms(z)]
@@ -86,7 +86,7 @@ def sandwich(equations: Equations, theta: Array, extra: Array | None = None) -> 
     loadings[0, rows, columns] = gain
     loadings[0, rows, -1] = -gain * sums[columns] / n
     loadings[1, rows, -1] = (
-        (gain if terms.criterion.level is None else weights.scale) * sums[columns] / n
+        (gain if terms.criterion.level_rule is None else weights.scale) * sums[columns] / n
     )
     if k_location:
         gain, means = weights.location / weights.location_slope, sums[k : k + k_location] / n

@@ -15,7 +15,7 @@ from .._solver.region import Region
 from .._solver.search import Solution, solve
 from .._typing import Array
 from . import tuning
-from .coordinates import Space
+from .coordinates import Coordinates
 from .equations import Equations, Weights, invert_degrees, lagged_positions
 from .instruments import Instruments
 from .pilot import grid, pilots
@@ -38,7 +38,7 @@ class Method:
 
 
 @dataclass(frozen=True)
-class Tuned:
+class Tuning:
     """The choices that a fit made from the data, which with its `Method` define its equations."""
 
     fractiles: Fractiles
@@ -47,7 +47,7 @@ class Tuned:
     instrument_variances: Array | None = None
 
     @classmethod
-    def of(cls, equations: Equations) -> "Tuned":
+    def of(cls, equations: Equations) -> "Tuning":
         criterion, instruments = equations.criterion, equations.instruments
         variances = None if instruments is None else instruments.variances
         return cls(criterion.fractiles, criterion.widening, equations.weights, variances)
@@ -60,16 +60,16 @@ class Tuned:
         return Equations(run, criterion, self.weights, method.observation_weights, instruments)
 
 
-def _pilot_space(space: Space) -> Space:
-    """The same space without the distribution's parameters, or the restrictions on them."""
-    restriction, k = space.restriction, space.process.k_params
+def _pilot_coordinates(coordinates: Coordinates) -> Coordinates:
+    """The same coordinates, without the distribution's parameters, or the restrictions on them."""
+    restriction, k = coordinates.restriction, coordinates.process.k_params
     if restriction is not None:
         own = ~restriction[0][:, k:].any(axis=1)
         restriction = (restriction[0][own, :k], restriction[1][own]) if own.any() else None
-    return replace(space, density=Normal(), restriction=restriction)
+    return replace(coordinates, density=Normal(), restriction=restriction)
 
 
-def tuned(run: Filter, method: Method) -> tuple[Equations, Array]:
+def tune(run: Filter, method: Method) -> tuple[Equations, Array]:
     """The equations tuned to the residuals of the latest run, and a start for the shape."""
     criterion = method.criterion
     lagged = lagged_positions(run, criterion)
@@ -82,9 +82,9 @@ def tuned(run: Filter, method: Method) -> tuple[Equations, Array]:
     return Equations(run, criterion, weights, method.observation_weights, method.instruments), shape
 
 
-def pilot_estimates(run: Filter, space: Space, starts: list[Array]) -> Iterator[Array]:
+def pilot_estimates(run: Filter, coordinates: Coordinates, starts: list[Array]) -> Iterator[Array]:
     """The smooth robust fit that every estimator starts from, then fallbacks."""
-    region = _pilot_space(space).region()
+    region = _pilot_coordinates(coordinates).region()
     estimates = pilots(run, region, [start[: run.process.k_params] for start in starts])
     if (first := next(estimates, None)) is None:
         raise ValueError(_NO_START)
@@ -93,7 +93,7 @@ def pilot_estimates(run: Filter, space: Space, starts: list[Array]) -> Iterator[
 
 def estimate(
     run: Filter,
-    space: Space,
+    coordinates: Coordinates,
     method: Method,
     linear_mean: Array,
     start: Array | None,
@@ -102,12 +102,12 @@ def estimate(
 ) -> tuple[Equations, Solution]:
     """Solve the estimator's equations. A given `start` takes the place of the grid."""
     starts = list(grid(run.process, linear_mean)) if start is None else [start]
-    region, attempts = space.region(), []
-    for first in pilot_estimates(run, space, starts):
+    region, attempts = coordinates.region(), []
+    for first in pilot_estimates(run, coordinates, starts):
         if not math.isfinite(run.run(first).z.sum()):
             continue  # the pilot saw only the start of a long sample
-        equations, shape = tuned(run, method)
-        theta = np.concatenate([first, invert_degrees(space.density, shape)])
+        equations, shape = tune(run, method)
+        theta = np.concatenate([first, invert_degrees(coordinates.density, shape)])
         inside = region.nearest(theta, np.eye(theta.size))
         if inside is not None:
             attempts.append((equations, solve(equations, region, inside, maxiter, tol)))

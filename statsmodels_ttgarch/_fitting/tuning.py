@@ -23,7 +23,9 @@ def at_level(criterion: Criterion, z: Array, lagged: Sequence[int]) -> tuple[Arr
     density = criterion.density
     first = np.array(density.starts[len(density.starts) // 2])
     terms = Terms(criterion, z, first, lagged)
-    scale = terms.balancing_scale() if criterion.level is None else math.exp(terms.log_level / 2)
+    scale = (
+        terms.balancing_scale() if criterion.level_rule is None else math.exp(terms.log_level / 2)
+    )
     z = z / scale if scale > 0 else z
     return z, _best_shape(density, np.clip(z, -10, 10)) if density.names else first
 
@@ -67,7 +69,7 @@ def least_variance(
 
 def weights_for(terms: Terms, has_mean: bool) -> Weights:
     """Efficient weights for centred terms; those of the plain score otherwise."""
-    slope, centred = terms.response, terms.criterion.level is not None
+    slope, centred = terms.response, terms.criterion.level_rule is not None
     scale = np.square(slope) / max(mean_square(terms.scale), 1e-12) if centred else slope / 2
     if not has_mean:
         return Weights(slope, scale)

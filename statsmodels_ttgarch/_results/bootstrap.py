@@ -76,7 +76,7 @@ class Bootstrap:
 
 def _replicate(model: Any, record: Any, z: Array, backcast: float, seed: Any) -> tuple[Array, bool]:
     rng, criterion = np.random.default_rng(seed), model._method().criterion
-    if criterion.level == "tail":
+    if criterion.level_rule == "tail":
         shocks = resample_with_tail(z, criterion.fractiles.k_level, rng)
     else:
         shocks = rng.choice(z, z.size)

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._criteria.trimming import Fractiles
 from .._fitting.equations import Weights
-from .._fitting.estimate import Tuned
+from .._fitting.estimate import Tuning
 from .._input.formula import Formula
 from .._input.sample import Regressors, Sample
 from .._processes import variance
@@ -75,7 +75,7 @@ def restore_results(state: dict[str, Any]) -> GARCHResults:
     model._formula = state["formula"] and Formula(*state["formula"])
     if state["tuned"] is not None:
         fractiles, widening, weights, variances = state["tuned"]
-        model._tuned = Tuned(Fractiles(*fractiles), widening, Weights(*weights), variances)
+        model._tuned = Tuning(Fractiles(*fractiles), widening, Weights(*weights), variances)
     results = GARCHResults(model, Record(**state["record"]), state["dropped"], state["fit_shocks"])
     results.use_t = state["use_t"]
     return results

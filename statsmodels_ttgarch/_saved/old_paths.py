@@ -29,3 +29,6 @@ for old, homes in _MOVED.items():
     sys.modules[module.__name__] = module
     for home in homes:
         vars(module).update({key: item for key, item in vars(home).items() if key[:2] != "__"})
+
+
+vars(sys.modules["statsmodels_ttgarch._estimation.fitting"])["Tuned"] = estimate.Tuning
