@@ -1,5 +1,6 @@
 """GARCH estimation that stays right when returns have heavy tails."""
 
+from . import _saved  # noqa: F401  (it tells pickle how to save the rest)
 from ._arch.models import arch_model
 from ._criteria.balancing import balanced_trimming
 from ._criteria.trimming import Trimming
@@ -23,7 +24,6 @@ from ._processes.variance import (
 )
 from ._results.comparison import compare
 from ._results.results import GARCHResults
-from ._saved import old_paths  # noqa: F401
 from ._workflows.monte_carlo import monte_carlo
 from ._workflows.panel import fit_many
 from ._workflows.rolling import rolling_forecast

@@ -23,7 +23,7 @@ def fit(request, returns):
 
 def test_results_are_statsmodels_results(fit, returns, capsys):
     assert isinstance(fit, LikelihoodModelResults)
-    assert isinstance(fit.model, GenericLikelihoodModel if fit.model._label == "QMTTL" else GMM)
+    assert isinstance(fit.model, GenericLikelihoodModel if isinstance(fit.model, tt.QMTTL) else GMM)
     assert fit.model.exog_names == list(fit.params.index) == ["mu", "omega", "alpha[1]", "beta[1]"]
     assert fit.model.endog_names == "ret"
     assert_allclose(

@@ -9,8 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._estimators import QML
-from .._estimators.base import announced
+from .._estimators.base import Blueprint, announce, parts
+from .._estimators.recipe import Recipe
+from .._fitting.coordinates import Coordinates
+from .._fitting.filtered import Filtered
+from .._fitting.method import Method
+from .._fitting.options import FIT_OPTIONS, Options, cov_types
+from .._fitting.problem import Constraints, Problem, parameter_names
+from .._fitting.resampling import fitted
 from .._input.dates import position_of
 from .._input.messages import warn
 from .._input.options import choose, flag, number_between, parameter_vector, whole_number
@@ -20,14 +26,18 @@ from .._processes.process import Process
 from .._processes.simulation import future_block, simulate_frame
 from .._processes.variance import ConstantVariance, VarianceModel
 from .._results.forecast_tables import Forecast
+from .._results.new_data import extended
+from .._results.results import GARCHResults
 from .._typing import Array
-from .._workflows.recipe import Recipe
+from .._values import Versioned, assembled
 from .distributions import Distribution, Normal
 from .results import ARCHModelFixedResult, ARCHModelResult
 from .volatility import budget
 
+_SET_ELSEWHERE = {"mean", "vol", "dist", "lags", "exog", "constraints", *FIT_OPTIONS}
 
-class ARCHModel:
+
+class ARCHModel(Versioned):
     """A mean model with a `volatility` and a `distribution` that can be replaced."""
 
     name = "Mean"
@@ -52,15 +62,7 @@ class ARCHModel:
         checked = Recipe.read(
             self._estimator, self._options | {k: v for k, v in blocks.items() if v is not None}
         )
-        if misplaced := {
-            "mean",
-            "vol",
-            "dist",
-            "lags",
-            "exog",
-            "constraints",
-            *checked.fit_options,
-        } & set(self._options):
+        if misplaced := _SET_ELSEWHERE & set(self._options):
             raise TypeError(f"{type(self).__name__} has no option {min(misplaced)!r}.")
         self._estimator = checked.estimator
         self.volatility = ConstantVariance() if volatility is None else volatility
@@ -119,61 +121,59 @@ class ARCHModel:
         """Names of the parameters in the mean."""
         if self._sample is None:
             return self._mean.names("y", (), self._intercept, "theta")
-        model = self._core(*self._span)
-        return model.param_names[: model._process.k_mean]
+        problem = self._parts(*self._span)[1]
+        return list(problem.names[: problem.process.k_mean])
 
     def starting_values(self) -> Array:
         """Least-squares values of the mean's parameters."""
-        start = self._core(*self._span)._start_mean
+        start = self._parts(*self._span)[1].linear_mean
         return np.pad(start, (0, self.num_params - start.size))
 
     def resids(self, params: Any) -> Array:
         """Residuals of the estimation sample at these parameters of the mean."""
-        model = self._core(*self._span)
         if self._mean.premium is not None:
             raise NotImplementedError(
                 "These residuals depend on the variance. Use fix(params).resid."
             )
-        rest = model._space().example()[self.num_params :]
-        return (
-            model._filter()
-            .run(np.append(parameter_vector("params", params, self.parameter_names()), rest))
-            .resid
-        )
+        blank = Filtered.unfitted(*self._parts(*self._span)[1:])
+        theta = Coordinates.of(blank.problem, blank.fit.method.density, blank.fit.footing).example()
+        theta[: self.num_params] = parameter_vector("params", params, self.parameter_names())
+        return blank.filter().run(theta).resid
 
     def append(self, y: Any, x: Any = None) -> None:
         """Add later observations, and their regressors, to this model in place."""
-        scale, self.scale = self.scale, 1.0
-        try:
-            self._adopt(
-                self._core(None, None, whole=True)._with_new_data(y, x, None, continuing=True)
-            )
-        finally:
-            self.scale = scale
+        self._adopt(extended(self._parts(None, None, as_given=True)[1], y, x, None, True), 1.0)
 
-    def _adopt(self, model: Any) -> None:
-        """Take the data of one of our models, which are in the units of `scale`."""
-        sample = replace(model._sample, y=model._sample.y / self.scale, unchecked=False)
-        self._intercept = model._intercept or self._intercept
-        self._sample, self._y, self._x, self._span = (
-            sample,
-            sample.spread(sample.y, sample.name),
-            model.exog,
-            (None, None),
+    def _adopt(self, problem: Problem, scale: float) -> None:
+        """Take a problem's data, which have been multiplied by `scale`."""
+        self._sample = sample = replace(problem.sample, y=problem.sample.y / scale)
+        self._y, self._span = sample.spread(sample.y, sample.name), (None, None)
+        self._x = sample.columns("exog").values.T.copy() if problem.process.k_exog else None
+        self._intercept = problem.reader.intercept or self._intercept
+
+    def _snapshot(self, problem: Problem | None = None) -> "ARCHModel":
+        """A copy for results to hold, with the data of `problem` if given."""
+        model = assembled(
+            type(self), vars(self) | {"_distribution": copy.deepcopy(self.distribution)}
         )
+        if problem is not None:
+            model._adopt(problem, self.scale)
+        return model
 
-    def _data(self) -> Sample:
+    def _data(self, as_given: bool = False) -> Sample:
         if self._sample is None:
             raise RuntimeError("This model has no data. It can only simulate.")
         return (
             self._sample
-            if self.scale == 1
+            if self.scale == 1 or as_given
             else replace(self._sample, y=self._sample.y * self.scale)
         )
 
-    def _core(self, first_obs: Any, last_obs: Any, whole: bool = False) -> Any:
-        """Our estimator on the chosen observations. `last_obs` is exclusive."""
-        sample, lags = self._data(), self._mean.max_lag
+    def _parts(
+        self, first_obs: Any, last_obs: Any, as_given: bool = False
+    ) -> tuple[Blueprint, Problem, Method]:
+        """Our estimator up to but not including `last_obs`; `as_given`, unscaled and all kept."""
+        sample, lags = self._data(as_given), self._mean.max_lag
         first, last = (
             default
             if when is None
@@ -185,20 +185,26 @@ class ARCHModel:
         )
         if last <= first:
             raise ValueError("last_obs must come after first_obs.")
-        first += 0 if whole else max((self.hold_back or 0) - lags, 0)
-        weights = budget(self.volatility)
+        first += 0 if as_given else max((self.hold_back or 0) - lags, 0)
         model = self._estimator(
             sample if last - first == sample.y.size else sample.part(first, last),
             mean=self._mean,
             vol=self.volatility,
             dist=self.distribution.law,
-            stationary=self._stationary and weights is None,
             **self._options,
         )
-        model._budget = weights if self._stationary else None
-        model._intercept = model._intercept or self._intercept
-        model.param_names = model._names_for(sample.name)
-        return model
+        blueprint, problem, method = parts(model)
+        weights = budget(self.volatility) if self._stationary else None
+        reader = replace(problem.reader, intercept=problem.reader.intercept or self._intercept)
+        names = parameter_names(
+            problem.sample, problem.process, problem.distribution, reader.intercept
+        )
+        constraints = Constraints(self._stationary and weights is None, weights)
+        return (
+            blueprint,
+            replace(problem, names=names, constraints=constraints, reader=reader),
+            method,
+        )
 
     def fit(
         self,
@@ -249,33 +255,27 @@ class ARCHModel:
                 f"The options {list(settings)} belong to arch's optimiser, and are ignored.",
                 UserWarning,
             )
-        if choose(
-            "cov_type", cov_type, {"classic": 0, **self._estimator._cov_types}
-        ) == "classic" and not issubclass(self._estimator, QML):
+        if self.rescale:
+            self.scale = 1.0
+            self.scale = _power_of_ten(float(np.var(self._parts(first_obs, last_obs)[1].residuals)))
+        blueprint, problem, method = self._parts(first_obs, last_obs)
+        kinds = cov_types(method)
+        if choose("cov_type", cov_type, {"classic": "", **kinds}) not in kinds:
             warn(
                 "cov_type='classic' is for estimator='qml'. The robust covariance is used.",
                 UserWarning,
             )
             cov_type = "robust"
-        if self.rescale:
-            self.scale = 1.0
-            self.scale = _power_of_ten(
-                float(np.var(self._core(first_obs, last_obs)._start_residuals))
-            )
-        model = self._core(first_obs, last_obs)
-        model._warn_concerns()
+        for message in problem.concerns.values():
+            warn(message)
         tol = 1e-6 if tol is None else min(max(number_between("tol", tol, -1e-300), 1e-9), 1e-2)
-        results = model._fit(starting_values, None, backcast, cov_type, None, maxiter, tol)
+        checked = Options.read(problem.process, method, backcast, cov_type, None, maxiter, tol)
+        if starting_values is not None:
+            starting_values = parameter_vector("starting_values", starting_values, problem.names)
+        filtered = fitted(problem, method, checked, starting_values)
         self._span = (first_obs, last_obs)
-        return ARCHModelResult(
-            announced(results, disp, flag("show_warning", show_warning)), self._frozen(), cov_type
-        )
-
-    def _frozen(self) -> "ARCHModel":
-        model = copy.copy(self)
-        model._distribution = copy.copy(self._distribution)
-        model._distribution.generator = copy.deepcopy(self._distribution.generator)
-        return model
+        announce(filtered.fit, disp, flag("show_warning", show_warning))
+        return ARCHModelResult(GARCHResults(blueprint, filtered), self._snapshot(), cov_type)
 
     def fix(self, params: Any, first_obs: Any = None, last_obs: Any = None) -> ARCHModelFixedResult:
         """Results at given parameters.
@@ -291,13 +291,17 @@ class ARCHModel:
         -------
         ARCHModelFixedResult
         """
-        results = self._core(first_obs, last_obs).filter(params)
+        results = self._at(params, first_obs, last_obs)
         self._span = (first_obs, last_obs)
-        return ARCHModelFixedResult(results, self._frozen())
+        return ARCHModelFixedResult(results, self._snapshot())
+
+    def _at(self, params: Any, first_obs: Any, last_obs: Any) -> GARCHResults:
+        blueprint, problem, method = self._parts(first_obs, last_obs)
+        return GARCHResults(blueprint, Filtered.unfitted(problem, method).given(params))
 
     def forecast(self, params: Any, *args: Any, **kwargs: Any) -> Forecast:
         """Forecast at given parameters, with the arguments of the results' `forecast`."""
-        fixed = ARCHModelFixedResult(self._core(*self._span).filter(params), self)
+        fixed = ARCHModelFixedResult(self._at(params, *self._span), self)
         return fixed.forecast(None, *args, **kwargs)
 
     def simulate(

@@ -8,9 +8,10 @@ import numpy as np
 from .._input.options import parameter_vector, whole_number
 from .._processes import distributions as laws
 from .._typing import Array
+from .._values import Versioned
 
 
-class Distribution:
+class Distribution(Versioned):
     """An error distribution with mean 0 and variance 1, with arch's interface.
 
     Each method's `parameters` are the shape parameters, such as ``res.params[-1:]``.

@@ -8,16 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import _saved
 from .._input.messages import warn
 from .._input.options import choose, flag, whole_number
 from .._processes import mean as means
 from .._processes.variance import VarianceModel
-from .._results.results import GARCHResults
 from . import distributions, volatility
 from .base import ARCHModel
 from .distributions import Distribution
-from .results import ARCHModelFixedResult, ARCHModelResult
 
 
 class ZeroMean(ARCHModel):
@@ -137,8 +134,11 @@ class LS(ARX):
     """A regression mean. The arguments are those of `ARX`, without `lags`."""
 
     def __init__(self, y: Any = None, x: Any = None, *args: Any, **options: Any) -> None:
+        mean = options.pop("mean") if isinstance(options.get("mean"), means.Mean) else None
         super().__init__(y, x, None, *args, **options)
         self.name = "Least Squares"
+        if mean is not None:  # one of our own, from `arch_model`
+            self._mean, self.name = means.read_mean(mean), mean.describe()
 
 
 class ARCHInMean(ARX):
@@ -237,34 +237,4 @@ def arch_model(
         return (ConstantMean if kind == "constant" else ZeroMean)(y, **shared)
     if "ar" in kind:
         return (HARX if kind.startswith("h") else ARX)(y, x, lags, **shared)
-    model = LS(y, x, **shared)
-    if not kind:
-        model._mean, model.name = means.read_mean(mean), mean.describe()
-    return model
-
-
-def restore(results: GARCHResults, state: dict[str, Any]) -> ARCHModelFixedResult:
-    """arch-style results around restored results of our own."""
-    classes = {
-        cls.__name__: cls for cls in (ZeroMean, ConstantMean, HARX, ARX, LS, ARCHInMean, MAMean)
-    }
-    core, model = results.model, object.__new__(classes.get(state["class"], ARCHModel))
-    process, distribution = core._process, distributions.by_name(core._distribution)
-    options = {
-        **core._arguments(),
-        "estimator": type(core),
-        "cap": process.cap,
-        "missing": core._missing,
-    }
-    options["stationary"] = core._stationary or core._budget is not None
-    model._setup(None, None, process.mean, None, process.vol, distribution, None, options)
-    vars(model).update(state["attributes"])
-    model._sample = sample = replace(_saved.restore_sample(state["sample"]), unchecked=False)
-    model._y, model._x = (
-        sample.spread(sample.y, sample.name),
-        sample.columns("exog").values.T if process.k_exog else None,
-    )
-    model._intercept, model._span = core._intercept, state["span"]
-    if state["cov_type"] is None:
-        return ARCHModelFixedResult(results, model)
-    return ARCHModelResult(results, model, state["cov_type"])
+    return LS(y, x, **shared) if kind else LS(y, x, **shared, mean=mean)

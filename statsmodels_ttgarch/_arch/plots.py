@@ -4,17 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from .._fitting.filtered import Filtered
 from .._input.options import choose, number_between
 from .._results import drawing
 from .._results.forecast_tables import Forecast
-from .._results.results import GARCHResults
+from .._results.plots import time_axis
 
 _PERIODS_A_YEAR = {"d": 252, "w": 52, "m": 12}
 
 
-def residuals_and_volatility(
-    results: GARCHResults, annualize: str | None, scale: float | None
-) -> Any:
+def residuals_and_volatility(filtered: Filtered, annualize: str | None, scale: float | None) -> Any:
     periods = (
         1.0
         if annualize is None
@@ -22,23 +21,25 @@ def residuals_and_volatility(
     )
     periods = periods if scale is None else number_between("scale", scale, 0)
     figure, (top, bottom) = drawing.panels(2, sharex=True)
-    top.plot(results._times, results._run.z, color=drawing.BLUE, lw=0.5)
+    top.plot(time_axis(filtered), filtered.run.z, color=drawing.BLUE, lw=0.5)
     top.set_title("Standardized Residuals")
-    bottom.plot(results._times, np.sqrt(periods * results._run.variance), color=drawing.BLUE, lw=1)
+    bottom.plot(
+        time_axis(filtered), np.sqrt(periods * filtered.run.variance), color=drawing.BLUE, lw=1
+    )
     bottom.set_title("Annualized " * (periods != 1) + "Conditional Volatility")
     for ax in (top, bottom):
         ax.margins(x=0)
     return figure
 
 
-def hedgehog(results: GARCHResults, forecast: Forecast, step: int, plot_type: str) -> Any:
+def hedgehog(filtered: Filtered, forecast: Forecast, step: int, plot_type: str) -> Any:
     """`forecast` has a row for every row of the sample."""
-    kind, sample = choose("plot_type", plot_type, ("volatility", "mean")), results.model._sample
+    kind, sample = choose("plot_type", plot_type, ("volatility", "mean")), filtered.problem.sample
     if kind == "mean":
         path, spines = np.asarray(sample.spread(sample.y, "")), forecast.mean.to_numpy()
     else:
         path, spines = (
-            np.asarray(results.conditional_volatility),
+            np.asarray(sample.spread(np.sqrt(filtered.run.variance), "")),
             np.sqrt(forecast.variance.to_numpy()),
         )
     ax, times, horizon = drawing.axes(None), drawing.time_axis(sample.full_index), spines.shape[1]

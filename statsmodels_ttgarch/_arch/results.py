@@ -3,23 +3,27 @@
 import math
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 from scipy import optimize, special, stats
 
-from .. import _saved
-from .._input.dates import position_of
-from .._input.options import choose, flag, number_between, parameter_vector, whole_number
+from .._fitting.filtered import Filtered
+from .._fitting.problem import Problem
+from .._input.options import choose, flag, number_between, whole_number
+from .._input.sample import Sample
 from .._processes.filtering import smoothed_backcast
+from .._results import forecasting
 from .._results.diagnostics import on_own_lags
 from .._results.forecast_tables import Forecast
 from .._results.hypothesis import HypothesisTest
-from .._results.results import GARCHResults
+from .._results.results import GARCHResults, filtered_of
+from .._results.risk import shock_law
 from .._results.tables import Report
-from .._saved.plain import encode
+from .._values import Versioned, assembled, lasting
 from . import plots
+from .distributions import Distribution
 
 
 class WaldTestStatistic(HypothesisTest):
@@ -43,7 +47,20 @@ class WaldTestStatistic(HypothesisTest):
         return {f"{level}%": float(special.chdtri(self.df, level / 100)) for level in (10, 5, 1)}
 
 
-class ARCHModelFixedResult:
+class MeanModel(Protocol):
+    """What results need of the model that they hold a copy of."""
+
+    scale: float
+
+    @property
+    def distribution(self) -> Distribution: ...
+
+    def _data(self) -> Sample: ...
+
+    def _snapshot(self, problem: Problem) -> "MeanModel": ...
+
+
+class ARCHModelFixedResult(Versioned):
     """A model at given parameters, with arch's attributes and those of `GARCHResults`.
 
     Attributes
@@ -54,8 +71,12 @@ class ARCHModelFixedResult:
         A copy of the model.
     """
 
-    def __init__(self, results: GARCHResults, model: Any) -> None:
+    def __init__(self, results: GARCHResults, model: MeanModel) -> None:
         self.results, self.model = results, model
+
+    @property
+    def _filtered(self) -> Filtered:
+        return filtered_of(self.results)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "results":
@@ -70,25 +91,6 @@ class ARCHModelFixedResult:
 
     def _repr_html_(self) -> str:
         return self.summary().as_html()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        model, rows = self.model, self.results.model._sample.rows
-        keys = ("name", "lags", "form", "hold_back", "rescale", "scale")
-        first = (
-            0
-            if model._span[0] is None
-            else position_of(model._span[0], model._sample.full_index, "first_obs")
-        )
-        state = {
-            "class": type(model).__name__,
-            "attributes": {key: getattr(model, key) for key in keys if hasattr(model, key)},
-            "sample": _saved.sample_state(model._sample),
-            "span": (first, rows[-1] + 1),
-            "cov_type": vars(self).get("cov_type"),
-        }
-        return _saved.restore_arch_results, (
-            _saved.results_state(self.results) | {"arch": encode(state)},
-        )
 
     save, load = GARCHResults.save, GARCHResults.load
 
@@ -110,11 +112,11 @@ class ARCHModelFixedResult:
     @property
     def excess_kurtosis(self) -> float:
         """Of the standardised residuals."""
-        return float(stats.kurtosis(self.results._run.z))
+        return float(stats.kurtosis(self._filtered.run.z))
 
     def hill_estimator(self, k: int | None = None) -> float:
         """Hill's tail index from the `k` largest absolute standardised residuals, uncensored."""
-        sizes = np.sort(np.abs(self.results._run.z))
+        sizes = np.sort(np.abs(self._filtered.run.z))
         k = math.isqrt(sizes.size) if k is None else whole_number("k", k, 1)
         if k >= np.count_nonzero(sizes):
             raise ValueError(f"k must be below the {np.count_nonzero(sizes)} nonzero residuals.")
@@ -123,7 +125,7 @@ class ARCHModelFixedResult:
     def var_ratio(self, p: float | None = None) -> float:
         """The normal's quantile at `p`, 0.001 by default, over the fitted distribution's."""
         p = 0.001 if p is None else number_between("p", p, 0, 0.5)
-        return float(special.ndtri(p) / self.results._shock_law("parametric").lower_tail(p)[0])
+        return float(special.ndtri(p) / shock_law(self._filtered, "parametric").lower_tail(p)[0])
 
     def arch_lm_test(
         self, lags: int | None = None, standardized: bool = False
@@ -132,7 +134,7 @@ class ARCHModelFixedResult:
 
         For the form that needs no fourth moment, use ``results.arch_lm_test()``.
         """
-        run = self.results._run
+        run = self._filtered.run
         values = run.z if flag("standardized", standardized) else run.resid
         lags = (
             math.ceil(12 * (values.size / 100) ** 0.25)
@@ -147,7 +149,7 @@ class ARCHModelFixedResult:
 
     def summary(self) -> Report:
         """Our summary, with arch's separate tables for the mean, volatility and distribution."""
-        report, process = self.results.summary(), self.results._process
+        report, process = self.results.summary(), self._filtered.process
         facts, estimates = report.tables
         edges = (0, process.k_mean, process.k_params, self.num_params)
         titles = ("Mean Model", "Volatility Model", "Distribution")
@@ -157,24 +159,22 @@ class ARCHModelFixedResult:
         scaled = [f"The data were multiplied by {self.scale:g}."] * (self.scale != 1)
         return Report([facts, *sections], report.notes + scaled)
 
-    def _through_end(self, params: Any = None) -> GARCHResults:
-        """The results run on past `last_obs`, from the backcast that arch's forecasts use."""
-        own, core = self.results, self.results.model
-        if params is not None:
-            vector = parameter_vector("params", np.asarray(params), own._names)
-            own = GARCHResults(
-                core, replace(own._record, params=vector), own._dropped, own._fit_shocks
-            )
-        sample = self.model._data()
-        first = int(np.searchsorted(sample.rows, core._sample.rows[0]))
-        rest = sample.part(first, sample.y.size)
-        model = core._on(replace(rest, regressors=core._matching_blocks(rest)), keep_fit=True)
-        model._backcast = (
-            core._backcast
-            or smoothed_backcast(own._run.resid, own._process.vol.backcast_power, core._robust)
-            or None
+    def _through_end(self, params: Any = None) -> Filtered:
+        """The fit run on past `last_obs`, from the backcast that arch's forecasts use."""
+        own = self._filtered if params is None else self._filtered.at(np.asarray(params))
+        problem, sample = own.problem, self.model._data()
+        rest = sample.part(int(np.searchsorted(sample.rows, problem.sample.rows[0])), sample.y.size)
+        blocks = {
+            role: rest.regressors[role].named(block.names) or block
+            for role, block in problem.sample.regressors.items()
+        }
+        before = own.before or own.fit.footing.backcast
+        before = before or smoothed_backcast(
+            own.run.resid, own.process.vol.backcast_power, problem.robust
         )
-        return GARCHResults(model, own._record, own._dropped, own._fit_shocks)
+        return replace(
+            own, problem=problem.on(replace(rest, regressors=blocks)), before=before or None
+        )
 
     def forecast(
         self,
@@ -189,20 +189,18 @@ class ARCHModelFixedResult:
         **options: Any,
     ) -> Forecast:
         """Forecast as `GARCHResults.forecast` does, from the end of the estimation sample on."""
-        start = int(self.results.model._sample.rows[-1]) if start is None else start
+        start = int(self._filtered.problem.sample.rows[-1]) if start is None else start
         seeded = random_state is not None or options.get("seed") is not None
         simulated = (
             choose("method", method, ("analytic", "simulation", "bootstrap")) == "simulation"
         )
         if np.ndim(params) == 0 and params is not None:
             return self.results.forecast(params)  # explains that the first argument is params
-        results = self._through_end(params)
-        if simulated and rng is None and not seeded and results.model._shock_scale == 1:
-            rng = self.model.distribution.simulate(
-                results._record.params[results._process.k_params :]
-            )
-        return results.forecast(
-            None, horizon, start, align, method, simulations, rng, random_state, **options
+        filtered = self._through_end(params)
+        if simulated and rng is None and not seeded and filtered.scale == 1:
+            rng = self.model.distribution.simulate(filtered.law().shape)
+        return forecasting.forecast(
+            filtered, None, horizon, start, align, method, simulations, rng, random_state, **options
         )
 
     def _on_new_data(self, method: str, y: Any, x: Any, exog_vol: Any) -> "ARCHModelFixedResult":
@@ -211,18 +209,9 @@ class ARCHModelFixedResult:
             if self.scale == 1
             else (np.asarray(y) if isinstance(y, list | tuple) else y) * self.scale
         )
-        results, model = (
-            getattr(self.results, method)(scaled, x, exog_vol=exog_vol),
-            self.model._frozen(),
-        )
-        model._adopt(results.model)
-        fresh = object.__new__(type(self))
-        vars(fresh).update(
-            {key: vars(self)[key] for key in vars(self).keys() & {"cov_type"}},
-            results=results,
-            model=model,
-        )
-        return fresh
+        results = getattr(self.results, method)(scaled, x, exog_vol=exog_vol)
+        model = self.model._snapshot(filtered_of(results).problem)
+        return assembled(type(self), lasting(self) | {"results": results, "model": model})
 
     def append(self, y: Any, x: Any = None, *, exog_vol: Any = None) -> "ARCHModelFixedResult":
         """These parameters on the estimation sample followed by `y`, in the original units."""
@@ -246,7 +235,7 @@ class ARCHModelFixedResult:
         -------
         matplotlib.figure.Figure
         """
-        return plots.residuals_and_volatility(self.results, annualize, scale)
+        return plots.residuals_and_volatility(self._filtered, annualize, scale)
 
     def hedgehog_plot(
         self,
@@ -273,27 +262,27 @@ class ARCHModelFixedResult:
         -------
         matplotlib.figure.Figure
         """
-        results = self._through_end(params)
+        filtered = self._through_end(params)
         if start is None:
-            warm_up = results._process.mean.max_lag + 100 * (str(method).lower() == "bootstrap")
-            start = int(results.model._sample.rows[min(warm_up, results.nobs - 1)])
+            warm_up = filtered.process.mean.max_lag + 100 * (str(method).lower() == "bootstrap")
+            start = int(filtered.problem.sample.rows[min(warm_up, filtered.problem.nobs - 1)])
         forecast = self.forecast(
             params, horizon, start, method=method, simulations=simulations, reindex=True
         )
-        return plots.hedgehog(results, forecast, whole_number("step", step, 1), plot_type)
+        return plots.hedgehog(filtered, forecast, whole_number("step", step, 1), plot_type)
 
 
 class ARCHModelResult(ARCHModelFixedResult):
     """An estimated model, with arch's attributes and those of `GARCHResults`."""
 
-    def __init__(self, results: GARCHResults, model: Any, cov_type: str) -> None:
+    def __init__(self, results: GARCHResults, model: MeanModel, cov_type: str) -> None:
         super().__init__(results, model)
         self.cov_type = cov_type
 
     @property
     def std_err(self) -> pd.Series:
         """Standard errors."""
-        return self.results._series(np.sqrt(self.results._variances), "std_err")
+        return self.results.bse.rename("std_err")
 
     @property
     def param_cov(self) -> pd.DataFrame:
@@ -306,9 +295,9 @@ class ARCHModelResult(ARCHModelFixedResult):
 
     @cached_property
     def _centred(self) -> bool:
-        design = self.results._run.data.design(self.results._process)
-        if self.results._process.mean.constant or len(design) == 0:
-            return self.results._process.mean.constant
+        design = self._filtered.run.data.design(self._filtered.process)
+        if self._filtered.process.mean.constant or len(design) == 0:
+            return self._filtered.process.mean.constant
         return bool(
             np.linalg.matrix_rank(np.vstack([design, np.ones(design.shape[1])])) == len(design)
         )
@@ -316,8 +305,8 @@ class ARCHModelResult(ARCHModelFixedResult):
     @property
     def rsquared(self) -> float:
         """The share of the returns' variation that the mean explains."""
-        run = self.results._run
-        if self._centred and self.results._process.k_mean == 1:
+        run = self._filtered.run
+        if self._centred and self._filtered.process.k_mean == 1:
             return 0.0
         return float(
             1 - np.sum(run.resid**2) / np.sum((run.data.y - self._centred * run.data.y.mean()) ** 2)
@@ -328,18 +317,18 @@ class ARCHModelResult(ARCHModelFixedResult):
         """`rsquared`, adjusted for the mean's parameters."""
         nobs = self.results.nobs
         return 1 - (1 - self.rsquared) * (nobs - self._centred) / (
-            nobs - self.results._process.k_mean
+            nobs - self._filtered.process.k_mean
         )
 
     @property
     def fit_start(self) -> int:
         """The position of the first observation in the likelihood."""
-        return int(self.results.model._sample.rows[self.results._process.mean.max_lag])
+        return int(self._filtered.problem.sample.rows[self._filtered.process.mean.max_lag])
 
     @property
     def fit_stop(self) -> int:
         """The position after the last."""
-        return int(self.results.model._sample.rows[-1]) + 1
+        return int(self._filtered.problem.sample.rows[-1]) + 1
 
     @property
     def convergence_flag(self) -> int:
@@ -349,13 +338,13 @@ class ARCHModelResult(ARCHModelFixedResult):
     @property
     def optimization_result(self) -> optimize.OptimizeResult:
         """How the search ended, in SciPy's form."""
-        record = self.results._record
+        outcome = self._filtered.fit.outcome
         return optimize.OptimizeResult(
-            x=record.params.copy(),
+            x=self._filtered.fit.params.copy(),
             fun=-self.results.llf,
-            success=record.converged,
+            success=outcome.converged,
             status=self.convergence_flag,
-            message=record.message,
-            nit=record.iterations,
-            nfev=record.iterations + 1,
+            message=outcome.message,
+            nit=outcome.iterations,
+            nfev=outcome.iterations + 1,
         )

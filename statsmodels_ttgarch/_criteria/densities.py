@@ -1,4 +1,7 @@
-"""The criteria of the estimators that the paper compares with."""
+"""The criteria of the estimators that the paper compares with.
+
+Each has a `condition` of its own that sets the level of h.
+"""
 
 from dataclasses import dataclass
 
@@ -12,10 +15,7 @@ _WEIGHT_LAGS = 64  # 64 ** -9 is below the rounding of a double
 
 @dataclass(frozen=True)
 class Laplace(Density):
-    """Its level condition is E|z| = 1."""
-
-    name = "Laplace"
-    rough = True
+    name, condition, rough = "Laplace", "E|z| = 1", True
 
     def logpdf(self, z: Array, shape: Shape) -> Array:
         return -np.abs(z)
@@ -26,11 +26,14 @@ class Laplace(Density):
 
 @dataclass(frozen=True)
 class PowerLaw(Density):
-    """Proportional to (1 + |z|) ** -index. Its level condition is E|z| / (1 + |z|) = 1 / index."""
+    """Proportional to (1 + |z|) ** -index."""
 
     index: float
-    name = "Power law"
-    rough = True
+    name, rough = "Power law", True
+
+    @property
+    def condition(self) -> str:
+        return f"E|z| / (1 + |z|) = 1 / {self.index:g}"
 
     def logpdf(self, z: Array, shape: Shape) -> Array:
         return -self.index * np.log1p(np.abs(z))
@@ -41,13 +44,12 @@ class PowerLaw(Density):
 
 @dataclass(frozen=True)
 class LogDeviation(Density):
-    """Least absolute deviations of ln z^2. Its level condition is median z^2 = 1.
+    """Least absolute deviations of ln z^2.
 
     The criterion has a pole at every zero residual, so the mean is fitted as a median.
     """
 
-    name = "Log-LAD"
-    rough = True
+    name, condition, rough = "Log-LAD", "median z^2 = 1", True
 
     def logpdf(self, z: Array, shape: Shape) -> Array:
         return np.full(z.size, np.nan)  # the two scores below come from no one density

@@ -90,11 +90,22 @@ class Trimming:
         return Fractiles(k1, k2, k_lag, k2)
 
 
-def read_trimming(trim: Any, ratios: dict[str, int]) -> Trimming:
-    """A `Trimming` with its ratio settled, from a preset's name or itself."""
+def read_trim(trim: Any, level_rule: str | None) -> str | Trimming | None:
+    """The `trim` option: None for the estimator's default, a preset, "auto" or a `Trimming`."""
+    if trim is None or isinstance(trim, Trimming):
+        return trim
+    name = choose("trim", trim, [*RATIOS, "auto"])
+    if name == "auto" and level_rule not in ("tail", "mean"):
+        raise ValueError(
+            "trim='auto' would shift the level of the variance. Use it with level='tail'."
+        )
+    return name
+
+
+def settled(trim: str | Trimming | None, ratios: dict[str, int]) -> Trimming:
+    """The `Trimming` that the option stands for, under an estimator's ratios."""
     if not isinstance(trim, Trimming):
-        name = choose("trim", trim, [*ratios, "auto"])
-        return Trimming(ratio=ratios.get(name, ratios["strong"]))
+        return Trimming(ratio=ratios.get(trim or "", ratios["strong"]))
     if trim.k1 is None and trim.ratio is None:
         return replace(trim, ratio=ratios["strong"])
     return trim

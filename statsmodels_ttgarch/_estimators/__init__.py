@@ -14,7 +14,7 @@ __all__ = ["MNWM", "PQML", "QML", "QMTTL", "WLQML", "LogLAD", "read_estimator"]
 _BY_NAME = {cls.__name__.lower(): cls for cls in (QMTTL, MNWM, QML, LogLAD, WLQML, PQML)}
 
 
-def read_estimator(estimator: Any) -> Any:
+def read_estimator(estimator: Any) -> type[Estimator]:
     """An estimator class from its name or itself."""
     if isinstance(estimator, type) and issubclass(estimator, Estimator):
         return estimator

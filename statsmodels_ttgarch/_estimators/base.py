@@ -1,115 +1,209 @@
-"""Fitting, shared by every estimator."""
+"""What every estimator's class shares: statsmodels' face on a problem and a method."""
 
-import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
+import pandas as pd
+import patsy
+from statsmodels.base.model import Model
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
-from .. import _saved
-from .._fitting import assessment, covariance
-from .._fitting import estimate as fitting
-from .._fitting.coordinates import Coordinates
-from .._fitting.covariance import Sandwich
-from .._fitting.equations import Equations
-from .._fitting.estimate import Tuning
-from .._fitting.pilot import grid
+from .._fitting.estimate import pilot_fit
+from .._fitting.filtered import Filtered
+from .._fitting.fit import Fit
+from .._fitting.method import Method
+from .._fitting.options import FIT_OPTIONS, Options
+from .._fitting.problem import Constraints, Problem, Restriction, parameter_names
+from .._fitting.resampling import fitted
+from .._input.formula import Formula
 from .._input.messages import warn
-from .._input.options import (
-    choose,
-    flag,
-    number_between,
-    parameter_vector,
-    refuse_unknown,
-    whole_number,
-)
-from .._input.restrictions import read_restriction
-from .._processes.filtering import Backcast
-from .._processes.shocks import CappedShocks
-from .._results.record import Record
+from .._input.options import choose, flag, parameter_vector, refuse_unknown
+from .._input.reader import Reader, without_constant
+from .._input.restrictions import read_constraints
+from .._input.sample import Sample, read_sample
+from .._processes.distributions import read_distribution
+from .._processes.mean import read_mean
+from .._processes.process import Process
+from .._processes.simulation import Errors
+from .._processes.variance import read_variance
+from .._results.new_data import simulated
 from .._results.results import GARCHResults
-from .._solver.search import Solution
-from .._typing import Array
-from .given_parameters import GivenParameters
+from .._typing import Array, Seed
+from .._values import Versioned, assembled, lasting
 
-_FIT_OPTIONS = ("start_params", "backcast", "cov_type", "cov_kwds", "maxiter", "tol", "disp")
-_BOOTSTRAP_OPTIONS = ("nrep", "seed", "n_jobs", "progress")
+Self = TypeVar("Self", bound="Estimator")
+_SHARED_OPTIONS = ("mean", "vol", "dist", "cap", "missing", "lags", "exog_vol", "stationary")
+_FIT_OPTIONS = ("start_params", *FIT_OPTIONS, "disp")
 
 
-class Estimator(GivenParameters):
-    """A subclass says what its `_method` is; the solver and the covariance are shared."""
+class Estimator(Versioned, Model):
+    """A subclass reads its own options and says what its `_method` is.
 
-    # Accepted spellings of cov_type. The first is the default.
-    _cov_types: ClassVar[dict[str, str]] = {
-        "self-normalised": "self-normalised",
-        "self-normalized": "self-normalised",
-        "robust": "self-normalised",
-        "bootstrap": "bootstrap",
-    }
-    _has_equation_25: ClassVar[bool] = False
-    # Weights on the variance parameters whose sum may not pass 1, as arch has them.
-    _budget: Array | None = None
+    statsmodels' constructor is not called: its data handling costs as much as a fit, and is built
+    on demand as `data`.
+    """
 
-    def _method(self) -> fitting.Method:
+    _own_options: ClassVar[tuple[str, ...]] = ()
+    # The fit whose `model` this is, if any.
+    _source: Filtered | None = None
+
+    def _method(self) -> Method:
         raise NotImplementedError
 
-    def _arguments(self) -> dict[str, Any]:
-        """The estimator's own options, as its constructor takes them."""
-        return {name: getattr(self, name) for name in self._own_options if name != "instruments"}
+    def _specify(self, endog: Any, exog: Any, options: dict[str, Any], robust: bool = True) -> None:
+        """Read the data and the shared options, once the estimator's own are set."""
+        refuse_unknown(type(self).__name__, options, _SHARED_OPTIONS + self._own_options)
+        mean = read_mean(options.get("mean", "constant"), options.get("lags"))
+        vol = read_variance(options.get("vol", "garch"))
+        distribution = read_distribution(options.get("dist", "normal"))
+        constraints = Constraints(flag("stationary", options.get("stationary", False)))
+        missing = choose("missing", options.get("missing", "warn"), ("warn", "drop", "raise"))
+        blocks = {role: options.get(role) for role in ("exog_vol", "instruments")}
+        # A `Sample` comes from inside the package, which checks it and reports in its own way.
+        raw = not isinstance(endog, Sample)
+        sample = read_sample(endog, missing, exog=exog, **blocks) if raw else endog
+        sample, intercept = without_constant(sample) if mean.constant else (sample, None)
+        k_exog, k_exog_vol = (len(sample.columns(role).names) for role in ("exog", "exog_vol"))
+        process = Process.checked(mean, vol, k_exog, k_exog_vol, options.get("cap"))
+        names = parameter_names(sample, process, distribution, intercept)
+        reader = Reader(missing, intercept=intercept)
+        self._problem = Problem(sample, process, distribution, names, constraints, reader, robust)
+        if raw:
+            for message in self._problem.concerns.values():
+                warn(message)
+            self._method().criterion(self.nobs)  # refuses too much trimming
 
-    def _settings(self) -> list[tuple[str, str]]:
-        """Rows of the summary that describe the estimator."""
-        return [] if self._process.cap is None else [("Cap:", f"{self._process.cap:g}")]
+    @classmethod
+    def from_formula(
+        cls: type[Self],
+        formula: str,
+        data: Any,
+        subset: Any = None,
+        drop_cols: Any = None,
+        **options: Any,
+    ) -> Self:
+        """Build the model from a formula for the mean.
 
-    def _notes(self, equations: Equations) -> list[str]:
-        """Remarks that are particular to the estimator."""
-        return []
+        Parameters
+        ----------
+        formula : str
+            Such as ``"ret ~ mkt"``. ``"ret ~ 1"`` is a constant mean and ``"ret ~ 0"`` a zero one.
+        data : DataFrame
+            The columns that the formula names.
+        subset : array_like, optional
+            Labels or a mask of the rows to use.
+        drop_cols : None
+            Not supported: leave the terms out of the formula.
+        **options
+            The model's options. `exog_vol` may be a formula, such as ``"vix + I(oil ** 2)"``.
 
-    def _own_level_factor(self) -> float:
-        """A first estimate of h over the variance."""
-        return 1.0
+        Returns
+        -------
+        model
+        """
+        if drop_cols is not None:
+            raise ValueError("drop_cols is not supported. Leave those terms out of the formula.")
+        scope = options.pop("eval_env", 0)
+        environment = patsy.EvalEnvironment.capture(scope, reference=1)
+        environment = environment.with_outer_namespace({"np": np, "pd": pd})
+        variance = options.pop("exog_vol") if isinstance(options.get("exog_vol"), str) else None
+        parsed = Formula.read(
+            formula, variance, data if subset is None else data.loc[subset], environment
+        )
+        endog, exog, exog_vol = parsed.evaluate()
+        mean = read_mean(options.pop("mean", "constant"), options.pop("lags", None))
+        if "Intercept" in exog.columns and not mean.constant:
+            raise ValueError(
+                "The formula has an intercept but the mean has none. Write 'y ~ 0 + ...'."
+            )
+        options["mean"] = replace(mean, constant="Intercept" in exog.columns)
+        if exog_vol is not None:
+            options["exog_vol"] = exog_vol
+        model = cls(endog, exog, **options)
+        model._adopt(parsed)
+        return model
 
-    def _with_fraction(self, fraction: float) -> "Estimator":
-        raise ValueError(f"{self._label} does not trim, so there is no fraction to vary.")
-
-    def _space(self, restriction: tuple[Array, Array] | None = None) -> Coordinates:
-        unit = self._scale if self._process.vol.knows_units else 1.0
-        density = self._method().criterion.density
-        typical = (self._scale / unit) ** 2
-        return Coordinates(
-            self._process, density, unit, typical, self._stationary, self._budget, restriction
+    def _adopt(self, formula: Formula) -> None:
+        self._problem = replace(
+            self._problem, reader=replace(self._problem.reader, formula=formula)
         )
 
-    def _linear_start(self, unit: float) -> Array:
-        padded = np.zeros(self._process.k_mean)
-        padded[: self._start_mean.size] = self._start_mean
-        return self._process.mean.rescale(padded, 1 / unit)[: self._start_mean.size]
+    @property
+    def formula(self) -> str | None:
+        """The formula, if the model came from one."""
+        formula = self._problem.reader.formula
+        return None if formula is None else formula.text
 
-    def _pilot(self) -> tuple[Equations, Array]:
-        coordinates = self._space()
-        run, starts = (
-            self._filter(coordinates.unit),
-            list(grid(self._process, self._linear_start(coordinates.unit))),
+    @property
+    def param_names(self) -> list[str]:
+        """Names of the parameters, in order."""
+        return list(self._problem.names)
+
+    @param_names.setter
+    def param_names(self, names: list[str]) -> None:
+        if len(set(names)) != self.df_model:
+            raise ValueError(f"Give {self.df_model} different names, for {self.param_names}.")
+        self._problem = replace(self._problem, names=tuple(names))
+
+    @property
+    def nobs(self) -> int:
+        """Observations in the likelihood, after any lags of the mean."""
+        return self._problem.nobs
+
+    @property
+    def endog(self) -> Array:
+        """A copy of the clean returns."""
+        return self._problem.sample.y.copy()
+
+    @property
+    def exog(self) -> Array | None:
+        """A copy of the mean's regressors, without the intercept and lags."""
+        return (
+            self._problem.sample.columns("exog").values.T.copy()
+            if self._problem.process.k_exog
+            else None
         )
-        with np.errstate(all="ignore"):
-            theta = next(fitting.pilot_estimates(run, coordinates, starts))
-            equations, shape = fitting.tune(run.run(theta), self._method())
-        return equations, np.concatenate([self._process.rescale(theta, coordinates.unit), shape])
+
+    @property
+    def k_constant(self) -> int:
+        """1 if the mean has an intercept."""
+        return int(self._problem.process.mean.constant)
+
+    @property
+    def df_model(self) -> int:
+        """The number of parameters."""
+        return len(self.param_names)
+
+    @property
+    def df_resid(self) -> int:
+        """Observations less parameters."""
+        return self.nobs - self.df_model
+
+    @cached_property
+    def data(self) -> Any:
+        """statsmodels' description of the data."""
+        from statsmodels.base.data import handle_data
+
+        sample = self._problem.sample
+        data = handle_data(
+            pd.Series(self.endog, sample.index, name=sample.name), None, "none", None
+        )
+        data.xnames = self.param_names
+        return data
+
+    @cached_property
+    def _reference(self) -> Filtered:
+        """What given parameters are filtered like."""
+        if self._source is None:
+            return Filtered.unfitted(self._problem, self._method())
+        return replace(self._source, problem=self._problem)
 
     @property
     def start_params(self) -> Array:
         """The pilot estimate that `fit` starts from: a Student-t fit with 4 degrees of freedom."""
-        return self._pilot()[1]
-
-    @cached_property
-    def _tuned(self) -> Tuning:
-        equations = self._pilot()[0]
-        return Tuning.of(equations)
-
-    def _equations(self, unit: float) -> Equations:
-        return self._tuned.equations(self._filter(unit), self._method())
+        return pilot_fit(self._problem, self._method(), self._reference.fit.footing)[1]
 
     def fit(
         self,
@@ -159,9 +253,8 @@ class Estimator(GivenParameters):
             If the fit did not converge.
         """
         refuse_unknown("fit", unknown, _FIT_OPTIONS)
-        return announced(
-            self._fit(start_params, None, backcast, cov_type, cov_kwds, maxiter, tol), disp
-        )
+        options = dict(zip(FIT_OPTIONS, (backcast, cov_type, cov_kwds, maxiter, tol)))
+        return self._fit(None, start_params, disp, **options)
 
     def fit_constrained(
         self, constraints: Any, start_params: Any = None, **options: Any
@@ -183,158 +276,105 @@ class Estimator(GivenParameters):
             Its `score_test` tests the restrictions.
         """
         refuse_unknown("fit_constrained", options, _FIT_OPTIONS)
-        disp = options.pop("disp", False)
-        return announced(
-            self._fit(start_params, self._read_constraints(constraints), **options), disp
-        )
-
-    def _read_constraints(self, constraints: Any) -> tuple[Array, Array]:
-        rows, targets = read_restriction(constraints, self.param_names)
-        if np.linalg.matrix_rank(rows) < len(rows):
-            raise ValueError(
-                "The constraints repeat or contradict each other. Remove the extra one."
-            )
-        return rows, targets
-
-    def _refit(self, record: Record) -> GARCHResults:
-        return self._fit(None, record.restriction, **record.fit_options)
+        return self._fit(read_constraints(constraints, self.param_names), start_params, **options)
 
     def _fit(
-        self,
-        start_params: Any = None,
-        restriction: tuple[Array, Array] | None = None,
-        backcast: Any = None,
-        cov_type: str | None = None,
-        cov_kwds: dict[str, Any] | None = None,
-        maxiter: int = 500,
-        tol: float = 1e-6,
+        self, restriction: Restriction | None, start: Any, disp: bool | str = False, **given: Any
     ) -> GARCHResults:
-        """Fit without warning. The results get their own copy of the model."""
-        backcast, kind = self._read_fit_options(backcast, cov_type, cov_kwds, maxiter, tol)
-        model = copy.copy(self)
-        if self._sample.unchecked:
-            model = self._on(self._sample)
-            model._check_sample()
-        model._backcast, model._shock_scale = backcast, 1.0
-        model._backcast_factor = 1.0  # for the pilot that the real factor comes from
-        model._backcast_factor = model._own_level_factor()
-        coordinates = model._space(restriction)
-        start = None
-        if start_params is not None:
-            start = coordinates.from_user(
-                parameter_vector("start_params", start_params, self.param_names)
-            )
-        with np.errstate(all="ignore"):
-            run, linear = model._filter(coordinates.unit), model._linear_start(coordinates.unit)
-            equations, solution = fitting.estimate(
-                run, coordinates, model._method(), linear, start, maxiter, tol
-            )
-            record, dropped = model._conclude(equations, coordinates, solution, kind)
-        record.fit_options.update(backcast=model._backcast, maxiter=maxiter, tol=tol)
-        results = GARCHResults(model, record, dropped)
-        if kind == "bootstrap":
-            cov = results.bootstrap(**(cov_kwds or {})).cov_params().to_numpy().copy()
-            unused = [*record.unidentified, *assessment.fixed_parameters(restriction)]
-            cov[unused] = cov[:, unused] = 0.0
-            results = GARCHResults(model, replace(record, cov=cov), dropped)
-        return results
+        blueprint, problem, method = parts(self)
+        options = Options.read(problem.process, method, **given)
+        start = None if start is None else parameter_vector("start_params", start, problem.names)
+        filtered = fitted(problem.under(restriction), method, options, start, given.get("cov_kwds"))
+        announce(filtered.fit, disp)
+        return GARCHResults(blueprint, filtered)
 
-    def _read_fit_options(
+    def filter(self, params: Any, *, backcast: str | float | None = None) -> GARCHResults:
+        """Results at given parameters, with nothing estimated and no standard errors.
+
+        Parameters
+        ----------
+        params : array_like or mapping
+            All the parameters.
+        backcast : str or float, optional
+            As for `fit`.
+
+        Returns
+        -------
+        GARCHResults
+        """
+        return GARCHResults(parts(self)[0], self._reference.given(params, backcast))
+
+    def simulate(
         self,
-        backcast: Any = None,
-        cov_type: Any = None,
-        cov_kwds: Any = None,
-        maxiter: Any = 0,
-        tol: Any = 1.0,
-    ) -> tuple[Backcast | None, str]:
-        """Check them all, and give the backcast and the kind of covariance."""
-        whole_number("maxiter", maxiter)
-        number_between("tol", tol, 0)
-        cov_kwds = cov_kwds or {}
-        spelling = (
-            next(iter(self._cov_types))
-            if cov_type is None
-            else choose("cov_type", cov_type, self._cov_types)
-        )
-        kind = self._cov_types[spelling]
-        known = {"bootstrap": _BOOTSTRAP_OPTIONS, "self-normalised": ("use_correction",)}.get(
-            kind, ()
-        )
-        refuse_unknown(f"cov_kwds for cov_type={kind!r}", cov_kwds, known)
-        if not flag("use_correction", cov_kwds.get("use_correction", True)):
-            if (
-                not self._has_equation_25
-                or self._distribution.names
-                or "instruments" in self._sample.regressors
-            ):
-                raise ValueError(
-                    "The paper's (25) is for QMTTL and MNWM with dist='normal' and no instruments."
-                )
-            kind = "uncorrected (25)"
-        return self._read_backcast(backcast), kind
+        params: Any,
+        nobs: int,
+        *,
+        exog: Any = None,
+        exog_vol: Any = None,
+        errors: Errors | None = None,
+        burn: int = 500,
+        seed: Seed = None,
+    ) -> pd.DataFrame:
+        """Simulate from this model's mean, variance, distribution and cap.
 
-    def _sandwich(
-        self, equations: Equations, coordinates: Coordinates, theta: Array, kind: str
-    ) -> tuple[Sandwich, Array]:
-        """The covariance's parts, and the Jacobian from their coordinates to the user's."""
-        build = covariance.uncorrected if kind == "uncorrected (25)" else covariance.sandwich
-        return build(equations, theta), coordinates.jacobian(theta)
+        Parameters
+        ----------
+        params, nobs, exog, exog_vol, errors, burn, seed
+            As for `statsmodels_ttgarch.simulate`.
 
-    def _conclude(
-        self, equations: Equations, coordinates: Coordinates, solution: Solution, kind: str
-    ) -> tuple[Record, Array]:
-        theta, process = solution.theta, self._process
-        terms, run = equations.terms(theta), equations.filter
-        self._tuned = Tuning.of(equations)
-        self._shock_scale = self._shock_scale_of(run.z)
-        params = coordinates.to_user(assessment.snapped(coordinates, theta))
-        for position, value in assessment.fixed_parameters(coordinates.restriction).items():
-            params[position] = value
-        message = ""
-        if self._concerns or not solution.converged:
-            shape = tuple(params[process.k_params :])
-            shocks = CappedShocks(self._distribution, shape, process.cap, self._shock_scale)
-            relative = run.variance * self._shock_scale**2 / coordinates.typical_variance
-            persistence = process.persistence(params, shocks, self._scale**2)
-            message = assessment.failure(
-                solution, self._concerns, run.z / self._shock_scale, relative, persistence
-            )
-        dropped, counts = assessment.trimmed_terms(terms)
-        notes = [*self._concerns.values(), *self._notes(equations)]
-        if terms.response == terms.least_response:
-            notes.append(
-                "The equations barely respond to the variance (J is near 0), so the standard "
-                "errors are too small."
-            )
-        if process.vol.callbacks():
-            notes.append(
-                "The recursion could not be compiled; it ran as Python, with numerical derivatives."
-            )
-        parts, to_user = self._sandwich(equations, coordinates, theta, kind)
-        cov, unidentified = assessment.covariance(parts, coordinates, theta, to_user)
-        on_bound, binding = assessment.on_bounds(coordinates, theta)
-        record = Record(
-            params,
-            cov,
-            kind,
-            self.nobs,
-            converged=not message,
-            message=message
-            or (
-                "The root lies at a jump of the equations."
-                if solution.at_jump
-                else "The equations hold."
-            ),
-            iterations=solution.iterations,
-            remaining=solution.remaining,
-            trimmed_counts=counts,
-            unidentified=unidentified,
-            on_bound=on_bound,
-            binding=binding,
-            restriction=coordinates.restriction,
-            notes=tuple(notes),
+        Returns
+        -------
+        pandas.DataFrame
+            Columns "data", "volatility" and "errors".
+        """
+        options = {"exog": exog, "exog_vol": exog_vol}
+        return simulated(
+            self._reference, params, nobs, errors=errors, burn=burn, seed=seed, **options
         )
-        return record, dropped
+
+    def loglikeobs(self, params: Any) -> Array:
+        """Each observation's log-likelihood under `dist`, untrimmed.
+
+        Parameters
+        ----------
+        params : array_like or mapping
+            All the parameters.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
+        return self._reference.likelihood().terms(self._reference.vector(params))
+
+    def loglike(self, params: Any) -> float:
+        """The log-likelihood of all observations. A trimmed fit does not maximise it.
+
+        Parameters
+        ----------
+        params : array_like or mapping
+            All the parameters.
+
+        Returns
+        -------
+        float
+        """
+        return float(self.loglikeobs(params).sum())
+
+    def predict(self, params: Any, exog: Any = None, **options: Any) -> Any:
+        """Conditional means at given parameters.
+
+        Parameters
+        ----------
+        params : array_like or mapping
+            All the parameters.
+        exog, **options
+            As for the results' `predict`.
+
+        Returns
+        -------
+        pandas.Series or numpy.ndarray
+        """
+        return self.filter(params).predict(exog, **options)
 
     def estimating_equations(self, params: Any) -> Array:
         """Each observation's part of the equations that `fit` solves.
@@ -349,48 +389,47 @@ class Estimator(GivenParameters):
         numpy.ndarray
             (observations, parameters). At an interior estimate the columns sum to zero.
         """
-        coordinates = replace(self._space(), unit=1.0)
-        theta = coordinates.from_user(self._vector(params))
+        equations, coordinates = self._reference.equations(unit=1.0)
+        theta = coordinates.from_user(self._reference.vector(params))
         with np.errstate(all="ignore"):
-            return (
-                self._equations(1.0).contributions(theta).T / coordinates.jacobian(theta).diagonal()
-            )
-
-    def _at_estimate(self, record: Record) -> tuple[Equations, Coordinates, Array]:
-        coordinates = self._space(record.restriction)
-        return self._equations(coordinates.unit), coordinates, coordinates.from_user(record.params)
-
-    def _score_statistic(self, record: Record) -> float:
-        equations, coordinates, theta = self._at_estimate(record)
-        assert record.restriction is not None
-        tested = record.restriction[0] @ coordinates.jacobian(theta)
-        # A parameter on its bound has a nonzero score that says nothing about the restrictions.
-        stuck = [i for i in {*record.on_bound, *record.unidentified} if not tested[:, i].any()]
-        total = equations.contributions(theta).sum(axis=1)
-        return covariance.score_statistic(
-            covariance.sandwich(equations, theta), total, tested, np.eye(theta.size)[stuck]
-        )
-
-    def _reduce_results(self, results: GARCHResults) -> tuple[Any, ...]:
-        return _saved.restore_results, (_saved.results_state(results),)
+            return equations.contributions(theta).T / coordinates.jacobian(theta).diagonal()
 
     def __repr__(self) -> str:
-        mean = self._process.mean.describe(self._process.k_exog)
-        return f"<{self._label}: {mean} mean, {self._process.vol.name}, {self.nobs} observations>"
+        label, process = self._method().label, self._problem.process
+        mean = process.mean.describe(process.k_exog)
+        return f"<{label}: {mean} mean, {process.vol.name}, {self.nobs} observations>"
 
 
-def announced(results: GARCHResults, disp: bool | str, show_warning: bool = True) -> GARCHResults:
+@dataclass(frozen=True, eq=False)
+class Blueprint:
+    """A model's class and attributes without its data, from which results make their `model`."""
+
+    cls: type[Estimator]
+    attributes: dict[str, Any]
+
+    def on(self, problem: Problem, source: Filtered | None = None) -> Estimator:
+        """The model of this problem; with a `source`, as that fit's own."""
+        return assembled(self.cls, self.attributes | {"_problem": problem, "_source": source})
+
+    def __call__(self, filtered: Filtered) -> Estimator:
+        return self.on(filtered.problem.under(None), filtered)
+
+
+def parts(model: Estimator) -> tuple[Blueprint, Problem, Method]:
+    """The values behind the face."""
+    attributes = lasting(model)
+    attributes.pop("_source", None)
+    problem = attributes.pop("_problem")
+    return Blueprint(type(model), attributes), problem, model._method()
+
+
+def announce(fit: Fit, disp: bool | str, show_warning: bool = True) -> None:
     """Print the outcome if asked to, and warn if the fit did not converge."""
-    outcome = results.mle_retvals
-    if (
-        choose("disp", disp, ("final", "off")) == "final"
-        if isinstance(disp, str)
-        else flag("disp", disp)
-    ):
-        print(f"{results.model._label}: {outcome['message']} Iterations: {outcome['iterations']}.")
-    if show_warning and not results.converged:
-        warn(f"The fit did not converge. {outcome['message']}", ConvergenceWarning)
-    return results
+    spelt = isinstance(disp, str)
+    if choose("disp", disp, ("final", "off")) == "final" if spelt else flag("disp", disp):
+        print(f"{fit.method.label}: {fit.outcome.message} Iterations: {fit.outcome.iterations}.")
+    if show_warning and fit.reason:
+        warn(f"The fit did not converge. {fit.reason}", ConvergenceWarning)
 
 
 def refusal(name: str, reason: str) -> Any:

@@ -24,7 +24,7 @@ class LikelihoodEstimator(Estimator, GenericLikelihoodModel):
         numpy.ndarray
             (observations, parameters).
         """
-        return self._likelihood().scores(self._vector(params)).T
+        return self._reference.likelihood().scores(self._reference.vector(params)).T
 
     def score(self, params: Any) -> Array:
         """The exact gradient of `loglike`. For the trimmed score, see `estimating_equations`.
@@ -52,7 +52,7 @@ class LikelihoodEstimator(Estimator, GenericLikelihoodModel):
         -------
         numpy.ndarray
         """
-        return self._likelihood().hessian(self._vector(params))
+        return self._reference.likelihood().hessian(self._reference.vector(params))
 
     def information(self, params: Any) -> Array:
         """The observed information: minus `hessian`.

@@ -7,27 +7,22 @@ from scipy import stats
 from statsmodels.sandbox.regression.gmm import GMM
 
 from .._criteria.level_rule import RULES
-from .._criteria.terms import Criterion
 from .._criteria.transforms import TRANSFORMS
-from .._criteria.trimming import RATIOS, Trimming
-from .._fitting import assessment, covariance
-from .._fitting.equations import Equations
-from .._fitting.estimate import Method
-from .._fitting.instruments import Instruments
+from .._criteria.trimming import RATIOS, Trimming, read_trim, settled
+from .._fitting.method import Method
 from .._input.messages import warn
 from .._input.options import choose, flag
+from .._input.sample import Sample
 from .._processes.mean import Mean
 from .._processes.variance import VarianceModel
-from .._results.record import Record
 from .._solver.differences import jacobian
 from .._typing import Array
-from .base import refusal
-from .trimming_options import TrimmedEstimator
+from .base import Estimator, refusal
 
 _JUMPS = "the moments jump, so a general optimiser stalls on them. Use fit."
 
 
-class MNWM(TrimmedEstimator, GMM):
+class MNWM(Estimator, GMM):
     """GARCH by the method of negligibly weighted moments (Hill, 2015).
 
     Parameters
@@ -53,10 +48,7 @@ class MNWM(TrimmedEstimator, GMM):
         `lags`, `exog_vol` and `stationary`, as for `QMTTL`.
     """
 
-    _label = "MNWM"
-    _has_equation_25 = True
     _own_options = ("transform", "trim", "level", "widen", "instruments", "keep_scores")
-    _ratios = dict.fromkeys(RATIOS, 0)
 
     def __init__(
         self,
@@ -81,31 +73,18 @@ class MNWM(TrimmedEstimator, GMM):
             choose("level", level, RULES),
         )
         self.widen, self.keep_scores = flag("widen", widen), flag("keep_scores", keep_scores)
-        self._specify(endog, exog, mean, vol, dist, cap, missing, options, instruments)
-        self._read_trim(trim)
+        self.trim, self._instrumented = read_trim(trim, self.level), False
         if isinstance(trim, Trimming) and (trim.k1 or trim.ratio):
             raise ValueError("MNWM has no lower trimming. Leave k1 and ratio out of Trimming.")
-        if not self._sample.unchecked and (instruments is not None or not self.keep_scores):
+        options |= {"mean": mean, "vol": vol, "dist": dist, "cap": cap, "missing": missing}
+        self._specify(endog, exog, options | {"instruments": instruments})
+        self._instrumented = "instruments" in self._problem.sample.regressors
+        if not isinstance(endog, Sample) and self._method().instruments:
             self._check_instruments()
 
-    def _check_sample(self) -> None:
-        super()._check_sample()
-        had = vars(self).get("_had_instruments")
-        self._had_instruments = "instruments" in self._sample.regressors
-        if had and not self._had_instruments:
-            raise ValueError("The new data have no instruments. Build a new MNWM to fit them.")
-
     def _check_instruments(self) -> None:
-        block, needed = (
-            self._sample.columns("instruments"),
-            self._process.k_params - self._process.k_mean,
-        )
-        if not self.keep_scores and len(block.names) < needed:
-            raise ValueError(
-                f"keep_scores=False needs {needed} or more instruments, not {len(block.names)}."
-            )
-        e = self._start_residuals
-        for name, column in zip(block.names, block.values[:, -self.nobs :]):
+        names, e = self._problem.sample.columns("instruments").names, self._problem.residuals
+        for name, column in zip(names, self._method().instrument_values(self._problem)):
             if max(abs(stats.spearmanr(column, same_day)[0]) for same_day in (e, e * e)) > 0.8:
                 warn(
                     f"The instrument {name!r} tracks the return of its own row. Lag it, with "
@@ -113,47 +92,24 @@ class MNWM(TrimmedEstimator, GMM):
                 )
 
     def _method(self) -> Method:
-        law, smooth = self._distribution, self.transform != "simple"
-        trims = self.trim is not None or smooth or not law.bounded_scores
-        criterion = Criterion(
-            law, self.level, self._fractiles(), self.transform if trims else None, trims=trims
-        )
-        instruments = None
-        if "instruments" in self._sample.regressors:
-            instruments = Instruments(
-                self._sample.regressors["instruments"].values[:, -self.nobs :], self.keep_scores
-            )
+        law, smooth = self._problem.distribution, self.transform != "simple"
+        role = "replace" if not self.keep_scores else "join" if self._instrumented else None
         return Method(
-            criterion, self.trim == "auto", self.widen and smooth, instruments=instruments
-        )
-
-    def _settings(self) -> list[tuple[str, str]]:
-        return [("Transform:", self.transform), *super()._settings()]
-
-    def _notes(self, equations: Equations) -> list[str]:
-        notes, factor = super()._notes(equations), equations.criterion.widening
-        if factor > 1:
-            notes.append(
-                f"The threshold c was widened {factor:.2f} times, since the {self.transform} "
-                "weights left the equations nearly flat."
-            )
-        if equations.instruments is not None:
-            notes.append(
-                f"Two-step GMM with {len(equations.instruments.values)} instrument(s); jtest() "
-                "tests them."
-            )
-        return notes
-
-    def _j_statistic(self, record: Record) -> tuple[float, int]:
-        equations, coordinates, theta = self._at_estimate(record)
-        return covariance.overidentification(
-            equations, theta, assessment.held_rows(coordinates, theta, coordinates.jacobian(theta))
+            "MNWM",
+            law,
+            self.level,
+            settled(self.trim, dict.fromkeys(RATIOS, 0)),
+            trims=self.trim is not None or smooth or not law.bounded_scores,
+            choose_trimming=self.trim == "auto",
+            transform=self.transform,
+            widen=self.widen and smooth,
+            instruments=role,
         )
 
     @property
     def instrument(self) -> Array | None:
         """A copy of the instruments, if there are any."""
-        block = self._sample.regressors.get("instruments")
+        block = self._problem.sample.regressors.get("instruments")
         return None if block is None else block.values.T.copy()
 
     @property
@@ -164,8 +120,12 @@ class MNWM(TrimmedEstimator, GMM):
     @property
     def nmoms(self) -> int:
         """The number of moment conditions."""
-        extra = len(self._sample.columns("instruments").names)
-        replaced = 0 if self.keep_scores else self._process.k_params - self._process.k_mean - 1
+        extra = len(self._problem.sample.columns("instruments").names)
+        replaced = (
+            0
+            if self.keep_scores
+            else self._problem.process.k_params - self._problem.process.k_mean - 1
+        )
         return self.k_params + extra - replaced
 
     def fitstart(self) -> Array:
@@ -185,12 +145,11 @@ class MNWM(TrimmedEstimator, GMM):
         numpy.ndarray
             (observations, `nmoms`).
         """
-        combined, process = self.estimating_equations(params), self._process
-        equations = self._equations(1.0)
+        combined, process = self.estimating_equations(params), self._problem.process
+        equations, coordinates = self._reference.equations(unit=1.0)
         if equations.instruments is None:
             return combined
-        theta = self._space().from_user(self._vector(params))
-        theta[: process.k_params] = self._vector(params)[: process.k_params]
+        theta = coordinates.from_user(self._reference.vector(params))
         moments = equations.variance_term(theta) * equations.instruments.basis(equations.filter)
         return np.hstack(
             [combined[:, : process.k_mean], moments.T, combined[:, process.k_params :]]
@@ -216,7 +175,7 @@ class MNWM(TrimmedEstimator, GMM):
         if not centered:
             raise ValueError("Only centred differences are available.")
         steps = epsilon / np.linalg.norm(self.estimating_equations(params), axis=0)
-        return jacobian(self.momcond_mean, self._vector(params), steps)
+        return jacobian(self.momcond_mean, self._reference.vector(params), steps)
 
     def score(
         self, params: Any, weights: Any = None, epsilon: float | None = None, centered: bool = True

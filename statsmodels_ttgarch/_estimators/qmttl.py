@@ -3,17 +3,15 @@
 from typing import Any
 
 from .._criteria.level_rule import RULES
-from .._criteria.terms import Criterion
-from .._criteria.trimming import Trimming
-from .._fitting.estimate import Method
+from .._criteria.trimming import RATIOS, Trimming, read_trim, settled
+from .._fitting.method import Method
 from .._input.options import choose
 from .._processes.mean import Mean
 from .._processes.variance import VarianceModel
 from .likelihood_model import LikelihoodEstimator
-from .trimming_options import TrimmedEstimator
 
 
-class QMTTL(TrimmedEstimator, LikelihoodEstimator):
+class QMTTL(LikelihoodEstimator):
     """GARCH by quasi-maximum tail-trimmed likelihood (Hill, 2015).
 
     Parameters
@@ -53,8 +51,6 @@ class QMTTL(TrimmedEstimator, LikelihoodEstimator):
     ['mu', 'omega', 'alpha[1]', 'beta[1]']
     """
 
-    _label = "QMTTL"
-    _has_equation_25 = True
     _own_options = ("trim", "level")
 
     def __init__(
@@ -72,15 +68,11 @@ class QMTTL(TrimmedEstimator, LikelihoodEstimator):
         **options: Any,
     ) -> None:
         self.level = choose("level", level, RULES)
-        self._specify(endog, exog, mean, vol, dist, cap, missing, options)
-        self._read_trim(trim)
+        self.trim = read_trim(trim, self.level)
+        options |= {"mean": mean, "vol": vol, "dist": dist, "cap": cap, "missing": missing}
+        self._specify(endog, exog, options)
 
     def _method(self) -> Method:
-        law, fractiles = self._distribution, self._fractiles()
+        law, trimming = self._problem.distribution, settled(self.trim, RATIOS)
         trims = self.trim is not None or not law.bounded_scores
-        # The paper's equation is the plain score of the trimmed criterion.
-        level = None if self.level == "trimmed" and not law.names else self.level
-        criterion = Criterion(
-            law, level, fractiles if trims else fractiles._replace(k1=0), trims=trims
-        )
-        return Method(criterion, choose_trimming=self.trim == "auto")
+        return Method("QMTTL", law, self.level, trimming, trims, self.trim == "auto")

@@ -1,14 +1,23 @@
 """What a solution amounts to: its covariance, its bounds, and whether it can be believed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from .._criteria.densities import Laplace, LogDeviation, PowerLaw
+from .._criteria.tail_index import tail_index
 from .._criteria.terms import Terms
+from .._processes.shocks import CappedShocks
 from .._solver.search import Solution
 from .._typing import Array
 from .coordinates import Coordinates
-from .covariance import Sandwich, restricted_inverse
+from .covariance import Sandwich, restricted_inverse, sandwich, uncorrected
+from .equations import Equations
+from .fit import Fit, Footing, Outcome
+from .likelihood import Likelihood
+from .method import Method
+from .options import UNCORRECTED, Options
+from .problem import Problem
 
 _TOUCHING = 1e-8
 _WILD_PERSISTENCE = 1.15
@@ -16,18 +25,86 @@ _COLLAPSED_VARIANCE = 1e-3
 _WILD_MEAN_SQUARE = 3.0
 
 
-def fixed_parameters(restriction: tuple[Array, Array] | None) -> dict[int, float]:
-    """The parameters that the restrictions determine outright, and their values."""
-    if restriction is None:
-        return {}
-    inverse = np.linalg.pinv(restriction[0])
-    determined = np.flatnonzero(np.abs((inverse @ restriction[0]).diagonal() - 1) < 1e-12)
-    return {int(i): float(inverse[i] @ restriction[1]) for i in determined}
+def concluded(
+    problem: Problem,
+    method: Method,
+    options: Options,
+    footing: Footing,
+    coordinates: Coordinates,
+    equations: Equations,
+    solution: Solution,
+    concerns: Mapping[str, str],
+) -> Fit:
+    """The fit that a solution gives."""
+    theta, process, scale = solution.theta, coordinates.process, footing.scale
+    terms, run = equations.terms(theta), equations.filter
+    params = coordinates.to_user(_snapped(coordinates, theta))
+    for position, value in problem.constraints.fixed.items():
+        params[position] = value
+    failure = ""
+    if concerns or not solution.converged:
+        shape = tuple(params[process.k_params :])
+        shocks = CappedShocks(problem.distribution, shape, process.cap, scale)
+        relative = run.variance * scale**2 / coordinates.typical_variance
+        persistence = process.persistence(params, shocks, problem.spread**2)
+        failure = _failure(solution, concerns, run.z / scale, relative, persistence)
+    success = (
+        "The root lies at a jump of the equations." if solution.at_jump else "The equations hold."
+    )
+    trimmed, counts = _trimmed_terms(terms)
+    notes = (*concerns.values(), *_remarks(method, equations, terms, scale))
+    if method.is_likelihood:
+        likelihood = Likelihood(footing.filter(problem), problem.distribution)
+        parts = likelihood.sandwich(coordinates.to_user(theta), options.cov_type)
+        to_user = np.eye(theta.size)
+    else:
+        parts = (uncorrected if options.cov_type == UNCORRECTED else sandwich)(equations, theta)
+        to_user = coordinates.jacobian(theta)
+    cov, unidentified = _covariance(parts, coordinates, theta, to_user)
+    outcome = Outcome(
+        problem.nobs, not failure, True, failure or success, solution.iterations,
+        solution.remaining, counts, unidentified, *_on_bounds(coordinates, theta), notes,
+    )  # fmt: skip
+    return Fit(params, cov, method, footing, options, outcome, trimmed)
 
 
-def idle_parameters(coordinates: Coordinates, theta: Array) -> list[int]:
+def _remarks(method: Method, equations: Equations, terms: Terms, scale: float) -> Iterator[str]:
+    """What the summary should say about the estimator."""
+    criterion, density = equations.criterion, method.density
+    if method.is_likelihood and not density.bounded_scores and tail_index(terms.z).estimate <= 4:
+        yield (
+            "With a tail index under 4, these standard errors are too small. QMTTL is made for "
+            "this case."
+        )
+    if method.has_own_scale and isinstance(density, Laplace | LogDeviation | PowerLaw):
+        yield (
+            f"The level is set by {density.condition}, so h is not the variance: that is "
+            f"{scale**2:.3g} times h. level='tail' puts the fit on the variance's scale."
+        )
+    if method.choose_trimming:
+        yield f"The trimming was chosen from the data: k2 = {criterion.fractiles.k2}."
+    if method.level_rule == "trimmed":
+        yield "level='trimmed' shifts omega and alpha: up on thin tails, far down on heavy ones."
+    if criterion.widening > 1:
+        yield (
+            f"The threshold c was widened {criterion.widening:.2f} times, since the "
+            f"{method.transform} weights left the equations nearly flat."
+        )
+    if equations.instruments is not None:
+        count = len(equations.instruments.values)
+        yield f"Two-step GMM with {count} instrument(s); jtest() tests them."
+    if terms.response == terms.least_response:
+        yield (
+            "The equations barely respond to the variance (J is near 0), so the standard errors "
+            "are too small."
+        )
+    if equations.filter.process.vol.callbacks():
+        yield "The recursion could not be compiled; it ran as Python, with numerical derivatives."
+
+
+def _idle_parameters(coordinates: Coordinates, theta: Array) -> list[int]:
     """Free parameters that have no effect of their own, such as beta when alpha is zero."""
-    process, fixed = coordinates.process, fixed_parameters(coordinates.restriction)
+    process, fixed = coordinates.process, coordinates.constraints.fixed
     _, own, loadings = process.split(theta)
     if loadings.any():
         return []
@@ -40,28 +117,28 @@ def idle_parameters(coordinates: Coordinates, theta: Array) -> list[int]:
 def held_rows(coordinates: Coordinates, theta: Array, to_user: Array) -> Array:
     """Gradients of what is not estimated. `to_user` is d params / d coordinates."""
     # omega stays free: holding the betas identifies it, and the other errors should allow for it.
-    idle = [i for i in idle_parameters(coordinates, theta) if i != coordinates.process.k_mean]
+    idle = [i for i in _idle_parameters(coordinates, theta) if i != coordinates.process.k_mean]
     rows = [np.eye(theta.size)[idle]]
-    if coordinates.restriction is not None:
-        rows.append(coordinates.restriction[0] @ to_user)
+    if coordinates.constraints.restriction is not None:
+        rows.append(coordinates.constraints.restriction[0] @ to_user)
     return np.vstack(rows)
 
 
-def covariance(
+def _covariance(
     parts: Sandwich, coordinates: Coordinates, theta: Array, to_user: Array
 ) -> tuple[Array, tuple[int, ...]]:
     """The covariance in the user's parameters, and which of them are unidentified."""
     if not np.isfinite(parts.bread.sum() + parts.meat.sum()):
         return np.full_like(parts.bread, np.nan), ()
     inverse, singular = restricted_inverse(parts.bread, held_rows(coordinates, theta, to_user))
-    lost = sorted({*idle_parameters(coordinates, theta), *np.flatnonzero(singular).tolist()})
+    lost = sorted({*_idle_parameters(coordinates, theta), *np.flatnonzero(singular).tolist()})
     mapping = to_user @ inverse
-    mapping[[*lost, *fixed_parameters(coordinates.restriction)]] = 0.0
+    mapping[[*lost, *coordinates.constraints.fixed]] = 0.0
     cov = mapping @ parts.meat @ mapping.T
     return (cov + cov.T) / 2, tuple(lost)
 
 
-def snapped(coordinates: Coordinates, theta: Array) -> Array:
+def _snapped(coordinates: Coordinates, theta: Array) -> Array:
     """`theta` with a zero bound met exactly, not to rounding."""
     return np.where(
         (coordinates.bounds[0] == 0) & (theta < 1e-13 * min(1.0, coordinates.typical_variance)),
@@ -70,9 +147,9 @@ def snapped(coordinates: Coordinates, theta: Array) -> Array:
     )
 
 
-def on_bounds(coordinates: Coordinates, theta: Array) -> tuple[tuple[int, ...], tuple[str, ...]]:
+def _on_bounds(coordinates: Coordinates, theta: Array) -> tuple[tuple[int, ...], tuple[str, ...]]:
     """Free parameters at a bound, and the other constraints that bind."""
-    (lower, upper), fixed = coordinates.bounds, fixed_parameters(coordinates.restriction)
+    (lower, upper), fixed = coordinates.bounds, coordinates.constraints.fixed
     reach = (
         _TOUCHING
         if coordinates.process.vol.knows_units
@@ -85,7 +162,7 @@ def on_bounds(coordinates: Coordinates, theta: Array) -> tuple[tuple[int, ...], 
     return tuple(i for i in touching if i not in fixed), binding
 
 
-def failure(
+def _failure(
     solution: Solution, concerns: Mapping[str, str], z: Array, variance: Array, persistence: float
 ) -> str:
     """Why the fit cannot be called converged, or "" if it can.
@@ -111,7 +188,7 @@ def failure(
     return ""
 
 
-def trimmed_terms(terms: Terms) -> tuple[Array, tuple[int, int, int]]:
+def _trimmed_terms(terms: Terms) -> tuple[Array, tuple[int, int, int]]:
     """Positions of the trimmed terms, and how many are small, large or after a large residual."""
     if terms.kept is None:
         return np.empty(0, dtype=np.intp), (0, 0, 0)

@@ -1,6 +1,6 @@
 """The solver's coordinates, and the constraints in them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,8 @@ from .._processes.shocks import CappedShocks
 from .._solver.region import Region
 from .._typing import Array
 from .equations import invert_degrees
+from .fit import Footing
+from .problem import Constraints, Problem
 
 STATIONARY = "persistence < 1"
 _MARGIN = 1e-6
@@ -18,19 +20,32 @@ _MARGIN = 1e-6
 
 @dataclass(frozen=True)
 class Coordinates:
-    """Parameters for the data divided by `unit`, with degrees of freedom as 1 / nu.
-
-    `restriction` is (R, q) for R params = q in the user's units. `budget` weighs the variance
-    model's parameters into a sum that may not pass 1.
-    """
+    """Parameters for the data divided by `unit`, with degrees of freedom as 1 / nu."""
 
     process: Process
     density: Density
     unit: float
-    typical_variance: float = 1.0
-    stationary: bool = False
-    budget: Array | None = None
-    restriction: tuple[Array, Array] | None = None
+    typical_variance: float
+    constraints: Constraints
+    shock_scale: float
+
+    @classmethod
+    def of(
+        cls, problem: Problem, density: Density, footing: Footing, unit: float | None = None
+    ) -> "Coordinates":
+        """By default, those in which the data have unit scale."""
+        unit = unit or (problem.spread if problem.process.vol.knows_units else 1.0)
+        typical, process = (problem.spread / unit) ** 2, footing.process(problem)
+        return cls(process, density, unit, typical, problem.constraints, footing.scale)
+
+    def without_shape(self) -> "Coordinates":
+        """Without the distribution's parameters, or the restrictions on them."""
+        restriction, k = self.constraints.restriction, self.process.k_params
+        if restriction is not None:
+            own = ~restriction[0][:, k:].any(axis=1)
+            restriction = (restriction[0][own, :k], restriction[1][own]) if own.any() else None
+        constraints = replace(self.constraints, restriction=restriction)
+        return replace(self, density=Normal(), constraints=constraints)
 
     def to_user(self, theta: Array) -> Array:
         params, k = self.process.rescale(theta, self.unit), self.process.k_params
@@ -63,14 +78,14 @@ class Coordinates:
         own = theta[process.vol_slice]
         p = own.tolist() + process.settings(self.unit)
         slack = process.vol.conditions(p)
-        if self.stationary:
+        if self.constraints.stationary:
             # Normal moments keep the constraint off the distribution's parameters.
-            shocks = CappedShocks(Normal(), (), process.cap)
+            shocks = CappedShocks(Normal(), (), process.cap, self.shock_scale)
             slack[STATIONARY] = (
                 1 - _MARGIN - process.vol.persistence(p, shocks, self.typical_variance)
             )
-        if self.budget is not None:
-            slack[STATIONARY] = 1 - _MARGIN - float(self.budget @ own)
+        if self.constraints.budget is not None:
+            slack[STATIONARY] = 1 - _MARGIN - float(self.constraints.budget @ own)
         return slack
 
     def region(self) -> Region:
@@ -79,9 +94,9 @@ class Coordinates:
 
         example = self.example()
         constrained = bool(self.conditions(example))
-        if self.restriction is None:
+        if self.constraints.restriction is None:
             return Region(*self.bounds, inequalities if constrained else None)
-        rows, targets = self.restriction
+        rows, targets = self.constraints.restriction
         sizes = np.linalg.norm(rows @ self.jacobian(example), axis=1)
 
         def equalities(theta: Array) -> Array:

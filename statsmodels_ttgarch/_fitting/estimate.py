@@ -1,132 +1,127 @@
-"""From data to a solved set of equations: pilot, tuning, solution."""
+"""From a problem and a method to a fit: pilot, tuning, solution."""
 
-import itertools
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from .._criteria.terms import Criterion, Terms
-from .._criteria.trimming import Fractiles
-from .._processes.distributions import Normal
+from .._criteria.level_rule import unit_variance_scale
+from .._criteria.terms import Terms
 from .._processes.filtering import Filter
 from .._solver.region import Region
 from .._solver.search import Solution, solve
 from .._typing import Array
-from . import tuning
+from .assessment import concluded
 from .coordinates import Coordinates
-from .equations import Equations, Weights, invert_degrees, lagged_positions
-from .instruments import Instruments
+from .equations import Equations, invert_degrees
+from .fit import Fit, Footing
+from .method import Method
+from .options import Options
 from .pilot import grid, pilots
+from .problem import Problem
+from .tuning import tune
 
 _NO_START = (
     "No start satisfies the model's constraints and gives a positive, finite variance. "
     "Check start_params and any fixed values against the bounds and stationary=True."
 )
+# A rival's cap and stationarity depend on its scale, which is settled in a few rounds.
+_SCALE_ROUNDS, _SCALE_TOLERANCE = 5, 1e-3
 
 
-@dataclass(frozen=True)
-class Method:
-    """An estimator, with what is still to be tuned from the data."""
-
-    criterion: Criterion
-    choose_trimming: bool = False
-    widen: bool = False
-    observation_weights: Array | None = None
-    instruments: Instruments | None = None
-
-
-@dataclass(frozen=True)
-class Tuning:
-    """The choices that a fit made from the data, which with its `Method` define its equations."""
-
-    fractiles: Fractiles
-    widening: float
-    weights: Weights
-    instrument_variances: Array | None = None
-
-    @classmethod
-    def of(cls, equations: Equations) -> "Tuning":
-        criterion, instruments = equations.criterion, equations.instruments
-        variances = None if instruments is None else instruments.variances
-        return cls(criterion.fractiles, criterion.widening, equations.weights, variances)
-
-    def equations(self, run: Filter, method: Method) -> Equations:
-        criterion = replace(method.criterion, fractiles=self.fractiles, widening=self.widening)
-        instruments = method.instruments and replace(
-            method.instruments, variances=self.instrument_variances
+def estimate(problem: Problem, method: Method, options: Options, start: Array | None = None) -> Fit:
+    """Solve the method's equations. A `start`, in the user's units, takes the place of the grid."""
+    concerns, method = problem.concerns, replace(method, tuning=None)
+    with np.errstate(all="ignore"):
+        scale = _pilot_scale(problem, method) if method.has_own_scale else 1.0
+        footing = Footing(problem.linear_mean, options.backcast, scale, scale)
+        for rounds_left in reversed(range(_SCALE_ROUNDS)):
+            coordinates = Coordinates.of(problem, method.density, footing)
+            run = footing.filter(problem, coordinates.unit)
+            tuned, equations, solution = _search(problem, method, coordinates, run, options, start)
+            if not method.has_own_scale:
+                break
+            scale = unit_variance_scale(equations.terms(solution.theta).z)
+            if problem.process.cap is None and not problem.constraints.stationary:
+                footing = replace(footing, scale=scale)
+                break
+            if not rounds_left or abs(scale / footing.scale - 1) < _SCALE_TOLERANCE:
+                break
+            footing = replace(footing, scale=scale)
+        return concluded(
+            problem, tuned, options, footing, coordinates, equations, solution, concerns
         )
-        return Equations(run, criterion, self.weights, method.observation_weights, instruments)
 
 
-def _pilot_coordinates(coordinates: Coordinates) -> Coordinates:
-    """The same coordinates, without the distribution's parameters, or the restrictions on them."""
-    restriction, k = coordinates.restriction, coordinates.process.k_params
-    if restriction is not None:
-        own = ~restriction[0][:, k:].any(axis=1)
-        restriction = (restriction[0][own, :k], restriction[1][own]) if own.any() else None
-    return replace(coordinates, density=Normal(), restriction=restriction)
-
-
-def tune(run: Filter, method: Method) -> tuple[Equations, Array]:
-    """The equations tuned to the residuals of the latest run, and a start for the shape."""
-    criterion = method.criterion
-    lagged = lagged_positions(run, criterion)
-    z, shape = tuning.at_level(criterion, run.z, lagged)
-    if method.choose_trimming:
-        criterion = tuning.least_variance(criterion, z, shape, lagged)
-    if method.widen:
-        criterion = tuning.widened(criterion, z, shape, lagged)
-    weights = tuning.weights_for(Terms(criterion, z, shape, lagged), run.process.k_mean > 0)
-    return Equations(run, criterion, weights, method.observation_weights, method.instruments), shape
-
-
-def pilot_estimates(run: Filter, coordinates: Coordinates, starts: list[Array]) -> Iterator[Array]:
-    """The smooth robust fit that every estimator starts from, then fallbacks."""
-    region = _pilot_coordinates(coordinates).region()
-    estimates = pilots(run, region, [start[: run.process.k_params] for start in starts])
-    if (first := next(estimates, None)) is None:
+def pilot_fit(problem: Problem, method: Method, footing: Footing) -> tuple[Method, Array, Array]:
+    """The method tuned at the pilot estimate, that estimate, and its standardised residuals."""
+    coordinates = Coordinates.of(problem.under(None), method.density, footing)
+    run, method = footing.filter(problem, coordinates.unit), replace(method, tuning=None)
+    with np.errstate(all="ignore"):
+        starts = _starts(problem, coordinates, None)
+        first = next(_tuned_pilots(method, coordinates, run, starts), None)
+    if first is None:
         raise ValueError(_NO_START)
-    return itertools.chain([first], estimates)
+    return first[0], coordinates.to_user(first[1]), run.z
 
 
-def estimate(
-    run: Filter,
-    coordinates: Coordinates,
+def _pilot_scale(problem: Problem, method: Method) -> float:
+    """A first estimate of the standard deviation of a rival's shocks."""
+    tuned, _, z = pilot_fit(problem, method, Footing(problem.linear_mean))
+    return unit_variance_scale(z) / Terms(tuned.criterion(z.size), z, ()).balancing_scale()
+
+
+def _starts(problem: Problem, coordinates: Coordinates, start: Array | None) -> list[Array]:
+    if start is not None:
+        return [coordinates.from_user(start)]
+    process, linear = problem.process, problem.linear_mean
+    mean = np.concatenate([linear, np.zeros(process.k_mean - linear.size)])
+    return list(grid(process, process.mean.rescale(mean, 1 / coordinates.unit)[: linear.size]))
+
+
+def _tuned_pilots(
+    method: Method, coordinates: Coordinates, run: Filter, starts: list[Array]
+) -> Iterator[tuple[Method, Array]]:
+    """The smooth robust fit that every estimator starts from, then fallbacks."""
+    region, k = coordinates.without_shape().region(), run.process.k_params
+    for first in pilots(run, region, [start[:k] for start in starts]):
+        # The pilot saw only the start of a long sample.
+        if np.isfinite(run.run(first).z.sum()):
+            tuned, shape = tune(method, run)
+            yield tuned, np.concatenate([first, invert_degrees(method.density, shape)])
+
+
+def _search(
+    problem: Problem,
     method: Method,
-    linear_mean: Array,
+    coordinates: Coordinates,
+    run: Filter,
+    options: Options,
     start: Array | None,
-    maxiter: int,
-    tol: float,
-) -> tuple[Equations, Solution]:
-    """Solve the estimator's equations. A given `start` takes the place of the grid."""
-    starts = list(grid(run.process, linear_mean)) if start is None else [start]
-    region, attempts = coordinates.region(), []
-    for first in pilot_estimates(run, coordinates, starts):
-        if not math.isfinite(run.run(first).z.sum()):
-            continue  # the pilot saw only the start of a long sample
-        equations, shape = tune(run, method)
-        theta = np.concatenate([first, invert_degrees(coordinates.density, shape)])
-        inside = region.nearest(theta, np.eye(theta.size))
-        if inside is not None:
-            attempts.append((equations, solve(equations, region, inside, maxiter, tol)))
-            if attempts[-1][1].converged:
+) -> tuple[Method, Equations, Solution]:
+    starts, region, attempts = _starts(problem, coordinates, start), coordinates.region(), []
+    for tuned, theta in _tuned_pilots(method, coordinates, run, starts):
+        if (inside := region.nearest(theta, np.eye(theta.size))) is not None:
+            equations = tuned.equations(problem, run)
+            solution = solve(equations, region, inside, options.maxiter, options.tol)
+            attempts.append((tuned, equations, solution))
+            if solution.converged:
                 break
     if not attempts:
         raise ValueError(_NO_START)
-    equations, solution = min(attempts, key=lambda pair: (not pair[1].converged, pair[1].remaining))
-    if equations.criterion.is_likelihood:
-        solution = _highest_peak(equations, region, solution, starts, maxiter, tol)
-    if method.instruments is not None and solution.converged:
-        squares = equations.terms(solution.theta).scale ** 2
-        second = replace(method.instruments, variances=squares / squares.mean())
-        equations, spent = replace(equations, instruments=second), solution.iterations
-        solution = solve(equations, region, solution.theta, maxiter, tol)
-        solution = solution._replace(iterations=spent + solution.iterations)
+    tuned, equations, solution = min(attempts, key=lambda a: (not a[2].converged, a[2].remaining))
     if len(attempts) > 1:
         equations = replace(equations)  # drops its latest terms, since attempts share one filter
-    return equations, solution
+    if equations.criterion.is_likelihood:
+        solution = _highest_peak(equations, region, solution, starts, options)
+    if tuned.tuning and tuned.instruments and solution.converged:
+        squares = equations.terms(solution.theta).scale ** 2
+        second = replace(tuned.tuning, instrument_variances=squares / squares.mean())
+        tuned, spent = replace(tuned, tuning=second), solution.iterations
+        equations = tuned.equations(problem, run)
+        solution = solve(equations, region, solution.theta, options.maxiter, options.tol)
+        solution = replace(solution, iterations=spent + solution.iterations)
+    return tuned, equations, solution
 
 
 def _highest_peak(
@@ -134,8 +129,7 @@ def _highest_peak(
     region: Region,
     best: Solution,
     starts: list[Array],
-    maxiter: int,
-    tol: float,
+    options: Options,
 ) -> Solution:
     """Climb from every start: outliers can put the highest peak far from the robust pilot."""
     shape = invert_degrees(
@@ -145,7 +139,7 @@ def _highest_peak(
         theta = start if start.size == best.theta.size else np.concatenate([start, shape])
         inside = region.nearest(theta, np.eye(theta.size))
         if inside is not None:
-            rival = solve(equations, region, inside, maxiter, tol)
+            rival = solve(equations, region, inside, options.maxiter, options.tol)
             gain = (rival.objective or -np.inf) - (best.objective or -np.inf)
             if (rival.converged, gain) > (best.converged, 1e-6):
                 best = rival

@@ -8,6 +8,7 @@ from .._processes.distributions import Distribution
 from .._processes.filtering import Filter
 from .._solver.differences import jacobian
 from .._typing import Array
+from .covariance import Sandwich
 from .sums import cross
 
 
@@ -41,6 +42,12 @@ class Likelihood:
     def outer_product(self, params: Array) -> Array:
         scores = self.scores(params)
         return cross(scores, scores)
+
+    def sandwich(self, params: Array, kind: str) -> Sandwich:
+        """The parts of the "robust", "hessian" or "opg" covariance."""
+        outer = self.outer_product(params)
+        bread = -self.hessian(params) if kind in ("robust", "hessian") else outer
+        return Sandwich(bread, outer if kind == "robust" else bread)
 
     def hessian(self, params: Array) -> Array:
         """Central differences of the exact scores, with steps in standard errors."""

@@ -9,8 +9,10 @@ import numpy as np
 from .._criteria.terms import Criterion, Terms
 from .._criteria.trimming import Fractiles
 from .._processes.distributions import Density
+from .._processes.filtering import Filter
 from .._typing import Array
-from .equations import Weights
+from .equations import Weights, lagged_positions
+from .method import Method, Tuning
 from .sums import mean_square
 
 # J as a share of its value without any transform, below which c is widened.
@@ -18,7 +20,20 @@ _SAFE_RESPONSE = 0.5
 _WIDENINGS = 1.1 ** np.arange(30)
 
 
-def at_level(criterion: Criterion, z: Array, lagged: Sequence[int]) -> tuple[Array, Array]:
+def tune(method: Method, run: Filter) -> tuple[Method, Array]:
+    """The method tuned to the residuals of the latest run, and a start for the shape."""
+    criterion = method.criterion(run.nobs)
+    lagged = lagged_positions(run, criterion)
+    z, shape = _at_level(criterion, run.z, lagged)
+    if method.choose_trimming:
+        criterion = _least_variance(criterion, z, shape, lagged)
+    if method.widen:
+        criterion = _widened(criterion, z, shape, lagged)
+    weights = _weights_for(Terms(criterion, z, shape, lagged), run.process.k_mean > 0)
+    return replace(method, tuning=Tuning(criterion.fractiles, criterion.widening, weights)), shape
+
+
+def _at_level(criterion: Criterion, z: Array, lagged: Sequence[int]) -> tuple[Array, Array]:
     """The pilot's residuals moved to the criterion's level, and a start for its shape."""
     density = criterion.density
     first = np.array(density.starts[len(density.starts) // 2])
@@ -34,7 +49,7 @@ def _best_shape(density: Density, z: Array) -> Array:
     return np.array(max(density.starts, key=lambda shape: density.logpdf(z[:10_000], shape).sum()))
 
 
-def widened(criterion: Criterion, z: Array, shape: Array, lagged: Sequence[int]) -> Criterion:
+def _widened(criterion: Criterion, z: Array, shape: Array, lagged: Sequence[int]) -> Criterion:
     """Widen MNWM's threshold until its equation responds safely to the variance.
 
     A weight that falls early takes back what a larger variance adds to psi^2, and J vanishes.
@@ -49,7 +64,7 @@ def widened(criterion: Criterion, z: Array, shape: Array, lagged: Sequence[int])
     return candidate
 
 
-def least_variance(
+def _least_variance(
     criterion: Criterion, z: Array, shape: Array, lagged: Sequence[int]
 ) -> Criterion:
     """The fractiles with the smallest estimated variance, var(r) / J^2.
@@ -67,7 +82,7 @@ def least_variance(
     return min(candidates, key=variance)
 
 
-def weights_for(terms: Terms, has_mean: bool) -> Weights:
+def _weights_for(terms: Terms, has_mean: bool) -> Weights:
     """Efficient weights for centred terms; those of the plain score otherwise."""
     slope, centred = terms.response, terms.criterion.level_rule is not None
     scale = np.square(slope) / max(mean_square(terms.scale), 1e-12) if centred else slope / 2

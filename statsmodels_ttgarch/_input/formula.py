@@ -1,13 +1,14 @@
 """Formulas to regressors, in a form that can be saved and applied to new data."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import patsy
 
+from .._values import assembled
 from .dates import as_dates, time_order
 from .messages import warn
 from .numbers import split_columns, to_floats
@@ -27,9 +28,7 @@ class Formula:
     variance: str | None
     frame: pd.DataFrame
     fitted_on: pd.DataFrame
-    environment: patsy.EvalEnvironment = field(
-        default_factory=lambda: patsy.EvalEnvironment([{"np": np, "pd": pd}])
-    )
+    environment = patsy.EvalEnvironment([{"np": np, "pd": pd}])  # no field: it is not saved
 
     @classmethod
     def read(cls, text: str, variance: str | None, data: Any, environment: Any) -> "Formula":
@@ -37,15 +36,15 @@ class Formula:
         if not isinstance(text, str) or text.count("~") != 1 or not text.split("~")[0].strip():
             raise ValueError(f"A formula has the form 'returns ~ regressors', not {text!r}.")
         frame = _used_columns(data, f"{text} {variance or ''}")
-        return cls(text, variance, frame, frame, environment)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Formula, (self.text, self.variance, self.frame, self.fitted_on)
+        return assembled(
+            cls, vars(cls(text, variance, frame, frame)) | {"environment": environment}
+        )
 
     def on(self, data: Any, continuing: bool) -> "Formula":
         """The same formulas on new data, which with `continuing` follow the present rows."""
         frame = _used_columns(data, f"{self.text} {self.variance or ''}")
-        return replace(self, frame=pd.concat([self.frame, frame]) if continuing else frame)
+        frame = pd.concat([self.frame, frame]) if continuing else frame
+        return assembled(Formula, vars(self) | {"frame": frame})
 
     def evaluate(self, first: int = 0) -> tuple[Any, Any, Any]:
         """endog, exog and exog_vol from row `first` on. Shifts still reach the earlier rows."""

@@ -25,3 +25,11 @@ def read_restriction(restriction: Any, names: Sequence[str]) -> tuple[Array, Arr
     if not (np.isfinite(rows).all() and np.isfinite(targets).all()):
         raise ValueError(f"The restriction {restriction!r} holds a value that is not finite.")
     return rows, targets
+
+
+def read_constraints(constraints: Any, names: Sequence[str]) -> tuple[Array, Array]:
+    """`read_restriction`, for restrictions that are to be imposed."""
+    rows, targets = read_restriction(constraints, names)
+    if np.linalg.matrix_rank(rows) < len(rows):
+        raise ValueError("The constraints repeat or contradict each other. Remove the extra one.")
+    return rows, targets

@@ -40,8 +40,6 @@ class Sample:
     given_index: pd.Index | None = None
     name: str = "y"
     regressors: dict[str, Regressors] = field(default_factory=dict)
-    # Set on a sample that is only filtered, and need not be one that could be fitted.
-    unchecked: bool = False
 
     @classmethod
     def of(cls, y: Array) -> "Sample":
@@ -72,7 +70,7 @@ class Sample:
         padded[self.rows[self.rows.size - values.size :]] = values
         if self.given_index is None:
             return padded
-        return pd.Series(padded, index=self.given_index, name=name)
+        return pd.Series(padded, index=self.given_index.view(), name=name)
 
     def part(self, start: int, stop: int) -> "Sample":
         """The observations from `start` up to `stop`, still in their place on the full index."""

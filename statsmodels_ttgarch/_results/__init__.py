@@ -1,1 +1,1 @@
-"""The results object that every estimator returns, one file for each thing it does."""
+"""The results class, and the functions of a filtered fit that it is a facade on."""

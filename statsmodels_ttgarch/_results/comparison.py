@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from .results import GARCHResults
+from .results import GARCHResults, filtered_of
 from .tables import Report, Table, number
 
 
@@ -45,12 +45,12 @@ class Comparison(Report):
         ]
         rows.append(["converged", *("yes " if fit.converged else "NO " for fit in fits.values())])
         notes = ["Standard errors in parentheses."]
-        if own := [name for name, fit in fits.items() if fit.model._shock_scale != 1]:
+        if own := [name for name, fit in fits.items() if filtered_of(fit).scale != 1]:
             notes.append(
                 f"omega and alpha are on the estimator's own scale for {', '.join(own)}; "
                 "level='tail' makes them comparable."
             )
-        if len({(fit.nobs, float(fit._run.data.y.sum())) for fit in fits.values()}) > 1:
+        if len({(fit.nobs, float(filtered_of(fit).run.data.y.sum())) for fit in fits.values()}) > 1:
             notes.append("The samples differ, so llf, aic and bic are not comparable.")
         super().__init__([Table(rows, ["", *fits])], notes)
 
@@ -79,7 +79,7 @@ def compare(*fits: Any, **named: GARCHResults) -> Comparison:
             raise TypeError(
                 f"compare takes fitted results of this package, not {type(item).__name__}."
             )
-        label = fit.model._label if name is None else str(name)
+        label = filtered_of(fit).fit.method.label if name is None else str(name)
         labelled[f"{label} ({len(labelled) + 1})" if label in labelled else label] = fit
     if not labelled:
         raise ValueError("compare needs at least one fit.")

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._processes.paths import Outlook
 from .._typing import Array
+from .._values import Versioned
 
 
 def step_names(horizon: int) -> list[str]:
@@ -76,7 +77,7 @@ class Simulations:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Forecast:
+class Forecast(Versioned):
     """Forecasts with a row for each origin and a column for each step ahead.
 
     Attributes

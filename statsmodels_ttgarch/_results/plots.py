@@ -3,241 +3,209 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import stats
 
+from .._fitting.filtered import Filtered
 from .._input.options import generator, whole_number
 from .._typing import Seed
 from . import drawing
-from .diagnostics import Diagnostics, autocorrelations
+from .diagnostics import autocorrelations, read_lags, tail_estimate
 from .drawing import BLUE, GREY, ORANGE, RED
-from .risk import Risk
+from .forecasting import news_impact, require_paths
+from .risk import shock_law
 
 
-class Plots(Risk, Diagnostics):
-    """These need matplotlib, which the `plot` extra installs."""
+def time_axis(filtered: Filtered) -> Any:
+    """Where each filtered period is drawn."""
+    return drawing.time_axis(filtered.problem.sample.index)[filtered.process.mean.max_lag :]
 
-    @property
-    def _times(self) -> Any:
-        return drawing.time_axis(self.model._sample.index)[self._process.mean.max_lag :]
 
-    def plot_volatility(self, ax: Any = None) -> Any:
-        """Draw the residuals inside two conditional standard deviations, marking trimmed days.
+def plot_volatility(filtered: Filtered, ax: Any = None) -> Any:
+    """Draw the residuals inside two conditional standard deviations, marking trimmed days.
 
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw.
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes, optional
+        Where to draw.
 
-        Returns
-        -------
-        matplotlib.figure.Figure
-        """
-        ax, run, times = drawing.axes(ax), self._run, self._times
-        band = 2 * np.sqrt(run.variance) * self.model._shock_scale
-        ax.plot(times, run.resid, color=GREY, lw=0.5, label="residual")
-        ax.plot(times, band, color=BLUE, lw=1.1, label="\N{PLUS-MINUS SIGN}2 volatility")
-        ax.plot(times, -band, color=BLUE, lw=1.1)
-        small, large, _ = self._record.trimmed_counts
-        ranked = self._dropped[np.argsort(np.abs(run.z[self._dropped]), kind="stable")]
-        groups = (
-            (
-                ranked[:small],
-                "trimmed: small",
-                {"marker": "|", "color": "black", "s": 6, "lw": 0.3},
-            ),
-            (
-                ranked[small : ranked.size - large],
-                "trimmed: after a large move",
-                {"marker": "s", "color": ORANGE, "s": 20},
-            ),
-            (
-                ranked[ranked.size - large :],
-                "trimmed: large",
-                {"marker": "o", "color": RED, "s": 20},
-            ),
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    ax, run, times = drawing.axes(ax), filtered.run, time_axis(filtered)
+    band = 2 * filtered.volatility
+    ax.plot(times, run.resid, color=GREY, lw=0.5, label="residual")
+    ax.plot(times, band, color=BLUE, lw=1.1, label="\N{PLUS-MINUS SIGN}2 volatility")
+    ax.plot(times, -band, color=BLUE, lw=1.1)
+    small, large, _ = filtered.fit.outcome.trimmed_counts
+    ranked = filtered.fit.trimmed[np.argsort(np.abs(run.z[filtered.fit.trimmed]), kind="stable")]
+    groups = (
+        (
+            ranked[:small],
+            "trimmed: small",
+            {"marker": "|", "color": "black", "s": 6, "lw": 0.3},
+        ),
+        (
+            ranked[small : ranked.size - large],
+            "trimmed: after a large move",
+            {"marker": "s", "color": ORANGE, "s": 20},
+        ),
+        (
+            ranked[ranked.size - large :],
+            "trimmed: large",
+            {"marker": "o", "color": RED, "s": 20},
+        ),
+    )
+    for positions, label, style in groups:
+        if positions.size:
+            ax.scatter(times[positions], run.resid[positions], label=label, zorder=3, **style)
+    name, label = filtered.problem.sample.name, filtered.fit.method.label
+    ax.set_title(drawing.plain(f"{name}: {filtered.process.vol.name}, {label}"))
+    ax.margins(x=0.01)
+    drawing.legend_below(ax)
+    return ax.figure
+
+
+def plot_diagnostics(filtered: Filtered, lags: int = 20) -> Any:
+    """Draw the standardised residuals, their quantiles and their rank autocorrelations.
+
+    Parameters
+    ----------
+    lags : int
+        The number of autocorrelations.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    lags, z, law = read_lags(filtered, lags), filtered.run.z, filtered.law()
+    figure, (series, quantiles, *correlograms) = drawing.panels(4, columns=2)
+    series.plot(time_axis(filtered), z, color=BLUE, lw=0.5)
+    series.set_title("Standardised residuals")
+    series.tick_params(axis="x", labelrotation=30)
+    expected = law.scale * law.distribution.ppf((np.arange(z.size) + 0.5) / z.size, law.shape)
+    quantiles.plot(expected, np.sort(z), ".", color=BLUE, ms=3)
+    quantiles.axline((0, 0), slope=1, color=RED, lw=1)
+    quantiles.set(title="Quantiles", xlabel=law.distribution.name, ylabel="residuals")
+    reach = 1.96 / np.sqrt(z.size)
+    for ax, values, name in zip(correlograms, (z, z * z), ("z", "z\N{SUPERSCRIPT TWO}")):
+        ax.axhspan(-reach, reach, color=GREY, alpha=0.3, lw=0)
+        ax.bar(
+            np.arange(1, lags + 1),
+            autocorrelations(stats.rankdata(values), lags),
+            0.5,
+            color=BLUE,
         )
-        for positions, label, style in groups:
-            if positions.size:
-                ax.scatter(times[positions], run.resid[positions], label=label, zorder=3, **style)
-        ax.set_title(
-            drawing.plain(
-                f"{self.model._sample.name}: {self._process.vol.name}, {self.model._label}"
-            )
+        ax.set(title=f"Rank autocorrelation of {name}", xlabel="lag")
+        ax.xaxis.get_major_locator().set_params(integer=True)
+    return figure
+
+
+def plot_hill(filtered: Filtered, ax: Any = None) -> Any:
+    """Draw the tail index against the number of residuals that it is estimated from.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    ax, chosen = drawing.axes(ax), tail_estimate(filtered)
+    largest = max(chosen.nobs // 8, chosen.tail_size + 2)
+    sizes = np.unique(
+        np.linspace(min(chosen.censored + 8, chosen.tail_size), largest, 120).astype(int)
+    )
+    estimate, lower, upper = np.array(
+        [
+            (e.estimate, e.lower, e.upper)
+            for e in (tail_estimate(filtered, tail_size=m) for m in sizes)
+        ]
+    ).T
+    ax.fill_between(sizes, lower, upper, color=BLUE, alpha=0.2, lw=0, label="95% interval")
+    ax.plot(sizes, estimate, color=BLUE, label="Hill estimate")
+    ax.plot(chosen.tail_size, chosen.estimate, "o", color=BLUE, label="in the summary")
+    ax.axhline(4, color=RED, ls="--", lw=1, label="fourth moment infinite below")
+    ax.set(
+        title="Tail index of the standardised residuals",
+        xlabel="largest residuals used",
+        ylim=(0, None),
+    )
+    ax.legend(frameon=False)
+    return ax.figure
+
+
+def plot_news_impact(filtered: Filtered, ax: Any = None) -> Any:
+    """Draw `news_impact`. Pass the same axes to several fits to compare them.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    ax, curve, cap = drawing.axes(ax), news_impact(filtered), filtered.process.cap
+    label = filtered.process.vol.name + ("" if cap is None else f", cap {cap:g}")
+    ax.plot(curve.index, curve, label=drawing.plain(label))
+    ax.set(title="News impact", xlabel="residual", ylabel="next period's variance")
+    ax.legend(frameon=False)
+    return ax.figure
+
+
+def plot_forecast(
+    filtered: Filtered,
+    horizon: int = 20,
+    *,
+    history: int = 100,
+    method: str = "empirical",
+    simulations: int = 5000,
+    seed: Seed = 0,
+    exog: Any = None,
+    exog_vol: Any = None,
+    ax: Any = None,
+) -> Any:
+    """Draw a fan of future volatility after the recent past.
+
+    Parameters
+    ----------
+    horizon : int
+        Steps ahead.
+    history : int
+        Past periods shown.
+    method, simulations, seed, exog, exog_vol
+        As for `value_at_risk`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    require_paths(1, simulations, whole_number("horizon", horizon, 1))
+    shocks = shock_law(filtered, method).draw(generator(seed), (1, simulations, horizon))
+    paths = np.sqrt(
+        filtered.outlook(filtered.problem.nobs - 1, horizon, exog, exog_vol).simulate(shocks)[1][0]
+    )
+    past = np.sqrt(filtered.run.variance[-whole_number("history", history, 1) :])
+    ax, steps = drawing.axes(ax), np.arange(1, horizon + 1)
+    ax.plot(np.arange(1 - past.size, 2), [*past, paths[0, 0]], color="black", lw=1, label="fitted")
+    for share in (0.95, 0.8, 0.5):
+        band = np.quantile(paths, [0.5 - share / 2, 0.5 + share / 2], axis=0)
+        ax.fill_between(
+            steps,
+            *band,
+            color=BLUE,
+            alpha=0.65 - 0.55 * share,
+            lw=0,
+            label=f"{share:.0%} of paths",
         )
-        ax.margins(x=0.01)
-        drawing.legend_below(ax)
-        return ax.figure
-
-    def plot_diagnostics(self, lags: int = 20) -> Any:
-        """Draw the standardised residuals, their quantiles and their rank autocorrelations.
-
-        Parameters
-        ----------
-        lags : int
-            The number of autocorrelations.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-        """
-        lags, z, law = self._lags(lags), self._run.z, self._law(self._record.params)
-        figure, (series, quantiles, *correlograms) = drawing.panels(4, columns=2)
-        series.plot(self._times, z, color=BLUE, lw=0.5)
-        series.set_title("Standardised residuals")
-        series.tick_params(axis="x", labelrotation=30)
-        expected = law.scale * law.distribution.ppf((np.arange(z.size) + 0.5) / z.size, law.shape)
-        quantiles.plot(expected, np.sort(z), ".", color=BLUE, ms=3)
-        quantiles.axline((0, 0), slope=1, color=RED, lw=1)
-        quantiles.set(title="Quantiles", xlabel=law.distribution.name, ylabel="residuals")
-        reach = 1.96 / np.sqrt(z.size)
-        for ax, values, name in zip(correlograms, (z, z * z), ("z", "z\N{SUPERSCRIPT TWO}")):
-            ax.axhspan(-reach, reach, color=GREY, alpha=0.3, lw=0)
-            ax.bar(
-                np.arange(1, lags + 1),
-                autocorrelations(stats.rankdata(values), lags),
-                0.5,
-                color=BLUE,
-            )
-            ax.set(title=f"Rank autocorrelation of {name}", xlabel="lag")
-            ax.xaxis.get_major_locator().set_params(integer=True)
-        return figure
-
-    def plot_hill(self, ax: Any = None) -> Any:
-        """Draw the tail index against the number of residuals that it is estimated from.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-        """
-        ax, chosen = drawing.axes(ax), self.tail_estimate()
-        largest = max(chosen.nobs // 8, chosen.tail_size + 2)
-        sizes = np.unique(
-            np.linspace(min(chosen.censored + 8, chosen.tail_size), largest, 120).astype(int)
-        )
-        estimate, lower, upper = np.array(
-            [
-                (e.estimate, e.lower, e.upper)
-                for e in (self.tail_estimate(tail_size=m) for m in sizes)
-            ]
-        ).T
-        ax.fill_between(sizes, lower, upper, color=BLUE, alpha=0.2, lw=0, label="95% interval")
-        ax.plot(sizes, estimate, color=BLUE, label="Hill estimate")
-        ax.plot(chosen.tail_size, chosen.estimate, "o", color=BLUE, label="in the summary")
-        ax.axhline(4, color=RED, ls="--", lw=1, label="fourth moment infinite below")
-        ax.set(
-            title="Tail index of the standardised residuals",
-            xlabel="largest residuals used",
-            ylim=(0, None),
-        )
-        ax.legend(frameon=False)
-        return ax.figure
-
-    def news_impact(self, shocks: Any = None) -> pd.Series:
-        """Next period's variance as a function of this period's residual.
-
-        The past is held at the median fitted variance, and variance regressors at their means.
-
-        Parameters
-        ----------
-        shocks : array_like, optional
-            Residuals, in the data's units. By default, six standard deviations either way.
-
-        Returns
-        -------
-        pandas.Series
-            Variances, indexed by the residual.
-        """
-        process, variance, params = self._process, self._typical_variance, self._record.params
-        vol, (_, p, loadings) = process.vol, process.split(params)
-        e = (
-            np.linspace(-6, 6, 241) * np.sqrt(variance)
-            if shocks is None
-            else np.array(shocks, dtype=float, ndmin=1)
-        )
-        level = vol.to_level(p, variance)
-        older = sum(
-            vol.expected_carry(p, lag, level, self._law(params)) for lag in range(1, vol.order)
-        )
-        steady = vol.intercept(p) + older + loadings @ self._run.data.exog_vol.mean(axis=1)
-        following = vol.to_variance(p, steady + process.news(p, e, variance, level)[0])
-        return pd.Series(following, pd.Index(e, name="residual"), name="variance")
-
-    def plot_news_impact(self, ax: Any = None) -> Any:
-        """Draw `news_impact`. Pass the same axes to several fits to compare them.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-        """
-        ax, curve, cap = drawing.axes(ax), self.news_impact(), self._process.cap
-        label = self._process.vol.name + ("" if cap is None else f", cap {cap:g}")
-        ax.plot(curve.index, curve, label=drawing.plain(label))
-        ax.set(title="News impact", xlabel="residual", ylabel="next period's variance")
-        ax.legend(frameon=False)
-        return ax.figure
-
-    def plot_forecast(
-        self,
-        horizon: int = 20,
-        *,
-        history: int = 100,
-        method: str = "empirical",
-        simulations: int = 5000,
-        seed: Seed = 0,
-        exog: Any = None,
-        exog_vol: Any = None,
-        ax: Any = None,
-    ) -> Any:
-        """Draw a fan of future volatility after the recent past.
-
-        Parameters
-        ----------
-        horizon : int
-            Steps ahead.
-        history : int
-            Past periods shown.
-        method, simulations, seed, exog, exog_vol
-            As for `value_at_risk`.
-        ax : matplotlib.axes.Axes, optional
-            Where to draw.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-        """
-        self._require_paths(1, simulations, whole_number("horizon", horizon, 1))
-        shocks = self._shock_law(method).draw(generator(seed), (1, simulations, horizon))
-        paths = np.sqrt(
-            self._outlook(self.nobs - 1, horizon, exog, exog_vol).simulate(shocks)[1][0]
-        )
-        past = np.sqrt(self._run.variance[-whole_number("history", history, 1) :])
-        ax, steps = drawing.axes(ax), np.arange(1, horizon + 1)
-        ax.plot(
-            np.arange(1 - past.size, 2), [*past, paths[0, 0]], color="black", lw=1, label="fitted"
-        )
-        for share in (0.95, 0.8, 0.5):
-            band = np.quantile(paths, [0.5 - share / 2, 0.5 + share / 2], axis=0)
-            ax.fill_between(
-                steps,
-                *band,
-                color=BLUE,
-                alpha=0.65 - 0.55 * share,
-                lw=0,
-                label=f"{share:.0%} of paths",
-            )
-        ax.plot(steps, np.median(paths, axis=0), color=BLUE, label="median")
-        origin = drawing.plain(self.model._sample.label(-1))
-        ax.set(title="Volatility forecast", xlabel=f"periods after {origin}", ylabel="volatility")
-        ax.legend(frameon=False)
-        return ax.figure
+    ax.plot(steps, np.median(paths, axis=0), color=BLUE, label="median")
+    origin = drawing.plain(filtered.problem.sample.label(-1))
+    ax.set(title="Volatility forecast", xlabel=f"periods after {origin}", ylabel="volatility")
+    ax.legend(frameon=False)
+    return ax.figure

@@ -6,17 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._fitting.filtered import Filtered
 from .._input.messages import warn
 from .._input.options import choose, flag, generator, number_between, whole_number
 from .._processes.shocks import CappedShocks
 from .._typing import Array, Seed
-from .core import WILD_SHOCK
 from .forecast_tables import step_names
-from .forecasting import Forecasting
+from .forecasting import require_paths
 from .lower_tail import LowerTail
 
 METHODS = ("empirical", "parametric", "tail")
 _TOLERATED_EFFECT = 1.2
+# In conditional standard deviations: a residual this large is more likely an error than news.
+WILD_SHOCK = 10.0
 
 
 def read_level(level: Any) -> float:
@@ -84,136 +86,137 @@ class _FittedTail(_Empirical):
         return draws
 
 
-class Risk(Forecasting):
-    """Losses are positive numbers, dated the period that they apply to."""
+def shock_law(filtered: Filtered, method: str) -> _ShockLaw:
+    method = choose("method", method, METHODS)
+    if method == "parametric":
+        return _Parametric(filtered.law())
+    return _Empirical(filtered.shocks) if method == "empirical" else _FittedTail(filtered.shocks)
 
-    def _shock_law(self, method: str) -> _ShockLaw:
-        method = choose("method", method, METHODS)
-        if method == "parametric":
-            return _Parametric(self._law(self._record.params))
-        return _Empirical(self._shocks) if method == "empirical" else _FittedTail(self._shocks)
 
-    def value_at_risk(
-        self,
-        level: float = 0.01,
-        method: str = "empirical",
-        *,
-        horizon: int | None = None,
-        cumulative: bool = True,
-        simulations: int = 100_000,
-        seed: Seed = 0,
-        exog: Any = None,
-        exog_vol: Any = None,
-    ) -> Any:
-        """The loss that is exceeded with probability `level`, as a positive number.
+def value_at_risk(
+    filtered: Filtered,
+    level: float = 0.01,
+    method: str = "empirical",
+    *,
+    horizon: int | None = None,
+    cumulative: bool = True,
+    simulations: int = 100_000,
+    seed: Seed = 0,
+    exog: Any = None,
+    exog_vol: Any = None,
+) -> Any:
+    """The loss that is exceeded with probability `level`, as a positive number.
 
-        In sample, the figure dated t is for period t and uses the returns before t. The
-        parameters, the backcast and the law of the shocks come from the estimation sample;
-        after `append` they are all in the past.
+    In sample, the figure dated t is for period t and uses the returns before t. The
+    parameters, the backcast and the law of the shocks come from the estimation sample;
+    after `append` they are all in the past.
 
-        Parameters
-        ----------
-        level : float
-            The tail probability: 0.01 for 99% value at risk.
-        method : {"empirical", "parametric", "tail"}
-            The law of the shocks: the standardised residuals, the fitted distribution, or the
-            residuals with a generalised Pareto lower tail, for far quantiles.
-        horizon : int, optional
-            Look this many steps past the end of the sample. Steps after the first are simulated.
-        cumulative : bool
-            With `horizon`, whether step k is the loss summed over k periods or in period k alone.
-        simulations : int
-            The number of paths.
-        seed : int or random generator
-            Fixed by default, so that a report does not change when it is run again.
-        exog, exog_vol : array_like, optional
-            Future regressors, as for `forecast`.
+    Parameters
+    ----------
+    level : float
+        The tail probability: 0.01 for 99% value at risk.
+    method : {"empirical", "parametric", "tail"}
+        The law of the shocks: the standardised residuals, the fitted distribution, or the
+        residuals with a generalised Pareto lower tail, for far quantiles.
+    horizon : int, optional
+        Look this many steps past the end of the sample. Steps after the first are simulated.
+    cumulative : bool
+        With `horizon`, whether step k is the loss summed over k periods or in period k alone.
+    simulations : int
+        The number of paths.
+    seed : int or random generator
+        Fixed by default, so that a report does not change when it is run again.
+    exog, exog_vol : array_like, optional
+        Future regressors, as for `forecast`.
 
-        Returns
-        -------
-        pandas.Series or numpy.ndarray
-            On the input's index, or with `horizon` on the steps h.1, h.2, ...
-        """
-        return self._loss(
-            False, level, method, horizon, cumulative, simulations, seed, exog, exog_vol
+    Returns
+    -------
+    pandas.Series or numpy.ndarray
+        On the input's index, or with `horizon` on the steps h.1, h.2, ...
+    """
+    return _loss(
+        filtered, False, level, method, horizon, cumulative, simulations, seed, exog, exog_vol
+    )
+
+
+def expected_shortfall(
+    filtered: Filtered,
+    level: float = 0.01,
+    method: str = "empirical",
+    *,
+    horizon: int | None = None,
+    cumulative: bool = True,
+    simulations: int = 100_000,
+    seed: Seed = 0,
+    exog: Any = None,
+    exog_vol: Any = None,
+) -> Any:
+    """The mean loss beyond the value at risk, as a positive number.
+
+    Parameters
+    ----------
+    level, method, horizon, cumulative, simulations, seed, exog, exog_vol
+        As for `value_at_risk`, whose conventions it shares.
+
+    Returns
+    -------
+    pandas.Series or numpy.ndarray
+    """
+    return _loss(
+        filtered, True, level, method, horizon, cumulative, simulations, seed, exog, exog_vol
+    )
+
+
+def _warn_if_one_residual_decides(
+    filtered: Filtered, law: _ShockLaw, level: float, shortfall: bool, shock: float
+) -> None:
+    """A cap keeps a bad tick out of the variance, but not out of the law of the shocks."""
+    if not isinstance(law, _Empirical) or law.z.min() > -WILD_SHOCK * filtered.scale:
+        return
+    tamed = np.maximum(law.z, np.partition(law.z, 1)[1])
+    without = type(law)(tamed).lower_tail(level)[shortfall]
+    if shock < _TOLERATED_EFFECT * without:
+        warn(
+            f"One standardised residual, {law.z.min():.0f}, raises this figure by "
+            f"{shock / without - 1:.0%}. If it is a data error, correct it, or fit dist='t' "
+            "and use method='parametric'."
         )
 
-    def expected_shortfall(
-        self,
-        level: float = 0.01,
-        method: str = "empirical",
-        *,
-        horizon: int | None = None,
-        cumulative: bool = True,
-        simulations: int = 100_000,
-        seed: Seed = 0,
-        exog: Any = None,
-        exog_vol: Any = None,
-    ) -> Any:
-        """The mean loss beyond the value at risk, as a positive number.
 
-        Parameters
-        ----------
-        level, method, horizon, cumulative, simulations, seed, exog, exog_vol
-            As for `value_at_risk`, whose conventions it shares.
-
-        Returns
-        -------
-        pandas.Series or numpy.ndarray
-        """
-        return self._loss(
-            True, level, method, horizon, cumulative, simulations, seed, exog, exog_vol
-        )
-
-    def _warn_if_one_residual_decides(
-        self, law: _ShockLaw, level: float, shortfall: bool, shock: float
-    ) -> None:
-        """A cap keeps a bad tick out of the variance, but not out of the law of the shocks."""
-        if not isinstance(law, _Empirical) or law.z.min() > -WILD_SHOCK * self.model._shock_scale:
-            return
-        tamed = np.maximum(law.z, np.partition(law.z, 1)[1])
-        without = type(law)(tamed).lower_tail(level)[shortfall]
-        if shock < _TOLERATED_EFFECT * without:
-            warn(
-                f"One standardised residual, {law.z.min():.0f}, raises this figure by "
-                f"{shock / without - 1:.0%}. If it is a data error, correct it, or fit dist='t' "
-                "and use method='parametric'."
+def _loss(
+    filtered: Filtered,
+    shortfall: bool,
+    level: float,
+    method: str,
+    horizon: int | None,
+    cumulative: bool,
+    simulations: int,
+    seed: Seed,
+    exog: Any,
+    exog_vol: Any,
+) -> Any:
+    level, law, run = read_level(level), shock_law(filtered, method), filtered.run
+    shock, name = (
+        law.lower_tail(level)[shortfall],
+        "expected_shortfall" if shortfall else "value_at_risk",
+    )
+    _warn_if_one_residual_decides(filtered, law, level, shortfall, shock)
+    if horizon is None:
+        if exog is not None or exog_vol is not None:
+            raise ValueError(
+                "Future regressors need a horizon: pass horizon=1 for the next period."
             )
+        return filtered.problem.sample.spread(-filtered.mean - shock * np.sqrt(run.variance), name)
 
-    def _loss(
-        self,
-        shortfall: bool,
-        level: float,
-        method: str,
-        horizon: int | None,
-        cumulative: bool,
-        simulations: int,
-        seed: Seed,
-        exog: Any,
-        exog_vol: Any,
-    ) -> Any:
-        level, law, run = read_level(level), self._shock_law(method), self._run
-        shock, name = (
-            law.lower_tail(level)[shortfall],
-            "expected_shortfall" if shortfall else "value_at_risk",
-        )
-        self._warn_if_one_residual_decides(law, level, shortfall, shock)
-        if horizon is None:
-            if exog is not None or exog_vol is not None:
-                raise ValueError(
-                    "Future regressors need a horizon: pass horizon=1 for the next period."
-                )
-            return self.model._sample.spread(-self._mean - shock * np.sqrt(run.variance), name)
-
-        horizon = whole_number("horizon", horizon, 1)
-        self._require_paths(1, simulations, horizon)
-        if horizon > 1 and level * simulations < 10:
-            raise ValueError(f"level={level:g} needs at least {int(10 / level) + 1:,} simulations.")
-        outlook = self._outlook(self.nobs - 1, horizon, exog, exog_vol)
-        # The first step is exact: it is the return at the shock's own quantile.
-        first_step = outlook.returns(*outlook.simulate(np.full((1, 1, horizon), shock)))[0, 0, 0]
-        shocks = law.draw(generator(seed), (1, simulations if horizon > 1 else 1, horizon))
-        paths = outlook.returns(*outlook.simulate(shocks))[0]
-        paths = paths.cumsum(axis=1) if flag("cumulative", cumulative) else paths
-        later = [_Empirical(step).lower_tail(level)[shortfall] for step in paths.T[1:]]
-        return pd.Series(-np.array([first_step, *later]), step_names(horizon), name=name)
+    horizon = whole_number("horizon", horizon, 1)
+    require_paths(1, simulations, horizon)
+    if horizon > 1 and level * simulations < 10:
+        raise ValueError(f"level={level:g} needs at least {int(10 / level) + 1:,} simulations.")
+    outlook = filtered.outlook(filtered.problem.nobs - 1, horizon, exog, exog_vol)
+    # The first step is exact: it is the return at the shock's own quantile.
+    first_step = outlook.returns(*outlook.simulate(np.full((1, 1, horizon), shock)))[0, 0, 0]
+    shocks = law.draw(generator(seed), (1, simulations if horizon > 1 else 1, horizon))
+    paths = outlook.returns(*outlook.simulate(shocks))[0]
+    paths = paths.cumsum(axis=1) if flag("cumulative", cumulative) else paths
+    later = [_Empirical(step).lower_tail(level)[shortfall] for step in paths.T[1:]]
+    return pd.Series(-np.array([first_step, *later]), step_names(horizon), name=name)

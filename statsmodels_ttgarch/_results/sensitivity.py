@@ -1,16 +1,20 @@
 """How the estimates depend on the trimming."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._fitting.estimate import estimate
+from .._fitting.filtered import Filtered
+from .._values import Value
 from . import drawing
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class TrimmingSensitivity:
+class TrimmingSensitivity(Value):
     """Estimates across the trimming fraction. Each table has a row for each fraction.
 
     Attributes
@@ -57,3 +61,35 @@ class TrimmingSensitivity:
 
     def __repr__(self) -> str:
         return repr(self.table)
+
+
+def trimming_sensitivity(
+    filtered: Filtered, fractions: Sequence[float] = (0.01, 0.025, 0.05, 0.1, 0.2)
+) -> TrimmingSensitivity:
+    """Fit again with more and less trimming, to see whether a conclusion depends on it.
+
+    Parameters
+    ----------
+    fractions : sequence of float
+        Values of the paper's lambda in ``k2 = lambda * n / ln n``. The default fit has 0.025.
+
+    Returns
+    -------
+    TrimmingSensitivity
+        Print it, or call its ``plot()``.
+    """
+    filtered.require_own_fit("Trimming sensitivity")
+    problem, method, options = filtered.problem, filtered.fit.method, filtered.fit.options
+    fits = [estimate(problem, method.with_fraction(value), options) for value in fractions]
+    rows = [
+        dict(zip(("k1", "k2"), fit.method.criterion(problem.nobs).fractiles))
+        | dict(zip(problem.names, fit.params))
+        | {
+            "persistence": Filtered(problem, fit).persistence(fit.params),
+            "converged": fit.outcome.converged,
+        }
+        for fit in fits
+    ]
+    index = pd.Index(fractions, name="fraction")
+    errors = pd.DataFrame([fit.errors for fit in fits], index, list(problem.names))
+    return TrimmingSensitivity(pd.DataFrame(rows, index), errors)

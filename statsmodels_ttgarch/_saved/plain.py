@@ -1,116 +1,145 @@
 """Values as builtin types, so that a saved file depends on no version of NumPy or pandas."""
 
-import contextlib
 import dataclasses
+import importlib
+import pickle
+import types
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._criteria.trimming import Trimming
+from .._values import Versioned, assembled, lasting
+from . import user_code
+from .classes import BY_KEY, KEYS
+from .indexes import index_fields, restored_index
+
+_BUILTIN = (type(None), bool, int, float, str, bytes)
 
 
-def encode(value: Any) -> Any:
-    """Builtin types only; anything else becomes a dict with a "$" tag."""
-    if isinstance(value, np.generic):
-        return value.item()
-    if isinstance(value, dict):
-        return {key: encode(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return (list if isinstance(value, list) else tuple)(map(encode, value))
-    if isinstance(value, np.ndarray):
-        if value.dtype == object:
-            return {"$": "objects", "items": encode(value.tolist())}
-        return {
-            "$": "array",
-            "dtype": value.dtype.str,
-            "shape": value.shape,
-            "bytes": value.tobytes(),
-        }
-    if isinstance(value, pd.Index):
-        return {"$": "index", "names": list(value.names), **encode(_index_fields(value))}
-    if isinstance(value, pd.DataFrame):
-        columns = {name: _column_fields(column) for name, column in value.items()}
-        return {"$": "frame", "index": encode(value.index), "columns": encode(columns)}
-    if isinstance(value, Trimming):
-        return {"$": "trimming", "fields": encode(dataclasses.asdict(value))}
-    if callable(value):
-        import cloudpickle
+def encode(value: Any, done: dict[int, tuple[Any, Any]] | None = None) -> Any:
+    """Builtin types, with a "$" tag on each dict that stands for something else.
 
-        return {"$": "function", "bytes": cloudpickle.dumps(value)}
-    return value
-
-
-def _column_fields(column: pd.Series) -> tuple[Any, ...]:
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        return column.cat.codes.to_numpy(), column.cat.categories, column.cat.ordered
-    return (pd.Index(column, dtype=column.dtype),)
-
-
-def _index_fields(index: pd.Index) -> dict[str, Any]:
-    if isinstance(index, pd.RangeIndex):
-        return {"kind": "range", "values": (index.start, index.stop, index.step)}
-    if isinstance(index, pd.MultiIndex):
-        return {
-            "kind": "multi",
-            "values": [index.get_level_values(i) for i in range(index.nlevels)],
-        }
-    if isinstance(index, pd.DatetimeIndex):
-        # A named zone is kept as its name; a fixed offset is a datetime object already.
-        zone = getattr(index.tz, "key", None) or getattr(index.tz, "zone", None) or index.tz
-        naive = index if index.tz is None else index.tz_convert(None)
-        return {"kind": "dates", "values": naive.to_numpy(), "zone": zone, "freq": index.freqstr}
-    if isinstance(index, pd.PeriodIndex):
-        return {"kind": "periods", "values": index.to_timestamp().to_numpy(), "freq": index.freqstr}
-    return {"kind": "plain", "values": np.asarray(index), "object": index.dtype == object}
-
-
-def decode(value: Any) -> Any:
-    """The inverse of `encode`."""
-    if isinstance(value, list | tuple):
-        return type(value)(map(decode, value))
-    if not isinstance(value, dict):
+    What is neither ours nor NumPy's nor pandas' is left to pickle. `done` keeps shared objects
+    shared, and alive while their ids are in use.
+    """
+    if type(value) in _BUILTIN:
         return value
-    fields = {key: decode(item) for key, item in value.items()}
+    done = {} if done is None else done
+    if id(value) not in done:
+        if type(value) in (list, tuple):
+            plain: Any = type(value)(encode(item, done) for item in value)
+        elif (fields := _fields(value)) is not None:
+            plain = {key: encode(item, done) for key, item in fields.items()}
+        else:
+            plain = value.item() if isinstance(value, np.number | np.bool_ | np.str_) else value
+        done[id(value)] = value, plain
+    return done[id(value)][1]
+
+
+def _fields(value: Any) -> dict[Any, Any] | None:
+    if type(value) is dict:
+        return {"$": "dict", "items": list(value.items())} if "$" in value else value
+    if type(value) in KEYS or isinstance(value, Versioned):
+        return {"$": "instance", "class": type(value), "attributes": _attributes(value)}
+    if isinstance(value, type) and (known := next(filter(KEYS.get, value.__mro__), None)):
+        own = None if value is known else user_code.stored(value)
+        return {"$": "class", "key": KEYS[known], "own": own}
+    if type(value) is np.ndarray and value.dtype == object:
+        return {"$": "objects", "items": value.ravel().tolist(), "shape": value.shape}
+    if type(value) is np.ndarray and value.dtype.names is None:
+        layout = {"dtype": value.dtype.str, "shape": value.shape}
+        return {"$": "array", **layout, "bytes": value.tobytes()}
+    if isinstance(value, pd.Index):
+        return {"$": "index", "names": list(value.names), **index_fields(value)}
+    if isinstance(value, pd.Series):
+        return {"$": "series", "values": _column(value), "index": value.index, "name": value.name}
+    if isinstance(value, pd.DataFrame):
+        values = [_column(column) for _, column in value.items()]
+        return {"$": "table", "values": values, "index": value.index, "columns": value.columns}
+    if isinstance(value, np.random.Generator):
+        return {"$": "generator", "state": value.bit_generator.state}
+    if isinstance(value, np.random.RandomState):
+        return {"$": "random state", "state": value.get_state(legacy=False)}
+    if isinstance(value, types.ModuleType):
+        return {"$": "module", "name": value.__name__}
+    return {"$": "code", **user_code.stored(value)} if callable(value) else None
+
+
+def _attributes(value: Any) -> dict[str, Any]:
+    if dataclasses.is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    return dict(zip(value.__match_args__, value)) if isinstance(value, tuple) else lasting(value)  # type: ignore[attr-defined]
+
+
+def _column(column: pd.Series) -> Any:
+    plain = isinstance(column.dtype, np.dtype) and column.dtype.kind != "O"
+    return (
+        column.to_numpy()
+        if plain
+        else pd.Index(column.rename(None), dtype=column.dtype, tupleize_cols=False)
+    )
+
+
+def decode(value: Any, done: dict[int, Any] | None = None) -> Any:
+    """The inverse of `encode`."""
+    done = {} if done is None else done
+    if type(value) in (list, tuple):
+        return type(value)(decode(item, done) for item in value)
+    if type(value) is dict and id(value) not in done:
+        done[id(value)] = _built({key: decode(item, done) for key, item in value.items()})
+    return done[id(value)] if type(value) is dict else value
+
+
+def _built(fields: dict[Any, Any]) -> Any:
     match fields.get("$"):
+        case "dict":
+            return dict(fields["items"])
+        case "instance":
+            cls, attributes = fields["class"], fields["attributes"]
+            return cls(**attributes) if issubclass(cls, tuple) else assembled(cls, attributes)
+        case "class":
+            known = BY_KEY[fields["key"]]
+            return user_code.recovered_class(fields["own"], known) if fields["own"] else known
         case "array":
             return np.frombuffer(fields["bytes"], fields["dtype"]).reshape(fields["shape"]).copy()
         case "objects":
-            return np.fromiter(fields["items"], dtype=object, count=len(fields["items"]))
+            items = np.fromiter(fields["items"], dtype=object, count=len(fields["items"]))
+            return items.reshape(fields.get("shape", -1))
         case "index":
-            return _restore_index(fields).set_names(fields["names"])
+            return restored_index(fields).set_names(fields["names"])
+        case "series":
+            values = fields["values"]
+            return pd.Series(values, fields["index"], values.dtype, fields["name"])
+        case "table":
+            rows = range(len(fields["index"]))
+            columns = {i: pd.Series(v, dtype=v.dtype) for i, v in enumerate(fields["values"])}
+            return (
+                pd.DataFrame(columns, rows)
+                .set_axis(fields["index"])
+                .set_axis(fields["columns"], axis=1)
+            )
+        case "generator" | "random state":
+            bits = getattr(np.random, fields["state"]["bit_generator"])()
+            if fields["$"] == "generator":
+                bits.state = fields["state"]
+                return np.random.Generator(bits)
+            (legacy := np.random.RandomState(bits)).set_state(fields["state"])
+            return legacy
+        case "module":
+            return importlib.import_module(fields["name"])
+        case "code":
+            return user_code.recovered_function(fields)
+        # The rest are format 1's.
         case "frame":
             columns = {
                 name: pd.Categorical.from_codes(*parts) if len(parts) > 1 else pd.Series(parts[0])
                 for name, parts in fields["columns"].items()
             }
-            return pd.DataFrame(columns, index=range(len(fields["index"]))).set_axis(
-                fields["index"]
-            )
+            return pd.DataFrame(columns, range(len(fields["index"]))).set_axis(fields["index"])
         case "trimming":
             return Trimming(**fields["fields"])
         case "function":
-            import cloudpickle
-
-            return cloudpickle.loads(fields["bytes"])
+            return pickle.loads(fields["bytes"])
     return fields
-
-
-def _restore_index(fields: dict[str, Any]) -> pd.Index:
-    values = fields["values"]
-    match fields["kind"]:
-        case "range":
-            return pd.RangeIndex(*values)
-        case "multi":
-            return pd.MultiIndex.from_arrays(values)
-        case "periods":
-            return pd.DatetimeIndex(values).to_period(fields["freq"])
-        case "dates":
-            dates = pd.DatetimeIndex(values)
-            if fields["zone"] is not None:
-                dates = dates.tz_localize("UTC").tz_convert(fields["zone"])
-            # A custom calendar, or an alias that this pandas has renamed, is not worth an error.
-            with contextlib.suppress(ValueError):
-                dates = pd.DatetimeIndex(dates, freq=fields["freq"])
-            return dates
-    return pd.Index(values, dtype=object if fields["object"] else None)

@@ -42,7 +42,8 @@ class System(Protocol):
         """The equations at `theta`, or None where they are undefined."""
 
 
-class Solution(NamedTuple):
+@dataclass(frozen=True)
+class Solution:
     """Where the solver stopped. `remaining` is the step still asked for, in standard errors."""
 
     theta: Array

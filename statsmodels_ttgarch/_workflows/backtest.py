@@ -12,6 +12,7 @@ from .._results import drawing
 from .._results.hypothesis import HypothesisTest
 from .._results.tables import Report, Table, number
 from .._typing import Array
+from .._values import Value
 from . import coverage_tests
 
 
@@ -21,7 +22,7 @@ def risk_column(measure: str, level: float) -> str:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Backtest:
+class Backtest(Value):
     """One-step forecasts, each dated the period that it is for and made from earlier data only.
 
     Where a method takes a `level`, the default is the first of `levels`.

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special, stats
 
+from .._estimators.recipe import Recipe, reason
 from .._input.options import choose, number_between, parameter_vector, whole_number
 from .._input.sample import Sample
 from .._processes.distributions import read_distribution
@@ -18,11 +19,11 @@ from .._processes.simulation import Errors, simulate
 from .._processes.variance import VarianceModel, read_variance
 from .._running import job_seeds, run_all
 from .._typing import Seed
-from .recipe import Recipe, reason
+from .._values import Value
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class MonteCarlo:
+class MonteCarlo(Value):
     """Estimates from simulated samples. Tables are indexed by (estimator, replication).
 
     Fits that did not converge are counted and stay in every statistic. A fit that raised an
@@ -136,23 +137,16 @@ def _replicate(
     sample, outcomes = Sample.of(truth["data"].to_numpy(copy=True)), list[tuple[Any, ...]]()
     for recipe in recipes:
         try:
-            fit = recipe.fit(recipe.model(sample))
+            filtered = recipe.fit(sample)[1]
         except ValueError as error:
             outcomes.append(({}, {}, (False, reason(error), np.nan)))
             continue
-        gaps = np.log(fit._run.variance / truth["volatility"].to_numpy()[-fit.nobs :] ** 2)
-        status = (
-            fit.converged,
-            "" if fit.converged else fit._record.message,
-            float(np.sqrt(np.mean(gaps**2))),
+        fit, names = filtered.fit, filtered.problem.names
+        gaps = np.log(
+            filtered.run.variance / truth["volatility"].to_numpy()[-fit.outcome.nobs :] ** 2
         )
-        outcomes.append(
-            (
-                dict(zip(fit._names, fit._record.params)),
-                dict(zip(fit._names, np.sqrt(fit._variances))),
-                status,
-            )
-        )
+        status = not fit.reason, fit.reason, float(np.sqrt(np.mean(gaps**2)))
+        outcomes.append((dict(zip(names, fit.params)), dict(zip(names, fit.errors)), status))
     return outcomes
 
 

@@ -1,6 +1,7 @@
 """One model fitted to many series."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -8,70 +9,65 @@ import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
-from .. import _saved
+from .._estimators.recipe import Recipe, reason
+from .._fitting.filtered import Filtered
+from .._fitting.problem import parameter_names
 from .._input.messages import DataWarning, collecting, warn
 from .._input.numbers import split_columns
 from .._input.options import whole_number
 from .._results.forecast_tables import step_names
-from .._results.results import GARCHResults
+from .._results.results import GARCHResults, filtered_of
 from .._running import run_all
-from .recipe import Recipe, reason
+from .._values import Value, Versioned
 
 
-class _Outcome(NamedTuple):
-    params: dict[str, float]
-    bse: dict[str, float]
-    converged: bool
-    nobs: int
+class _Attempt(NamedTuple):
+    results: GARCHResults | None
     reason: str
     warnings: str
-    state: dict[str, Any] | None
 
 
-def _fit_one(recipe: Recipe, series: Any) -> _Outcome:
+def _fit_one(recipe: Recipe, series: Any) -> _Attempt:
     with collecting() as messages:
         try:
-            fit = recipe.fit(recipe.model(series))
+            blueprint, filtered = recipe.fit(series)
         except Exception as error:  # one bad series must cost the others nothing
-            return _Outcome({}, {}, False, 0, reason(error), " ".join(messages), None)
-    record, names = fit._record, fit.model._names_for("y")
-    params, bse = (
-        dict(zip(names, values.tolist())) for values in (record.params, np.sqrt(fit._variances))
-    )
-    why = "" if record.converged else record.message
-    return _Outcome(
-        params,
-        bse,
-        record.converged,
-        record.nobs,
-        why,
-        " ".join(messages),
-        _saved.results_state(fit),
-    )
+            return _Attempt(None, reason(error), " ".join(messages))
+    # A market's worth of cached arrays is not worth keeping.
+    lean = Filtered(replace(filtered.problem), filtered.fit)
+    return _Attempt(GARCHResults(blueprint, lean), filtered.fit.reason, " ".join(messages))
 
 
-class _Fits(Mapping[Any, GARCHResults]):
-    """Results that are rebuilt from their saved state when they are first asked for."""
+def _by_shared_names(results: GARCHResults | None, errors: bool) -> dict[str, float]:
+    """Estimates or their standard errors, with lags named as if every series were called y."""
+    if results is None:
+        return {}
+    problem, fit = filtered_of(results).problem, filtered_of(results).fit
+    anonymous, intercept = replace(problem.sample, name="y"), problem.reader.intercept
+    names = parameter_names(anonymous, problem.process, problem.distribution, intercept)
+    return dict(zip(names, (fit.errors if errors else fit.params).tolist()))
 
-    def __init__(self, outcomes: dict[Any, _Outcome]) -> None:
-        self._outcomes, self._built = outcomes, dict[Any, GARCHResults]()
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fits(Versioned, Mapping[Any, GARCHResults]):
+    """The results of each series that has them. Asking for another gives its reason."""
+
+    _results: dict[Any, GARCHResults]
+    _reasons: dict[Any, str]
 
     def __getitem__(self, name: Any) -> GARCHResults:
-        outcome = self._outcomes[name]
-        if outcome.state is None:
-            raise KeyError(f"{name!r} has no fit: {outcome.reason}")
-        if name not in self._built:
-            self._built[name] = _saved.restore_results(outcome.state)
-        return self._built[name]
+        if name in self._reasons:
+            raise KeyError(f"{name!r} has no fit: {self._reasons[name]}")
+        return self._results[name]
 
     def __iter__(self) -> Iterator[Any]:
-        return (name for name, outcome in self._outcomes.items() if outcome.state is not None)
+        return iter(self._results)
 
     def __len__(self) -> int:
-        return sum(1 for _ in self)
+        return len(self._results)
 
 
-class ManyResults:
+class ManyResults(Value):
     """Fits to many series. Each table has a row for each series; ``results[name]`` is one fit.
 
     Attributes
@@ -85,14 +81,17 @@ class ManyResults:
         The results of each series that has them.
     """
 
-    def __init__(self, index: pd.Index, outcomes: list[_Outcome]) -> None:
-        self.params = pd.DataFrame([outcome.params for outcome in outcomes], index)
-        self.bse = pd.DataFrame([outcome.bse for outcome in outcomes], index)
-        columns = ["converged", "nobs", "reason", "warnings"]
-        self.status = pd.DataFrame(
-            {key: [getattr(o, key) for o in outcomes] for key in columns}, index
+    def __init__(self, index: pd.Index, attempts: list[_Attempt]) -> None:
+        self.params, self.bse = (
+            pd.DataFrame([_by_shared_names(a.results, errors) for a in attempts], index)
+            for errors in (False, True)
         )
-        self.fits: Mapping[Any, GARCHResults] = _Fits(dict(zip(index, outcomes)))
+        rows = [(not why, fit.nobs if fit else 0, why, said) for fit, why, said in attempts]
+        self.status = pd.DataFrame(rows, index, ["converged", "nobs", "reason", "warnings"])
+        self.fits: Mapping[Any, GARCHResults] = Fits(
+            {name: a.results for name, a in zip(index, attempts) if a.results},
+            {name: a.reason for name, a in zip(index, attempts) if not a.results},
+        )
 
     def __getitem__(self, name: Any) -> GARCHResults:
         return self.fits[name]

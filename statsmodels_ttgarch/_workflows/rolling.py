@@ -8,89 +8,84 @@ import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
+from .._estimators.recipe import Recipe, reason
+from .._fitting.estimate import estimate
+from .._fitting.filtered import Filtered
+from .._fitting.fit import Fit
+from .._fitting.method import Method
+from .._fitting.options import Options
+from .._fitting.problem import Problem
 from .._input.dates import next_label
 from .._input.future import future_regressors
 from .._input.messages import warn
 from .._input.options import choose, flag, whole_number
+from .._input.reader import Reader
 from .._input.sample import Regressors, Sample
 from .._input.screening import SHORT_SAMPLE, require_enough
-from .._results.results import GARCHResults
-from .._results.risk import METHODS, read_level
+from .._results.risk import METHODS, read_level, shock_law
 from .._running import run_all
 from .._typing import Array
 from .backtest import Backtest, risk_column
-from .recipe import Recipe, reason
 
 # Warm starts run in chains of a fixed length, so that no result depends on the workers.
 _CHAIN = 10
 
 
 class _Refit(NamedTuple):
-    params: Array | None
+    fit: Fit | None
     reason: str
     forecasts: Array | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Plan:
-    """The model's sample ends with a placeholder for the period after the data."""
+    """The problem's sample ends with a placeholder for the period after the data."""
 
-    recipe: Recipe
-    model: Any
+    problem: Problem
+    method: Method
+    options: Options
     window: int
     every: int
     expanding: bool
     warm: bool
     levels: tuple[float, ...]
-    method: str
+    risk_method: str
 
-    def _model(self, origin: int) -> Any:
+    def _problem(self, origin: int, ahead: int = 0) -> Problem:
         start = 0 if self.expanding else origin - self.window
-        return self.model._on(self.model._sample.part(start, origin).bare())
+        return self.problem.on(self.problem.sample.part(start, origin + ahead).bare())
 
-    def _forecasts(self, fit: GARCHResults, origin: int) -> Array:
+    def _forecasts(self, filtered: Filtered, origin: int) -> Array:
         """Mean, volatility, then VaR and ES at each level, for the periods from `origin` on."""
-        sample = self.model._sample.part(
-            origin - fit.model._sample.y.size, origin + self.every
-        ).bare()
-        longer, law = (
-            fit._continued(fit.model._on(sample, keep_fit=True)),
-            fit._shock_law(self.method),
-        )
-        mean, sd = longer._mean[fit.nobs :], np.sqrt(longer._run.variance[fit.nobs :])
+        longer = filtered.continued(self._problem(origin, self.every)).checked()
+        law, new = shock_law(filtered, self.risk_method), slice(filtered.problem.nobs, None)
+        mean, sd = longer.mean[new], np.sqrt(longer.run.variance[new])
         losses = [-mean - shock * sd for level in self.levels for shock in law.lower_tail(level)]
-        return np.column_stack([mean, sd * fit.model._shock_scale, *losses])
+        return np.column_stack([mean, longer.volatility[new], *losses])
 
     def chain(self, origins: Sequence[int]) -> list[_Refit]:
         refits, start = [], None
         for origin in origins:
             try:
-                model = self._model(origin)
-                model._check_sample()
-                fit = self.recipe.fit(model, start)
-                if start is not None and (not fit.converged or fit._record.unidentified):
-                    fit = self.recipe.fit(model)
-                record = fit._record
-                forecasts = self._forecasts(fit, origin) if fit.converged else None
-                refits.append(
-                    _Refit(record.params, "" if fit.converged else record.message, forecasts)
-                )
-                start = (
-                    record.params
-                    if self.warm and fit.converged and not record.unidentified
-                    else None
-                )
+                problem = self._problem(origin)
+                fit = estimate(problem, self.method, self.options, start)
+                if start is not None and (fit.reason or fit.outcome.unidentified):
+                    fit = estimate(problem, self.method, self.options)
+                forecasts = None if fit.reason else self._forecasts(Filtered(problem, fit), origin)
+                refits.append(_Refit(fit, fit.reason, forecasts))
+                sound = not (fit.reason or fit.outcome.unidentified)
+                start = fit.params if self.warm and sound else None
             except ValueError as error:
                 refits.append(_Refit(None, reason(error)))
         return refits
 
-    def with_old_parameters(self, params: Array | None, origin: int) -> Array | None:
+    def with_old_parameters(self, fit: Fit | None, origin: int) -> Array | None:
+        if fit is None:
+            return None
+        problem = self._problem(origin)
+        footing = replace(fit.footing, linear_mean=problem.linear_mean)
         try:
-            return (
-                None
-                if params is None
-                else self._forecasts(self._model(origin).filter(params), origin)
-            )
+            return self._forecasts(Filtered(problem, replace(fit, footing=footing)), origin)
         except ValueError:
             return None
 
@@ -174,19 +169,16 @@ def rolling_forecast(
             "level is the estimator's level rule. For the value at risk, write levels=."
         )
     recipe = Recipe.read(estimator, options)
-    model, window = recipe.model(endog), whole_number("window", window, 1)
-    sample, every, method = (
-        model._sample,
-        whole_number("refit_every", refit_every, 1),
-        choose("method", method, METHODS),
-    )
+    (_, problem, fit_method), window = recipe.prepare(endog), whole_number("window", window, 1)
+    sample, every = problem.sample, whole_number("refit_every", refit_every, 1)
+    method, expanding = choose("method", method, METHODS), flag("expanding", expanding)
     tails = tuple(read_level(level) for level in np.atleast_1d(levels).tolist())
     if window > sample.y.size:
         raise ValueError(
             f"window={window} is longer than the {sample.y.size} observations. Shorten it."
         )
-    usable = window - model._process.mean.max_lag
-    require_enough(usable, len(model.param_names))
+    usable = window - problem.process.mean.max_lag
+    require_enough(usable, len(problem.names))
     if method == "empirical" and min(tails) * usable < 1:
         raise ValueError(
             f"A level of {min(tails):g} lies beyond a window of {window}. Use method='tail'."
@@ -198,13 +190,9 @@ def rolling_forecast(
         )
 
     extended, next_known = _with_placeholder(sample, {"exog": next_exog, "exog_vol": next_exog_vol})
-    template = model._on(extended)
-    template._formula, expanding = None, flag("expanding", expanding)
-    template._check_variance_regressors()
-    bare = replace(recipe, model_options={})  # the data are in the template already
-    plan = _Plan(
-        bare, template, window, every, expanding, flag("warm_start", warm_start), tails, method
-    )
+    whole, warm = replace(problem, sample=extended, reader=Reader()), flag("warm_start", warm_start)
+    whole.require_filterable()
+    plan = _Plan(whole, fit_method, recipe.options, window, every, expanding, warm, tails, method)
     origins = range(window, sample.y.size + 1, every)
     chains = [origins[i : i + _CHAIN] for i in range(0, len(origins), _CHAIN)]
     refits = [
@@ -220,7 +208,7 @@ def rolling_forecast(
     ]
     values, last_good = np.full((sample.y.size + 1 - window, len(columns)), np.nan), None
     for origin, refit in zip(origins, refits):
-        last_good = last_good if refit.reason else refit.params
+        last_good = last_good if refit.reason else refit.fit
         block = plan.with_old_parameters(last_good, origin) if refit.reason else refit.forecasts
         values[origin - window : origin - window + every] = np.nan if block is None else block
     if not next_known:
@@ -231,9 +219,9 @@ def rolling_forecast(
     forecasts = pd.DataFrame(values, index, columns)
     forecasts.insert(0, "return", np.append(sample.y[window:], np.nan))
 
-    blank, dates = np.full(len(model.param_names), np.nan), index[::every]
+    blank, dates = np.full(len(problem.names), np.nan), index[::every]
     params = pd.DataFrame(
-        [blank if r.params is None else r.params for r in refits], dates, model.param_names
+        [blank if r.fit is None else r.fit.params for r in refits], dates, list(problem.names)
     )
     status = pd.DataFrame(
         {"converged": [not r.reason for r in refits], "reason": [r.reason for r in refits]}, dates
@@ -248,8 +236,8 @@ def rolling_forecast(
         )
     description = {
         "Dep. Variable:": sample.name,
-        "Estimator:": f"{model._label}, {model._distribution.key}",
-        "Vol Model:": model._process.vol.name,
+        "Estimator:": f"{fit_method.label}, {problem.distribution.key}",
+        "Vol Model:": problem.process.vol.name,
         "Window:": f"{'expanding from' if expanding else 'moving'} {window}",
         "Refit Every:": str(every),
         "Risk Method:": method,

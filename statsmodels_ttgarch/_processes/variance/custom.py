@@ -8,12 +8,13 @@ import numpy as np
 
 from ..._input.options import parameter_vector
 from ..._typing import Array
+from ..._values import Versioned, assembled
 from ..symbolic import Expression, Value
 from ..tracing import Program, replay, trace
 from .base import Bounds, Params, VarianceModel
 
 
-class CustomVariance(VarianceModel):
+class CustomVariance(Versioned, VarianceModel):
     """Your own model ``h[t] = recursion(e[t-1], h[t-1], theta)``, with no derivatives to write.
 
     Arithmetic, ``if``, ``abs``, ``min``, ``max`` and the elementary functions of ``math`` and
@@ -106,9 +107,7 @@ class CustomVariance(VarianceModel):
     @classmethod
     def from_state(cls, state: dict[str, Any]) -> "CustomVariance":
         """The model that `state` came from."""
-        model = cls.__new__(cls)
-        vars(model).update({f"_{key}": value for key, value in state.items()})
-        return model
+        return assembled(cls, {f"_{key}": value for key, value in state.items()})
 
     @property
     def compiled(self) -> bool:

@@ -1,0 +1,189 @@
+"""A fit run over data: the only source of variances and outlooks."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._input.future import future_regressors
+from .._input.options import parameter_vector
+from .._input.reader import ROLES
+from .._processes.filtering import Backcast, Filter
+from .._processes.paths import Outlook, outlook_from
+from .._processes.process import Process
+from .._processes.shocks import CappedShocks
+from .._typing import Array
+from .coordinates import Coordinates
+from .equations import Equations
+from .estimate import estimate, pilot_fit
+from .fit import Fit, Footing
+from .likelihood import Likelihood
+from .method import Method
+from .options import Options, read_backcast
+from .problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Filtered:
+    """A problem, a fit and a starting state.
+
+    `before` is h before the sample, where that is not what the fit's own rule gives. When the
+    data are no longer those of the fit, `fitted_shocks` has the fit's standardised residuals.
+    """
+
+    problem: Problem
+    fit: Fit
+    before: Backcast | None = None
+    fitted_shocks: Array | None = None
+
+    @classmethod
+    def unfitted(cls, problem: Problem, method: Method) -> "Filtered":
+        """A footing for parameters yet to be `given`. A rival's scale takes a fit to find."""
+        if method.has_own_scale:
+            return cls(problem, estimate(problem, method, Options()))
+        problem.require_filterable()
+        blank, footing = np.full(len(problem.names), np.nan), Footing(problem.linear_mean)
+        return cls(problem, Fit.given(blank, method, footing, problem.nobs))
+
+    @cached_property
+    def process(self) -> Process:
+        """The process as it is filtered."""
+        return self.fit.footing.process(self.problem)
+
+    @property
+    def scale(self) -> float:
+        """The standard deviation of the shocks: 1, except on a rival's own scale."""
+        return self.fit.footing.scale
+
+    @property
+    def free_parameters(self) -> int:
+        """How many were not restricted."""
+        restriction = self.problem.constraints.restriction
+        return self.fit.params.size - (0 if restriction is None else len(restriction[0]))
+
+    def require_own_fit(self, what: str) -> None:
+        """Refuse `what` unless the parameters were estimated, and from these very data."""
+        if self.fitted_shocks is not None or not self.fit.outcome.estimated:
+            raise ValueError(f"{what} needs the results of a fit, not of append, apply or filter.")
+
+    def filter(self, unit: float = 1.0) -> Filter:
+        """A new filter over the data divided by `unit`."""
+        return self.fit.footing.filter(self.problem, unit, self.before)
+
+    @cached_property
+    def run(self) -> Filter:
+        """Residuals, h and standardised residuals at the fit's parameters."""
+        return self.filter().run(self.fit.params).without_slopes()
+
+    @property
+    def mean(self) -> Array:
+        """The conditional mean of each period."""
+        return self.run.conditional_mean(self.fit.params)
+
+    @property
+    def volatility(self) -> Array:
+        """The conditional standard deviation of each period, whatever the scale of h."""
+        return np.sqrt(self.run.variance) * self.scale
+
+    @property
+    def shocks(self) -> Array:
+        """The standardised residuals of the estimation sample."""
+        return self.run.z if self.fitted_shocks is None else self.fitted_shocks
+
+    @cached_property
+    def typical_variance(self) -> float:
+        """The median of h."""
+        return float(np.median(self.run.variance))
+
+    def law(self, params: Array | None = None) -> CappedShocks:
+        """The fitted distribution of the shocks, or that at other parameters."""
+        shape = (self.fit.params if params is None else params)[self.process.k_params :]
+        law, cap = self.problem.distribution, self.process.cap
+        return CappedShocks(law, tuple(shape.tolist()), cap, self.scale)
+
+    def likelihood(self) -> Likelihood:
+        """The untrimmed likelihood of these data, at any parameters."""
+        return Likelihood(self.filter(), self.problem.distribution, self.scale)
+
+    @cached_property
+    def loglikeobs(self) -> Array:
+        """Each period's log-likelihood."""
+        return self.likelihood().terms(self.fit.params)
+
+    def persistence(self, params: Array) -> float:
+        """The share of a rise in variance that lasts a period, at these parameters."""
+        return self.process.persistence(params, self.law(params), self.typical_variance)
+
+    def long_run_variance(self, params: Array) -> float:
+        """Where forecasts settle at these parameters, with regressors at their means."""
+        process, typical = self.process, self.typical_variance
+        offset = process.split(params)[2] @ self.run.data.exog_vol.mean(axis=1)
+        with np.errstate(over="ignore"):
+            settled = process.long_run_variance(params, self.law(params), typical, offset)
+        return settled * self.scale**2
+
+    def outlook(self, first: int, horizon: int, exog: Any = None, exog_vol: Any = None) -> Outlook:
+        """From filtered period `first` on; -1 is the start of the sample."""
+        sample = self.problem.sample
+        origins = sample.rows[first + self.process.mean.max_lag :]
+        x, v = (
+            future_regressors(data, sample.columns(r).names, r, horizon, origins, sample.length)
+            for r, data in zip(ROLES, self.problem.reader.future(sample, exog, exog_vol))
+        )
+        if not self.process.vol.logarithmic and (v < 0).any():
+            raise ValueError(
+                "exog_vol has negative values, which could make the variance negative."
+            )
+        return outlook_from(self.run, self.fit.params, sample.y, first, x, v)
+
+    @cached_property
+    def tuned_method(self) -> Method:
+        """The fit's method, tuned at the pilot if nothing was estimated."""
+        method = self.fit.method
+        return method if method.tuning else pilot_fit(self.problem, method, self.fit.footing)[0]
+
+    def equations(self, unit: float | None = None) -> tuple[Equations, Coordinates]:
+        """The estimating equations over these data, and the coordinates that they take."""
+        method = self.tuned_method
+        coordinates = Coordinates.of(self.problem, method.density, self.fit.footing, unit)
+        return method.equations(self.problem, self.filter(coordinates.unit)), coordinates
+
+    def vector(self, params: Any) -> Array:
+        """The user's parameters, in order and with a valid distribution."""
+        vector = parameter_vector("params", params, self.problem.names)
+        self.problem.distribution.check(vector[self.process.k_params :])
+        return vector
+
+    def at(self, params: Any) -> "Filtered":
+        """The same, with other parameters in place of the estimates."""
+        return replace(self, fit=replace(self.fit, params=self.vector(params))).checked()
+
+    def given(self, params: Any, backcast: Any = None) -> "Filtered":
+        """These data at parameters that count as not estimated, with another backcast if given."""
+        footing, before = self.fit.footing, self.before
+        if backcast is not None:
+            footing, before = replace(footing, backcast=read_backcast(backcast, self.process)), None
+        fit = Fit.given(self.vector(params), self.fit.method, footing, self.problem.nobs)
+        return Filtered(self.problem, fit, before).checked()
+
+    def continued(self, problem: Problem) -> "Filtered":
+        """The fit over a sample that begins with this one."""
+        return Filtered(problem, self.fit, float(self.run.presample[0]) or "omega", self.shocks)
+
+    def applied(self, problem: Problem) -> "Filtered":
+        """The fit over another sample, from that one's own backcast."""
+        fit = replace(self.fit, trimmed=self.fit.trimmed[:0])
+        return Filtered(problem, fit, None, self.shocks)
+
+    def checked(self) -> "Filtered":
+        """Refuse parameters and data that give no positive, finite variance."""
+        self.problem.require_filterable()
+        broken = ~((self.run.variance > 0) & np.isfinite(self.run.variance + self.run.z))
+        if broken.any():
+            raise ValueError(
+                f"The variance is not positive and finite at "
+                f"{self.problem.label(int(broken.argmax()))}. Check the parameters, and the units "
+                "and wild values of the data; cap=5 limits the effect of those."
+            )
+        return self

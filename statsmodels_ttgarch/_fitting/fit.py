@@ -1,0 +1,108 @@
+"""What estimation found. It holds no data, and is the same after `append`."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from .._processes.filtering import Backcast, Filter, robust_scale, smoothed_backcast
+from .._processes.process import Process
+from .._typing import Array
+from .method import Method
+from .options import Options
+from .problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Footing:
+    """How a filter is started and scaled.
+
+    The `backcast` rule is None for an average of the first residuals from `linear_mean`.
+
+    A rival's h is not the variance, and this is the one place that says so: its shocks have the
+    standard deviation `scale`, and `first_scale` is the pilot's estimate of that.
+    """
+
+    linear_mean: Array
+    backcast: Backcast | None = None
+    scale: float = 1.0
+    first_scale: float = 1.0
+
+    def process(self, problem: Problem) -> Process:
+        """The problem's process, with its cap in units of sqrt(h)."""
+        process = problem.process
+        if process.cap is None or self.scale == 1:
+            return process
+        return replace(process, cap=process.cap * self.scale)
+
+    def before(self, problem: Problem) -> Backcast:
+        """h before the problem's sample, or the rule that gives it."""
+        if self.backcast is not None:
+            return self.backcast
+        residuals = problem.data.linear_residuals(problem.process, self.linear_mean)
+        variance = smoothed_backcast(residuals, problem.process.vol.backcast_power, problem.robust)
+        # The sample may open with nothing but zeros.
+        return (variance or robust_scale(residuals) ** 2) / self.first_scale**2
+
+    def filter(self, problem: Problem, unit: float = 1.0, before: Backcast | None = None) -> Filter:
+        """A new filter over the problem's data divided by `unit`."""
+        start = self.before(problem) if before is None else before
+        data = problem.data if unit == 1 else problem.scaled_data(unit)
+        return Filter(
+            self.process(problem), data, start if isinstance(start, str) else start / unit**2
+        )
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How the search ended, on a sample of `nobs`, and what is worth saying about it."""
+
+    nobs: int
+    converged: bool = True
+    estimated: bool = True
+    message: str = ""
+    iterations: int = 0
+    remaining: float = 0.0
+    # Counts of trimmed terms: smallest, largest, and after large residuals.
+    trimmed_counts: tuple[int, int, int] = (0, 0, 0)
+    unidentified: tuple[int, ...] = ()
+    on_bound: tuple[int, ...] = ()
+    binding: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """Estimates, with their covariance and the tuned method that gave them.
+
+    Rows and columns of unidentified parameters are zero in `cov`. `trimmed` has the positions of
+    the trimmed terms. With `use_t`, tests and intervals take the t distribution.
+    """
+
+    params: Array
+    cov: Array
+    method: Method
+    footing: Footing
+    options: Options
+    outcome: Outcome
+    trimmed: Array = field(default_factory=lambda: np.empty(0, dtype=np.intp))
+    use_t: bool = False
+
+    @classmethod
+    def given(cls, params: Array, method: Method, footing: Footing, nobs: int) -> "Fit":
+        """Parameters that were not estimated."""
+        cov, options = np.full((params.size,) * 2, np.nan), Options(footing.backcast, "none")
+        return cls(params, cov, method, footing, options, Outcome(nobs, estimated=False))
+
+    @cached_property
+    def errors(self) -> Array:
+        """Standard errors: 0 for a fixed parameter, and infinite for an unidentified one."""
+        variances = self.cov.diagonal().copy()
+        variances[variances < 0] = np.nan
+        variances[list(self.outcome.unidentified)] = np.inf
+        return np.sqrt(variances)
+
+    @property
+    def reason(self) -> str:
+        """Why the fit failed, or "" if it did not."""
+        return "" if self.outcome.converged else self.outcome.message

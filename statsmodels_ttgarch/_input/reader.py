@@ -1,0 +1,81 @@
+"""Data that arrive after a model is built: later periods, other series, future regressors."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .formula import Formula
+from .future import has_columns
+from .numbers import split_columns
+from .sample import Regressors, Sample, read_sample
+
+ROLES = ("exog", "exog_vol")
+
+
+@dataclass(frozen=True, eq=False)
+class Reader:
+    """How a model read its own data, so that new data are read alike.
+
+    `intercept` is the name of a column of ones that became the intercept.
+    """
+
+    missing: str = "warn"
+    formula: Formula | None = None
+    intercept: str | None = None
+
+    def read(
+        self, old: Sample, endog: Any, exog: Any, exog_vol: Any, continuing: bool
+    ) -> tuple[Sample, "Reader"]:
+        """New returns with regressors in the order of `old`'s, and the reader for what follows."""
+        formula = self.formula
+        if formula is not None and exog is None and np.ndim(endog) == 2:
+            formula = formula.on(endog, continuing)
+            endog, exog, from_formula = formula.evaluate(len(formula.frame) - len(endog))
+            exog_vol = exog_vol if from_formula is None else from_formula
+        endog = [endog] if np.isscalar(endog) else endog
+        new = read_sample(endog, self.missing, exog=exog, exog_vol=exog_vol)
+        blocks = {
+            role: self._matching(old.columns(role).names, new, role, given)
+            for role, given in zip(ROLES, (exog, exog_vol))
+        }
+        blocks = {role: block for role, block in blocks.items() if block.names}
+        return replace(new, name=old.name, regressors=blocks), replace(self, formula=formula)
+
+    def _matching(self, wanted: tuple[str, ...], new: Sample, role: str, given: Any) -> Regressors:
+        block = new.columns(role)
+        if (by_name := block.named(wanted)) is not None:
+            return by_name
+        if role == "exog" and self.intercept is not None and len(block.names) == len(wanted) + 1:
+            block = without_constant(new)[0].columns(role)
+        named = block.names and any(split_columns(given, role).names)
+        if len(block.names) != len(wanted) or named:
+            raise ValueError(
+                f"The model's {role} is {list(wanted)}, but the new data have {list(block.names)}."
+            )
+        return Regressors(block.values, wanted)
+
+    def future(self, sample: Sample, exog: Any, exog_vol: Any) -> tuple[Any, Any]:
+        """Future regressors, with a formula's raw columns turned into its terms."""
+        formula, raw = self.formula, exog if exog is not None else exog_vol
+        both = exog is not None and exog_vol is not None
+        if formula is None or both or not isinstance(raw, pd.DataFrame | dict):
+            return exog, exog_vol
+        names, blocks = [sample.columns(role).names for role in ROLES], [raw, raw]
+        if not has_columns(raw, names[0] + names[1]):
+            blocks = list(formula.on(pd.DataFrame(raw), True).evaluate(len(formula.frame))[1:])
+        return blocks[0] if names[0] else None, blocks[1] if names[1] else None
+
+
+def without_constant(sample: Sample) -> tuple[Sample, str | None]:
+    """Take a column of ones out of exog, to be the intercept, and give its name."""
+    block = sample.regressors.get("exog")
+    if block is None or not (ones := np.flatnonzero((block.values == 1).all(axis=1))).size:
+        return sample, None
+    rest = Regressors(
+        np.delete(block.values, ones[0], axis=0),
+        block.names[: ones[0]] + block.names[ones[0] + 1 :],
+    )
+    regressors = {role: b for role, b in (sample.regressors | {"exog": rest}).items() if b.names}
+    return replace(sample, regressors=regressors), block.names[ones[0]]

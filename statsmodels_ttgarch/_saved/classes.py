@@ -1,0 +1,58 @@
+"""The classes that saved state may name. A key is part of the format, wherever its class moves."""
+
+from typing import Any
+
+from .. import _estimators
+from .._arch import base as arch_base
+from .._arch import distributions as arch_laws
+from .._arch import models, results, volatility
+from .._criteria import densities, trimming
+from .._estimators.base import Blueprint
+from .._fitting import equations, filtered, fit, method, options, problem
+from .._input import formula, reader, sample
+from .._processes import distributions, mean, paths, process, variance
+from .._results import bootstrap, forecast_tables, sensitivity
+from .._results.results import GARCHResults
+from .._workflows import backtest, monte_carlo, panel
+
+_HOMES: dict[Any, str] = {
+    _estimators: "QMTTL MNWM QML LogLAD WLQML PQML",
+    backtest: "Backtest",
+    bootstrap: "Bootstrap",
+    densities: "Laplace LogDeviation PowerLaw",
+    distributions: "Normal StudentT SkewT GED",
+    equations: "Weights",
+    filtered: "Filtered",
+    fit: "Fit Footing Outcome",
+    forecast_tables: "Forecast Layout Simulations",
+    formula: "Formula",
+    mean: "Mean",
+    method: "Method Tuning",
+    monte_carlo: "MonteCarlo",
+    options: "Options",
+    panel: "Fits ManyResults",
+    paths: "Outlook",
+    problem: "Constraints Problem",
+    process: "Process",
+    reader: "Reader",
+    sample: "Regressors Sample",
+    sensitivity: "TrimmingSensitivity",
+    trimming: "Fractiles Trimming",
+    variance: "AGARCH APARCH ARCH EGARCH GARCH GJR NAGARCH QGARCH STGARCH TARCH VGARCH "
+    "ConstantVariance CustomVariance",
+}
+_ARCH_HOMES: dict[Any, str] = {
+    arch_base: "ARCHModel",
+    arch_laws: "Distribution Normal StudentsT SkewStudent GeneralizedError",
+    models: "ZeroMean ConstantMean HARX ARX LS ARCHInMean MAMean",
+    results: "ARCHModelFixedResult ARCHModelResult",
+    volatility: "APARCH",
+}
+
+BY_KEY: dict[str, Any] = {
+    prefix + name: getattr(home, name)
+    for prefix, homes in (("", _HOMES), ("arch.", _ARCH_HOMES))
+    for home, names in homes.items()
+    for name in names.split()
+} | {"Blueprint": Blueprint, "GARCHResults": GARCHResults}
+KEYS = {cls: key for key, cls in BY_KEY.items()}

@@ -1,0 +1,189 @@
+"""What the first release pickled: fits as plain state, and everything else by its attributes."""
+
+import dataclasses
+import sys
+import types
+from collections import namedtuple
+from typing import Any
+
+import numpy as np
+
+from .._arch import distributions
+from .._arch.results import ARCHModelFixedResult, ARCHModelResult, WaldTestStatistic
+from .._criteria.tail_index import TailIndex
+from .._criteria.trimming import Fractiles
+from .._estimators import MNWM, QML
+from .._estimators.base import Blueprint, Estimator, parts
+from .._fitting.equations import Weights
+from .._fitting.filtered import Filtered
+from .._fitting.fit import Fit, Footing, Outcome
+from .._fitting.method import Method, Tuning
+from .._fitting.options import Options
+from .._fitting.problem import Constraints, Problem
+from .._input.formula import Formula
+from .._input.reader import Reader
+from .._input.sample import Regressors, Sample
+from .._processes.distributions import read_distribution
+from .._processes.mean import Mean
+from .._processes.process import Process
+from .._results.results import GARCHResults, filtered_of
+from .._values import assembled, lasting, upgraded
+from .._workflows.panel import Fits
+from .classes import BY_KEY
+from .plain import decode
+
+_MODEL_STATE = (
+    "sample process distribution stationary missing formula intercept budget backcast start_mean "
+    "shock_scale backcast_factor tuned had_instruments"
+)
+_MODEL_CACHES = "user_data start_residuals scale concerns label condition density"
+
+
+def _values(
+    cls: type[Estimator], attributes: dict[str, Any], old: dict[str, Any]
+) -> tuple[Blueprint, Problem, Method, Footing]:
+    """From a model's own attributes, and its `old` private ones without their underscore."""
+    sample, process, scale = old["sample"], old["process"], old.get("shock_scale", 1.0)
+    tuning = old.get("tuned")
+    if process.cap is not None:  # it was in units of sqrt(h), not in standard deviations
+        process = dataclasses.replace(process, cap=process.cap / scale)
+    if issubclass(cls, MNWM):
+        second_step = tuning is not None and tuning.instrument_variances is not None
+        had = second_step or old.get("had_instruments") or "instruments" in sample.regressors
+        attributes = attributes | {"_instrumented": bool(had)}
+    problem = Problem(
+        sample,
+        process,
+        old["distribution"],
+        tuple(old["names"]),
+        Constraints(old["stationary"], old.get("budget")),
+        Reader(old["missing"], old.get("formula"), old.get("intercept")),
+        robust=not issubclass(cls, QML),
+    )
+    blueprint, _, method = parts(Blueprint(cls, attributes).on(problem))
+    linear_mean = old.get("start_mean", problem.linear_mean)
+    footing = Footing(
+        linear_mean, old.get("backcast"), scale, old.get("backcast_factor", 1) ** -0.5
+    )
+    return blueprint, problem, dataclasses.replace(method, tuning=tuning), footing
+
+
+@upgraded.register
+def _model(model: Estimator, attributes: dict[str, Any]) -> dict[str, Any]:
+    own = dict(attributes)
+    keys = f"{_MODEL_STATE} {_MODEL_CACHES}".split()
+    old = {key: own.pop(f"_{key}") for key in keys if f"_{key}" in own}
+    old["names"], _ = own.pop("param_names"), own.pop("data", None)
+    blueprint, problem, method, footing = _values(type(model), own, old)
+    if "backcast" not in old:
+        return lasting(blueprint.on(problem))
+    # It was the model of a fit, whose estimates it did not hold.
+    blank = Fit.given(np.full(len(problem.names), np.nan), method, footing, problem.nobs)
+    return lasting(blueprint(Filtered(problem, blank)))
+
+
+def results(state: dict[str, Any]) -> GARCHResults:
+    """From decoded state."""
+    sample, record, (family, vol) = _sample(state["sample"]), state["record"], state["vol"]
+    if family == "custom":
+        vol = BY_KEY["CustomVariance"].from_state(vol)
+    elif family != "foreign":
+        vol = BY_KEY[family](**vol)
+    counts = (len(sample.columns(role).names) for role in ("exog", "exog_vol"))
+    tuned, formula = state["tuned"], state["formula"]
+    old = state | {
+        "sample": sample,
+        "process": Process(Mean(**state["mean"]), vol, next(counts), next(counts), state["cap"]),
+        "distribution": read_distribution(state["dist"]),
+        "formula": formula and Formula(*formula),
+        "tuned": tuned and Tuning(Fractiles(*tuned[0]), tuned[1], Weights(*tuned[2]), tuned[3]),
+    }
+    blueprint, problem, method, footing = _values(
+        BY_KEY[state["estimator"]], state["arguments"], old
+    )
+    # After `append` the model held the starting state, and only the record knew the rule.
+    options = Options(
+        **{"backcast": footing.backcast} | record["fit_options"], cov_type=record["cov_type"]
+    )
+    outcome = Outcome(**{key: record[key] for key in record if key in Outcome.__annotations__})
+    before = None if footing.backcast == options.backcast else footing.backcast
+    footing = dataclasses.replace(footing, backcast=options.backcast)
+    fit = Fit(
+        record["params"],
+        record["cov"],
+        method,
+        footing,
+        options,
+        outcome,
+        state["dropped"],
+        state["use_t"],
+    )
+    problem = problem.under(record["restriction"])
+    return GARCHResults(blueprint, Filtered(problem, fit, before, state["fit_shocks"]))
+
+
+def arch_results(state: dict[str, Any]) -> ARCHModelFixedResult:
+    """From decoded state, which is that of our own results with an "arch" entry."""
+    own, arch = results(state), state["arch"]
+    problem, sample = filtered_of(own).problem, _sample(arch["sample"])
+    attributes = arch["attributes"] | {
+        "_y": sample.spread(sample.y, sample.name),
+        "_x": sample.columns("exog").values.T if problem.process.k_exog else None,
+        "_sample": sample,
+        "_span": arch["span"],
+        "_mean": problem.process.mean,
+        "_volatility": problem.process.vol,
+        "_distribution": distributions.by_name(problem.distribution),
+        "_intercept": state["intercept"],
+        "_estimator": BY_KEY[state["estimator"]],
+        "_options": state["arguments"] | {key: state[key] for key in ("cap", "missing")},
+        "_stationary": state["stationary"] or state["budget"] is not None,
+    }
+    model = assembled(BY_KEY.get(f"arch.{arch['class']}", BY_KEY["arch.ARCHModel"]), attributes)
+    if arch["cov_type"] is None:
+        return ARCHModelFixedResult(own, model)
+    return ARCHModelResult(own, model, arch["cov_type"])
+
+
+def _sample(saved: dict[str, Any]) -> Sample:
+    rows = np.arange(saved["length"]) if saved["rows"] is None else saved["rows"]
+    blocks = {role: Regressors(*block) for role, block in saved["regressors"].items()}
+    return Sample(saved["y"], rows, saved["length"], saved["index"], saved["name"], blocks)
+
+
+@upgraded.register
+def _panel_fits(fits: Fits, attributes: dict[str, Any]) -> dict[str, Any]:
+    outcomes = attributes["_outcomes"].items()
+    built = {name: results(decode(found.state)) for name, found in outcomes if found.state}
+    return vars(Fits(built, {name: found.reason for name, found in outcomes if not found.state}))
+
+
+def _named(keys: str, prefix: str = "") -> dict[str, Any]:
+    return {key: BY_KEY[prefix + key] for key in keys.split()}
+
+
+_Outcome = namedtuple("_Outcome", "params bse converged nobs reason warnings state")
+# The modules that these pickles name and that are gone, with what each held.
+_OLD_MODULES = {
+    "_estimation.equations": _named("Weights"),
+    "_estimation.fitting": {"Tuned": Tuning},
+    "_estimation.rivals": _named("Laplace LogDeviation PowerLaw"),
+    "_estimation.tails": {"TailIndex": TailIndex},
+    "_estimation.trimming": _named("Fractiles Trimming"),
+    "_results.refitting": _named("Bootstrap TrimmingSensitivity"),
+    "_workflows.many": _named("ManyResults") | {"_Fits": Fits, "_Outcome": _Outcome},
+    "_workflows.arch_api.base": _named("ARCHModel", "arch."),
+    "_workflows.arch_api.distributions": _named(
+        "Distribution Normal StudentsT SkewStudent GeneralizedError", "arch."
+    ),
+    "_workflows.arch_api.models": _named(
+        "ZeroMean ConstantMean HARX ARX LS ARCHInMean MAMean", "arch."
+    ),
+    "_workflows.arch_api.results": _named("ARCHModelFixedResult ARCHModelResult", "arch.")
+    | {"WaldTestStatistic": WaldTestStatistic},
+    "_workflows.arch_api.volatility": _named("APARCH", "arch."),
+}
+for _path, _held in _OLD_MODULES.items():
+    _module = types.ModuleType(f"statsmodels_ttgarch.{_path}")
+    vars(_module).update(_held)
+    sys.modules[_module.__name__] = _module

@@ -1,0 +1,66 @@
+"""What makes an object a value: it hands out copies, and pickles as versioned state."""
+
+import copy
+from functools import cached_property, singledispatch
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+Self = TypeVar("Self")
+_EDITABLE = (pd.Series, pd.DataFrame, np.ndarray, list, dict)
+
+
+@singledispatch
+def reduced(value: Any) -> tuple[Any, ...]:
+    """What pickle stores. `_saved`, which knows every class and format, registers the answer."""
+    raise NotImplementedError(type(value))
+
+
+@singledispatch
+def upgraded(value: Any, attributes: dict[str, Any]) -> dict[str, Any]:
+    """Today's attributes for those that a release pickled unversioned. `_saved` registers these."""
+    return attributes
+
+
+def assembled(cls: type[Self], attributes: dict[str, Any]) -> Self:
+    """An instance with these attributes, made without its constructor."""
+    instance = object.__new__(cls)
+    vars(instance).update(attributes)
+    return instance
+
+
+def lasting(instance: Any) -> dict[str, Any]:
+    """An instance's attributes, without those that are only cached."""
+    cls = type(instance)
+    return {
+        key: item
+        for key, item in vars(instance).items()
+        if not isinstance(getattr(cls, key, None), cached_property)
+    }
+
+
+class Versioned:
+    """Pickles as plain state with a format number."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced(self)
+
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        vars(self).update(upgraded(self, attributes))
+
+    def __copy__(self: Self) -> Self:
+        return assembled(type(self), vars(self))
+
+    def __deepcopy__(self: Self, memo: dict[int, Any]) -> Self:
+        return assembled(type(self), copy.deepcopy(lasting(self), memo))
+
+
+class Value(Versioned):
+    """Its public tables, arrays and lists come out as copies, so editing one changes nothing."""
+
+    if not TYPE_CHECKING:  # or every misspelt attribute would pass the type checker
+
+        def __getattribute__(self, name: str) -> Any:
+            found = object.__getattribute__(self, name)
+            return found.copy() if name[0] != "_" and isinstance(found, _EDITABLE) else found
