@@ -2,8 +2,12 @@ import os
 from pathlib import Path
 
 import matplotlib
+import numpy as np
+import plain
 import pytest
 from arch.data import nasdaq, sp500, wti
+
+import statsmodels_ttgarch as tt
 
 matplotlib.use("Agg")
 
@@ -53,3 +57,13 @@ def close_figures():
     import matplotlib.pyplot as plt
 
     plt.close("all")
+
+
+@pytest.fixture(scope="session")
+def t5():
+    return plain.generate("garch", plain.student_t(np.random.default_rng(0), 5, 2700))[0]
+
+
+@pytest.fixture(params=[tt.QMTTL, tt.MNWM])
+def fit(request, returns):
+    return request.param(returns).fit()

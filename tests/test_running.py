@@ -30,6 +30,7 @@ def all_workflows(returns, n_jobs):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["loky", "threading"])
 def test_results_do_not_depend_on_the_workers(returns, backend):
     with joblib.parallel_config(backend=backend):
@@ -37,6 +38,7 @@ def test_results_do_not_depend_on_the_workers(returns, backend):
     assert all(a.equals(b) for a, b in zip(parallel, all_workflows(returns, 1)))
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_results_and_survives_a_lost_worker(returns):
     def study():
         return tt.monte_carlo(
@@ -93,6 +95,7 @@ def start(cache, **variables):
     )
 
 
+@pytest.mark.slow
 def test_processes_share_the_cache_and_compile_only_what_they_use(tmp_path):
     (tmp_path / "file").touch()
     unwritable = tmp_path / "file" / "cache"

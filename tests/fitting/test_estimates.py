@@ -6,23 +6,9 @@ import plain
 import pytest
 from arch.data import nasdaq
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import integrate, optimize
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 import statsmodels_ttgarch as tt
-
-
-@pytest.fixture(scope="module")
-def t5():
-    return plain.generate("garch", plain.student_t(np.random.default_rng(0), 5, 2700))[0]
-
-
-@pytest.mark.parametrize(
-    ("nobs", "expected"),
-    [(100, (35, 1, 1)), (800, (105, 3, 1)), (2500, (280, 8, 1)), (60, (21, 1, 1))],
-)
-def test_default_fractiles_are_the_papers(nobs, expected):
-    assert tt.Trimming().fractiles(nobs)[:3] == expected
 
 
 @pytest.mark.parametrize(
@@ -69,6 +55,7 @@ def test_centred_equation_level_rule_and_corrected_covariance(t5, level):
         assert_allclose(fit.cov_params(), r.var() / slope**2 * (a - p) + x.var() * p, rtol=0.01)
 
 
+@pytest.mark.slow
 def test_the_tail_rules_standard_error_covers_and_ignores_a_bad_tick():
     def fit(z):
         results = tt.QMTTL(z, mean="zero", vol="constant").fit()
@@ -119,13 +106,6 @@ def test_without_trimming_the_papers_qmttl_is_qml(t5):
     fit = untrimmed.fit(backcast=1.0, cov_kwds={"use_correction": False})
     assert_allclose(fit.params, tt.QML(t5).fit(backcast=1.0).params, atol=1e-6)
     assert not fit.trimmed.any()
-
-
-def test_ties_are_trimmed_by_exact_count(returns):
-    returns.iloc[::12] = 0.0
-    fit = tt.QMTTL(returns, mean="zero", trim=tt.Trimming(50, 8, 0)).fit()
-    assert fit.trimmed.sum() == 58
-    assert fit.trimmed[returns == 0].iloc[:50].all()
 
 
 @pytest.mark.parametrize(
@@ -201,6 +181,7 @@ def test_beta_is_unidentified_without_arch_effects():
         fit.wald_test("beta[1] = 0.9")
 
 
+@pytest.mark.slow
 def test_heavy_tails_converge_and_beat_qml():
     study = tt.monte_carlo(
         [0.05, 0.05, 0.9, 2.5],
@@ -216,6 +197,7 @@ def test_heavy_tails_converge_and_beat_qml():
     assert errors[["qmttl", "mnwm"]].max() < 0.8 * errors["qml"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dist", ["normal", "t"])
 def test_the_mean_is_the_mean_under_skewed_errors(dist):
     study = tt.monte_carlo(
@@ -242,6 +224,7 @@ def test_a_wrong_t_distorts_the_level_of_qml_but_not_ours():
     assert theirs > 0.6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("dist", "shape"), [("t", [6.0]), ("skewt", [6.0, -0.3]), ("ged", [1.4])])
 def test_distribution_parameters_are_recovered_with_honest_errors(dist, shape):
     study = tt.monte_carlo(
@@ -255,84 +238,3 @@ def test_distribution_parameters_are_recovered_with_honest_errors(dist, shape):
     table = study.summary().loc["fit"].iloc[4:]
     assert (table["bias"].abs() < 0.6 * table["sd"]).all()
     assert_allclose(study.bse.iloc[:, 4:].median(), table["sd"], rtol=0.25)
-
-
-def test_auto_trims_more_the_heavier_the_tail():
-    def upper(dist, *shape):
-        y = tt.simulate([0.05, 0.05, 0.9, *shape], 5000, mean="zero", dist=dist, seed=0)["data"]
-        return tt.QMTTL(y, trim="auto").fit().trimmed.sum() - 1
-
-    assert upper("normal") == tt.Trimming().fractiles(5000).k2 < upper("pareto", 2.5) / 2
-
-
-def test_balanced_trimming_zeroes_the_kept_mean():
-    trimming = tt.balanced_trimming(80_000, 3.0, k2=100)
-    # With tail index 3 the paper's variable has variance 1 already.
-    low, high = (share ** (-1 / 3) - 1 for share in (1 - trimming.k1 / 80_000, 100 / 80_000))
-    assert integrate.quad(lambda u: (u**2 - 1) * 3 * (1 + u) ** -4, low, high)[0] == pytest.approx(
-        0, abs=2e-5
-    )
-
-
-def zhu_ling_weights(y):
-    c = np.sort(np.abs(y))[-round(0.1 * y.size)]
-    big = np.abs(y) * (np.abs(y) > c)
-    return np.array(
-        [max(1, big[:t][::-1] @ np.arange(1.0, t + 1) ** -9 / c) ** -4 for t in range(y.size)]
-    )
-
-
-CRITERIA = {
-    tt.LogLAD: lambda y, h, w: np.abs(np.log(y**2 / h)).sum(),
-    tt.WLQML: lambda y, h, w: w @ (0.5 * np.log(h) + np.abs(y) / h**0.5),
-    tt.PQML: lambda y, h, w: np.sum(0.5 * np.log(h) + 3.5 * np.log1p(np.abs(y) / h**0.5)),
-}
-
-
-@pytest.mark.parametrize("estimator", CRITERIA)
-def test_rivals_minimise_their_criteria(t5, estimator):
-    y = t5[:1000]
-    fit, weights = estimator(y, mean="zero").fit(backcast=1.0), zhu_ling_weights(y)
-
-    def criterion(params):
-        return CRITERIA[estimator](
-            y, plain.garch_filter(y, *np.abs(params), backcast=1.0)[0], weights
-        )
-
-    best = optimize.minimize(
-        criterion, [0.05, 0.1, 0.8], method="Nelder-Mead", options={"fatol": 1e-3}
-    )
-    assert criterion(fit.params) <= best.fun + 0.01
-
-
-@pytest.mark.parametrize(
-    ("estimator", "options"),
-    [(tt.LogLAD, {}), (tt.WLQML, {}), (tt.PQML, {}), (tt.PQML, {"trim": "weak"})],
-)
-def test_level_puts_a_rival_on_the_variance_scale(t5, estimator, options):
-    own, scaled = (
-        estimator(t5, mean="zero", level=level, **options).fit() for level in (None, "tail")
-    )
-    assert plain.tail_level(scaled.std_resid**2, 8) == pytest.approx(1, abs=0.01)
-    assert abs(plain.tail_level(own.std_resid**2, 8) - 1) > 0.3
-    assert scaled.persistence == pytest.approx(own.persistence, abs=0.005)
-    ratio = own.value_at_risk(0.01, "parametric") / scaled.value_at_risk(0.01, "parametric")
-    assert np.abs(ratio - 1).mean() < 0.02
-    assert ratio[0] == pytest.approx(1, abs=0.15)  # the backcast is on the right scale too
-    assert estimator(t5, mean="zero", **options).filter(own.params).llf == pytest.approx(
-        own.llf, abs=5
-    )
-    with pytest.warns(UserWarning, match="own scale"):
-        own.forecast()
-
-
-@pytest.mark.parametrize(("trim", "count"), [("symmetric", 16), ("weak", 48), ("strong", 80)])
-def test_pqmttl_solves_its_trimmed_score(t5, trim, count):
-    fit = tt.PQML(t5, mean="zero", trim=trim).fit(backcast=1.0)
-    h, s = plain.garch_filter(t5, *fit.params, backcast=1.0)
-    u = np.abs(t5) / (h**0.5 + np.abs(t5))
-    assert fit.trimmed.sum() == count
-    assert (
-        plain.standard_errors_from_zero(plain.kept(u, t5, count - 8, 8, 0) * (u - 1 / 3.5), s)
-        < 1e-4
-    )

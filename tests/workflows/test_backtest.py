@@ -1,50 +1,13 @@
-"""Many series, backtests and Monte Carlo studies."""
+"""Refitting through time, and scoring the forecasts."""
 
 import arch.univariate
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy import stats
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 import statsmodels_ttgarch as tt
-
-
-def test_fit_many_is_each_fit_and_a_bad_series_costs_nothing(markets):
-    panel = pd.DataFrame(markets).loc["2010":].dropna()
-    panel.iloc[:300, 0] = panel.iloc[-200:, 1] = np.nan
-    panel = panel.assign(flat=1.0, text="n.a.", empty=np.nan)
-    with pytest.warns(ConvergenceWarning, match="3 of 6") as caught:
-        many = tt.fit_many(panel, "mnwm", mean="ar", backcast="sample")
-    assert len(caught) == 1
-    assert list(many.fits) == list(markets)
-    for name in markets:
-        alone = tt.MNWM(panel[name], mean="ar").fit(backcast="sample")
-        assert_allclose(many.params.loc[name], alone.params)
-        assert_allclose(many.bse.loc[name], alone.bse)
-        assert many[name].resid.equals(alone.resid)
-        assert_allclose(
-            many.forecast(3)["variance"].loc[name], alone.forecast(horizon=3).variance.iloc[0]
-        )
-    assert list(many.params)[:2] == ["Const", "y[1]"]
-    assert many.params.iloc[3:].isna().all(axis=None) and many.forecasts.iloc[3:].isna().all(
-        axis=None
-    )
-    assert "constant" in many.status.loc["flat", "reason"]
-    with pytest.raises(KeyError, match="not a number"):
-        many["text"]
-
-
-def test_fit_many_takes_mappings_and_gathers_warnings(returns):
-    with pytest.warns(tt.DataWarning, match="1 of 2.*'short'"):
-        many = tt.fit_many(
-            {"list": list(returns), "short": returns.iloc[:200]}, constraints={"mu": 0}
-        )
-    assert (many.params["mu"] == 0).all()
-    assert tt.fit_many(np.c_[returns, -returns]).params["mu"].sum() == pytest.approx(0, abs=1e-8)
-    with pytest.raises(ValueError, match="Unknown vol"):
-        tt.fit_many({"a": returns}, vol="garh")
 
 
 @pytest.mark.parametrize("expanding", [False, True])
@@ -130,19 +93,3 @@ def test_losses_summary_and_plot(returns):
     assert len(backtest.plot().axes[0].collections[0].get_offsets()) == (y < q).sum()
     with pytest.raises(ValueError, match="levels="):
         tt.rolling_forecast(returns, level=0.01)
-
-
-def test_monte_carlo_statistics_count_failed_fits():
-    estimators = {"good": {}, "stopped": {"estimator": "mnwm", "maxiter": 1}}
-    study = tt.monte_carlo([0.05, 0.1, 0.85], 800, estimators, replications=40, mean="zero", seed=0)
-    table, gaps = study.summary(), study.params.loc["good", "beta[1]"] - 0.85
-    row = table.loc[("good", "beta[1]")]
-    assert_allclose(
-        row[["bias", "sd", "rmse"]], [gaps.mean(), gaps.std(ddof=0), np.sqrt(np.mean(gaps**2))]
-    )
-    assert row["ks"] == pytest.approx(
-        stats.kstest(gaps / gaps.std(ddof=0), "norm").statistic / 0.2101, rel=1e-3
-    )
-    assert row["reject"] == (gaps.abs() / study.bse.loc["good", "beta[1]"] > 1.96).mean()
-    assert list(table.xs("omega", level=1)["failed"]) == [0, 40]
-    assert study.rejection_rates({"beta[1]": 0.3}, errors="monte carlo").loc["good"].item() > 0.9

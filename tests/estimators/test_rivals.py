@@ -1,0 +1,72 @@
+"""The estimators that the paper compares with."""
+
+import numpy as np
+import plain
+import pytest
+from scipy import optimize
+
+import statsmodels_ttgarch as tt
+
+
+def zhu_ling_weights(y):
+    c = np.sort(np.abs(y))[-round(0.1 * y.size)]
+    big = np.abs(y) * (np.abs(y) > c)
+    return np.array(
+        [max(1, big[:t][::-1] @ np.arange(1.0, t + 1) ** -9 / c) ** -4 for t in range(y.size)]
+    )
+
+
+CRITERIA = {
+    tt.LogLAD: lambda y, h, w: np.abs(np.log(y**2 / h)).sum(),
+    tt.WLQML: lambda y, h, w: w @ (0.5 * np.log(h) + np.abs(y) / h**0.5),
+    tt.PQML: lambda y, h, w: np.sum(0.5 * np.log(h) + 3.5 * np.log1p(np.abs(y) / h**0.5)),
+}
+
+
+@pytest.mark.parametrize("estimator", CRITERIA)
+def test_rivals_minimise_their_criteria(t5, estimator):
+    y = t5[:1000]
+    fit, weights = estimator(y, mean="zero").fit(backcast=1.0), zhu_ling_weights(y)
+
+    def criterion(params):
+        return CRITERIA[estimator](
+            y, plain.garch_filter(y, *np.abs(params), backcast=1.0)[0], weights
+        )
+
+    best = optimize.minimize(
+        criterion, [0.05, 0.1, 0.8], method="Nelder-Mead", options={"fatol": 1e-3}
+    )
+    assert criterion(fit.params) <= best.fun + 0.01
+
+
+@pytest.mark.parametrize(
+    ("estimator", "options"),
+    [(tt.LogLAD, {}), (tt.WLQML, {}), (tt.PQML, {}), (tt.PQML, {"trim": "weak"})],
+)
+def test_level_puts_a_rival_on_the_variance_scale(t5, estimator, options):
+    own, scaled = (
+        estimator(t5, mean="zero", level=level, **options).fit() for level in (None, "tail")
+    )
+    assert plain.tail_level(scaled.std_resid**2, 8) == pytest.approx(1, abs=0.01)
+    assert abs(plain.tail_level(own.std_resid**2, 8) - 1) > 0.3
+    assert scaled.persistence == pytest.approx(own.persistence, abs=0.005)
+    ratio = own.value_at_risk(0.01, "parametric") / scaled.value_at_risk(0.01, "parametric")
+    assert np.abs(ratio - 1).mean() < 0.02
+    assert ratio[0] == pytest.approx(1, abs=0.15)  # the backcast is on the right scale too
+    assert estimator(t5, mean="zero", **options).filter(own.params).llf == pytest.approx(
+        own.llf, abs=5
+    )
+    with pytest.warns(UserWarning, match="own scale"):
+        own.forecast()
+
+
+@pytest.mark.parametrize(("trim", "count"), [("symmetric", 16), ("weak", 48), ("strong", 80)])
+def test_pqmttl_solves_its_trimmed_score(t5, trim, count):
+    fit = tt.PQML(t5, mean="zero", trim=trim).fit(backcast=1.0)
+    h, s = plain.garch_filter(t5, *fit.params, backcast=1.0)
+    u = np.abs(t5) / (h**0.5 + np.abs(t5))
+    assert fit.trimmed.sum() == count
+    assert (
+        plain.standard_errors_from_zero(plain.kept(u, t5, count - 8, 8, 0) * (u - 1 / 3.5), s)
+        < 1e-4
+    )
