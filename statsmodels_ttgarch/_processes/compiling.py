@@ -4,31 +4,67 @@ import contextlib
 import functools
 import hashlib
 import os
+import pickle
 import sys
 import tempfile
 import types
+import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numba
 import platformdirs
+from numba.core import caching, registry, serialize
 
 CACHE_VARIABLE = "STATSMODELS_TTGARCH_CACHE"
 _HEADER = "from math import exp, inf, log, sqrt, tanh\n\n\n"
 
 
+class _SealedCode(caching.CompileResultCacheImpl):
+    """Machine code with a checksum, since damage to it would not show until it ran."""
+
+    def reduce(self, compiled: Any) -> tuple[bytes, int]:
+        payload = serialize.dumps(super().reduce(compiled))
+        return payload, zlib.crc32(payload)
+
+    def rebuild(self, context: Any, sealed: tuple[bytes, int]) -> Any:
+        if zlib.crc32(sealed[0]) != sealed[1]:
+            raise OSError("The cached code is damaged.")
+        return super().rebuild(context, pickle.loads(sealed[0]))
+
+
+class _ForgivingCache(caching.FunctionCache):
+    """Whatever goes wrong on the disk costs a compilation and nothing more."""
+
+    _impl_class = _SealedCode
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with contextlib.suppress(Exception):
+            return super().load_overload(signature, context)
+        with contextlib.suppress(Exception):
+            self.flush()  # a damaged index would stop the new code from being saved
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
+class _Dispatcher(registry.CPUDispatcher):
+    def enable_caching(self) -> None:
+        with contextlib.suppress(RuntimeError, OSError):  # nowhere to write
+            self._cache = _ForgivingCache(self.py_func)
+
+
 def jit(function: Callable[..., Any], reorder: bool = True) -> Callable[..., Any]:
     """Compile on first use. `reorder` lets sums be vectorised; NaN and inf keep their meaning."""
-    options: dict[str, Any] = {
-        "error_model": "numpy",
-        "nogil": True,
-        "fastmath": {"contract", "reassoc", "nsz"} if reorder else {"contract"},
-    }
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # numba found nowhere to write
-        return numba.njit(**options)(function)
+    if getattr(numba.config, "DISABLE_JIT", False):
+        return function
+    fastmath = {"contract", "reassoc", "nsz"} if reorder else {"contract"}
+    options = {"nopython": True, "error_model": "numpy", "nogil": True, "fastmath": fastmath}
+    compiled = _Dispatcher(function, targetoptions=options)
+    compiled.enable_caching()
+    return compiled
 
 
 @functools.cache
