@@ -5,6 +5,7 @@ import functools
 import hashlib
 import os
 import pickle
+import re
 import sys
 import tempfile
 import types
@@ -14,11 +15,15 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 import platformdirs
 from numba.core import caching, registry, serialize
 
 CACHE_VARIABLE = "STATSMODELS_TTGARCH_CACHE"
 _HEADER = "from math import exp, inf, log, sqrt, tanh\n\n\n"
+_LITERAL = re.compile(r"\((-?\d+\.\d+|-?\d[\d.]*e[-+]\d+)\)")
+# These stay in the code, where the compiler can simplify around them.
+_FOLDED = (0.0, 0.5, 1.0, 2.0)
 
 
 class _SealedCode(caching.CompileResultCacheImpl):
@@ -67,13 +72,32 @@ def jit(function: Callable[..., Any], reorder: bool = True) -> Callable[..., Any
     return compiled
 
 
-@functools.cache
 def compile_source(source: str) -> Callable[..., Any]:
     """Compile the function `kernel` in generated source.
 
-    numba caches only functions that live in a file, so the source is saved under its hash.
-    What runs is always the text in memory, never the file's.
+    Its constants become an argument, so that models that differ only in those share their code.
     """
+    head, mark, rest = source.partition("def kernel(")
+    values: list[float] = []
+
+    def lifted(literal: re.Match[str]) -> str:
+        if abs(value := float(literal[1])) in _FOLDED:
+            return literal[0]
+        values.append(value)
+        return f"(constant{len(values) - 1})"
+
+    arguments, body = _LITERAL.sub(lifted, rest).split("\n", 1)
+    if not values:
+        return _compiled(source)
+    loads = "".join(f"    constant{i} = constants[{i}]\n" for i in range(len(values)))
+    kernel = _compiled(f"{head}{mark}constants, {arguments}\n{loads}{body}")
+    return functools.partial(kernel, np.array(values))
+
+
+@functools.cache
+def _compiled(source: str) -> Callable[..., Any]:
+    # numba caches only functions that live in a file, so the source is saved under its hash.
+    # What runs is always the text in memory, never the file's.
     source = _HEADER + source
     module = types.ModuleType("ttgarch_" + hashlib.sha256(source.encode()).hexdigest()[:24])
     path = _saved(module.__name__ + ".py", source)

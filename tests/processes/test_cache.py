@@ -51,3 +51,18 @@ def test_a_full_disk_costs_no_fit(tmp_path):
     )
     assert expected() in run(tmp_path, "import sys; sys.dont_write_bytecode = True; " + full)
     assert list(tmp_path.glob("*.py")) and not list(tmp_path.rglob("*.nbc"))
+
+
+def test_new_constants_compile_nothing_new(returns, tmp_path, monkeypatch):
+    monkeypatch.setenv("STATSMODELS_TTGARCH_CACHE", str(tmp_path))
+    e = returns.to_numpy()
+    for limit in (3.0, 4.5, 1e-7, 1e22):
+        vol = tt.CustomVariance(
+            lambda e, h, p, k=limit: p[0] + p[1] * min(e * e, k) + p[2] * np.tanh(h),
+            "wab",
+            [(0, None)] * 3,
+            [0.1, 0.1, 0.8],
+        )
+        h = tt.QML(e, mean="zero", vol=vol).filter([0.1, 0.2, 0.7]).conditional_volatility ** 2
+        assert np.allclose(h[1:], (0.1 + 0.2 * np.minimum(e * e, limit) + 0.7 * np.tanh(h))[:-1])
+    assert len(list(tmp_path.glob("*.py"))) == 1
