@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from ..._input.options import parameter_vector
+from ..._input.snapshot import snapshot
 from ..._typing import Array
 from ..._values import Versioned, assembled
 from ..symbolic import Expression, Value
 from ..tracing import Program, replay, trace
 from .base import Bounds, Params, VarianceModel
+
+_PROBES = ((1.0, 1.0), (-0.7, 1.3), (0.2, 0.6))
 
 
 class CustomVariance(Versioned, VarianceModel):
@@ -51,6 +54,8 @@ class CustomVariance(Versioned, VarianceModel):
     """
 
     knows_units = False
+    # What an uncompiled recursion gave at the probes, when the model was made.
+    _answers: list[float] | None = None
 
     def __init__(
         self,
@@ -75,7 +80,7 @@ class CustomVariance(Versioned, VarianceModel):
                 raise ValueError(
                     f"The start of {item!r}, {value:g}, is outside [{low:g}, {high:g}]."
                 )
-        probes = [(e, h, np.array(self._start)) for e, h in ((1.0, 1.0), (-0.7, 1.3), (0.2, 0.6))]
+        probes = [(e, h, np.array(self._start)) for e, h in _PROBES]
         values = [float(recursion(*probe)) for probe in probes]
         if not all(0 < value < math.inf for value in values):
             raise ValueError(
@@ -86,10 +91,14 @@ class CustomVariance(Versioned, VarianceModel):
         if program is not None:
             traced = [replay(program, [e, h, *theta]) for e, h, theta in probes]
             program = program if np.allclose(traced, values, rtol=1e-10, atol=0) else None
-        self._recursion: Program | Callable[..., float] = program or recursion
+        self._recursion: Program | Callable[..., float] = program or snapshot(recursion)
+        self._answers = None if program else self._probed()
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, CustomVariance) and self.state() == other.state()
+        if not isinstance(other, CustomVariance) or type(other) is not type(self):
+            return False
+        # As text too, since the constant 2.0 and step 2 of a program are equal as numbers.
+        return self.state() == other.state() and repr(self.state()) == repr(other.state())
 
     def __hash__(self) -> int:
         return hash(tuple(self._names))
@@ -119,6 +128,19 @@ class CustomVariance(Versioned, VarianceModel):
 
     def parameter_names(self) -> list[str]:
         return list(self._names)
+
+    def _probed(self) -> list[float]:
+        wild = ((9.0, 0.1), (-9.0, 0.1))
+        return [float(self._call(e, h, *self._start)) for e, h in (*_PROBES, *wild)]
+
+    def settings(self, unit: float) -> list[float]:
+        # A snapshot cannot hold what the function reads through a module or a class.
+        if self._answers and not np.allclose(self._probed(), self._answers, 1e-10, 0, True):
+            raise RuntimeError(
+                f"The recursion of {self._name!r} no longer gives what it did when the model was "
+                "made. Restore the outside values that it reads, or make a new CustomVariance."
+            )
+        return []
 
     def intercept(self, p: Params) -> Value:
         return 0.0
