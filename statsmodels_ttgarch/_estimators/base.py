@@ -105,12 +105,10 @@ class Estimator(Versioned, Model):
         """
         if drop_cols is not None:
             raise ValueError("drop_cols is not supported. Leave those terms out of the formula.")
-        scope = options.pop("eval_env", 0)
-        environment = patsy.EvalEnvironment.capture(scope, reference=1)
-        environment = environment.with_outer_namespace({"np": np, "pd": pd})
+        scope = patsy.EvalEnvironment.capture(options.pop("eval_env", 0), reference=1).namespace
         variance = options.pop("exog_vol") if isinstance(options.get("exog_vol"), str) else None
         parsed = Formula.read(
-            formula, variance, data if subset is None else data.loc[subset], environment
+            formula, variance, data if subset is None else data.loc[subset], scope
         )
         endog, exog, exog_vol = parsed.evaluate()
         mean = read_mean(options.pop("mean", "constant"), options.pop("lags", None))

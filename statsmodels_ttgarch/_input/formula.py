@@ -1,84 +1,205 @@
 """Formulas to regressors, in a form that can be saved and applied to new data."""
 
+import ast
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import patsy
 
-from .._values import assembled
-from .dates import as_dates, time_order
+from .._typing import Array
+from .dates import as_dates, match_rows, time_order
 from .messages import warn
 from .numbers import split_columns, to_floats
+from .snapshot import snapshot
 
-_KEEP_MISSING = patsy.NAAction(NA_types=[])
+_COLUMN_LIKE = (np.ndarray, list, pd.Series, pd.Index, pd.Categorical)
 
 
-@dataclass
+@dataclass(frozen=True, eq=False)
 class Formula:
-    """A mean formula and an optional variance formula, with the columns that they use.
+    """A mean formula and an optional variance formula, with all that they read.
 
     patsy's own designs cannot be pickled, so they are rebuilt when needed from the frame that
     the model was `fitted_on`, which fixes category levels and the likes of ``center(x)``.
+
+    `outside` has copies of the variables that are not in the data. Those with a value for each
+    row are also columns of the frames, so that they stay with their rows. `checksum` is the sum
+    of each term over the fitted rows.
     """
 
     text: str
     variance: str | None
     frame: pd.DataFrame
     fitted_on: pd.DataFrame
-    environment = patsy.EvalEnvironment([{"np": np, "pd": pd}])  # no field: it is not saved
+    outside: dict[str, Any] = field(default_factory=dict)
+    checksum: Array | None = None
 
     @classmethod
-    def read(cls, text: str, variance: str | None, data: Any, environment: Any) -> "Formula":
-        """Keep the columns of `data` that the formulas mention, in time order."""
-        if not isinstance(text, str) or text.count("~") != 1 or not text.split("~")[0].strip():
+    def read(cls, text: str, variance: str | None, data: Any, scope: Any) -> "Formula":
+        """Keep what the formulas mention, of `data` and of the caller's `scope`, in time order."""
+        if not isinstance(text, str) or not _parsed(text).lhs_termlist:
             raise ValueError(f"A formula has the form 'returns ~ regressors', not {text!r}.")
         frame = _used_columns(data, f"{text} {variance or ''}")
-        return assembled(
-            cls, vars(cls(text, variance, frame, frame)) | {"environment": environment}
-        )
+        names = {*_variables(text), *_variables(variance or "1")} - set(frame)
+        outside = {name: snapshot(scope[name]) for name in sorted(names) if name in scope}
+        for name, value in outside.items():
+            if (column := _as_column(name, value, frame.index, data)) is not None:
+                frame[name] = column
+        if (order := _time_order(frame)) is not None:
+            frame = frame.iloc[order]
+            for name in outside.keys() - set(frame):
+                outside[name] = _reordered(name, outside[name], order)
+        formula = cls(text, variance, frame, frame, outside)
+        return replace(formula, checksum=formula._sums()) if outside else formula
 
     def on(self, data: Any, continuing: bool) -> "Formula":
         """The same formulas on new data, which with `continuing` follow the present rows."""
         frame = _used_columns(data, f"{self.text} {self.variance or ''}")
-        frame = pd.concat([self.frame, frame]) if continuing else frame
-        return assembled(Formula, vars(self) | {"frame": frame})
+        for name, value in self.outside.items():
+            if name in frame:
+                continue
+            if (
+                isinstance(value, pd.Series)
+                and name in self.frame
+                and as_dates(value.index) is not None
+            ):
+                frame[name] = _as_column(name, value, frame.index, None, must=True)
+            elif name in self.frame or _has_rows(value, len(self.fitted_on)):
+                raise ValueError(
+                    f"The formula took {name!r} from outside the data, and it has no values for "
+                    f"the new rows. Add a column {name!r} to the new data."
+                )
+        if self.checksum is not None and not np.allclose(self._sums(), self.checksum, 1e-9, 0):
+            raise ValueError(
+                "The formula no longer gives what it did on the fitted data: something that it "
+                "reads through a module or a class has changed. Restore it, or fit again."
+            )
+        frame = frame if (order := _time_order(frame)) is None else frame.iloc[order]
+        return replace(self, frame=pd.concat([self.frame, frame]) if continuing else frame)
 
     def evaluate(self, first: int = 0) -> tuple[Any, Any, Any]:
         """endog, exog and exog_vol from row `first` on. Shifts still reach the earlier rows."""
-        left, right = self.text.split("~")
-        endog, exog = self._response(left.strip(), self.frame), self._design(right, self.frame)
-        exog_vol = None
+        parsed, exog_vol = _parsed(self.text), None
+        left = re.sub(r"""^Q\((['"])(.*)\1\)$""", r"\2", parsed.lhs_termlist[0].name())
+        plain = left in self.frame and len(parsed.lhs_termlist) == 1
+        endog = self.frame[left] if plain else self._design(parsed.lhs_termlist, self.frame)
         if self.variance is not None:
-            design = self._design(self.variance.split("~")[-1], self.frame)
+            design = self._design(_parsed(self.variance).rhs_termlist, self.frame)
             exog_vol = design.drop(columns="Intercept", errors="ignore").iloc[first:]
-        return endog.iloc[first:], exog.iloc[first:], exog_vol
+        return (
+            endog.iloc[first:],
+            self._design(parsed.rhs_termlist, self.frame).iloc[first:],
+            exog_vol,
+        )
 
-    def _response(self, left: str, frame: pd.DataFrame) -> Any:
-        name = re.sub(r"""^Q\((['"])(.*)\1\)$""", r"\2", left)
-        if name in frame.columns:
-            return frame[name]
-        return self._design(f"0 + {left}", frame)
+    def terms(self, role: str) -> dict[str, list[str]]:
+        """The columns of each term, in the mean ("exog") or the variance ("exog_vol")."""
+        text = self.text if role == "exog" else self.variance or "0"
+        info = self._info(_parsed(text).rhs_termlist)
+        return {term: info.column_names[at] for term, at in info.term_name_slices.items()}
 
-    def _design(self, terms: str, frame: pd.DataFrame) -> pd.DataFrame:
-        try:
-            training = self.fitted_on.reset_index(drop=True)
-            info = patsy.incr_dbuilder(terms, lambda: iter([training]), self.environment)
-            if not info.column_names:
-                return pd.DataFrame(index=frame.index)
-            # Only categories need patsy to drop their missing values; NaN in numbers stays.
-            categorical = any(f.type == "categorical" for f in info.factor_infos.values())
-            (matrix,) = patsy.build_design_matrices(
-                [info],
-                frame.reset_index(drop=True),
-                NA_action="drop" if categorical else _KEEP_MISSING,
-                return_type="dataframe",
+    def _sums(self) -> Array:
+        blocks = replace(self, frame=self.fitted_on).evaluate()
+        return np.hstack([block.abs().sum() for block in blocks if isinstance(block, pd.DataFrame)])
+
+    def _columns(self, frame: pd.DataFrame) -> dict[str, Any]:
+        """Each column as the kind of object that the formula was written for."""
+        kinds = {np.ndarray: np.asarray, list: np.asarray, pd.Index: pd.Index}
+        return {
+            name: next(
+                (
+                    make(column)
+                    for kind, make in kinds.items()
+                    if isinstance(self.outside.get(name), kind)
+                ),
+                column,
             )
+            for name, column in frame.items()
+        }
+
+    def _info(self, terms: list[patsy.Term]) -> patsy.DesignInfo:
+        scope = patsy.EvalEnvironment([self.outside, {"np": np, "pd": pd}])
+        columns = self._columns(self.fitted_on)
+        return patsy.design_matrix_builders([terms], lambda: iter([columns]), scope)[0]
+
+    def _design(self, terms: list[patsy.Term], frame: pd.DataFrame) -> pd.DataFrame:
+        missing = _MarkMissing()
+        try:
+            info = self._info(terms)
+            if not info.factor_infos:
+                return pd.DataFrame(1.0, frame.index, info.column_names)
+            (matrix,) = patsy.build_design_matrices([info], self._columns(frame), missing)
         except patsy.PatsyError as error:
             raise ValueError(f"The formula cannot be evaluated on these data: {error}") from None
-        return matrix.reindex(range(len(frame))).set_axis(frame.index)
+        if missing.rows.size != len(frame):
+            raise ValueError(
+                f"The formula's terms have {missing.rows.size} rows, but the data have "
+                f"{len(frame)}. Give each variable one value for each row."
+            )
+        values = np.full((len(frame), matrix.shape[1]), np.nan)
+        values[~missing.rows] = matrix
+        return pd.DataFrame(values, frame.index, info.column_names)
+
+
+class _MarkMissing(patsy.NAAction):
+    """Drops incomplete rows as patsy does, and remembers which."""
+
+    def handle_NA(self, values: Any, is_NAs: Any, origins: Any) -> Any:
+        self.rows: Array = np.any(is_NAs, axis=0)
+        return super().handle_NA(values, is_NAs, origins)
+
+
+def _parsed(text: str) -> patsy.ModelDesc:
+    try:
+        return patsy.ModelDesc.from_formula(text)
+    except patsy.PatsyError as error:
+        raise ValueError(f"A formula has the form 'returns ~ regressors'. {error}") from None
+
+
+def _variables(text: str) -> Iterator[str]:
+    parsed = _parsed(text)
+    for term in parsed.lhs_termlist + parsed.rhs_termlist:
+        for factor in term.factors:
+            yield from (n.id for n in ast.walk(ast.parse(factor.code)) if isinstance(n, ast.Name))
+
+
+def _has_rows(value: Any, count: int) -> bool:
+    return isinstance(value, (*_COLUMN_LIKE, pd.DataFrame)) and np.shape(value)[:1] == (count,)
+
+
+def _as_column(name: str, value: Any, index: pd.Index, data: Any, must: bool = False) -> Any:
+    """An outside variable's value in each row, or None if it is not that kind of variable."""
+    if isinstance(value, pd.Series) and not value.index.equals(getattr(data, "index", index)):
+        dated = as_dates(value.index) is not None and as_dates(index) is not None
+        if must or dated or len(value) == len(index):
+            rows = match_rows(value.index, index, f"the formula's {name!r}")
+            value = value.reset_index(drop=True).reindex(rows)
+    if not _has_rows(value, len(index)) or np.ndim(value) != 1:
+        return None
+    return _for_patsy(pd.Series(value).reset_index(drop=True), name, index).array
+
+
+def _reordered(name: str, value: Any, order: Array) -> Any:
+    if _has_rows(value, order.size):
+        return value.iloc[order] if isinstance(value, pd.DataFrame) else np.asarray(value)[order]
+    held = value.values() if isinstance(value, dict) else getattr(value, "__dict__", {}).values()
+    if any(_has_rows(item, order.size) for item in held):
+        raise ValueError(
+            f"The data are not in time order, and the formula reads {name!r}, which cannot be "
+            "sorted with them. Make its values a column of the data."
+        )
+    return value
+
+
+def _time_order(frame: pd.DataFrame) -> Array | None:
+    dates = as_dates(frame.index)
+    if dates is None or dates.is_monotonic_increasing:
+        return None
+    return time_order(frame.index, frame.notna().any(axis=1).to_numpy() | frame.columns.empty)
 
 
 def _used_columns(data: Any, text: str) -> pd.DataFrame:
@@ -90,12 +211,7 @@ def _used_columns(data: Any, text: str) -> pd.DataFrame:
             columns[name] = _for_patsy(pd.Series(column).reset_index(drop=True), name, index)
         elif name is not None and name.lower() in ("date", "datetime", "time", "timestamp"):
             _warn_if_backwards(name, column, index)
-    frame = pd.DataFrame(columns, index=range(len(index))).set_axis(index)
-    dates = as_dates(index)
-    if dates is None or dates.is_monotonic_increasing:
-        return frame
-    order = time_order(index, frame.notna().any(axis=1).to_numpy())
-    return frame if order is None else frame.iloc[order]
+    return pd.DataFrame(columns, index=range(len(index))).set_axis(index.copy())
 
 
 def _warn_if_backwards(name: str, column: Any, index: pd.Index) -> None:
@@ -113,6 +229,8 @@ def _for_patsy(column: pd.Series, name: str, index: pd.Index) -> pd.Series:
         return column
     if isinstance(column.dtype, np.dtype) and column.dtype.kind != "O":
         return column
+    if column.dtype.kind == "b" and not column.hasnans:
+        return column.astype(bool)
     looks_numeric = column.astype(str).str.fullmatch(r"\s*[-+]?[\d.,]+%?\s*").mean() > 0.5
     if column.dtype.kind in "fiub" or looks_numeric:
         return pd.Series(to_floats(column, f"The column {name!r}", index))

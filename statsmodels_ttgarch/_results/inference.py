@@ -1,14 +1,14 @@
 """Standard errors, intervals and tests of the parameters."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
-from statsmodels.stats.contrast import ContrastResults
+from statsmodels.stats.contrast import ContrastResults, WaldTestResults
 
 from .._fitting.filtered import Filtered
 from .._input.options import choose, number_between
@@ -244,6 +244,61 @@ def wald_test(
     return ContrastResults(
         chi2=statistic, df_denom=df, statistic=statistic, distribution="chi2", distargs=(df,)
     )
+
+
+def wald_test_terms(
+    filtered: Filtered,
+    skip_single: bool = False,
+    extra_constraints: Any = None,
+    combine_terms: Sequence[str] | None = None,
+    scalar: bool = True,
+) -> WaldTestResults:
+    """Test that each term of the formulas is zero, and each other parameter.
+
+    Parameters
+    ----------
+    skip_single : bool
+        Leave out the terms that have one parameter.
+    extra_constraints : list of (str, array_like), optional
+        More tests, each a name and its restrictions.
+    combine_terms : list of str, optional
+        For each text, also test together all the terms whose names contain it.
+    scalar : bool
+        As for `wald_test`.
+
+    Returns
+    -------
+    statsmodels.stats.contrast.WaldTestResults
+    """
+    unit, terms = np.eye(filtered.fit.params.size), _terms(filtered)
+    tests = [(name, unit[at]) for name, at in terms.items() if len(at) > 1 or not skip_single]
+    for text in combine_terms or ():
+        tests.append((text, unit[[i for name, at in terms.items() if text in name for i in at]]))
+    use_t, rows = filtered.fit.use_t, []
+    tests += extra_constraints or ()
+    for _, restrictions in tests:
+        test = wald_test(filtered, restrictions, scalar=scalar)
+        freedom = [test.df_num, test.df_denom] if use_t else [test.df_denom]
+        rows.append([test.statistic, test.pvalue, *freedom])
+    columns = ["statistic", "pvalue", "df_constraint", "df_denom"][: 3 + use_t]
+    table = pd.DataFrame(rows, [name for name, _ in tests], columns)
+    return WaldTestResults(None, "F" if use_t else "chi2", None, table=table)
+
+
+def _terms(filtered: Filtered) -> dict[str, list[int]]:
+    """The positions of each term's parameters."""
+    problem, process = filtered.problem, filtered.process
+    labels, formula = list(problem.names), problem.reader.formula
+    for role, first in (
+        ("exog", process.k_linear - process.k_exog),
+        ("exog_vol", process.vol_slice.stop),
+    ):
+        columns = problem.sample.columns(role).names
+        for term, own in (formula.terms(role) if formula else {}).items():
+            label = term + "_vol" * (role == "exog_vol" and term in labels[:first])
+            for name in set(own) & set(columns):
+                labels[first + columns.index(name)] = label
+    return {label: [i for i, other in enumerate(labels) if other == label] for label in labels}
 
 
 def _tested_covariance(filtered: Filtered, rows: Array, cov_p: Any) -> Array:

@@ -81,6 +81,7 @@ class GARCHResults(Value, LikelihoodModelResults):
     conf_int = _method(inference.conf_int)
     t_test = _method(inference.t_test)
     wald_test = _method(inference.wald_test)
+    wald_test_terms = _method(inference.wald_test_terms)
     derived = _method(inference.derived)
     score_test = _method(score_tests.score_test)
     jtest = _method(score_tests.jtest)
