@@ -15,6 +15,7 @@ from .._values import Value
 from . import (
     bootstrap,
     diagnostics,
+    files,
     forecasting,
     inference,
     plots,
@@ -259,6 +260,40 @@ class GARCHResults(Value, LikelihoodModelResults):
             Columns "data", "volatility" and "errors".
         """
         return simulated(self._filtered, self._filtered.fit.params, nobs, **options)
+
+    def save(self, fname: Any, remove_data: bool = False) -> None:
+        """Write the results to a file. An old one is replaced only once the new one is whole.
+
+        Parameters
+        ----------
+        fname : path or open binary file
+            Where to write.
+        remove_data : bool
+            Must be False; see `remove_data`.
+        """
+        if remove_data:
+            self.remove_data()
+        files.write(self, fname)
+
+    @classmethod
+    def load(cls, fname: Any) -> Any:
+        """Open what `save` wrote, in this release or an earlier one. Open only files you trust.
+
+        Parameters
+        ----------
+        fname : path or open binary file
+            Where to read.
+
+        Returns
+        -------
+        GARCHResults or arch-style results
+        """
+        found = files.read(fname)
+        if not isinstance(getattr(found, "results", found), GARCHResults):
+            raise ValueError(
+                f"{fname!s} holds a {type(found).__name__}, not a fit. Open it with pickle.load."
+            )
+        return found
 
     def __repr__(self) -> str:
         label, vol = self._filtered.fit.method.label, self._filtered.process.vol.name

@@ -1,5 +1,6 @@
 """Pickles and files."""
 
+import os
 import pickle
 import pickletools
 
@@ -35,3 +36,41 @@ def test_a_newer_format_is_refused(fit):
     restore, (state,) = fit.__reduce__()
     with pytest.raises(ValueError, match="Upgrade"):
         restore(state | {"format": 99})
+
+
+def test_a_failed_save_leaves_the_old_file(fit, tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError("No space left on device")
+
+    path = tmp_path / "fit.pkl"
+    fit.save(path)
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match="No space"):
+        fit.model.filter([0, 0.1, 0.1, 0.8]).save(path)
+    assert list(tmp_path.iterdir()) == [path]
+    assert tt.GARCHResults.load(path).params.equals(fit.params)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs links and modes")
+def test_saving_keeps_a_link_and_a_files_mode(fit, tmp_path):
+    path, link = tmp_path / "fit.pkl", tmp_path / "latest"
+    path.touch(0o600)
+    link.symlink_to(path)
+    fit.save(str(link))
+    assert link.is_symlink() and path.stat().st_mode & 0o777 == 0o600
+    with path.open("rb") as stream:
+        assert tt.GARCHResults.load(stream).llf == fit.llf
+
+
+def test_load_refuses_what_is_no_fit(fit, tmp_path):
+    path = tmp_path / "file"
+    for content, message in [
+        (pickle.dumps({"a": 1}), "holds a dict"),
+        (pickle.dumps(fit.model), "not a fit"),
+        (pickle.dumps(fit)[:500], "whole file"),
+        (b"Date,Close\n", "whole file"),
+        (b"", "whole file"),
+    ]:
+        path.write_bytes(content)
+        with pytest.raises(ValueError, match=message):
+            tt.GARCHResults.load(path)
