@@ -4,9 +4,11 @@ import os
 import pickle
 import pickletools
 
+import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from pandas.tseries.holiday import USFederalHolidayCalendar as Federal
 
 import statsmodels_ttgarch as tt
 
@@ -74,3 +76,34 @@ def test_load_refuses_what_is_no_fit(fit, tmp_path):
         path.write_bytes(content)
         with pytest.raises(ValueError, match=message):
             tt.GARCHResults.load(path)
+
+
+DAYS = pd.bdate_range("2020-01-01", periods=300)
+INDEXES = {
+    "holidays": pd.bdate_range("2020", periods=300, freq="C", holidays=["2020-01-20"]),
+    "calendar": pd.date_range("2020", periods=300, freq=pd.offsets.CDay(calendar=Federal())),
+    "week mask": pd.bdate_range("2020", periods=300, freq="C", weekmask="Sun Mon Tue Wed Thu"),
+    "business hours": pd.date_range(
+        "2020", periods=300, freq=pd.offsets.BusinessHour(start="08:00")
+    ),
+    "months": pd.date_range("2000-01-15", periods=300, freq=pd.DateOffset(months=1)),
+    "weeks in a zone": pd.date_range("2000", periods=300, freq="2W-FRI", tz="Europe/Oslo"),
+    "seconds": DAYS.as_unit("s"),
+    "quarters": pd.period_range("1940", periods=300, freq="Q-NOV"),
+    "durations": pd.timedelta_range(0, periods=300, freq="5min"),
+    "nullable": pd.Index(range(300), dtype="Int32"),
+    "small integers": pd.Index(np.arange(300, dtype="uint16")),
+    "string": DAYS.strftime("%Y-%m-%d").astype("string"),
+    "object": DAYS.astype(object),
+    "categories": pd.CategoricalIndex([f"row {i}" for i in range(300)], ordered=True),
+    "intervals": pd.interval_range(0, 300, closed="left"),
+    "levels": pd.MultiIndex.from_product([["SPX"], DAYS], names=["asset", "day"]),
+}
+
+
+@pytest.mark.parametrize("index", INDEXES.values(), ids=INDEXES)
+def test_saving_keeps_the_index(returns, index):
+    loaded = pickle.loads(pickle.dumps(tt.QMTTL(returns.iloc[:300].set_axis(index)).fit()))
+    pd.testing.assert_index_equal(loaded.resid.index, index, exact=True)
+    if (freq := getattr(index, "freq", None)) is not None:
+        assert loaded.resid.index.freq == freq
