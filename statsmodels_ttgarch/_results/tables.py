@@ -4,6 +4,7 @@ import csv
 import html
 import io
 import math
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -33,6 +34,12 @@ def number(value: float) -> str:
     if value == 0 or math.isinf(value):
         return f"{value + 0.0:g}"
     return f"{value:.4f}" if 0.01 <= abs(value) < 1e4 else f"{value:.3e}"
+
+
+def _inert(cell: str) -> str:
+    """Marks as text what a spreadsheet would run as a formula."""
+    is_figure = re.fullmatch(r"\s*[-+]?(inf|[\d.]*(e[-+]\d+)?)\s*", cell)
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) and not is_figure else cell
 
 
 class Table(SimpleTable):
@@ -116,9 +123,8 @@ class Table(SimpleTable):
 
     def as_csv(self, **unused: Any) -> str:
         stream = io.StringIO()
-        csv.writer(stream, lineterminator="\n").writerows(
-            [[self.title]] * bool(self.title) + self.cells
-        )
+        rows = [[self.title]] * bool(self.title) + self.cells
+        csv.writer(stream, lineterminator="\n").writerows(map(_inert, row) for row in rows)
         return stream.getvalue()
 
 

@@ -1,5 +1,9 @@
 """Summaries and comparisons."""
 
+import csv
+import io
+
+import pytest
 from numpy.testing import assert_allclose
 
 import statsmodels_ttgarch as tt
@@ -47,3 +51,13 @@ def test_compare(returns):
     assert table.params.loc["gamma[1]"].isna().tolist() == [True, False, True]
     assert table.statistics.loc["aic", "lad"] == lad.aic
     assert "own scale for lad" in str(table)
+
+
+@pytest.mark.parametrize("name", ["=1+1", "@SUM(A1)", "-A1", " +B2"])
+def test_a_spreadsheet_takes_names_as_text_and_figures_as_numbers(frame, name):
+    fit = tt.QMTTL(frame["ret"].rename(name), -frame["mkt"].rename(name)).fit()
+    for report in (fit.summary(title=name), tt.compare({name: fit})):
+        rows = [row for row in csv.reader(io.StringIO(report.as_csv())) if row]
+        assert not any(name in row for row in rows)
+        slope = [row[1] for row in rows if row[0] == f"'{name}" and row[1:]]
+        assert float(slope[0]) == pytest.approx(fit.params[name], abs=1e-4)
