@@ -209,12 +209,17 @@ class MNWM(Estimator, GMM):
         moms : numpy.ndarray
             From `momcond`.
         weights_method, wargs, params
-            As in statsmodels.
+            As in statsmodels, except for the method "iid".
 
         Returns
         -------
         numpy.ndarray
         """
+        if weights_method == "iid":
+            raise ValueError(
+                "weights_method='iid' needs moments that are one error times instruments, and "
+                "these mix the mean's and the variance's. Use 'cov'."
+            )
         settings = dict(wargs)
         moms = moms - moms.mean(axis=0) if settings.get("centered", True) else moms
         return super().calc_weightmatrix(

@@ -149,6 +149,11 @@ class GARCHResults(Value, LikelihoodModelResults):
         return self._filtered.problem.nobs
 
     @property
+    def k_constant(self) -> int:
+        """1 if the mean has an intercept."""
+        return int(self._filtered.process.mean.constant)
+
+    @property
     def df_model(self) -> int:
         """The number of free parameters."""
         return self._filtered.free_parameters

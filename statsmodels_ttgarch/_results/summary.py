@@ -11,7 +11,7 @@ from .._processes.paths import arma_coefficients
 from . import inference
 from .diagnostics import tail_estimate
 from .risk import WILD_SHOCK
-from .tables import Report, Table, number
+from .tables import Report, Table, estimates_table
 
 # In overall standard deviations. It catches a wild value that inflated its own variance.
 _WILD_RESIDUAL = 30.0
@@ -47,7 +47,9 @@ def summary(
     if len(names) != len(own):
         raise ValueError(f"xname needs {len(own)} names, for {', '.join(own)}.")
     facts = Table(_facts(filtered, yname), title=title or f"{filtered.fit.method.label} Results")
-    return Report([facts, _estimates(filtered, names, alpha)], notes(filtered))
+    fit, tests = filtered.fit, [inference.tvalues(filtered), inference.pvalues(filtered)]
+    figures = np.column_stack([fit.params, fit.errors, *tests, inference.conf_int(filtered, alpha)])
+    return Report([facts, estimates_table(names, figures, alpha, fit.use_t)], notes(filtered))
 
 
 def _facts(filtered: Filtered, yname: str | None) -> list[list[str]]:
@@ -74,31 +76,6 @@ def _facts(filtered: Filtered, yname: str | None) -> list[list[str]]:
         ("Converged:", ("yes" if outcome.converged else "NO") if outcome.estimated else "-"),
     ]
     return [[*a, *b] for a, b in zip_longest(left, right, fillvalue=("", ""))]
-
-
-def _estimates(filtered: Filtered, names: Sequence[str], alpha: float) -> Table:
-    limits, letter = (
-        inference.conf_int(filtered, alpha).to_numpy(),
-        "t" if filtered.fit.use_t else "z",
-    )
-    header = [
-        "",
-        "coef",
-        "std err",
-        letter,
-        f"P>|{letter}|",
-        f"[{alpha / 2:g}",
-        f"{1 - alpha / 2:g}]",
-    ]
-    fit, rows = filtered.fit, []
-    for i, (value, error, z, p) in enumerate(
-        zip(fit.params, fit.errors, inference.tvalues(filtered), inference.pvalues(filtered))
-    ):
-        cells = [number(error), f"{z:.3f}", f"{p:.3f}", *map(number, limits[i])]
-        if not 0 < error < np.inf:
-            cells = ["fixed" if error == 0 else number(error), "-", "-", "-", "-"]
-        rows.append([names[i], number(value), *cells])
-    return Table(rows, header)
 
 
 def notes(filtered: Filtered) -> list[str]:

@@ -9,8 +9,11 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
+
+from .._typing import Array
 
 WIDTH = 78
 _LATEX = str.maketrans(
@@ -46,14 +49,18 @@ class Table(SimpleTable):
     """Rows of text. With a `header` it is a table of figures; without, of labels and values."""
 
     def __init__(
-        self, rows: Sequence[Sequence[str]], header: Sequence[str] | None = None, title: str = ""
+        self,
+        rows: Sequence[Sequence[str]],
+        header: Sequence[str] | None = None,
+        title: str = "",
+        sized_by: Sequence[Sequence[str]] = (),
     ) -> None:
         self.header = None if header is None else list(header)
         self.cells = [
             [" ".join(cell.splitlines()) for cell in row]
             for row in ([header] if header else []) + list(rows)
         ]
-        self._sized_by = self.cells
+        self._sized_by = sized_by or self.cells
         super().__init__(self.cells, title=title or None)
 
     def _is_label(self, column: int) -> bool:
@@ -65,9 +72,7 @@ class Table(SimpleTable):
 
     def section(self, start: int, stop: int, title: str) -> "Table":
         """Some rows as a table of their own, with the same column widths."""
-        table = Table(self.cells[1 + start : 1 + stop], self.header, title)
-        table._sized_by = self.cells
-        return table
+        return Table(self.cells[1 + start : 1 + stop], self.header, title, self.cells)
 
     @property
     def natural_width(self) -> int:
@@ -128,6 +133,18 @@ class Table(SimpleTable):
         return stream.getvalue()
 
 
+def estimates_table(names: Sequence[Any], figures: Array, alpha: float, use_t: bool) -> Table:
+    """`figures` has the estimate, error, statistic, p-value and two limits of each name."""
+    letter, rows = "t" if use_t else "z", []
+    for name, (value, error, z, p, *limits) in zip(names, figures):
+        cells = [number(error), f"{z:.3f}", f"{p:.3f}", *map(number, limits)]
+        if not 0 < error < math.inf:
+            cells = ["fixed" if error == 0 else number(error), "-", "-", "-", "-"]
+        rows.append([str(name), number(value), *cells])
+    ends = [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
+    return Table(rows, ["", "coef", "std err", letter, f"P>|{letter}|", *ends])
+
+
 class Report(Summary):
     """A statsmodels summary: `tables`, then `notes`."""
 
@@ -143,10 +160,35 @@ class Report(Summary):
     def __repr__(self) -> str:
         return self.as_text()
 
+    def add_table_params(
+        self,
+        res: Any,
+        yname: Any = None,
+        xname: Any = None,
+        alpha: float = 0.05,
+        use_t: bool = True,
+    ) -> None:
+        """Add the estimates of another fit, of this package or of statsmodels."""
+        names = res.model.exog_names if xname is None else xname
+        columns = [res.params, res.bse, res.tvalues, res.pvalues, res.conf_int(alpha)]
+        table = estimates_table(names, np.column_stack(columns), alpha, use_t and res.use_t)
+        table.title = yname
+        self.tables.append(table)
+
+    @property
+    def _tables(self) -> list[Table]:
+        """Those that statsmodels' own methods added are brought into the same form."""
+        return [
+            t
+            if isinstance(t, Table)
+            else Table([[str(c).strip() for c in row] for row in t], title=(t.title or "").strip())
+            for t in self.tables
+        ]
+
     def as_text(self) -> str:
-        width = max(WIDTH, *(table.natural_width for table in self.tables))
-        blocks = [table.as_text(width) for table in self.tables]
-        for i, following in enumerate(self.tables[1:]):
+        width = max(WIDTH, *(table.natural_width for table in self._tables))
+        blocks = [table.as_text(width) for table in self._tables]
+        for i, following in enumerate(self._tables[1:]):
             blocks[i] = blocks[i] if following.title else blocks[i].rsplit("\n", 1)[0]
         wrap = textwrap.TextWrapper(
             width, initial_indent="* ", subsequent_indent="  ", break_on_hyphens=False
@@ -155,12 +197,12 @@ class Report(Summary):
 
     def as_html(self) -> str:
         notes = [f"<p>{html.escape(note)}</p>" for note in self.notes]
-        return "\n".join([table.as_html() for table in self.tables] + notes)
+        return "\n".join([table.as_html() for table in self._tables] + notes)
 
     def as_latex(self) -> str:
         notes = [r"\noindent " + note.translate(_LATEX) for note in self.notes]
-        return "\n\n".join([table.as_latex_tabular() for table in self.tables] + notes)
+        return "\n\n".join([table.as_latex_tabular() for table in self._tables] + notes)
 
     def as_csv(self) -> str:
         notes = Table([[note] for note in self.notes]).as_csv() if self.notes else ""
-        return "\n".join([table.as_csv() for table in self.tables] + [notes])
+        return "\n".join([table.as_csv() for table in self._tables] + [notes])

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+import statsmodels.api as sm
 from numpy.testing import assert_allclose
 from scipy import stats
 from statsmodels.base.model import GenericLikelihoodModel, LikelihoodModelResults
+from statsmodels.iolib import summary2
 from statsmodels.sandbox.regression.gmm import GMM
 
 import statsmodels_ttgarch as tt
@@ -62,3 +64,25 @@ def test_a_second_fit_leaves_the_first_alone(returns):
     first = model.fit()
     model.fit(backcast="omega")
     assert first.llf == model.loglike(first.params) == tt.QMTTL(returns).fit().llf
+
+
+def test_statsmodels_report_builders(fit, returns):
+    base = summary2.Summary()
+    base.add_base(fit)
+    assert f"{fit.params['beta[1]']:.4f}" in base.as_text()
+    assert f"({fit.bse['beta[1]']:.4f})" in summary2.summary_col([fit]).as_text()
+    ols, report = sm.OLS(returns, np.ones(returns.size)).fit(), fit.summary()
+    report.add_table_params(ols, xname=["<mean>"])
+    report.add_table_2cols(ols, title="More", gleft=[("R2:", ["0.5"])], gright=[("n:", ["7"])])
+    for text in (report.as_text(), report.as_html(), report.as_latex(), report.as_csv()):
+        assert f"{returns.mean():.4f}" in text and "R2:" in text
+    assert "&lt;mean&gt;" in report.as_html()
+    foreign = ols.summary()
+    foreign.add_table_params(fit, use_t=False)
+    assert f"{fit.params['beta[1]']:.4f}" in foreign.as_text()
+
+
+def test_the_iid_weight_matrix_is_refused(returns):
+    model = tt.MNWM(returns)
+    with pytest.raises(ValueError, match="Use 'cov'"):
+        model.calc_weightmatrix(model.momcond(model.start_params), "iid")
