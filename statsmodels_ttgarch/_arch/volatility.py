@@ -68,17 +68,10 @@ def by_name(vol: Any, p: Any, o: Any, q: Any, power: float) -> VarianceModel:
 def budget(vol: VarianceModel) -> Array | None:
     """Weights on the parameters whose sum arch keeps at or under 1; None for a model it lacks."""
     if isinstance(vol, variance.EGARCH):
-        weights = {"beta[": 1.0}
-    elif isinstance(vol, variance.GARCH):
-        weights = {"alpha[": 1.0, "gamma[": 0.5, "beta[": 1.0}
-    elif isinstance(vol, variance.APARCH | variance.NAGARCH):
-        weights = {"alpha[": 1.0, "beta[": 1.0}
+        alpha, asymmetry = 0.0, 0.0
+    elif isinstance(vol, variance.GARCH | variance.APARCH | variance.NAGARCH):
+        alpha, asymmetry = 1.0, 0.5 * isinstance(vol, variance.GARCH)
     else:
         return None
-    return np.array(
-        [
-            sum(w for stem, w in weights.items() if name.startswith(stem))
-            for name in vol.parameter_names()
-        ],
-        dtype=float,
-    )
+    weights = np.repeat([0.0, alpha, asymmetry, 1.0], [1, vol.p, vol.o, vol.q])
+    return np.pad(weights, (0, vol.num_params - weights.size))

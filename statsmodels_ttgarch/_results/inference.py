@@ -146,8 +146,8 @@ def conf_int(
     params, reach = filtered.fit.params, _critical(filtered, alpha) * filtered.fit.errors
     limits = np.column_stack([params - reach, params + reach])
     if choose("method", method, ("normal", "log")) == "log":
-        sized = [name.startswith(("omega", "alpha[", "sigma2")) for name in filtered.problem.names]
-        logged = np.array(sized) & (params > 0) & (not filtered.process.vol.logarithmic)
+        sizes = filtered.process.k_mean + np.array(filtered.process.vol.sizes(), dtype=int)
+        logged = np.isin(np.arange(params.size), sizes) & (params > 0)
         logged[list(filtered.fit.outcome.on_bound)] = False
         with np.errstate(over="ignore"):
             factors = np.exp(np.outer(reach[logged] / params[logged], [-1, 1]))

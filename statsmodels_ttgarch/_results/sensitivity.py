@@ -20,7 +20,8 @@ class TrimmingSensitivity(Value):
     Attributes
     ----------
     table : pandas.DataFrame
-        The fractiles, the estimates, the persistence and whether the fit converged.
+        The fractiles, the estimates, the persistence and whether the fit converged. A regressor
+        with the name of one of those columns has "(coef)" after it.
     bse : pandas.DataFrame
         The standard errors.
     """
@@ -81,9 +82,11 @@ def trimming_sensitivity(
     filtered.require_own_fit("Trimming sensitivity")
     problem, method, options = filtered.problem, filtered.fit.method, filtered.fit.options
     fits = [estimate(problem, method.with_fraction(value), options) for value in fractions]
+    taken = ("k1", "k2", "persistence", "converged")
+    names = [f"{name} (coef)" if name in taken else name for name in problem.names]
     rows = [
         dict(zip(("k1", "k2"), fit.method.criterion(problem.nobs).fractiles))
-        | dict(zip(problem.names, fit.params))
+        | dict(zip(names, fit.params))
         | {
             "persistence": Filtered(problem, fit).persistence(fit.params),
             "converged": fit.outcome.converged,
@@ -91,5 +94,5 @@ def trimming_sensitivity(
         for fit in fits
     ]
     index = pd.Index(fractions, name="fraction")
-    errors = pd.DataFrame([fit.errors for fit in fits], index, list(problem.names))
+    errors = pd.DataFrame([fit.errors for fit in fits], index, names)
     return TrimmingSensitivity(pd.DataFrame(rows, index), errors)

@@ -122,3 +122,18 @@ def test_trimming_sensitivity(fit):
     table = fit.trimming_sensitivity([0.025, 0.1]).table
     assert list(table["k2"]) == [8, 32]
     assert_allclose(table.loc[0.025, fit.params.index].astype(float), fit.params)
+
+
+def test_parameters_are_known_by_their_place_and_not_by_their_name(frame):
+    exog = pd.DataFrame(
+        {"omega_fund": frame["mkt"], "k1": frame["size"], "persistence": frame["mkt"].shift()}
+    )
+    fit = tt.QMTTL(frame["ret"], exog).fit()
+    moved = (fit.conf_int(method="log") != fit.conf_int()).any(axis=1)
+    assert list(moved.index[moved]) == ["omega", "alpha[1]"]
+    sweep = fit.trimming_sensitivity([0.025])
+    row = sweep.table.iloc[0]
+    assert (row["k1"], row["persistence"]) == (280, fit.persistence)
+    assert list(row[sweep.bse.columns]) == list(fit.params)
+    with pytest.raises(ValueError, match="new data have .'x1', 'x0', 'v2'"):
+        fit.apply(frame["ret"], exog.set_axis(["x1", "x0", "v2"], axis=1))

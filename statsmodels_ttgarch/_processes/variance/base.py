@@ -144,6 +144,10 @@ class VarianceModel(ABC):
         """Positions of parameters that have no effect of their own at `p`."""
         return []
 
+    def sizes(self) -> list[int]:
+        """Positions of the parameters that scale the level, and so are estimated best as logs."""
+        return [i for i, (low, high) in enumerate(self.bounds()) if low >= 0 and high == np.inf]
+
     def doubts(self, p: Params) -> list[str]:
         """Remarks for the summary about these parameters."""
         return []
@@ -205,6 +209,9 @@ class LaggedModel(VarianceModel):
     def betas(self, p: Params) -> Params:
         """The weights on past levels."""
         return p[1 + self.p + self.o : 1 + self.p + self.o + self.q]
+
+    def sizes(self) -> list[int]:
+        return [] if self.logarithmic else list(range(1 + self.p))
 
     def laid_out(self, omega: float, alpha: float, asymmetry: float, beta: float) -> list[float]:
         """A parameter vector with each total spread over its lags."""
