@@ -356,7 +356,10 @@ class ARCHModel(Versioned):
             np.asarray(params),
             process.names("y", exog.names, loaded.names, None, law.names),
         )
-        variance = None
+        variance, scale = None, 1.0
+        if self._sample is not None and (method := self._parts(*self._span)[2]).has_own_scale:
+            footing = Filtered.unfitted(self._parts(*self._span)[1], method).fit.footing
+            process, scale = footing.process(process), footing.scale
         if initial_value_vol is not None:
             variance = float(
                 self.volatility.to_variance(process.split(vector)[1], np.mean(initial_value_vol))
@@ -366,7 +369,7 @@ class ARCHModel(Versioned):
         return simulate_frame(
             process, law, vector, nobs, burn, exog.values, loaded.values, None,
             lambda _, size: draw(burn + size)[burn:],
-            first_variance=variance, first_values=initial_value,
+            shock_scale=scale, first_variance=variance, first_values=initial_value,
         )  # fmt: skip
 
 

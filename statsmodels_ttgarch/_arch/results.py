@@ -197,7 +197,7 @@ class ARCHModelFixedResult(Versioned):
         if np.ndim(params) == 0 and params is not None:
             return self.results.forecast(params)  # explains that the first argument is params
         filtered = self._through_end(params)
-        if simulated and rng is None and not seeded and filtered.scale == 1:
+        if simulated and rng is None and not seeded:
             rng = self.model.distribution.simulate(filtered.law().shape)
         return forecasting.forecast(
             filtered, None, horizon, start, align, method, simulations, rng, random_state, **options

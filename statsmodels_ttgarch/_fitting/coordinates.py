@@ -35,7 +35,7 @@ class Coordinates:
     ) -> "Coordinates":
         """By default, those in which the data have unit scale."""
         unit = unit or (problem.spread if problem.process.vol.knows_units else 1.0)
-        typical, process = (problem.spread / unit) ** 2, footing.process(problem)
+        typical, process = (problem.spread / unit) ** 2, footing.process(problem.process)
         return cls(process, density, unit, typical, problem.constraints, footing.scale)
 
     def without_shape(self) -> "Coordinates":

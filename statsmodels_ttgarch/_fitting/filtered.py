@@ -49,7 +49,7 @@ class Filtered:
     @cached_property
     def process(self) -> Process:
         """The process as it is filtered."""
-        return self.fit.footing.process(self.problem)
+        return self.fit.footing.process(self.problem.process)
 
     @property
     def scale(self) -> float:

@@ -28,9 +28,8 @@ class Footing:
     scale: float = 1.0
     first_scale: float = 1.0
 
-    def process(self, problem: Problem) -> Process:
-        """The problem's process, with its cap in units of sqrt(h)."""
-        process = problem.process
+    def process(self, process: Process) -> Process:
+        """The process with its cap in units of sqrt(h)."""
         if process.cap is None or self.scale == 1:
             return process
         return replace(process, cap=process.cap * self.scale)
@@ -49,7 +48,9 @@ class Footing:
         start = self.before(problem) if before is None else before
         data = problem.data if unit == 1 else problem.scaled_data(unit)
         return Filter(
-            self.process(problem), data, start if isinstance(start, str) else start / unit**2
+            self.process(problem.process),
+            data,
+            start if isinstance(start, str) else start / unit**2,
         )
 
 

@@ -74,7 +74,7 @@ def _replicate(
         shocks = resample_with_tail(z, criterion.fractiles.k_level, rng)
     else:
         shocks = rng.choice(z, z.size)
-    sample, process = problem.sample, fit.footing.process(problem)
+    sample, process = problem.sample, fit.footing.process(problem.process)
     past = sample.y[: process.mean.max_lag]
     exog, exog_vol = (sample.columns(role).values[:, past.size :] for role in ROLES)
     y = np.append(past, generate(process, fit.params, shocks, before, past, exog, exog_vol)[0])

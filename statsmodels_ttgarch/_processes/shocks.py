@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,9 +33,12 @@ class CappedShocks:
         """Equally likely values that stand in for the law."""
         return _nodes(self)
 
-    def draw(self, rng: Any, size: Any) -> Array:
-        """Random shocks, before the cap."""
-        draws = self.distribution.draw(rng, size, self.shape)
+    def draw(self, rng: Any, size: Any, source: Callable[[Any], Any] | None = None) -> Array:
+        """Random shocks, before the cap. `source` draws standardised ones in place of the law."""
+        if source is None:
+            draws = self.distribution.draw(rng, size, self.shape)
+        else:
+            draws = np.asarray(source(size), dtype=float)
         return draws if self.scale == 1 else draws * self.scale
 
 

@@ -1,6 +1,7 @@
 """Simulated returns from given parameters."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -136,7 +137,7 @@ def simulate_frame(
     if first_values is None:
         pull = 1 - arma_coefficients(process, params)[0].sum()
         first_values = params[0] / pull if process.mean.constant and pull > 0 else 0.0
-    z = shocks.draw(rng, total) if errors is None else np.asarray(errors(rng, total), dtype=float)
+    z = shocks.draw(rng, total, errors and partial(errors, rng))
     if z.shape != (total,):
         raise ValueError(f"errors(rng, size) must return {total} values, not shape {z.shape}.")
     past = np.broadcast_to(np.asarray(first_values, dtype=float), (process.mean.max_lag,))
@@ -146,5 +147,5 @@ def simulate_frame(
             "With these parameters the variance turns negative or the series explodes. Check "
             "their order and signs, and that variance regressors are not negative."
         )
-    columns = {"data": y, "volatility": np.sqrt(variance), "errors": residuals}
+    columns = {"data": y, "volatility": np.sqrt(variance) * shock_scale, "errors": residuals}
     return pd.DataFrame({name: values[burn:] for name, values in columns.items()})

@@ -111,7 +111,7 @@ def forecast(
     else:
         shocks = np.empty(size)
         for block in shocks:
-            block[:] = np.reshape(rng(size[1:]), size[1:])
+            block[:] = np.reshape(filtered.law().draw(None, size[1:], rng), size[1:])
     return _from_paths(outlook, layout, shocks)
 
 

@@ -188,10 +188,9 @@ def plot_forecast(
     """
     require_paths(1, simulations, whole_number("horizon", horizon, 1))
     shocks = shock_law(filtered, method).draw(generator(seed), (1, simulations, horizon))
-    paths = np.sqrt(
-        filtered.outlook(filtered.problem.nobs - 1, horizon, exog, exog_vol).simulate(shocks)[1][0]
-    )
-    past = np.sqrt(filtered.run.variance[-whole_number("history", history, 1) :])
+    outlook = filtered.outlook(filtered.problem.nobs - 1, horizon, exog, exog_vol)
+    paths = np.sqrt(outlook.simulate(shocks)[1][0]) * filtered.scale
+    past = filtered.volatility[-whole_number("history", history, 1) :]
     ax, steps = drawing.axes(ax), np.arange(1, horizon + 1)
     ax.plot(np.arange(1 - past.size, 2), [*past, paths[0, 0]], color="black", lw=1, label="fitted")
     for share in (0.95, 0.8, 0.5):

@@ -142,9 +142,7 @@ def _replicate(
             outcomes.append(({}, {}, (False, reason(error), np.nan)))
             continue
         fit, names = filtered.fit, filtered.problem.names
-        gaps = np.log(
-            filtered.run.variance / truth["volatility"].to_numpy()[-fit.outcome.nobs :] ** 2
-        )
+        gaps = 2 * np.log(filtered.volatility / truth["volatility"].to_numpy()[-fit.outcome.nobs :])
         status = not fit.reason, fit.reason, float(np.sqrt(np.mean(gaps**2)))
         outcomes.append((dict(zip(names, fit.params)), dict(zip(names, fit.errors)), status))
     return outcomes

@@ -70,3 +70,42 @@ def test_pqmttl_solves_its_trimmed_score(t5, trim, count):
         plain.standard_errors_from_zero(plain.kept(u, t5, count - 8, 8, 0) * (u - 1 / 3.5), s)
         < 1e-4
     )
+
+
+RIVALS = pytest.mark.parametrize("estimator", CRITERIA)
+
+
+@RIVALS
+def test_a_cap_is_in_standard_deviations(t5, estimator):
+    fit = estimator(t5, mean="zero", cap=2.5).fit()
+    (omega, alpha, beta), h = fit.params, fit.conditional_volatility**2
+    variance = plain.tail_level(fit.std_resid**2, 8) * h
+    following = omega + alpha * np.minimum(t5**2, 2.5**2 * variance) + beta * h
+    assert_allclose(h[1:], following[:-1], rtol=2e-3)
+
+
+@RIVALS
+def test_the_model_shares_its_fits_scale(t5, estimator):
+    model = estimator(t5, mean="zero")
+    fit = model.fit()
+    assert model.loglike(fit.params) == model.filter(fit.params).llf == pytest.approx(fit.llf)
+    assert fit.llf == pytest.approx(tt.QML(t5, mean="zero").fit().llf, abs=10)
+    through_arch = tt.arch_model(t5, mean="zero", estimator=estimator)
+    through_arch.distribution = tt.univariate.Normal(seed=0)
+    for series in (
+        model.simulate(fit.params, 40_000, seed=0),
+        fit.simulate(40_000, seed=0, errors=lambda rng, size: rng.standard_normal(size)),
+        through_arch.simulate(fit.params, 40_000),
+    ):
+        assert series["data"].var() == pytest.approx(fit.long_run_variance, rel=0.15)
+        assert (series["errors"] / series["volatility"]).std() == pytest.approx(1, abs=0.02)
+    with pytest.warns(UserWarning, match="own scale"):
+        own = np.random.default_rng(0).standard_normal
+        drawn = fit.forecast(horizon=9, method="simulation", simulations=20_000, rng=own)
+        assert_allclose(drawn.variance, fit.forecast(horizon=9).variance, rtol=0.01)
+
+
+def test_the_path_error_is_that_of_the_variance():
+    estimators = {"own": {"estimator": "loglad"}, "rule": {"estimator": "loglad", "level": "tail"}}
+    study = tt.monte_carlo([0.05, 0.1, 0.85], 1500, estimators, replications=5, mean="zero", seed=0)
+    assert_allclose(*(study.status.loc[name, "path_error"] for name in estimators), atol=0.02)
