@@ -135,7 +135,7 @@ def _analytic(filtered: Filtered, outlook: Outlook, layout: Layout) -> Forecast:
             f"{process.vol.name} with this mean and distribution has no formula beyond one "
             "step. Use method='simulation' or method='bootstrap'."
         )
-    variance = outlook.expected_variance(filtered.law())
+    variance = positive(outlook.expected_variance(filtered.law()))
     mean = outlook.known_mean() + outlook.premium(variance)
     total = outlook.return_variance(variance)
     return Forecast(
@@ -200,6 +200,22 @@ def predict(
     return np.sqrt(values) if which == "volatility" else values
 
 
+def positive(variance: Array) -> Array:
+    """Refuse future variances that are not positive. Explosive paths may overflow later on."""
+    if (variance <= 0).any() or np.isnan(variance[..., :2]).any():
+        raise ValueError(
+            "With these parameters the variance turns negative after the sample. Check their "
+            "order and signs."
+        )
+    return variance
+
+
+def simulated_paths(outlook: Outlook, shocks: Array) -> tuple[Array, Array]:
+    """Residuals and variances."""
+    errors, variance = outlook.simulate(shocks)
+    return errors, positive(variance)
+
+
 def _either(name: str, value: Any, alias: str, other: Any) -> Any:
     if value is not None and other is not None:
         raise ValueError(f"{alias} is another name for {name}. Give one of them.")
@@ -207,7 +223,7 @@ def _either(name: str, value: Any, alias: str, other: Any) -> Any:
 
 
 def _from_paths(outlook: Outlook, layout: Layout, shocks: Array) -> Forecast:
-    errors, paths = outlook.simulate(shocks)
+    errors, paths = simulated_paths(outlook, shocks)
     variance = np.einsum("oph->oh", paths) / paths.shape[1]
     mean, total = outlook.known_mean(), outlook.return_variance(variance)
     if outlook.process.mean.premium is not None:

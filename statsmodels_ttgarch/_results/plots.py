@@ -11,7 +11,7 @@ from .._typing import Seed
 from . import drawing
 from .diagnostics import autocorrelations, read_lags, tail_estimate
 from .drawing import BLUE, GREY, ORANGE, RED
-from .forecasting import news_impact, require_paths
+from .forecasting import news_impact, require_paths, simulated_paths
 from .risk import shock_law
 
 
@@ -189,7 +189,7 @@ def plot_forecast(
     require_paths(1, simulations, whole_number("horizon", horizon, 1))
     shocks = shock_law(filtered, method).draw(generator(seed), (1, simulations, horizon))
     outlook = filtered.outlook(filtered.problem.nobs - 1, horizon, exog, exog_vol)
-    paths = np.sqrt(outlook.simulate(shocks)[1][0]) * filtered.scale
+    paths = np.sqrt(simulated_paths(outlook, shocks)[1][0]) * filtered.scale
     past = filtered.volatility[-whole_number("history", history, 1) :]
     ax, steps = drawing.axes(ax), np.arange(1, horizon + 1)
     ax.plot(np.arange(1 - past.size, 2), [*past, paths[0, 0]], color="black", lw=1, label="fitted")

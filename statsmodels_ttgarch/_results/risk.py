@@ -12,7 +12,7 @@ from .._input.options import choose, flag, generator, number_between, whole_numb
 from .._processes.shocks import CappedShocks
 from .._typing import Array, Seed
 from .forecast_tables import step_names
-from .forecasting import require_paths
+from .forecasting import require_paths, simulated_paths
 from .lower_tail import LowerTail
 
 METHODS = ("empirical", "parametric", "tail")
@@ -214,9 +214,11 @@ def _loss(
         raise ValueError(f"level={level:g} needs at least {int(10 / level) + 1:,} simulations.")
     outlook = filtered.outlook(filtered.problem.nobs - 1, horizon, exog, exog_vol)
     # The first step is exact: it is the return at the shock's own quantile.
-    first_step = outlook.returns(*outlook.simulate(np.full((1, 1, horizon), shock)))[0, 0, 0]
+    first_step = outlook.returns(*simulated_paths(outlook, np.full((1, 1, horizon), shock)))[
+        0, 0, 0
+    ]
     shocks = law.draw(generator(seed), (1, simulations if horizon > 1 else 1, horizon))
-    paths = outlook.returns(*outlook.simulate(shocks))[0]
+    paths = outlook.returns(*simulated_paths(outlook, shocks))[0]
     paths = paths.cumsum(axis=1) if flag("cumulative", cumulative) else paths
     later = [_Empirical(step).lower_tail(level)[shortfall] for step in paths.T[1:]]
     return pd.Series(-np.array([first_step, *later]), step_names(horizon), name=name)

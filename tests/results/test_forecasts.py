@@ -83,3 +83,14 @@ def test_forecasts_are_seeded_and_guarded(returns):
         fit.forecast(5)
     with pytest.raises(MemoryError, match="GB.*fewer simulations"):
         fit.forecast(horizon=1000, start=0, method="simulation", simulations=10**6)
+
+
+@pytest.mark.parametrize("method", ["analytic", "simulation", "bootstrap"])
+def test_invalid_parameters_give_no_forecast(returns, method):
+    for fit in (tt.QMTTL(returns).fit(), tt.arch_model(returns).fit(disp="off")):
+        with pytest.raises(ValueError, match="not positive and finite at 2009"):
+            fit.forecast([0, -1.0, 0.1, 0.8], method=method)
+        with pytest.raises(ValueError, match="turns negative after the sample"):
+            fit.forecast([0, -0.001, 0.1, 0.8], horizon=300, method=method, seed=0)
+    with pytest.raises(ValueError, match="nu must"):
+        tt.QMTTL(returns, dist="t").fit().forecast([0, 0.1, 0.1, 0.8, 1.5], method=method)
