@@ -10,11 +10,21 @@ from .process import Process
 
 _BACKCAST_WEIGHTS = 0.94 ** np.arange(75)
 _NORMAL_MEDIAN_SIZE = 0.6745
+_THINNED = 5000
 # In robust standard deviations: beyond what markets do, short of what data errors do.
 _WILD_IN_BACKCAST = 7.0
 _WILD_IN_MEAN = 30.0
 
 Backcast = str | float
+
+
+def _thinned(values: Array) -> Array:
+    """Enough of a long series for a rough scale, at places that no periodic pattern can match."""
+    if values.size < 2 * _THINNED:
+        return values
+    golden = np.arange(_THINNED) * (5**0.5 - 1) / 2 % 1
+    some = values[(golden * values.size).astype(np.intp)]
+    return some if some.max() > some.min() else values
 
 
 def median_size(values: Array) -> float:
@@ -67,7 +77,7 @@ def least_squares(process: Process, y: Array, exog: Array, robust: bool) -> Arra
     if not process.k_linear:
         return np.empty(0)
     if robust:
-        thinned = y[:: max(1, y.size // 5000)]
+        thinned = _thinned(y)
         centre = np.partition(thinned, thinned.size // 2)[thinned.size // 2]
         limit = _WILD_IN_MEAN * median_size(thinned - centre) or np.inf
         y = np.minimum(np.maximum(y, centre - limit), centre + limit)
@@ -84,7 +94,7 @@ def least_squares(process: Process, y: Array, exog: Array, robust: bool) -> Arra
 
 def robust_scale(residuals: Array) -> float:
     """The root mean square with the largest values clipped."""
-    residuals = residuals[:: max(1, residuals.size // 5000)]
+    residuals = _thinned(residuals)
     limit = 5 * median_size(residuals)
     return float(np.sqrt(np.minimum(residuals * residuals, limit * limit).sum() / residuals.size))
 

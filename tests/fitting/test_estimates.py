@@ -238,3 +238,13 @@ def test_distribution_parameters_are_recovered_with_honest_errors(dist, shape):
     table = study.summary().loc["fit"].iloc[4:]
     assert (table["bias"].abs() < 0.6 * table["sd"]).all()
     assert_allclose(study.bse.iloc[:, 4:].median(), table["sd"], rtol=0.25)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("period", [2, 4])
+def test_a_long_series_with_periodic_zeros_gets_its_scale(period):
+    y = np.random.default_rng(0).standard_normal(5000 * period)
+    y[::period] = 0.0
+    fit = tt.QMTTL(y, mean="zero", vol="constant").fit()
+    assert fit.params.item() == pytest.approx(1 - 1 / period, rel=0.03)
+    assert np.isfinite(tt.QMTTL(y).fit().params).all()
