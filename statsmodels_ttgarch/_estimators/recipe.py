@@ -10,6 +10,7 @@ from .._fitting.method import Method
 from .._fitting.options import FIT_OPTIONS, Options
 from .._fitting.problem import Problem
 from .._fitting.resampling import fitted
+from .._input.options import generator
 from .._input.restrictions import read_constraints
 from .._input.sample import Sample
 from . import read_estimator
@@ -39,7 +40,11 @@ class Recipe:
         if rest.get("instruments") is not None:
             method = replace(method, instruments="join")
         options = Options.read(problem.process, method, **fitting)
-        return cls(kind, rest, options, dict(fitting.get("cov_kwds") or {}), constraints)
+        cov_kwds = dict(fitting.get("cov_kwds") or {})
+        if isinstance(seed := cov_kwds.get("seed"), np.random.Generator | np.random.RandomState):
+            # Its state would move on from series to series, but only within one worker.
+            cov_kwds["seed"] = int(generator(seed).integers(2**63))
+        return cls(kind, rest, options, cov_kwds, constraints)
 
     def prepare(self, endog: Any) -> tuple[Blueprint, Problem, Method]:
         """The model's parts for one series, with any constraints imposed."""

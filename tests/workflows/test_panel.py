@@ -43,3 +43,13 @@ def test_fit_many_takes_mappings_and_gathers_warnings(returns):
     assert tt.fit_many(np.c_[returns, -returns]).params["mu"].sum() == pytest.approx(0, abs=1e-8)
     with pytest.raises(ValueError, match="Unknown vol"):
         tt.fit_many({"a": returns}, vol="garh")
+
+
+@pytest.mark.parametrize("source", [np.random.default_rng, np.random.RandomState])
+def test_a_generator_gives_each_series_the_same_draws_in_any_order(returns, source):
+    def errors(names):
+        panel = {"a": returns.iloc[:500], "b": returns.iloc[500:1000]}
+        options = {"cov_type": "bootstrap", "cov_kwds": {"nrep": 5, "seed": source(0)}}
+        return tt.fit_many({name: panel[name] for name in names}, **options).bse.sort_index()
+
+    assert errors("ab").equals(errors("ba"))
