@@ -19,7 +19,7 @@ import pandas as pd
 from their_own import Opaque, Tagged, TwoSided, clipped_news, opaque
 
 import statsmodels_ttgarch as tt
-from statsmodels_ttgarch import univariate
+from statsmodels_ttgarch import extending, univariate
 
 VOLS = "garch arch gjr tarch aparch egarch agarch qgarch nagarch vgarch stgarch constant".split()  # noqa: SIM905
 ESTIMATORS = (tt.QMTTL, tt.MNWM, tt.QML, tt.LogLAD, tt.WLQML, tt.PQML)
@@ -177,10 +177,10 @@ def members(thing):
 
 
 def interface(made):
-    """Names and signatures: of the two public modules, and of each kind of thing that they make."""
+    """Names and signatures: of the public modules, and of each kind of thing that they make."""
     found = {
         module.__name__: {name: signature(getattr(module, name)) for name in module.__all__}
-        for module in (tt, univariate)
+        for module in (tt, univariate, extending)
     }
     found[tt.__name__]["GARCHResults"] = None  # its arguments are documented as internal
     one_of_each = {type(thing): name for name, thing in reversed(made.items())}

@@ -1,0 +1,18 @@
+"""The pieces for writing a variance model. The functions take floats, arrays or symbols alike."""
+
+from ._processes.symbolic import clip, exp, log, sqrt, tanh, where
+from ._processes.variance.base import FREE, POSITIVE, UNIT, LaggedModel, VarianceModel
+
+__all__ = [
+    "FREE",
+    "POSITIVE",
+    "UNIT",
+    "LaggedModel",
+    "VarianceModel",
+    "clip",
+    "exp",
+    "log",
+    "sqrt",
+    "tanh",
+    "where",
+]
