@@ -42,7 +42,4 @@ def read(file: Any) -> Any:
     except OSError:
         raise
     except Exception as error:  # other bytes can make pickle raise anything
-        raise ValueError(
-            f"{file!s} cannot be opened as a saved fit: {str(error).rstrip('.')}. It must be a whole file written "
-            "by save()."
-        ) from error
+        raise ValueError(f"{file!s} is not a whole file written by save(). {error}") from error

@@ -3,9 +3,11 @@
 import numpy as np
 import plain
 import pytest
+from numpy.testing import assert_allclose
 from scipy import optimize
 
 import statsmodels_ttgarch as tt
+from statsmodels_ttgarch import univariate
 
 
 def zhu_ling_weights(y):
@@ -91,13 +93,13 @@ def test_the_model_shares_its_fits_scale(t5, estimator):
     assert model.loglike(fit.params) == model.filter(fit.params).llf == pytest.approx(fit.llf)
     assert fit.llf == pytest.approx(tt.QML(t5, mean="zero").fit().llf, abs=10)
     through_arch = tt.arch_model(t5, mean="zero", estimator=estimator)
-    through_arch.distribution = tt.univariate.Normal(seed=0)
+    through_arch.distribution = univariate.Normal(seed=0)
     for series in (
-        model.simulate(fit.params, 40_000, seed=0),
-        fit.simulate(40_000, seed=0, errors=lambda rng, size: rng.standard_normal(size)),
-        through_arch.simulate(fit.params, 40_000),
+        model.simulate(fit.params, 400_000, seed=0),
+        fit.simulate(400_000, seed=0, errors=lambda rng, size: rng.standard_normal(size)),
+        through_arch.simulate(fit.params, 400_000),
     ):
-        assert series["data"].var() == pytest.approx(fit.long_run_variance, rel=0.15)
+        assert series["data"].var() == pytest.approx(fit.long_run_variance, rel=0.1)
         assert (series["errors"] / series["volatility"]).std() == pytest.approx(1, abs=0.02)
     with pytest.warns(UserWarning, match="own scale"):
         own = np.random.default_rng(0).standard_normal
