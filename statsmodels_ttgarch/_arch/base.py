@@ -194,7 +194,8 @@ class ARCHModel(Versioned):
             **self._options,
         )
         blueprint, problem, method = parts(model)
-        weights = budget(self.volatility) if self._stationary else None
+        # arch's sum of coefficients is no persistence on a rival's own scale.
+        weights = budget(self.volatility) if self._stationary and not method.has_own_scale else None
         reader = replace(problem.reader, intercept=problem.reader.intercept or self._intercept)
         names = parameter_names(
             problem.sample, problem.process, problem.distribution, reader.intercept
