@@ -148,7 +148,7 @@ class ARCHModel(Versioned):
         """Take a problem's data, which have been multiplied by `scale`."""
         self._sample = sample = replace(problem.sample, y=problem.sample.y / scale)
         self._y, self._span = sample.spread(sample.y, sample.name), (None, None)
-        self._x = sample.columns("exog").values.T.copy() if problem.process.k_exog else None
+        self._x = sample.table("exog")
         self._intercept = problem.reader.intercept or self._intercept
 
     def _snapshot(self, problem: Problem | None = None) -> "ARCHModel":
@@ -338,11 +338,9 @@ class ARCHModel(Versioned):
         pandas.DataFrame
             Columns "data", "volatility" and "errors".
         """
-        exog, loaded, law = (
-            future_block(x, "x", "x"),
-            future_block(exog_vol, "exog_vol", "v"),
-            self.distribution.law,
-        )
+        exog = future_block(x, "x", "x")
+        loaded = future_block(exog_vol, "exog_vol", "v")
+        law = self.distribution.law
         if initial_value is not None and not self._mean.max_lag:
             raise ValueError("initial_value needs a mean with lags.")
         process = Process.checked(

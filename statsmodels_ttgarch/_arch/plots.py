@@ -38,10 +38,8 @@ def hedgehog(filtered: Filtered, forecast: Forecast, step: int, plot_type: str) 
     if kind == "mean":
         path, spines = np.asarray(sample.spread(sample.y, "")), forecast.mean.to_numpy()
     else:
-        path, spines = (
-            np.asarray(sample.spread(np.sqrt(filtered.run.variance), "")),
-            np.sqrt(forecast.variance.to_numpy()),
-        )
+        path = np.asarray(sample.spread(np.sqrt(filtered.run.variance), ""))
+        spines = np.sqrt(forecast.variance.to_numpy())
     ax, times, horizon = drawing.axes(None), drawing.time_axis(sample.full_index), spines.shape[1]
     ax.plot(times, path, color=drawing.BLUE, lw=0.8)
     origins = np.flatnonzero(~np.isnan(spines[:, 0]))

@@ -158,11 +158,7 @@ class Estimator(Versioned, Model):
     @property
     def exog(self) -> Array | None:
         """A copy of the mean's regressors, without the intercept and lags."""
-        return (
-            self._problem.sample.columns("exog").values.T.copy()
-            if self._problem.process.k_exog
-            else None
-        )
+        return self._problem.sample.table("exog")
 
     @property
     def k_constant(self) -> int:

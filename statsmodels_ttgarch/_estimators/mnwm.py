@@ -68,10 +68,8 @@ class MNWM(Estimator, GMM):
         keep_scores: bool = True,
         **options: Any,
     ) -> None:
-        self.transform, self.level = (
-            choose("transform", transform, TRANSFORMS),
-            choose("level", level, RULES),
-        )
+        self.transform = choose("transform", transform, TRANSFORMS)
+        self.level = choose("level", level, RULES)
         self.widen, self.keep_scores = flag("widen", widen), flag("keep_scores", keep_scores)
         self.trim, self._instrumented = read_trim(trim, self.level), False
         if isinstance(trim, Trimming) and (trim.k1 or trim.ratio):
@@ -109,8 +107,7 @@ class MNWM(Estimator, GMM):
     @property
     def instrument(self) -> Array | None:
         """A copy of the instruments, if there are any."""
-        block = self._problem.sample.regressors.get("instruments")
-        return None if block is None else block.values.T.copy()
+        return self._problem.sample.table("instruments")
 
     @property
     def k_params(self) -> int:

@@ -140,21 +140,16 @@ def _covariance(
 
 def _snapped(coordinates: Coordinates, theta: Array) -> Array:
     """`theta` with a zero bound met exactly, not to rounding."""
-    return np.where(
-        (coordinates.bounds[0] == 0) & (theta < 1e-13 * min(1.0, coordinates.typical_variance)),
-        0.0,
-        theta,
-    )
+    tiny = theta < 1e-13 * min(1.0, coordinates.typical_variance)
+    return np.where((coordinates.bounds[0] == 0) & tiny, 0.0, theta)
 
 
 def _on_bounds(coordinates: Coordinates, theta: Array) -> tuple[tuple[int, ...], tuple[str, ...]]:
     """Free parameters at a bound, and the other constraints that bind."""
     (lower, upper), fixed = coordinates.bounds, coordinates.constraints.fixed
-    reach = (
-        _TOUCHING
-        if coordinates.process.vol.knows_units
-        else _TOUCHING * min(1.0, coordinates.typical_variance)
-    )
+    reach = _TOUCHING
+    if not coordinates.process.vol.knows_units:
+        reach *= min(1.0, coordinates.typical_variance)
     touching = np.flatnonzero(np.minimum(theta - lower, upper - theta) <= reach).tolist()
     binding = tuple(
         name for name, slack in coordinates.conditions(theta).items() if slack <= _TOUCHING

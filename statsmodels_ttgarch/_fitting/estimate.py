@@ -125,11 +125,7 @@ def _search(
 
 
 def _highest_peak(
-    equations: Equations,
-    region: Region,
-    best: Solution,
-    starts: list[Array],
-    options: Options,
+    equations: Equations, region: Region, best: Solution, starts: list[Array], options: Options
 ) -> Solution:
     """Climb from every start: outliers can put the highest peak far from the robust pilot."""
     shape = invert_degrees(

@@ -108,18 +108,13 @@ class Formula:
 
     def _columns(self, frame: pd.DataFrame) -> dict[str, Any]:
         """Each column as the kind of object that the formula was written for."""
-        kinds = {np.ndarray: np.asarray, list: np.asarray, pd.Index: pd.Index}
-        return {
-            name: next(
-                (
-                    make(column)
-                    for kind, make in kinds.items()
-                    if isinstance(self.outside.get(name), kind)
-                ),
-                column,
-            )
-            for name, column in frame.items()
-        }
+        columns = dict(frame.items())
+        for name in columns.keys() & self.outside.keys():
+            if isinstance(self.outside[name], np.ndarray | list):
+                columns[name] = columns[name].to_numpy()
+            elif isinstance(self.outside[name], pd.Index):
+                columns[name] = pd.Index(columns[name])
+        return columns
 
     def _info(self, terms: list[patsy.Term]) -> patsy.DesignInfo:
         scope = patsy.EvalEnvironment([self.outside, {"np": np, "pd": pd}])

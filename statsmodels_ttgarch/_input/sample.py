@@ -50,6 +50,10 @@ class Sample:
         """The regressors in one role, with no columns if there are none."""
         return self.regressors.get(role) or Regressors(np.empty((0, self.y.size)))
 
+    def table(self, role: str) -> Array | None:
+        """A copy of the regressors in one role, as (rows, columns), if there are any."""
+        return self.regressors[role].values.T.copy() if role in self.regressors else None
+
     @property
     def full_index(self) -> pd.Index:
         """Labels of all the given rows, in time order."""

@@ -351,10 +351,8 @@ def derived(filtered: Filtered, alpha: float = 0.05) -> pd.DataFrame:
 
     persistence, spread = filtered.persistence(filtered.fit.params), error(filtered.persistence)
     low, high = persistence - critical * spread, persistence + critical * spread
-    life, variance = (
-        half_life(persistence),
-        np.float64(filtered.long_run_variance(filtered.fit.params)),
-    )
+    life = half_life(persistence)
+    variance = np.float64(filtered.long_run_variance(filtered.fit.params))
     life_error = life**2 / (persistence * np.log(2)) * spread if 0 < life < np.inf else np.nan
     variance_error = error(filtered.long_run_variance)
     with np.errstate(all="ignore"):
@@ -363,12 +361,7 @@ def derived(filtered: Filtered, alpha: float = 0.05) -> pd.DataFrame:
     rows = {
         "persistence": [persistence, spread, low, high],
         "half_life": [life, life_error, *lives],
-        "long_run_variance": [
-            variance,
-            variance_error,
-            ends[0],
-            np.inf if high >= 1 else ends[1],
-        ],
+        "long_run_variance": [variance, variance_error, ends[0], np.inf if high >= 1 else ends[1]],
     }
     return pd.DataFrame.from_dict(rows, "index", columns=["estimate", "std err", "lower", "upper"])
 

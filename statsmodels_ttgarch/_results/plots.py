@@ -40,21 +40,13 @@ def plot_volatility(filtered: Filtered, ax: Any = None) -> Any:
     small, large, _ = filtered.fit.outcome.trimmed_counts
     ranked = filtered.fit.trimmed[np.argsort(np.abs(run.z[filtered.fit.trimmed]), kind="stable")]
     groups = (
-        (
-            ranked[:small],
-            "trimmed: small",
-            {"marker": "|", "color": "black", "s": 6, "lw": 0.3},
-        ),
+        (ranked[:small], "trimmed: small", {"marker": "|", "color": "black", "s": 6, "lw": 0.3}),
         (
             ranked[small : ranked.size - large],
             "trimmed: after a large move",
             {"marker": "s", "color": ORANGE, "s": 20},
         ),
-        (
-            ranked[ranked.size - large :],
-            "trimmed: large",
-            {"marker": "o", "color": RED, "s": 20},
-        ),
+        (ranked[ranked.size - large :], "trimmed: large", {"marker": "o", "color": RED, "s": 20}),
     )
     for positions, label, style in groups:
         if positions.size:
@@ -91,10 +83,7 @@ def plot_diagnostics(filtered: Filtered, lags: int = 20) -> Any:
     for ax, values, name in zip(correlograms, (z, z * z), ("z", "z\N{SUPERSCRIPT TWO}")):
         ax.axhspan(-reach, reach, color=GREY, alpha=0.3, lw=0)
         ax.bar(
-            np.arange(1, lags + 1),
-            autocorrelations(stats.rankdata(values), lags),
-            0.5,
-            color=BLUE,
+            np.arange(1, lags + 1), autocorrelations(stats.rankdata(values), lags), 0.5, color=BLUE
         )
         ax.set(title=f"Rank autocorrelation of {name}", xlabel="lag")
         ax.xaxis.get_major_locator().set_params(integer=True)
@@ -196,12 +185,7 @@ def plot_forecast(
     for share in (0.95, 0.8, 0.5):
         band = np.quantile(paths, [0.5 - share / 2, 0.5 + share / 2], axis=0)
         ax.fill_between(
-            steps,
-            *band,
-            color=BLUE,
-            alpha=0.65 - 0.55 * share,
-            lw=0,
-            label=f"{share:.0%} of paths",
+            steps, *band, color=BLUE, alpha=0.65 - 0.55 * share, lw=0, label=f"{share:.0%} of paths"
         )
     ax.plot(steps, np.median(paths, axis=0), color=BLUE, label="median")
     origin = drawing.plain(filtered.problem.sample.label(-1))

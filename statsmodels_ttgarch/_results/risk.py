@@ -196,10 +196,8 @@ def _loss(
     exog_vol: Any,
 ) -> Any:
     level, law, run = read_level(level), shock_law(filtered, method), filtered.run
-    shock, name = (
-        law.lower_tail(level)[shortfall],
-        "expected_shortfall" if shortfall else "value_at_risk",
-    )
+    shock = law.lower_tail(level)[shortfall]
+    name = "expected_shortfall" if shortfall else "value_at_risk"
     _warn_if_one_residual_decides(filtered, law, level, shortfall, shock)
     if horizon is None:
         if exog is not None or exog_vol is not None:

@@ -145,6 +145,12 @@ def estimates_table(names: Sequence[Any], figures: Array, alpha: float, use_t: b
     return Table(rows, ["", "coef", "std err", letter, f"P>|{letter}|", *ends])
 
 
+def _adopted(table: SimpleTable) -> Table:
+    """A table that one of statsmodels' own methods added, in our form."""
+    rows = [[str(cell).strip() for cell in row] for row in table]
+    return Table(rows, title=(table.title or "").strip())
+
+
 class Report(Summary):
     """A statsmodels summary: `tables`, then `notes`."""
 
@@ -177,13 +183,7 @@ class Report(Summary):
 
     @property
     def _tables(self) -> list[Table]:
-        """Those that statsmodels' own methods added are brought into the same form."""
-        return [
-            t
-            if isinstance(t, Table)
-            else Table([[str(c).strip() for c in row] for row in t], title=(t.title or "").strip())
-            for t in self.tables
-        ]
+        return [table if isinstance(table, Table) else _adopted(table) for table in self.tables]
 
     def as_text(self) -> str:
         width = max(WIDTH, *(table.natural_width for table in self._tables))

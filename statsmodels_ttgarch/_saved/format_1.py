@@ -128,7 +128,7 @@ def arch_results(state: dict[str, Any]) -> ARCHModelFixedResult:
     problem, sample = filtered_of(own).problem, _sample(arch["sample"])
     attributes = arch["attributes"] | {
         "_y": sample.spread(sample.y, sample.name),
-        "_x": sample.columns("exog").values.T if problem.process.k_exog else None,
+        "_x": sample.table("exog"),
         "_sample": sample,
         "_span": arch["span"],
         "_mean": problem.process.mean,

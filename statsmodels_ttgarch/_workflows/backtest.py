@@ -124,11 +124,9 @@ class Backtest(Value):
 
     def summary(self) -> Report:
         """The design, the tests and losses at each level, and the next period's forecast."""
-        scored, upcoming, failed = (
-            self._scored,
-            self.forecasts.iloc[-1],
-            int((~self.status["converged"]).sum()),
-        )
+        scored = self._scored
+        upcoming = self.forecasts.iloc[-1]
+        failed = int((~self.status["converged"]).sum())
         outcome = {
             "Forecasts:": str(len(scored)),
             "From:": show_label(scored.index[0]),
