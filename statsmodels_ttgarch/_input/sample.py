@@ -168,6 +168,7 @@ def read_sample(endog: Any, missing: str = "warn", **regressors: Any) -> Sample:
     }
     if order is not None or rows.size < y.size:
         y = y[taken]
+    index = None if index is None else index.view()  # the user may rename theirs
     return Sample(y, rows, complete.size, index, source.names[0] or "y", blocks)
 
 

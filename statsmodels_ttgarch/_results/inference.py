@@ -33,8 +33,8 @@ def by_name(filtered: Filtered, values: Array, name: str) -> pd.Series:
 
 
 def df_resid(filtered: Filtered) -> int:
-    """Observations less free parameters."""
-    return filtered.problem.nobs - filtered.free_parameters
+    """The observations that the estimates rest on, less the free parameters."""
+    return filtered.fit.outcome.nobs - filtered.free_parameters
 
 
 def params(filtered: Filtered) -> pd.Series:
