@@ -6,13 +6,16 @@ import numpy as np
 import plain
 import pytest
 from arch.data import nasdaq, sp500, wti
+from hypothesis import settings
 
 import statsmodels_ttgarch as tt
 
 matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
+settings.load_profile("seeded")
 
 # Third-party files that the project does not ship.
-REFERENCE_DATA = Path(os.environ.get("TTGARCH_DATA", Path(__file__).parents[2] / "shared" / "data"))
+REFERENCE_DATA = os.environ.get("TTGARCH_DATA")
 
 
 def percent_returns(prices):
@@ -44,9 +47,9 @@ def frame(markets, returns):
 @pytest.fixture
 def reference_file():
     def find(name):
-        if not (REFERENCE_DATA / name).exists():
+        if not REFERENCE_DATA:
             pytest.skip(f"{name} is third-party data; set TTGARCH_DATA to a folder that has it")
-        return REFERENCE_DATA / name
+        return Path(REFERENCE_DATA, name)
 
     return find
 
