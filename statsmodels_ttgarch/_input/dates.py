@@ -3,6 +3,7 @@
 import datetime as dt
 import numbers
 import re
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,66 +11,69 @@ import pandas as pd
 
 from .._typing import Array
 from .messages import locate, show_label, warn
+from .spellings import from_numbers, from_text, month_named
 
-_NUMERIC_DATE = re.compile(r"\d{1,2}([/.-])\d{1,2}\1(\d{4}|\d{2})( \d{1,2}:\d{2}(:\d{2})?)?")
-_DATE_LIKE = re.compile(
-    r"\d{4}[/.-]\d{1,2}([/.-]\d{1,2}.*)?|(19|20)\d{6}|\d{1,2}[ -][A-Za-z]{3,9}[ ,-]+\d{2,4}.*"
-    r"|([A-Za-z]+, )?[A-Za-z]{3,9}\.? (\d{1,2},? )?\d{4}.*"
+UNSTACK = (
+    "give each series a column, with data.unstack() or data.pivot(index=..., columns=..., "
+    "values=...)"
 )
+_CLOCK = re.compile(r"\s*\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AaPp][Mm])?\s*")
+_DATE_LIKE = re.compile(r"(?<!\d)[12]\d{3}(?!\d)|\b\d\d?[/.:-]\d\d?\b")
+# The share of steps that sets a direction. Labels that restart, as hours do, have some against it.
+_MOST_STEPS = 0.75
+
+
+def date_readings(index: pd.Index) -> list[pd.DatetimeIndex]:
+    """The index as timestamps: not at all, or in one way, or in several that agree on the order."""
+    if isinstance(index, pd.DatetimeIndex):
+        return [index]
+    if isinstance(index, pd.PeriodIndex):
+        return [index.to_timestamp()]
+    if isinstance(index, pd.RangeIndex) or len(index) == 0:
+        return []
+    if isinstance(index, pd.MultiIndex):
+        levels = _levels(index)
+        readings = next(filter(None, map(date_readings, levels)), [])
+        clock = next((times for times in map(as_times_of_day, levels) if times is not None), None)
+        return readings if clock is None else [at_times(dates, clock) for dates in readings]
+    if isinstance(index, pd.CategoricalIndex):
+        return date_readings(pd.Index(np.asarray(index), name=index.name))
+    if index.dtype.kind in "iuf":
+        return [] if (dates := from_numbers(index)) is None else [dates]
+    middle = _example(index)
+    if isinstance(middle, dt.date):
+        aware = getattr(middle, "tzinfo", None) is not None
+        return [pd.to_datetime(index.astype(object), utc=aware, errors="coerce")]
+    return from_text(index) if isinstance(middle, str | numbers.Real) else []
 
 
 def as_dates(index: pd.Index) -> pd.DatetimeIndex | None:
     """The index as timestamps, or None when its labels are not dates."""
-    if isinstance(index, pd.DatetimeIndex):
-        return index
-    if isinstance(index, pd.PeriodIndex):
-        return index.to_timestamp()
-    if len(index) == 0 or isinstance(index, pd.RangeIndex):
+    return next(iter(date_readings(index)), None)
+
+
+def as_times_of_day(labels: pd.Index) -> pd.TimedeltaIndex | None:
+    """Labels such as "09:30" as time since midnight, or None."""
+    example = _example(labels)
+    if not (isinstance(example, str | dt.time) and _CLOCK.fullmatch(str(example))):
         return None
-    if isinstance(index, pd.MultiIndex):
-        levels = (as_dates(index.get_level_values(i)) for i in range(index.nlevels))
-        return next((dates for dates in levels if dates is not None), None)
-    if index.dtype.kind in "iu" and index.min() >= 18000101 and index.max() <= 22001231:
-        dates = pd.to_datetime(index.astype(str), format="%Y%m%d", errors="coerce")
-        return None if dates.hasnans else dates
-    middle = index[len(index) // 2]
-    if isinstance(middle, dt.date):
-        aware = getattr(middle, "tzinfo", None) is not None
-        return pd.to_datetime(index.astype(object), utc=aware, errors="coerce")
-    return _parse_text(index.astype(str).str.strip()) if isinstance(middle, str) else None
+    stamps = from_text(pd.Index([f"2000-01-01 {label}" for label in labels]))
+    return stamps[0] - pd.Timestamp("2000-01-01") if stamps else None
 
 
-def _parse_text(labels: pd.Index) -> pd.DatetimeIndex | None:
-    example = labels[len(labels) // 2]
-    if numeric := _NUMERIC_DATE.fullmatch(example):
-        mark, year, clock, seconds = numeric.groups()
-        rest = mark + ("%Y" if len(year) == 4 else "%y")
-        rest += " %H:%M" * bool(clock) + ":%S" * bool(seconds)
-        formats = (f"%m{mark}%d{rest}", f"%d{mark}%m{rest}")
-        return _likelier(
-            [pd.to_datetime(labels, format=f, errors="coerce") for f in formats], example
-        )
-    if not _DATE_LIKE.fullmatch(example):
-        return None
-    dates = pd.to_datetime(labels, format="mixed", utc=True, errors="coerce")
-    return None if dates.isna().all() else dates.tz_localize(None)
+def at_times(dates: pd.DatetimeIndex, clock: pd.TimedeltaIndex) -> pd.DatetimeIndex:
+    """Days with their times of day added, unless they have their own."""
+    days = dates.dropna()
+    return dates + clock if days.tz is None and days.is_normalized else dates
 
 
-def _likelier(readings: list[pd.DatetimeIndex], example: str) -> pd.DatetimeIndex:
-    """Month first or day first: whichever reads every label, and then whichever is in order."""
-    failures = [int(dates.isna().sum()) for dates in readings]
-    if max(failures) > 0:
-        return readings[int(np.argmin(failures))]
-    orders = [np.argsort(dates.to_numpy(), kind="stable") for dates in readings]
-    if np.array_equal(orders[0], orders[1]):
-        return readings[0]
-    ordered = [d for d in readings if d.is_monotonic_increasing or d.is_monotonic_decreasing]
-    if len(ordered) != 1:
-        raise ValueError(
-            f"Dates such as {example!r} can be read day first or month first, and the two orders "
-            "differ. Convert the index with pandas.to_datetime(index, format=...)."
-        )
-    return ordered[0]
+def _levels(index: pd.Index) -> list[pd.Index]:
+    return [index.get_level_values(level) for level in range(index.nlevels)]
+
+
+def _example(labels: pd.Index) -> Any:
+    present = labels.dropna()
+    return present[len(present) // 2] if len(present) else None
 
 
 def time_order(index: pd.Index, used: Array) -> Array | None:
@@ -78,34 +82,118 @@ def time_order(index: pd.Index, used: Array) -> Array | None:
     Only the rows marked `used` need a date.
     """
     dates = as_dates(index)
-    if dates is None or (dates.is_monotonic_increasing and dates.is_unique):
+    if dates is None:
+        warn_if_backwards(index, "The index")
         return None
-    undated = dates.isna() & used
-    if undated.any():
-        raise ValueError(
-            f"The index holds dates, but not at {locate(index, int(undated.argmax()))}. "
-            "Correct or remove that row."
-        )
+    if dates.is_monotonic_increasing and dates.is_unique:
+        return None
+    require_dates(index, dates, used)
     dates_used = dates[used]
-    repeated = dates_used.duplicated()
-    if repeated.any():
-        warn(
-            f"The index has {repeated.sum()} repeated date(s), the first "
-            f"{show_label(dates_used[repeated][0])}. Each row is taken as a period of its own; "
-            "if they are duplicates, remove them with data[~data.index.duplicated()]."
-        )
+    if not dates_used.is_unique:
+        refuse_long_panel(index[used], dates_used)
+        _warn_of_repeats(dates_used)
     if dates_used.is_monotonic_increasing:
         return None
     stamps = dates.asi8
     if dates_used.is_monotonic_decreasing:
         warn(
             "The dates run newest first, so the data were put in order, oldest first. If you "
-            "computed the returns from prices in that order, sort the prices and compute "
-            "them again."
+            "computed the returns from prices in that order, compute them again with "
+            "tt.returns(prices)."
         )
         return len(stamps) - 1 - np.argsort(stamps[::-1], kind="stable")
     warn("The dates are out of order, so the data were sorted, oldest first.")
     return np.argsort(stamps, kind="stable")
+
+
+def require_dates(index: pd.Index, dates: pd.DatetimeIndex, used: Array) -> None:
+    """Refuse a row that has a value but no date."""
+    undated = dates.isna() & used
+    if undated.any():
+        raise ValueError(
+            f"The index holds dates, but not at {locate(index, int(undated.argmax()))}. "
+            "Correct or remove that row."
+        )
+
+
+def mostly_shared(labels: pd.Index) -> bool:
+    """Whether most rows have the label of another row."""
+    return not labels.is_unique and bool(labels.duplicated(keep=False).mean() > 0.5)
+
+
+def _names_series(labels: pd.Index) -> bool:
+    """Whether these could be tickers: several words, that are neither dates nor times."""
+    example = _example(labels)
+    if not isinstance(example, str) or _CLOCK.fullmatch(example) or labels.nunique() < 2:
+        return False
+    return as_dates(labels) is None
+
+
+def refuse_long_panel(index: pd.Index, dates: pd.DatetimeIndex) -> None:
+    """Refuse several series in one column, where tickers or dates that start again show it."""
+    if not mostly_shared(dates):
+        return
+    in_order = dates.is_monotonic_increasing or dates.is_monotonic_decreasing
+    if not in_order or any(map(_names_series, _levels(index))):
+        raise ValueError(
+            f"Most dates have several rows, as {show_label(dates[dates.duplicated()][0])} has, so "
+            f"this looks like a panel of series in long form: {UNSTACK}. If it is one series, "
+            "give each row a time of its own."
+        )
+
+
+def _warn_of_repeats(dates: pd.DatetimeIndex) -> None:
+    repeated = dates[dates.duplicated()]
+    warn(
+        f"The index has {len(repeated)} repeated date(s), the first {show_label(repeated[0])}. "
+        "Each row is taken as a period of its own; if they are duplicates, remove them with "
+        "data[~data.index.duplicated()]."
+        + f" If they are different series, {UNSTACK}."
+        * mostly_shared(dates)
+    )
+
+
+def warn_if_backwards(labels: pd.Index, what: str) -> None:
+    """Warn of labels that were not read as dates, yet put the order of the rows in doubt."""
+    if len(labels) < 3 or (isinstance(labels, pd.RangeIndex) and labels.step > 0):
+        return
+    ends = f"from {show_label(labels[0])} to {show_label(labels[-1])}"
+    counters = [level for level in _levels(labels) if level.dtype.kind in "iufm"]
+    if counters:
+        keys = counters[0].dropna().to_numpy()
+        if _share_of_steps(keys[1:] < keys[:-1], keys[1:] > keys[:-1]) > _MOST_STEPS:
+            warn(
+                f"{what} runs downward, {ends}, but was not read as dates, so the rows stay in "
+                "the order given. If that is newest first, reverse them with data[::-1]; if it "
+                "is oldest first, renumber them with reset_index(drop=True)."
+            )
+        elif _stacks_numbered_rows(labels, counters[0]):
+            warn(f"{what} looks like that of several series in one column. If so, {UNSTACK}.")
+    elif all(_looks_like_a_date(str(labels[at])) for at in (0, len(labels) // 2, -1)):
+        parts = [[int(number) for number in re.findall(r"\d+", str(label))] for label in labels]
+        rises = [later > earlier for earlier, later in pairwise(parts) if later != earlier]
+        if sum(rises) <= _MOST_STEPS * len(rises):
+            warn(
+                f"{what} seems to hold dates, {ends}, but they cannot be read, so the rows stay "
+                "in the order given, which may be newest first. Convert them with "
+                "pandas.to_datetime(dates, format=...)."
+            )
+
+
+def _share_of_steps(these: Array, others: Array) -> float:
+    return float(these.sum() / max(these.sum() + others.sum(), 1))
+
+
+def _stacks_numbered_rows(index: pd.Index, rows: pd.Index) -> bool:
+    if index.nlevels != 2 or rows.dtype.kind != "i" or rows.min() > 1:
+        return False
+    return mostly_shared(rows) and any(map(_names_series, _levels(index)))
+
+
+def _looks_like_a_date(label: str) -> bool:
+    words = re.findall(r"[^\W\d_]+", label)
+    has_month = any(map(month_named, words)) and any(map(str.isdigit, label))
+    return has_month or bool(_DATE_LIKE.search(label))
 
 
 def match_rows(source: pd.Index, target: pd.Index, role: str) -> Array:
@@ -134,16 +222,82 @@ def match_rows(source: pd.Index, target: pd.Index, role: str) -> Array:
 
 def next_label(index: pd.Index) -> Any:
     """A label for the period after the last. Daily dates skip weekends if the index does."""
-    if isinstance(index, pd.PeriodIndex) or (index.dtype.kind in "iu" and as_dates(index) is None):
+    if isinstance(index, pd.PeriodIndex):
         return index[-1] + 1
-    if not isinstance(index, pd.DatetimeIndex):
-        return "next"
-    recent = index[-30:]
-    frequency, gap = index.freq or pd.infer_freq(recent), (recent[1:] - recent[:-1]).median()
+    if isinstance(index, pd.DatetimeIndex):
+        return index[-1] + _step(index)
+    numbered = numbers_after(index, 1)
+    return "next" if numbered is None else numbered[0]
+
+
+def _step(dates: pd.DatetimeIndex) -> Any:
+    recent = dates.unique()[-30:]
+    if len(recent) < 3:
+        return dates.freq or pd.Timedelta(days=1)
+    frequency, gap = dates.freq or pd.infer_freq(recent), (recent[1:] - recent[:-1]).median()
     if frequency is not None:
-        return index[-1] + pd.tseries.frequencies.to_offset(frequency)
+        return pd.tseries.frequencies.to_offset(frequency)
     weekdays_only = gap.days == 1 and recent.day_of_week.max() < 5
-    return index[-1] + (pd.offsets.BDay() if weekdays_only else gap)
+    return pd.offsets.BDay() if weekdays_only else gap
+
+
+def numbers_after(index: pd.Index, count: int) -> pd.Index | None:
+    """Labels that continue an index of whole numbers; None for any other, and for yyyymmdd."""
+    if index.dtype.kind not in "iu":
+        return None
+    dates, last, ahead = as_dates(index), int(index.max()), np.arange(1, count + 1)
+    if dates is None or dates[0] == dates[-1]:
+        return pd.RangeIndex(last + 1, last + 1 + count, name=index.name)
+    if str(last) == f"{dates[-1]:%Y%m}":
+        months = np.unique(12 * dates.year + dates.month - 1)
+        later = months[-1] + int(np.median(np.diff(months))) * ahead
+        return pd.Index(100 * (later // 12) + later % 12 + 1, name=index.name)
+    if len(str(last)) == 8:
+        return None
+    step = _step(dates)
+    stamps = pd.DatetimeIndex([dates[-1] + step * periods for periods in ahead.tolist()])
+    if str(last).startswith(f"{dates[-1]:%Y%m%d}"):
+        codes = stamps.strftime("%Y%m%d%H%M%S").str[: len(str(last))]
+        return codes.astype(np.int64).rename(index.name)
+    per_second = (last - int(index[0])) / (dates[-1] - dates[0]).total_seconds()
+    units = np.round((stamps - dates[-1]).total_seconds() * per_second).astype(np.int64)
+    return pd.Index(last + units, name=index.name)
+
+
+def continued(old: pd.Index, new: pd.Index | None, count: int) -> pd.Index:
+    """`old` followed by the labels of `count` later rows, which may have none of their own."""
+    if (new is None or new[0] == 0) and (numbered := numbers_after(old, count)) is not None:
+        return old.append(numbered)
+    if new is not None and isinstance(old, pd.DatetimeIndex) and (readings := date_readings(new)):
+        # A few labels may not show whether the day comes first, but they follow the sample.
+        end = old[-1].tz_localize(None)
+        new = min(readings, key=lambda dates: abs(dates[0].tz_localize(None) - end))
+    joined = old if new is None else old.append(new).set_names(old.names)
+    old_dates, dates = as_dates(old), as_dates(joined)
+    if new is None or not _same_kind(old, new, old_dates is not None, dates):
+        raise ValueError(
+            "The new data need an index of the same kind as the sample's: pass a Series."
+        )
+    if dates is None or old_dates is None:
+        overlaps = bool(new.isin(old).any())
+    else:
+        overlaps = not dates[len(old)] > dates[len(old) - 1]
+    if overlaps:
+        raise ValueError(
+            f"The new data start at {show_label(new[0])}, but the sample runs to "
+            f"{show_label(old[-1])}. Append later observations only, or use apply()."
+        )
+    return joined
+
+
+def _same_kind(old: pd.Index, new: pd.Index, dated: bool, joined: pd.DatetimeIndex | None) -> bool:
+    # Whether a few numbers are dates shows only beside the others: 200001 may be a row.
+    if old.dtype.kind in "iuf" and new.dtype.kind in "iuf" and old[-1] < new[0] < 2 * old[-1]:
+        return True
+    if not dated:
+        return as_dates(new) is None
+    read = joined is not None and not joined[len(old) :].hasnans
+    return read and (new.dtype == old.dtype or as_dates(new) is not None)
 
 
 def position_of(when: Any, index: pd.Index, name: str) -> int:

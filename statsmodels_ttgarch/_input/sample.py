@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
-from .dates import as_dates, match_rows, time_order
+from .dates import continued, match_rows, time_order
 from .messages import locate, show_label, warn
 from .numbers import Columns, split_columns
 from .options import choose
@@ -102,32 +102,10 @@ class Sample:
         if self.given_index is not None:
             if later.given_index is not None:
                 later = replace(later.bare(), given_index=later.index)
-            index = _joined_index(self.given_index[:length], later)
+            index = continued(self.given_index[:length], later.given_index, later.length)
         rows = np.concatenate([self.rows, later.rows + length])
         y = np.concatenate([self.y, later.y])
         return Sample(y, rows, length + later.length, index, self.name, regressors)
-
-
-def _joined_index(old: pd.Index, later: Sample) -> pd.Index:
-    old_dates, new = as_dates(old), later.given_index
-    if old_dates is None and old.dtype.kind in "iu" and (new is None or new[0] == 0):
-        return old.append(pd.RangeIndex(old.max() + 1, old.max() + 1 + later.length))
-    if new is None or (old_dates is None) != (as_dates(new) is None):
-        raise ValueError(
-            "The new data need an index of the same kind as the sample's: pass a Series."
-        )
-    joined = old.append(new)
-    if old_dates is None:
-        overlaps = bool(new.isin(old).any())
-    else:
-        dates: Any = as_dates(joined)
-        overlaps = not dates[len(old)] > dates[len(old) - 1]
-    if overlaps:
-        raise ValueError(
-            f"The new data start at {show_label(new[0])}, but the sample runs to "
-            f"{show_label(old[-1])}. Append later observations only, or use apply()."
-        )
-    return joined
 
 
 def read_sample(endog: Any, missing: str = "warn", **regressors: Any) -> Sample:
