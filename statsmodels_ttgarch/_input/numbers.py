@@ -1,5 +1,6 @@
 """Columns of any dtype and container to float64."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,8 +11,17 @@ import pandas as pd
 from .._typing import Array
 from .messages import locate
 
-_MISSING_MARKS = ("", ".", "-", "na", "n/a", "#n/a", "nan", "null", "none", "<na>")
-_GROUPED_THOUSANDS = r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"
+_MISSING_MARKS = {"", ".", "..", "-", "--", "na", "n/a", "nd", "nan", "null", "none", "<na>"}
+_MISSING_MARKS |= {"#n/a", "#n/a n/a"}
+_PLAIN = str.maketrans(
+    "\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}\N{FIGURE DASH}"
+    "\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\N{RIGHT SINGLE QUOTATION MARK}",
+    "------   '",
+    "$€£¥₹",
+)
+_GROUPED_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([, '])(?:\d{2,3}\1)*\d{3}(?:\.\d*)?")
+_BRACKETED = re.compile(r"\(\s*([\d.][^()]*)\)(\s*%)?")
+_SPREADSHEET_ERROR = re.compile(r"#[\w/ ]+[!?]|#{3,}|Err:\d+")
 
 
 @dataclass(frozen=True)
@@ -85,27 +95,32 @@ def to_floats(column: Any, what: str, index: pd.Index | None) -> Array:
     return values
 
 
+def _plain(cell: Any) -> str:
+    """A cell as text with a plain minus sign, which accountants write as brackets."""
+    text = str(int(cell) if isinstance(cell, bool) else cell).translate(_PLAIN).strip()
+    bracketed = _BRACKETED.fullmatch(text)
+    return f"-{bracketed[1]}{bracketed[2] or ''}" if bracketed else text
+
+
 def _parse_text(raw: pd.Series, what: str, index: pd.Index | None) -> Array:
-    cells = [
-        "" if gap else str(int(v) if isinstance(v, bool) else v) for v, gap in zip(raw, raw.isna())
-    ]
-    text = pd.Series(cells, dtype=object).str.strip().str.replace("\N{MINUS SIGN}", "-")
-    missing = text.str.lower().isin(_MISSING_MARKS).to_numpy()
-    percent = text.str.endswith("%").to_numpy(dtype=bool)
-    text = text.str.removesuffix("%").str.strip()
-    # "1,234" could be a decimal comma, unless the column also uses a decimal point.
-    if text[~missing].str.contains(".", regex=False).any():
-        text = text.mask(text.str.fullmatch(_GROUPED_THOUSANDS), text.str.replace(",", ""))
-    values = np.full(len(text), np.nan)
-    for position in np.flatnonzero(~missing).tolist():
+    cells = ["" if gap else _plain(cell) for cell, gap in zip(raw, raw.isna())]
+    present = [at for at, cell in enumerate(cells) if cell.lower() not in _MISSING_MARKS]
+    # "1,234" could be a decimal comma, unless the column also has a point, or two commas.
+    commas_group = any("." in cells[at] or cells[at].count(",") > 1 for at in present)
+    values, percent = np.full(len(cells), np.nan), np.zeros(len(cells), dtype=bool)
+    for at in present:
+        text, percent[at] = cells[at].removesuffix("%").strip(), cells[at].endswith("%")
+        grouped = _GROUPED_THOUSANDS.fullmatch(text)
+        if grouped and (commas_group or grouped[1] != ","):
+            text = text.replace(grouped[1], "")
         try:
-            values[position] = float(text.iat[position])
+            values[at] = float(text)
         except ValueError:
             raise ValueError(
-                f"{what} has {raw.iat[position]!r} at {locate(index, position)}, which is not a "
-                f"number. {_remedy(text.iat[position], position)}"
+                f"{what} has {raw.iat[at]!r} at {locate(index, at)}, which is not a number. "
+                f"{_remedy(text, at)}"
             ) from None
-    bare = ~percent & ~missing & (values != 0)
+    bare = ~percent & (np.abs(values) > 0)
     if percent.any() and bare.any():
         raise ValueError(
             f"{what} mixes values with a percent sign, as at "
@@ -116,6 +131,13 @@ def _parse_text(raw: pd.Series, what: str, index: pd.Index | None) -> Array:
 
 
 def _remedy(text: str, position: int) -> str:
+    if _SPREADSHEET_ERROR.fullmatch(text):
+        return (
+            "It is a spreadsheet's error, as when a formula meets an empty or zero price. Correct "
+            f"the cell, or leave it out with na_values=[{text!r}] in pandas.read_csv."
+        )
+    if re.search(r"[;\t|]", text):
+        return "It looks like a whole row of a file: give pandas.read_csv the file's own sep=."
     if "," in text:
         return "Say what the comma means: pandas.read_csv takes decimal=',' or thousands=','."
     if position < 3:
