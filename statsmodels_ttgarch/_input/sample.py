@@ -12,6 +12,7 @@ from .dates import continued, match_rows, time_order
 from .messages import locate, show_label, warn
 from .numbers import Columns, split_columns
 from .options import choose
+from .screening import gross_returns, warn_of_codes
 
 _DEFAULT_NAMES = {"exog": "x", "exog_vol": "v", "instruments": "z"}
 
@@ -132,7 +133,7 @@ def read_sample(endog: Any, missing: str = "warn", **regressors: Any) -> Sample:
     for block in blocks.values():
         complete &= ~np.isnan(block.values).any(axis=0)
     if not complete.any():
-        raise ValueError("There are no observations: the data are empty, or every row has a NaN.")
+        raise ValueError(f"There are no observations: {_why_none(y, source.names[0], blocks)}")
 
     order = None if index is None else time_order(index, complete)
     if order is not None and index is not None:
@@ -147,7 +148,29 @@ def read_sample(endog: Any, missing: str = "warn", **regressors: Any) -> Sample:
     if order is not None or rows.size < y.size:
         y = y[taken]
     index = None if index is None else index.view()  # the user may rename theirs
-    return Sample(y, rows, complete.size, index, source.names[0] or "y", blocks)
+    sample = Sample(y, rows, complete.size, index, source.names[0] or "y", blocks)
+    _warn_of_values(sample)
+    return sample
+
+
+def _why_none(y: Array, name: str | None, blocks: dict[str, Regressors]) -> str:
+    unused = np.isnan(y)
+    if unused.all():
+        return f"endog{f' ({name!r})' if name else ''} is empty. Check that it is the right column."
+    for role, block in blocks.items():
+        for column, label in zip(block.values, block.names):
+            if np.isnan(column[~unused]).all():
+                return f"{role} ({label!r}) is empty wherever there is a return. Remove it."
+    return "every row has a NaN in one of the regressors. Remove those that have few values."
+
+
+def _warn_of_values(sample: Sample) -> None:
+    warn_of_codes(sample.y, "endog", sample.label)
+    for role, block in sample.regressors.items():
+        for column, name in zip(block.values, block.names):
+            warn_of_codes(column, f"{role} ({name!r})", sample.label)
+    if gross := gross_returns(sample.y):
+        warn(gross)
 
 
 def _refuse_unsplit_rows(index: pd.Index | None) -> None:

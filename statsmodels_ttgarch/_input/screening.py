@@ -5,11 +5,20 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .._typing import Array
+from .messages import warn
 
 SHORT_SAMPLE = 250
 _FEWEST_OBSERVATIONS = 20
 _STALE_SHARE = 0.10
 _STALE_RUN = 20
+# Those of the French library, CRSP and statistical offices; -0.9999 is -99.99 divided by 100.
+_MISSING_CODES = np.array(
+    [-0.9999, -66, -77, -88, -99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.99, -99999,
+     -999999, 999, 999.99, 9999, 99999, 999999]
+)  # fmt: skip
+# In basis points -99 is an ordinary day, so a code must be this many times a large value.
+_CODE_DISTANCE = 5
+_CODES_NAMED = 5
 
 
 def require_enough(nobs: int, parameters: int) -> None:
@@ -61,13 +70,55 @@ def require_nonnegative(columns: Array, names: Sequence[str], label: Callable[[i
             )
 
 
+def warn_of_codes(values: Array, what: str, label: Callable[[int], str]) -> None:
+    """Name the values that look like codes for a missing one. They may be real, so they stay."""
+    low = values.min()
+    if low > -66 and values.max() < 999 and abs(low + 0.9999) > 1e-6:
+        return
+    coded = np.isclose(values[:, None], _MISSING_CODES, rtol=1e-6, atol=0).any(axis=1)
+    if not coded.all():
+        coded &= np.abs(values) > _CODE_DISTANCE * np.quantile(np.abs(values[~coded]), 0.9)
+    if not coded.any():
+        return
+    rows = np.flatnonzero(coded).tolist()
+    codes = ", ".join(f"{code:g}" for code in np.unique(values[coded]))
+    more = f" and {len(rows) - _CODES_NAMED} more" * (len(rows) > _CODES_NAMED)
+    warn(
+        f"{what} is {codes} at {', '.join(map(label, rows[:_CODES_NAMED]))}{more}, which looks "
+        "like a code for a missing value. It is kept as a number; to leave it out, use "
+        f"data.replace([{codes}], np.nan), or na_values= in pandas.read_csv."
+    )
+
+
+def gross_returns(y: Array) -> str:
+    """What to say if these are ratios of prices, such as 1.003 or 100.3; otherwise ""."""
+    if y.size < 5 or y.min() <= 0:
+        return ""
+    base = 1 if np.median(y) < 10 else 100
+    net = y / base - 1
+    centred = abs(np.median(net)) < 0.05 and np.quantile(np.abs(net), 0.9) < 0.25
+    if not (centred and jumps_about(y)):
+        return ""
+    return (
+        f"The data look like gross returns: they vary around {base}, not zero, so the mean and "
+        f"every risk figure would be off by {base}. Pass data - {base}."
+    )
+
+
+def jumps_about(values: Array) -> bool:
+    """Whether a value is no nearer to the one before than to the middle, unlike a price."""
+    step, spread = np.abs(np.diff(values)), np.abs(values - np.median(values))
+    # The ratio is about 1.4 for returns, and falls with the length of a series of prices.
+    return bool(np.quantile(step, 0.75) > 0.9 * np.quantile(spread, 0.75))
+
+
 def concerns(y: Array, residuals: Array) -> dict[str, str]:
     """Reasons to doubt a fit to this sample, by kind."""
     found = {}
     if _looks_like_prices(residuals):
         found["prices"] = (
             "The data look like prices, not returns: each value is close to the one before. "
-            "Pass returns, such as 100 * prices.pct_change()."
+            "Pass returns, such as tt.returns(prices)."
         )
     if stale := _staleness(y):
         found["stale"] = (
