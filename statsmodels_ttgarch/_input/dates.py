@@ -40,7 +40,7 @@ def date_readings(index: pd.Index) -> list[pd.DatetimeIndex]:
         return date_readings(pd.Index(np.asarray(index), name=index.name))
     if index.dtype.kind in "iuf":
         return [] if (dates := from_numbers(index)) is None else [dates]
-    middle = _example(index)
+    middle = middle_label(index)
     if isinstance(middle, dt.date):
         aware = getattr(middle, "tzinfo", None) is not None
         return [pd.to_datetime(index.astype(object), utc=aware, errors="coerce")]
@@ -54,7 +54,7 @@ def as_dates(index: pd.Index) -> pd.DatetimeIndex | None:
 
 def as_times_of_day(labels: pd.Index) -> pd.TimedeltaIndex | None:
     """Labels such as "09:30" as time since midnight, or None."""
-    example = _example(labels)
+    example = middle_label(labels)
     if not (isinstance(example, str | dt.time) and _CLOCK.fullmatch(str(example))):
         return None
     stamps = from_text(pd.Index([f"2000-01-01 {label}" for label in labels]))
@@ -71,7 +71,8 @@ def _levels(index: pd.Index) -> list[pd.Index]:
     return [index.get_level_values(level) for level in range(index.nlevels)]
 
 
-def _example(labels: pd.Index) -> Any:
+def middle_label(labels: pd.Index) -> Any:
+    """A label to judge the others by: headers and footers are at the ends."""
     present = labels.dropna()
     return present[len(present) // 2] if len(present) else None
 
@@ -123,7 +124,7 @@ def mostly_shared(labels: pd.Index) -> bool:
 
 def _names_series(labels: pd.Index) -> bool:
     """Whether these could be tickers: several words, that are neither dates nor times."""
-    example = _example(labels)
+    example = middle_label(labels)
     if not isinstance(example, str) or _CLOCK.fullmatch(example) or labels.nunique() < 2:
         return False
     return as_dates(labels) is None
@@ -157,7 +158,11 @@ def warn_if_backwards(labels: pd.Index, what: str) -> None:
     """Warn of labels that were not read as dates, yet put the order of the rows in doubt."""
     if len(labels) < 3 or (isinstance(labels, pd.RangeIndex) and labels.step > 0):
         return
+    if labels.dtype.kind in "iuf" and labels.is_monotonic_increasing:
+        return
     ends = f"from {show_label(labels[0])} to {show_label(labels[-1])}"
+    if isinstance(middle := middle_label(labels), str) and middle.strip().isdecimal():
+        labels = pd.to_numeric(labels.astype(object), errors="coerce")
     counters = [level for level in _levels(labels) if level.dtype.kind in "iufm"]
     if counters:
         keys = counters[0].dropna().to_numpy()
@@ -272,11 +277,14 @@ def continued(old: pd.Index, new: pd.Index | None, count: int) -> pd.Index:
         # A few labels may not show whether the day comes first, but they follow the sample.
         end = old[-1].tz_localize(None)
         new = min(readings, key=lambda dates: abs(dates[0].tz_localize(None) - end))
-    joined = old if new is None else old.append(new).set_names(old.names)
+    joined = old if new is None else old.append(new)
+    if joined.nlevels == old.nlevels:
+        joined = joined.set_names(old.names)  # a name such as "Date" tells serials from rows
     old_dates, dates = as_dates(old), as_dates(joined)
     if new is None or not _same_kind(old, new, old_dates is not None, dates):
         raise ValueError(
-            "The new data need an index of the same kind as the sample's: pass a Series."
+            "The new data need an index of the same kind as the sample's: pass a Series, or a "
+            "frame with its column of dates."
         )
     if dates is None or old_dates is None:
         overlaps = bool(new.isin(old).any())

@@ -72,8 +72,8 @@ def require_nonnegative(columns: Array, names: Sequence[str], label: Callable[[i
 
 def warn_of_codes(values: Array, what: str, label: Callable[[int], str]) -> None:
     """Name the values that look like codes for a missing one. They may be real, so they stay."""
-    low = values.min()
-    if low > -66 and values.max() < 999 and abs(low + 0.9999) > 1e-6:
+    low = values[values.argmin()]  # quicker than min(), and every fit passes here
+    if low > -66 and values[values.argmax()] < 999 and abs(low + 0.9999) > 1e-6:
         return
     coded = np.isclose(values[:, None], _MISSING_CODES, rtol=1e-6, atol=0).any(axis=1)
     if not coded.all():
@@ -92,7 +92,7 @@ def warn_of_codes(values: Array, what: str, label: Callable[[int], str]) -> None
 
 def gross_returns(y: Array) -> str:
     """What to say if these are ratios of prices, such as 1.003 or 100.3; otherwise ""."""
-    if y.size < 5 or y.min() <= 0:
+    if y.size < 5 or y[y.argmin()] <= 0:
         return ""
     base = 1 if np.median(y) < 10 else 100
     net = y / base - 1

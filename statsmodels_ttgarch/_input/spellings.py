@@ -80,12 +80,21 @@ def from_numbers(labels: pd.Index) -> pd.DatetimeIndex | None:
     for power, unit in enumerate(("s", "ms", "us", "ns")):
         low, high = (limit * 1000**power for limit in _UNIX_SECONDS)
         if low <= known.max() <= high and known.min() > -high:
-            counts_rows = np.median(np.diff(np.unique(known), append=np.inf)) <= 1
-            return None if counts_rows and not named else pd.to_datetime(labels, unit=unit)
+            timed = named or _follows_a_clock(known, 1000**power)
+            return pd.to_datetime(labels, unit=unit) if timed else None
     in_range = _SERIALS[0] <= known.min() and known.max() <= _SERIALS[1]
     if in_range and (named or _follows_a_calendar(np.unique(known // 1))):
         return (_SERIAL_ORIGIN + pd.to_timedelta(values, unit="D")).round("s")
     return None
+
+
+def _follows_a_clock(values: Array, per_second: int) -> bool:
+    """Whether large numbers are times: row numbers step by one, and volumes have no order."""
+    steps = np.diff(values)
+    if not (values % (60 * per_second)).any():
+        return True
+    one_way = max((steps >= 0).sum(), (steps <= 0).sum()) >= 0.9 * steps.size
+    return bool(one_way and steps.size and np.median(np.abs(steps)) > 1)
 
 
 def _follows_a_calendar(days: Array) -> bool:
@@ -112,7 +121,9 @@ def from_text(labels: pd.Index) -> list[pd.DatetimeIndex]:
         dates = pd.to_datetime(text, format="ISO8601", utc=True, errors="coerce")
         if dates.notna().sum() == len(present):
             return [dates.tz_localize(None)]
-    readings = [dates for dates in _readings(text) if 2 * dates.notna().sum() >= len(present)]
+    readings = [
+        dates for dates in _readings(tuple(text)) if 2 * dates.notna().sum() >= len(present)
+    ]
     return _likeliest(readings, probes[len(probes) // 2]) if len(readings) > 1 else readings
 
 
@@ -187,7 +198,8 @@ def _days(text: str, numbers: list[str]) -> list[_Day]:
     return []
 
 
-def _readings(text: list[str]) -> list[pd.DatetimeIndex]:
+@lru_cache(maxsize=2)  # the series of a panel share their labels
+def _readings(text: tuple[str, ...]) -> list[pd.DatetimeIndex]:
     days, times, offsets = zip(*(_fields(label) or ([_NO_DAY] * 3, 0, 0) for label in text))
     # Midnight in any zone stands for that day, which in UTC could be the day before.
     clock = pd.to_timedelta(np.subtract(times, offsets) if any(times) else times, unit="s")

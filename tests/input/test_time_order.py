@@ -75,6 +75,7 @@ def test_shuffled_text_dates_are_sorted(form):
 
 NOT_DATES = {
     "rows": np.arange(600),
+    "rows as text": np.arange(600).astype(str),
     "rows like serials": np.arange(40_000, 40_600),
     "rows with gaps": 40_000 + np.sort(np.random.default_rng(0).choice(800, 600, replace=False)),
     "every seventh row": np.arange(40_001, 44_201, 7),
@@ -98,6 +99,10 @@ def test_other_labels_keep_their_order_and_warn_only_if_they_fall(kind):
     assert_array_equal(read_sample(y).y, y)
     with pytest.warns(tt.DataWarning, match="stay in the order given"):
         assert_array_equal(read_sample(y.iloc[::-1]).y, y.iloc[::-1])
+
+
+def test_volumes_are_not_unix_times():
+    assert as_dates(pd.Index(np.random.default_rng(0).integers(9e8, 2e9, 600))) is None
 
 
 def test_two_readings_that_disagree_are_refused():
