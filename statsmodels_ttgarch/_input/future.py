@@ -7,11 +7,29 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
+from .dates import as_dates, time_order
+from .numbers import split_columns
 
 
 def has_columns(data: Any, names: Sequence[str]) -> bool:
     """Whether `data` holds these regressors under their own names."""
     return isinstance(data, Mapping | pd.DataFrame) and set(names) <= set(map(str, data))
+
+
+def _in_time_order(data: Any, role: str) -> Any:
+    """A frame or Series oldest first and without its date column; anything else as it is."""
+    if isinstance(data, Mapping):
+        return {key: _in_time_order(value, role) for key, value in data.items()}
+    if not (isinstance(data, pd.Series) or hasattr(type(data), "columns")):
+        return data
+    source = split_columns(data, role)
+    if source.index is None or as_dates(source.index) is None:
+        return data
+    if not isinstance(data, pd.Series):
+        data = pd.DataFrame(dict(enumerate(map(np.asarray, source.columns))))
+        data.columns = source.labels
+    order = time_order(source.index, np.ones(len(data), dtype=bool))
+    return data if order is None else data.iloc[order]
 
 
 def future_regressors(
@@ -27,6 +45,7 @@ def future_regressors(
             f"The forecast needs future values of {', '.join(names)}: pass {role}= with "
             f"{horizon} row(s), one for each step ahead."
         )
+    data = _in_time_order(data, role)
     if has_columns(data, names):
         by_name = {str(key): data[key] for key in data}
         blocks = [np.asarray(by_name[name], dtype=float) for name in names]

@@ -1,14 +1,16 @@
 """Columns of any dtype and container to float64."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._typing import Array
+from .date_column import find_dates
+from .dates import as_dates
 from .messages import locate
 
 _MISSING_MARKS = {"", ".", "..", "-", "--", "na", "n/a", "nd", "nan", "null", "none", "<na>"}
@@ -18,8 +20,9 @@ _PLAIN = str.maketrans(
     "\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\N{RIGHT SINGLE QUOTATION MARK}",
     "------   '",
     "$€£¥₹",
-)
+) | {0xFF00 + code: 0x20 + code for code in range(1, 0x20)}  # full-width digits and signs
 _GROUPED_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([, '])(?:\d{2,3}\1)*\d{3}(?:\.\d*)?")
+_NUMBER_LIKE = re.compile(r"[-+]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)? ?%?")
 _BRACKETED = re.compile(r"\(\s*([\d.][^()]*)\)(\s*%)?")
 _SPREADSHEET_ERROR = re.compile(r"#[\w/ ]+[!?]|#{3,}|Err:\d+")
 
@@ -31,6 +34,31 @@ class Columns:
     columns: list[Any]
     names: list[str | None]
     index: pd.Index | None
+    given_labels: pd.Index | None = None
+    # When a column of dates has become the index, `rows` is the index that it replaced.
+    dated_by_column: bool = False
+    rows: pd.Index | None = None
+    # The names and raw values of the columns taken out, which a formula may still mention.
+    set_aside: tuple[tuple[str | None, Any], ...] = ()
+
+    @property
+    def labels(self) -> pd.Index:
+        """The columns' labels as the user has them, or their positions."""
+        if self.given_labels is not None:
+            return self.given_labels
+        return pd.Index(range(len(self.names)) if None in self.names else self.names)
+
+    def without(self, positions: Iterable[int]) -> "Columns":
+        """The other columns."""
+        dropped = set(positions)
+        if not dropped:
+            return self
+        kept = [at for at in range(len(self.columns)) if at not in dropped]
+        columns, names = [self.columns[at] for at in kept], [self.names[at] for at in kept]
+        aside = self.set_aside + tuple((self.names[at], self.columns[at]) for at in sorted(dropped))
+        return replace(
+            self, columns=columns, names=names, given_labels=self.labels[kept], set_aside=aside
+        )
 
     def to_floats(self, role: str) -> Array:
         """A new (columns, rows) array, NaN where a value is missing."""
@@ -48,17 +76,45 @@ def _name(label: Any) -> str | None:
 
 
 def split_columns(data: Any, role: str) -> Columns:
-    """Take a Series, frame, array or list apart without converting its values."""
+    """Take a Series, frame, array or list apart without converting its values.
+
+    A table's one column of dates becomes the index, under that column's name.
+    """
     if isinstance(data, pd.Series):
         return Columns([data], [_name(data.name)], data.index)
+    table = _as_given(data, role)
+    if len(table.columns) < 2:
+        return table
+    # A comma at the end of each line of a file gives a column with neither name nor values.
+    table = table.without(
+        at
+        for at, name in enumerate(table.names)
+        if str(name).startswith("Unnamed: ") and pd.isna(table.columns[at]).all()
+    )
+    if table.index is not None and as_dates(table.index) is not None:
+        return table.without(_copies_of_index(table.index, table))
+    found = find_dates(table.columns, table.names)
+    if found is None:
+        return table
+    return replace(table.without(found[1]), index=found[0], dated_by_column=True, rows=table.index)
+
+
+def _copies_of_index(index: pd.Index, table: Columns) -> list[int]:
+    """The column that set_index(..., drop=False) leaves behind."""
+    named = [at for at, name in enumerate(table.names) if name and name == index.name]
+    return [at for at in named if index.equals(pd.Index(table.columns[at]))]
+
+
+def _as_given(data: Any, role: str) -> Columns:
     if isinstance(data, Mapping):
         data = pd.DataFrame(data)
     if isinstance(data, pd.DataFrame):
-        columns = [data.iloc[:, i] for i in range(data.shape[1])]
-        return Columns(columns, [_name(label) for label in data.columns], data.index)
+        columns = [column for _, column in data.items()]
+        return Columns(columns, [_name(label) for label in data.columns], data.index, data.columns)
     if type(data).__module__.startswith("polars"):
+        data = data.collect() if hasattr(data, "collect") else data
         series = data.get_columns() if hasattr(data, "get_columns") else [data]
-        return Columns([s.to_numpy() for s in series], [_name(s.name) for s in series], None)
+        return Columns([_from_polars(s) for s in series], [_name(s.name) for s in series], None)
     if isinstance(data, np.ma.MaskedArray):
         data = np.ma.filled(data.astype(float), np.nan)
     array = np.asarray(data)
@@ -69,6 +125,27 @@ def split_columns(data: Any, role: str) -> Columns:
         )
     columns = [array] if array.ndim == 1 else list(array.T)
     return Columns(columns, [None] * len(columns), None)
+
+
+def _from_polars(series: Any) -> Any:
+    zone = getattr(series.dtype, "time_zone", None)
+    values = series.to_numpy()
+    return values if zone is None else pd.DatetimeIndex(values, tz="UTC").tz_convert(zone)
+
+
+def is_number(cell: Any) -> bool:
+    """Whether a cell is written as a number, in any of the ways that files have."""
+    return bool(_NUMBER_LIKE.fullmatch(_plain(cell)))
+
+
+def holds_numbers(column: Any) -> bool:
+    """Whether a column is numeric, or text that is mostly numbers."""
+    if column.dtype.kind in "fiub":
+        return True
+    cells = [
+        cell for cell in pd.Series(column).dropna() if _plain(cell).lower() not in _MISSING_MARKS
+    ]
+    return 2 * sum(map(is_number, cells)) > len(cells)
 
 
 def to_floats(column: Any, what: str, index: pd.Index | None) -> Array:
@@ -82,7 +159,7 @@ def to_floats(column: Any, what: str, index: pd.Index | None) -> Array:
     if kind not in "fiub":
         values = _parse_text(pd.Series(np.asarray(column, dtype=object)), what, index)
     elif isinstance(column.dtype, np.dtype):
-        values = np.asarray(column, dtype=float)
+        values = np.asarray(getattr(column, "values", column), dtype=float)
     else:
         values = column.to_numpy(dtype=float, na_value=np.nan)
     infinite = np.isinf(values)
@@ -118,7 +195,7 @@ def _parse_text(raw: pd.Series, what: str, index: pd.Index | None) -> Array:
         except ValueError:
             raise ValueError(
                 f"{what} has {raw.iat[at]!r} at {locate(index, at)}, which is not a number. "
-                f"{_remedy(text, at)}"
+                f"{_remedy(text, at, any(map(is_number, cells)))}"
             ) from None
     bare = ~percent & (np.abs(values) > 0)
     if percent.any() and bare.any():
@@ -130,7 +207,7 @@ def _parse_text(raw: pd.Series, what: str, index: pd.Index | None) -> Array:
     return values
 
 
-def _remedy(text: str, position: int) -> str:
+def _remedy(text: str, position: int, among_numbers: bool) -> str:
     if _SPREADSHEET_ERROR.fullmatch(text):
         return (
             "It is a spreadsheet's error, as when a formula meets an empty or zero price. Correct "
@@ -140,6 +217,8 @@ def _remedy(text: str, position: int) -> str:
         return "It looks like a whole row of a file: give pandas.read_csv the file's own sep=."
     if "," in text:
         return "Say what the comma means: pandas.read_csv takes decimal=',' or thousands=','."
+    if not among_numbers:
+        return "The whole column is text: leave it out."
     if position < 3:
         return (
             "If it is a header row, read the file with the right header= or skiprows= "

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
-from .dates import continued, match_rows, time_order
+from .dates import as_dates, continued, match_rows, time_order
 from .messages import locate, show_label, warn
 from .numbers import Columns, split_columns
 from .options import choose
+from .panels import refuse_long_table
 from .screening import gross_returns, warn_of_codes
 
 _DEFAULT_NAMES = {"exog": "x", "exog_vol": "v", "instruments": "z"}
@@ -113,12 +114,13 @@ def read_sample(endog: Any, missing: str = "warn", **regressors: Any) -> Sample:
     """Clean the returns and align each block of regressors with them."""
     missing = choose("missing", missing, ("warn", "drop", "raise"))
     source = split_columns(endog, "endog")
-    _refuse_unsplit_rows(source.index)
+    refuse_unsplit_rows(source.index)
     if len(source.columns) != 1:
+        refuse_long_table(source)
         names = ", ".join(str(name) for name in source.names[:8] if name is not None)
         raise ValueError(
             f"endog has {len(source.columns)} columns{f' ({names})' if names else ''}, but a model "
-            "takes one series. Select the column of returns, with any dates as the index, or "
+            "takes one series. Select the column of returns, with its dates if you have them, or "
             "use fit_many to fit every column."
         )
     if source.columns[0].dtype.kind == "b":
@@ -129,16 +131,16 @@ def read_sample(endog: Any, missing: str = "warn", **regressors: Any) -> Sample:
     for role, data in regressors.items():
         columns = None if data is None else split_columns(data, role)
         if columns is not None and columns.columns:
-            blocks[role] = _aligned(columns, role, y, index, missing)
+            blocks[role] = _aligned(columns, role, y, source, missing)
     for block in blocks.values():
         complete &= ~np.isnan(block.values).any(axis=0)
-    if not complete.any():
+    if not (count := np.count_nonzero(complete)):
         raise ValueError(f"There are no observations: {_why_none(y, source.names[0], blocks)}")
 
     order = None if index is None else time_order(index, complete)
     if order is not None and index is not None:
         index, complete = index[order], complete[order]
-    rows = np.flatnonzero(complete)
+    rows = np.arange(count) if count == y.size else np.flatnonzero(complete)
     _report_gaps(complete, rows, index, missing)
     taken = rows if order is None else order[rows]
     blocks = {
@@ -173,9 +175,10 @@ def _warn_of_values(sample: Sample) -> None:
         warn(gross)
 
 
-def _refuse_unsplit_rows(index: pd.Index | None) -> None:
+def refuse_unsplit_rows(index: pd.Index | None) -> None:
     """Split at commas, "2020-01-02;0,35" would pass for a label and a return of 35."""
     label = index[-1] if index is not None and index.dtype.kind == "O" and len(index) else None
+    label = label[0] if isinstance(label, tuple) else label
     if isinstance(label, str) and re.search(r"[;\t]\s*[-+]?\d", label):
         raise ValueError(
             f"The index label {label!r} looks like a whole row of a file. Read the file with its "
@@ -183,12 +186,35 @@ def _refuse_unsplit_rows(index: pd.Index | None) -> None:
         )
 
 
-def _aligned(
-    source: Columns, role: str, y: Array, index: pd.Index | None, missing: str
-) -> Regressors:
-    values = source.to_floats(role)
+def _same_rows(one: Columns, other: Columns) -> bool:
+    """Whether both come from one frame, whose date column only one of them took along."""
+    rows = [part.rows if part.dated_by_column else part.index for part in (one, other)]
+    if one.dated_by_column == other.dated_by_column or rows[0] is None or rows[1] is None:
+        return False
+    return bool(rows[0].equals(rows[1]))
+
+
+def _warn_of_order(dates: pd.DatetimeIndex | None, role: str) -> None:
+    if dates is not None and not dates.dropna().is_monotonic_increasing:
+        warn(
+            f"The dates of {role} do not run oldest first, but endog has none, so the rows stay "
+            "in the order given. Give endog its dates too, and both are put in order."
+        )
+
+
+def _aligned(source: Columns, role: str, y: Array, endog: Columns, missing: str) -> Regressors:
+    values, index = source.to_floats(role), endog.index
     names = tuple(name or f"{_DEFAULT_NAMES[role]}{i}" for i, name in enumerate(source.names))
-    if index is None or source.index is None or source.index.equals(index):
+    if (
+        index is None
+        or source.index is None
+        or source.index.equals(index)
+        or _same_rows(source, endog)
+    ):
+        if source.index is not None and (
+            index is None or (source.dated_by_column and as_dates(index) is None)
+        ):
+            _warn_of_order(as_dates(source.index), role)
         if values.shape[1] != y.size:
             raise ValueError(
                 f"{role} has {values.shape[1]} rows but endog has {y.size}. Give one row for each "

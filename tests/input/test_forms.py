@@ -150,7 +150,7 @@ def test_formulas(frame):
         tt.QMTTL.from_formula("ret ~ nope", frame)
     with pytest.raises(ValueError, match="intercept"):
         tt.QMTTL.from_formula("ret ~ mkt", frame, mean="zero")
-    with pytest.warns(tt.DataWarning, match="set_index"):
+    with pytest.warns(tt.DataWarning, match="newest first"):
         tt.QMTTL.from_formula("ret ~ 1", frame.iloc[::-1].reset_index())
 
 
@@ -209,7 +209,7 @@ def test_stale_prices_never_give_a_wild_converged_fit(returns, share, run, optio
         (lambda y: y.iloc[:8], "Too few"),
         (lambda y: y * np.nan, "no observations"),
         (lambda y: [], "no observations"),
-        (lambda y: y.reset_index(), r"2 columns \(Date, ret\)"),
+        (lambda y: y.reset_index().assign(x=1), r"2 columns \(ret, x\)"),
         (lambda y: y.set_axis(y.index.strftime("%Y-%m-%d;0")), "sep="),
         (lambda y: y > 0, "True and False"),
         (lambda y: y.index.to_series(), "dates belong"),
