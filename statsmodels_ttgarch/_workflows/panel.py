@@ -13,8 +13,8 @@ from .._estimators.recipe import Recipe, reason
 from .._fitting.filtered import Filtered
 from .._fitting.problem import parameter_names
 from .._input.messages import DataWarning, collecting, warn
-from .._input.numbers import split_columns
 from .._input.options import whole_number
+from .._input.panels import split_panel
 from .._results.forecast_tables import step_names
 from .._results.results import GARCHResults, filtered_of
 from .._running import run_all
@@ -171,25 +171,7 @@ def fit_many(
     ManyResults
     """
     recipe = Recipe.read(estimator, options)
-    if isinstance(data, Mapping):
-        index = pd.Index(list(data))
-        series = [
-            s.rename(key) if isinstance(s, pd.Series) and s.name is None else s
-            for key, s in data.items()
-        ]
-    else:
-        source = split_columns(data, "data")
-        unnamed = None in source.names
-        index = (
-            data.columns
-            if isinstance(data, pd.DataFrame)
-            else pd.Index(range(len(source.names)) if unnamed else source.names)
-        )
-        series = source.columns
-    if len(index) == 0:
-        raise ValueError("data has no series.")
-    if not index.is_unique:
-        raise ValueError(f"Two series are called {index[index.duplicated()][0]!r}. Rename one.")
+    index, series = split_panel(data)
     results = ManyResults(
         index, run_all(partial(_fit_one, recipe), series, n_jobs, progress, "fit_many")
     )
