@@ -6,6 +6,7 @@ from ._criteria.balancing import balanced_trimming
 from ._criteria.trimming import Trimming
 from ._estimators import MNWM, PQML, QML, QMTTL, WLQML, LogLAD
 from ._input.messages import DataWarning
+from ._input.prices import returns
 from ._processes.mean import AR, ARMA, HAR, InMean
 from ._processes.simulation import simulate
 from ._processes.variance import (
@@ -59,6 +60,7 @@ __all__ = [
     "compare",
     "fit_many",
     "monte_carlo",
+    "returns",
     "rolling_forecast",
     "simulate",
 ]
