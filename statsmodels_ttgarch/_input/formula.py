@@ -12,8 +12,7 @@ import patsy
 
 from .._typing import Array
 from .dates import as_dates, match_rows, time_order
-from .messages import warn
-from .numbers import split_columns, to_floats
+from .numbers import holds_numbers, split_columns, to_floats
 from .snapshot import snapshot
 
 _COLUMN_LIKE = (np.ndarray, list, pd.Series, pd.Index, pd.Categorical)
@@ -200,33 +199,26 @@ def _time_order(frame: pd.DataFrame) -> Array | None:
 def _used_columns(data: Any, text: str) -> pd.DataFrame:
     source = split_columns(data, "data")
     index = pd.RangeIndex(len(source.columns[0])) if source.index is None else source.index
-    columns = {}
-    for name, column in zip(source.names, source.columns):
-        if name is not None and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text):
-            columns[name] = _for_patsy(pd.Series(column).reset_index(drop=True), name, index)
-        elif name is not None and name.lower() in ("date", "datetime", "time", "timestamp"):
-            _warn_if_backwards(name, column, index)
+
+    def mentioned(name: str | None) -> bool:
+        return name is not None and bool(re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text))
+
+    columns = {
+        name: _for_patsy(pd.Series(column).reset_index(drop=True), str(name), index)
+        for name, column in (*zip(source.names, source.columns), *source.set_aside)
+        if mentioned(name)
+    }
     return pd.DataFrame(columns, index=range(len(index))).set_axis(index.copy())
-
-
-def _warn_if_backwards(name: str, column: Any, index: pd.Index) -> None:
-    dates = as_dates(pd.Index(column)) if as_dates(index) is None else None
-    if dates is not None and dates[0] > dates[-1]:
-        warn(
-            f"The column {name!r} runs newest first, but only dates in the index are put in "
-            f"order. Pass data.set_index({name!r})."
-        )
 
 
 def _for_patsy(column: pd.Series, name: str, index: pd.Index) -> pd.Series:
     """Numbers as floats, since patsy takes nullable dtypes and numeric text for categories."""
-    if isinstance(column.dtype, pd.CategoricalDtype):
+    if isinstance(column.dtype, pd.CategoricalDtype | pd.DatetimeTZDtype):
         return column
     if isinstance(column.dtype, np.dtype) and column.dtype.kind != "O":
         return column
     if column.dtype.kind == "b" and not column.hasnans:
         return column.astype(bool)
-    looks_numeric = column.astype(str).str.fullmatch(r"\s*[-+]?[\d.,]+%?\s*").mean() > 0.5
-    if column.dtype.kind in "fiub" or looks_numeric:
+    if holds_numbers(column):
         return pd.Series(to_floats(column, f"The column {name!r}", index))
     return column.astype(object).where(column.notna(), None)

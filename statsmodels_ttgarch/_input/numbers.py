@@ -105,14 +105,27 @@ def _copies_of_index(index: pd.Index, table: Columns) -> list[int]:
     return [at for at in named if index.equals(pd.Index(table.columns[at]))]
 
 
+def collected(data: Any) -> Any:
+    """A lazy polars frame as an eager one, and anything else as it is."""
+    lazy = type(data).__module__.startswith("polars") and hasattr(data, "collect")
+    return data.collect() if lazy else data
+
+
+def as_frame(data: Any) -> Any:
+    """A polars frame as a pandas one, and anything else as it is."""
+    if not hasattr(data := collected(data), "get_columns"):
+        return data
+    return pd.DataFrame({series.name: _from_polars(series) for series in data.get_columns()})
+
+
 def _as_given(data: Any, role: str) -> Columns:
+    data = collected(data)
     if isinstance(data, Mapping):
         data = pd.DataFrame(data)
     if isinstance(data, pd.DataFrame):
         columns = [column for _, column in data.items()]
         return Columns(columns, [_name(label) for label in data.columns], data.index, data.columns)
     if type(data).__module__.startswith("polars"):
-        data = data.collect() if hasattr(data, "collect") else data
         series = data.get_columns() if hasattr(data, "get_columns") else [data]
         return Columns([_from_polars(s) for s in series], [_name(s.name) for s in series], None)
     if isinstance(data, np.ma.MaskedArray):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .formula import Formula
 from .future import has_columns
-from .numbers import split_columns
+from .numbers import as_frame, collected, split_columns
 from .sample import Regressors, Sample, read_sample
 
 ROLES = ("exog", "exog_vol")
@@ -29,7 +29,7 @@ class Reader:
         self, old: Sample, endog: Any, exog: Any, exog_vol: Any, continuing: bool
     ) -> tuple[Sample, "Reader"]:
         """New returns with regressors in the order of `old`'s, and the reader for what follows."""
-        formula = self.formula
+        formula, endog = self.formula, collected(endog)
         if formula is not None and exog is None and np.ndim(endog) == 2:
             formula = formula.on(endog, continuing)
             endog, exog, from_formula = formula.evaluate(len(formula.frame) - len(endog))
@@ -58,6 +58,7 @@ class Reader:
 
     def future(self, sample: Sample, exog: Any, exog_vol: Any) -> tuple[Any, Any]:
         """Future regressors, with a formula's raw columns turned into its terms."""
+        exog, exog_vol = as_frame(exog), as_frame(exog_vol)
         formula, raw = self.formula, exog if exog is not None else exog_vol
         both = exog is not None and exog_vol is not None
         if formula is None or both or not isinstance(raw, pd.DataFrame | dict):

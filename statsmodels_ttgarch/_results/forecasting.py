@@ -9,6 +9,7 @@ import pandas as pd
 from .._fitting.filtered import Filtered
 from .._input.dates import position_of
 from .._input.messages import warn
+from .._input.numbers import as_frame
 from .._input.options import choose, flag, generator, whole_number
 from .._processes.paths import Outlook
 from .._running import require_memory
@@ -194,7 +195,7 @@ def predict(
             return filtered.problem.sample.spread(filtered.mean, "fittedvalues")
         power = 1 if which == "variance" else 0.5
         return filtered.problem.sample.spread(filtered.run.variance**power, "cond_vol")
-    steps = len(pd.DataFrame(future)) if horizon is None else horizon
+    steps = len(pd.DataFrame(as_frame(future))) if horizon is None else horizon
     ahead = forecast(filtered, horizon=steps, exog=exog, exog_vol=exog_vol)
     values = (ahead.mean if which == "mean" else ahead.variance).iloc[-1].rename(which)
     return np.sqrt(values) if which == "volatility" else values

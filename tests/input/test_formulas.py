@@ -5,6 +5,7 @@ import types
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
@@ -94,3 +95,17 @@ def test_wald_tests_by_term(frame):
     statistic = days @ np.linalg.solve(fit.cov_params().loc[days.index, days.index], days)
     assert table.loc["C(day)", "statistic"] == pytest.approx(statistic)
     assert list(fit.wald_test_terms(skip_single=True).table.index) == ["C(day)", "C(half)"]
+
+
+@pytest.mark.parametrize("kind", [pd.DataFrame, pl.DataFrame, pl.LazyFrame])
+def test_a_formula_may_name_the_date_column(frame, kind):
+    def table(rows):
+        text = rows["mkt"].map(lambda v: f"({-v})" if v < 0 else str(v)).tolist()
+        return kind({"Date": rows.index.to_numpy(), "ret": rows["ret"].to_numpy(), "mkt": text})
+
+    past, new = frame.iloc[:-5], frame.iloc[-5:]
+    fit = tt.QMTTL.from_formula("ret ~ C(Date.dt.dayofweek) + mkt", table(past[::-1])).fit()
+    expected = tt.QMTTL.from_formula("ret ~ C(ret.index.dayofweek) + mkt", past).fit()
+    assert_allclose(fit.params, expected.params)
+    assert_allclose(fit.append(table(new)).resid, expected.append(new).resid)
+    assert_allclose(fit.predict(table(new)), expected.predict(new))
