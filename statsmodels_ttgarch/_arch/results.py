@@ -13,7 +13,6 @@ from .._fitting.filtered import Filtered
 from .._fitting.problem import Problem
 from .._input.options import choose, flag, number_between, whole_number
 from .._input.sample import Sample
-from .._processes.filtering import smoothed_backcast
 from .._results import forecasting
 from .._results.diagnostics import on_own_lags
 from .._results.forecast_tables import Forecast
@@ -160,7 +159,7 @@ class ARCHModelFixedResult(Versioned):
         return Report([facts, *sections], report.notes + scaled)
 
     def _through_end(self, params: Any = None) -> Filtered:
-        """The fit run on past `last_obs`, from the backcast that arch's forecasts use."""
+        """The fit run on past `last_obs`."""
         own = self._filtered if params is None else self._filtered.at(np.asarray(params))
         problem, sample = own.problem, self.model._data()
         rest = sample.part(int(np.searchsorted(sample.rows, problem.sample.rows[0])), sample.y.size)
@@ -168,13 +167,8 @@ class ARCHModelFixedResult(Versioned):
             role: rest.regressors[role].named(block.names) or block
             for role, block in problem.sample.regressors.items()
         }
-        before = own.before or own.fit.footing.backcast
-        before = before or smoothed_backcast(
-            own.run.resid, own.process.vol.backcast_power, problem.robust
-        )
-        return replace(
-            own, problem=problem.on(replace(rest, regressors=blocks)), before=before or None
-        )
+        longer = problem.on(replace(rest, regressors=blocks))
+        return replace(own, problem=longer, before=own.starting_state)
 
     def forecast(
         self,

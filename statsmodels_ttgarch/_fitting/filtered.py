@@ -77,6 +77,11 @@ class Filtered:
         return self.filter().run(self.fit.params).without_slopes()
 
     @property
+    def starting_state(self) -> Backcast:
+        """The backcast that this run began from, whatever rule gave it."""
+        return float(self.run.presample[0]) or "omega"
+
+    @property
     def mean(self) -> Array:
         """The conditional mean of each period."""
         return self.run.conditional_mean(self.fit.params)
@@ -169,7 +174,7 @@ class Filtered:
 
     def continued(self, problem: Problem) -> "Filtered":
         """The fit over a sample that begins with this one."""
-        return Filtered(problem, self.fit, float(self.run.presample[0]) or "omega", self.shocks)
+        return Filtered(problem, self.fit, self.starting_state, self.shocks)
 
     def applied(self, problem: Problem) -> "Filtered":
         """The fit over another sample, from that one's own backcast."""

@@ -300,3 +300,11 @@ def test_plots(returns):
     spine = fit.hedgehog_plot(horizon=5, step=100, start=1000).axes[0].lines[1].get_ydata()
     assert_allclose(spine[1:] ** 2, fit.forecast(horizon=5, start=1000).variance.iloc[0])
     fit.hedgehog_plot(plot_type="mean", method="bootstrap", simulations=5).canvas.draw()
+
+
+@pytest.mark.parametrize("estimator", ["qmttl", "qml"])
+def test_both_interfaces_forecast_from_the_fitted_path(returns, estimator):
+    fit = tt.arch_model(returns.iloc[:300], estimator=estimator).fit(disp="off")
+    ours = fit.forecast(start=0).variance
+    assert ours.equals(fit.results.forecast(start=0).variance)
+    assert_allclose(ours["h.1"].iloc[:-1], fit.conditional_volatility.iloc[1:] ** 2)
