@@ -30,7 +30,7 @@ class Reader:
     ) -> tuple[Sample, "Reader"]:
         """New returns with regressors in the order of `old`'s, and the reader for what follows."""
         formula, endog = self.formula, collected(endog)
-        if formula is not None and exog is None and np.ndim(endog) == 2:
+        if formula is not None and exog is None and len(getattr(endog, "shape", ())) == 2:
             formula = formula.on(endog, continuing)
             endog, exog, from_formula = formula.evaluate(len(formula.frame) - len(endog))
             exog_vol = exog_vol if from_formula is None else from_formula
