@@ -21,6 +21,7 @@ from .._input.dates import position_of
 from .._input.messages import warn
 from .._input.options import choose, flag, number_between, parameter_vector, whole_number
 from .._input.sample import Sample, read_sample
+from .._processes.filtering import smoothed_backcast
 from .._processes.mean import Mean
 from .._processes.process import Process
 from .._processes.simulation import future_block, simulate_frame
@@ -298,7 +299,11 @@ class ARCHModel(Versioned):
 
     def _at(self, params: Any, first_obs: Any, last_obs: Any) -> GARCHResults:
         blueprint, problem, method = self._parts(first_obs, last_obs)
-        return GARCHResults(blueprint, Filtered.unfitted(problem, method).given(params))
+        given = Filtered.unfitted(problem, method).given(params)
+        second = smoothed_backcast(
+            given.run.resid, problem.process.vol.backcast_power, problem.robust
+        )
+        return GARCHResults(blueprint, replace(given, restart=second / given.scale**2))
 
     def forecast(self, params: Any, *args: Any, **kwargs: Any) -> Forecast:
         """Forecast at given parameters, with the arguments of the results' `forecast`."""

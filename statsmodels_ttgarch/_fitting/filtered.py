@@ -30,12 +30,14 @@ class Filtered:
 
     `before` is h before the sample, where that is not what the fit's own rule gives. When the
     data are no longer those of the fit, `fitted_shocks` has the fit's standardised residuals.
+    At given parameters arch forecasts from a second backcast, which `restart` then holds.
     """
 
     problem: Problem
     fit: Fit
     before: Backcast | None = None
     fitted_shocks: Array | None = None
+    restart: float | None = None
 
     @classmethod
     def unfitted(cls, problem: Problem, method: Method) -> "Filtered":
@@ -162,7 +164,8 @@ class Filtered:
 
     def at(self, params: Any) -> "Filtered":
         """The same, with other parameters in place of the estimates."""
-        return replace(self, fit=replace(self.fit, params=self.vector(params))).checked()
+        fit = replace(self.fit, params=self.vector(params))
+        return replace(self, fit=fit, restart=None).checked()
 
     def given(self, params: Any, backcast: Any = None) -> "Filtered":
         """These data at parameters that count as not estimated, with another backcast if given."""

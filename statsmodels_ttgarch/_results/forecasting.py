@@ -1,6 +1,7 @@
 """Forecasts of the mean and the variance."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -83,6 +84,8 @@ def forecast(
         if np.ndim(params) == 0 and not isinstance(params, dict):
             raise TypeError(f"The first argument is params, as in arch. Write horizon={params!r}.")
         filtered = filtered.at(params)
+    if filtered.restart:
+        filtered = replace(filtered, before=filtered.restart)
     horizon = whole_number("horizon", horizon, 1)
     method = choose("method", method, ("analytic", "simulation", "bootstrap"))
     if rng is not None and method != "simulation":
