@@ -78,7 +78,7 @@ def kept(x, y, k1, k2, k_lag):
 def tail_level(x, k):
     x, m = sorted(x, reverse=True), max(4 * k, math.isqrt(len(x)))
     g = min(0.8, sum(math.log(min(value, x[k]) / x[m]) for value in x[:m]) / (m - k))
-    return (sum(x[k:]) + k * x[k] / (1 - g)) / len(x)
+    return min(sum(x[k:]) + k * x[k] / (1 - g), 1.2 * sum(x)) / len(x)
 
 
 def standard_errors_from_zero(terms, slopes):

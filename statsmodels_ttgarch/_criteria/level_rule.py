@@ -6,11 +6,13 @@ import numpy as np
 
 from .._processes.compiling import jit
 from .._typing import Array
+from .outliers import HEAVIEST_TAIL, suspect_positions
 from .trimming import Ranking, Trimming, tail_size
 
 RULES = ("tail", "mean", "trimmed")
-# The tail's mean grows like 1 / (1 - g); this limit is a tail index of 2.5.
-_HEAVIEST_TAIL = 0.8
+# Where a real tail ends, as with earnings days, a Pareto tail runs far past it. This keeps the mean
+# of z^2 above 0.83; at 1.1 the error on the paper's Pareto errors is a sixth larger again.
+_MOST_OVER_MEAN = 1.2
 
 
 @jit
@@ -30,7 +32,7 @@ def tail_model(ranking: Ranking) -> tuple[int, int, float, float]:
     """k, m, the largest value that is kept, and the tail's g."""
     values, k = ranking.values, ranking.fractiles.k_level
     m = tail_size(values.size, k)
-    return k, m, values[-k - 1], min(_HEAVIEST_TAIL, censored_hill(values, k, m))
+    return k, m, values[-k - 1], min(HEAVIEST_TAIL, censored_hill(values, k, m))
 
 
 def level(rule: str, ranking: Ranking, kept: Array) -> float:
@@ -42,6 +44,16 @@ def level(rule: str, ranking: Ranking, kept: Array) -> float:
         return float(x[kept].mean())
     k, _, edge, g = tail_model(ranking)
     return float(ranking.values[: x.size - k].sum() + k * edge / (1 - g)) / x.size
+
+
+def ceiling(ranking: Ranking, suspects: int) -> float:
+    """The most that the tail rule may give: a little over the mean, with suspects pulled in."""
+    values = ranking.values
+    suspects = min(suspects, tail_size(values.size, ranking.fractiles.k_level))
+    sound = values.size - suspects
+    return (
+        _MOST_OVER_MEAN * float(values[:sound].sum() + suspects * values[sound - 1]) / values.size
+    )
 
 
 def level_influence(rule: str, ranking: Ranking, kept: Array, x: Array) -> Array:
@@ -67,7 +79,8 @@ def level_influence(rule: str, ranking: Ranking, kept: Array, x: Array) -> Array
 def unit_variance_scale(z: Array) -> float:
     """The standard deviation of residuals about zero, by the default level rule."""
     ranking = Ranking(z * z, Trimming(k1=0).fractiles(z.size))
-    return math.sqrt(level("tail", ranking, ranking.inside())) or 1.0
+    most = ceiling(ranking, suspect_positions(z).size)
+    return math.sqrt(min(level("tail", ranking, ranking.inside()), most)) or 1.0
 
 
 def resample_with_tail(z: Array, k: int, rng: np.random.Generator) -> Array:

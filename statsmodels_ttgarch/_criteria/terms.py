@@ -11,7 +11,7 @@ from scipy import optimize
 from .._processes.compiling import jit
 from .._processes.distributions import Density, Distribution, Shape
 from .._typing import Array
-from .level_rule import level, level_influence
+from .level_rule import ceiling, level, level_influence
 from .transforms import TRANSFORMS
 from .trimming import Fractiles, Ranking
 
@@ -36,6 +36,8 @@ class Criterion:
     widening: float = 1.0
     # False leaves the largest terms in: for a density whose scores are bounded already.
     trims: bool = True
+    # How many residuals the tail rule's ceiling takes for errors. With None there is no ceiling.
+    suspects: int | None = None
 
     @property
     def is_likelihood(self) -> bool:
@@ -82,7 +84,10 @@ class Terms:
             kept[position] = False
         if criterion.level_rule is not None:
             self.level = level(criterion.level_rule, ranking, kept)
-            self.log_level = math.log(self.level) if self.level > 0 else math.nan
+            bounded = self.level
+            if criterion.level_rule == "tail" and criterion.suspects is not None:
+                bounded = min(bounded, ceiling(ranking, criterion.suspects))
+            self.log_level = math.log(bounded) if bounded > 0 else math.nan
             self.clip = self._location_limit()
             if not isinstance(self.density, Distribution):
                 self.own_scale = self.balancing_scale()

@@ -21,6 +21,7 @@ class Tuning:
     widening: float
     weights: Weights
     instrument_variances: Array | None = None
+    suspects: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +72,8 @@ class Method:
         if rule == "trimmed" and not (self.density.names or self.transform):
             rule = None  # the paper's equation is the plain score of the trimmed criterion
         transform = self.transform if self.trims else None
-        return Criterion(self.density, rule, counts, transform, widening, self.trims)
+        suspects = None if self.tuning is None else self.tuning.suspects
+        return Criterion(self.density, rule, counts, transform, widening, self.trims, suspects)
 
     def equations(self, problem: Problem, run: Filter) -> Equations:
         """The tuned equations over a filter of the problem's data."""

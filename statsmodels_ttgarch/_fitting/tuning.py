@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._criteria.outliers import suspect_positions
 from .._criteria.terms import Criterion, Terms
 from .._criteria.trimming import Fractiles
 from .._processes.distributions import Density
@@ -23,6 +24,8 @@ _WIDENINGS = 1.1 ** np.arange(30)
 def tune(method: Method, run: Filter) -> tuple[Method, Array]:
     """The method tuned to the residuals of the latest run, and a start for the shape."""
     criterion = method.criterion(run.nobs)
+    if criterion.level_rule == "tail":
+        criterion = replace(criterion, suspects=suspect_positions(run.z).size)
     lagged = lagged_positions(run, criterion)
     z, shape = _at_level(criterion, run.z, lagged)
     if method.choose_trimming:
@@ -30,7 +33,8 @@ def tune(method: Method, run: Filter) -> tuple[Method, Array]:
     if method.widen:
         criterion = _widened(criterion, z, shape, lagged)
     weights = _weights_for(Terms(criterion, z, shape, lagged), run.process.k_mean > 0)
-    return replace(method, tuning=Tuning(criterion.fractiles, criterion.widening, weights)), shape
+    tuning = Tuning(criterion.fractiles, criterion.widening, weights, suspects=criterion.suspects)
+    return replace(method, tuning=tuning), shape
 
 
 def _at_level(criterion: Criterion, z: Array, lagged: Sequence[int]) -> tuple[Array, Array]:
