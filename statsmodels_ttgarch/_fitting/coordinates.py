@@ -16,6 +16,8 @@ from .problem import Constraints, Problem
 
 STATIONARY = "persistence < 1"
 _MARGIN = 1e-6
+# Wider, since the distribution moves a little each time that the fit is held to it.
+FITTED_MARGIN = 4e-5
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Coordinates:
     typical_variance: float
     constraints: Constraints
     shock_scale: float
+    # The shocks, and the variance around which stationarity is judged, once they are known.
+    law: tuple[CappedShocks, float] | None = None
 
     @classmethod
     def of(
@@ -78,14 +82,18 @@ class Coordinates:
         own = theta[process.vol_slice]
         p = own.tolist() + process.settings(self.unit)
         slack = process.vol.conditions(p)
-        if self.constraints.stationary:
-            # Normal moments keep the constraint off the distribution's parameters.
+        budget = self.constraints.budget
+        if self.law is not None:
+            slack[STATIONARY] = 1 - FITTED_MARGIN - process.vol.persistence(p, *self.law)
+        elif self.constraints.stationary and budget is None:
+            # Normal moments will do until the distribution has been fitted.
             shocks = CappedShocks(Normal(), (), process.cap, self.shock_scale)
             slack[STATIONARY] = (
                 1 - _MARGIN - process.vol.persistence(p, shocks, self.typical_variance)
             )
-        if self.constraints.budget is not None:
-            slack[STATIONARY] = 1 - _MARGIN - float(self.constraints.budget @ own)
+        if budget is not None:
+            name = STATIONARY if self.law is None else "sum of the coefficients < 1"
+            slack[name] = 1 - _MARGIN - float(budget @ own)
         return slack
 
     def region(self) -> Region:

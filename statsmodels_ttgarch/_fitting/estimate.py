@@ -8,11 +8,12 @@ import numpy as np
 from .._criteria.level_rule import unit_variance_scale
 from .._criteria.terms import Terms
 from .._processes.filtering import Filter
+from .._processes.shocks import CappedShocks
 from .._solver.region import Region
 from .._solver.search import Solution, solve
 from .._typing import Array
 from .assessment import concluded
-from .coordinates import Coordinates
+from .coordinates import FITTED_MARGIN, STATIONARY, Coordinates
 from .equations import Equations, invert_degrees
 from .fit import Fit, Footing
 from .method import Method
@@ -27,6 +28,7 @@ _NO_START = (
 )
 # A rival's cap and stationarity depend on its scale, which is settled in a few rounds.
 _SCALE_ROUNDS, _SCALE_TOLERANCE = 5, 1e-3
+_STATIONARY_ROUNDS = 10
 
 
 def estimate(problem: Problem, method: Method, options: Options, start: Array | None = None) -> Fit:
@@ -48,6 +50,10 @@ def estimate(problem: Problem, method: Method, options: Options, start: Array | 
             if not rounds_left or abs(scale / footing.scale - 1) < _SCALE_TOLERANCE:
                 break
             footing = replace(footing, scale=scale)
+        if problem.constraints.stationary and solution.converged:
+            coordinates, solution = _held_stationary(
+                problem, coordinates, equations, solution, options
+            )
         return concluded(
             problem, tuned, options, footing, coordinates, equations, solution, concerns
         )
@@ -122,6 +128,35 @@ def _search(
         solution = solve(equations, region, solution.theta, options.maxiter, options.tol)
         solution = replace(solution, iterations=spent + solution.iterations)
     return tuned, equations, solution
+
+
+def _held_stationary(
+    problem: Problem,
+    coordinates: Coordinates,
+    equations: Equations,
+    solution: Solution,
+    options: Options,
+) -> tuple[Coordinates, Solution]:
+    """Solve again until persistence is below 1 under the fitted distribution, and no further."""
+    process = coordinates.process
+    for rounds_left in reversed(range(_STATIONARY_ROUNDS)):
+        theta, shape = solution.theta, tuple(equations.terms(solution.theta).shape)
+        shocks = CappedShocks(problem.distribution, shape, process.cap, coordinates.shock_scale)
+        held = replace(coordinates, law=(shocks, float(np.median(equations.filter.variance))))
+        room = held.conditions(theta)[STATIONARY] + FITTED_MARGIN
+        binds = problem.constraints.budget is None or coordinates.law is not None
+        binds = binds and coordinates.conditions(theta)[STATIONARY] < 1e-8
+        if room > 1e-7 and (room < 2 * FITTED_MARGIN or not binds or not rounds_left):
+            return coordinates, solution
+        region = held.region()
+        if not rounds_left or (inside := region.nearest(theta, np.eye(theta.size))) is None:
+            break
+        again = solve(equations, region, inside, options.maxiter, options.tol)
+        coordinates, spent = held, solution.iterations
+        solution = replace(again, iterations=spent + again.iterations)
+        if not solution.converged:
+            break
+    return coordinates, replace(solution, converged=False)
 
 
 def _highest_peak(

@@ -152,6 +152,21 @@ class StudentT(Distribution):
         pull = (nu + 1) / (nu - 2) * ratio / (1 + ratio)
         return [_t_log_constant_slope(nu) + 0.5 * (pull - np.log1p(ratio))]
 
+    def partial_moment(self, power: float, low: float, high: float, shape: Shape) -> float:
+        if power >= (nu := shape[0]):
+            return super().partial_moment(power, low, high, shape)
+        # z^2 / (nu - 2 + z^2) has a beta law, and so has its tilt by a power of z.
+        a, b = (power + 1) / 2, (nu - power) / 2
+        half = (
+            0.5
+            * (nu - 2) ** (power / 2)
+            * math.exp(special.betaln(a, b) - special.betaln(0.5, nu / 2))
+        )
+        beyond = [special.betainc(b, a, (nu - 2) / (nu - 2 + z * z)) for z in (low, high)]
+        if low < 0 < high:
+            return float(half * (2 - sum(beyond)))
+        return float(half * abs(beyond[0] - beyond[1]))
+
     def cdf(self, z: Any, shape: Shape) -> Array:
         return special.stdtr(shape[0], z * math.sqrt(shape[0] / (shape[0] - 2)))
 

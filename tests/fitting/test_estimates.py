@@ -6,9 +6,11 @@ import plain
 import pytest
 from arch.data import nasdaq
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 import statsmodels_ttgarch as tt
+from statsmodels_ttgarch._processes.distributions import StudentT
 
 
 @pytest.mark.parametrize(
@@ -250,3 +252,30 @@ def test_a_long_series_with_periodic_zeros_gets_its_scale(period):
     fit = tt.QMTTL(y, mean="zero", vol="constant").fit()
     assert fit.params.item() == pytest.approx(1 - 1 / period, rel=0.03)
     assert np.isfinite(tt.QMTTL(y).fit().params).all()
+
+
+@pytest.mark.parametrize(
+    ("estimator", "options"),
+    [
+        (tt.QMTTL, {"vol": "gjr", "dist": "skewt"}),
+        (tt.QML, {"vol": "gjr", "dist": "skewt"}),
+        (tt.QMTTL, {"vol": "tarch", "dist": "t"}),
+        (tt.MNWM, {"dist": "t", "cap": 4}),
+        (tt.QMTTL, {"vol": tt.GJR(threshold=-1.0)}),
+        (tt.LogLAD, {}),
+    ],
+)
+def test_stationary_holds_under_the_fitted_distribution(estimator, options):
+    y = tt.simulate(
+        [0.02, 0.06, 0.16, 0.87, 5, -0.5], 1200, mean="zero", vol="gjr", dist="skewt", seed=0
+    )
+    y = y["data"] / y["volatility"] ** 0.5 * np.exp(np.arange(1200) / 250)
+    free, held = (estimator(y, stationary=flag, **options).fit() for flag in (False, True))
+    assert 0.9999 < held.persistence < 1 < free.persistence
+
+
+@pytest.mark.parametrize(("low", "high"), [(-np.inf, -1.5), (-3, 0.5), (0, 5), (0, np.inf)])
+def test_the_ts_partial_moments(low, high):
+    law, width = StudentT(), np.sqrt(1 - 2 / 4.5)
+    expected = stats.t(4.5, scale=width).expect(lambda z: abs(z) ** 1.3, lb=low, ub=high)
+    assert law.partial_moment(1.3, low, high, [4.5]) == pytest.approx(expected, rel=1e-7)
