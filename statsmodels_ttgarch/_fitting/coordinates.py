@@ -30,6 +30,8 @@ class Coordinates:
     typical_variance: float
     constraints: Constraints
     shock_scale: float
+    # The sample size, if the filter must be kept where it forgets its start.
+    forgetting: int | None = None
     # The shocks, and the variance around which stationarity is judged, once they are known.
     law: tuple[CappedShocks, float] | None = None
 
@@ -40,7 +42,11 @@ class Coordinates:
         """By default, those in which the data have unit scale."""
         unit = unit or (problem.spread if problem.process.vol.knows_units else 1.0)
         typical, process = (problem.spread / unit) ** 2, footing.process(problem.process)
-        return cls(process, density, unit, typical, problem.constraints, footing.scale)
+        # A restriction on the dynamics is the user's word against that.
+        restriction = problem.constraints.restriction
+        free = restriction is None or not restriction[0][:, process.vol_slice][:, 1:].any()
+        forgetting = problem.nobs if problem.robust and free else None
+        return cls(process, density, unit, typical, problem.constraints, footing.scale, forgetting)
 
     def without_shape(self) -> "Coordinates":
         """Without the distribution's parameters, or the restrictions on them."""
@@ -82,6 +88,8 @@ class Coordinates:
         own = theta[process.vol_slice]
         p = own.tolist() + process.settings(self.unit)
         slack = process.vol.conditions(p)
+        if self.forgetting:
+            slack |= process.vol.forgetting(p, self.forgetting)
         budget = self.constraints.budget
         if self.law is not None:
             slack[STATIONARY] = 1 - FITTED_MARGIN - process.vol.persistence(p, *self.law)

@@ -140,6 +140,10 @@ class VarianceModel(ABC):
         """Quantities besides the bounds that must not be negative, by what they require."""
         return {}
 
+    def forgetting(self, p: Params, nobs: int) -> dict[str, float]:
+        """More `conditions`, for robust fits: those under which the filter forgets its start."""
+        return {}
+
     def unidentified(self, p: Params) -> list[int]:
         """Positions of parameters that have no effect of their own at `p`."""
         return []

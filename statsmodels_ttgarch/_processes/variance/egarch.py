@@ -8,6 +8,7 @@ from ..symbolic import Value, exp, log, sqrt
 from .base import FREE, Bounds, LaggedModel, Params, Shocks
 
 _NORMAL_MEAN_SIZE = math.sqrt(2 / math.pi)
+_MOST_KEPT = 0.99  # an error then halves within 70 periods
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,21 @@ class EGARCH(LaggedModel):
     def starts(self) -> list[list[float]]:
         leverage = 0.0 if self.p else -0.05
         return [self.laid_out(0.0, 1.5 * a, leverage, a + b) for a, b in self.dynamics()]
+
+    def forgetting(self, p: Params, nobs: int) -> dict[str, float]:
+        # An error in ln h carries over by beta - (alpha |z| + gamma z) / 2, on average.
+        alpha, gamma = sum(p[1 : 1 + self.p]), sum(p[1 + self.p : 1 + self.p + self.o])
+        kept = sum(self.betas(p)) - alpha * _NORMAL_MEAN_SIZE / 2
+        slack = {f"beta - 0.4 alpha <= {_MOST_KEPT}": _MOST_KEPT - kept}
+        if not self.o:
+            slack["alpha >= 0"] = alpha
+        elif self.p:
+            # Where shocks of one sign lower h steeply, a run of them collapses it. Only short
+            # samples give such fits, so the limit fades.
+            share = min(0.5, 250 / nobs)
+            slack[f"alpha >= {share:.2g} gamma"] = alpha - share * gamma
+            slack[f"alpha >= -{share:.2g} gamma"] = alpha + share * gamma
+        return slack
 
     def doubts(self, p: Params) -> list[str]:
         if sum(p[1 : 1 + self.p]) >= 0:
