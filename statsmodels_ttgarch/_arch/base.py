@@ -276,7 +276,7 @@ class ARCHModel(Versioned):
             starting_values = parameter_vector("starting_values", starting_values, problem.names)
         filtered = fitted(problem, method, checked, starting_values)
         self._span = (first_obs, last_obs)
-        announce(filtered.fit, disp, flag("show_warning", show_warning))
+        announce(filtered, disp, flag("show_warning", show_warning))
         return ARCHModelResult(GARCHResults(blueprint, filtered), self._snapshot(), cov_type)
 
     def fix(self, params: Any, first_obs: Any = None, last_obs: Any = None) -> ARCHModelFixedResult:

@@ -18,7 +18,7 @@ from .._results.diagnostics import on_own_lags
 from .._results.forecast_tables import Forecast
 from .._results.hypothesis import HypothesisTest
 from .._results.results import GARCHResults, filtered_of
-from .._results.risk import shock_law
+from .._results.shock_laws import shock_law
 from .._results.tables import Report
 from .._values import Versioned, assembled, lasting
 from . import plots

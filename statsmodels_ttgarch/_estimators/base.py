@@ -12,7 +12,6 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from .._fitting.estimate import pilot_fit
 from .._fitting.filtered import Filtered
-from .._fitting.fit import Fit
 from .._fitting.method import Method
 from .._fitting.options import FIT_OPTIONS, Options
 from .._fitting.problem import Constraints, Problem, Restriction, parameter_names
@@ -28,6 +27,7 @@ from .._processes.mean import read_mean
 from .._processes.process import Process
 from .._processes.simulation import Errors
 from .._processes.variance import read_variance
+from .._results.caveats import UNSTABLE
 from .._results.new_data import simulated
 from .._results.results import GARCHResults
 from .._typing import Array, Seed
@@ -279,7 +279,7 @@ class Estimator(Versioned, Model):
         options = Options.read(problem.process, method, **given)
         start = None if start is None else parameter_vector("start_params", start, problem.names)
         filtered = fitted(problem.under(restriction), method, options, start, given.get("cov_kwds"))
-        announce(filtered.fit, disp)
+        announce(filtered, disp)
         return GARCHResults(blueprint, filtered)
 
     def filter(self, params: Any, *, backcast: str | float | None = None) -> GARCHResults:
@@ -417,13 +417,15 @@ def parts(model: Estimator) -> tuple[Blueprint, Problem, Method]:
     return Blueprint(type(model), attributes), problem, model._method()
 
 
-def announce(fit: Fit, disp: bool | str, show_warning: bool = True) -> None:
-    """Print the outcome if asked to, and warn if the fit did not converge."""
-    spelt = isinstance(disp, str)
+def announce(filtered: Filtered, disp: bool | str, show_warning: bool = True) -> None:
+    """Print the outcome if asked to, and warn if the fit failed or is unstable."""
+    fit, spelt = filtered.fit, isinstance(disp, str)
     if choose("disp", disp, ("final", "off")) == "final" if spelt else flag("disp", disp):
         print(f"{fit.method.label}: {fit.outcome.message} Iterations: {fit.outcome.iterations}.")
     if show_warning and fit.reason:
         warn(f"The fit did not converge. {fit.reason}", ConvergenceWarning)
+    elif show_warning and not filtered.forgets:
+        warn(UNSTABLE, ConvergenceWarning)
 
 
 def refusal(name: str, reason: str) -> Any:

@@ -1,11 +1,13 @@
 """A fit run over data: the only source of variances and outlooks."""
 
+import contextlib
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from .._criteria.outliers import suspect_limit
 from .._input.future import future_regressors
 from .._input.options import parameter_vector
 from .._input.reader import ROLES
@@ -22,6 +24,8 @@ from .likelihood import Likelihood
 from .method import Method
 from .options import Options, read_backcast
 from .problem import Problem
+from .stability import always_forgets, forgets
+from .suspects import Suspects
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +33,7 @@ class Filtered:
     """A problem, a fit and a starting state.
 
     `before` is h before the sample, where that is not what the fit's own rule gives. When the
-    data are no longer those of the fit, `fitted_shocks` has the fit's standardised residuals.
+    data are no longer those of the fit, `fitted_shocks` and `fitted_suspects` are the fit's.
     At given parameters arch forecasts from a second backcast, which `restart` then holds.
     """
 
@@ -38,6 +42,7 @@ class Filtered:
     before: Backcast | None = None
     fitted_shocks: Array | None = None
     restart: float | None = None
+    fitted_suspects: Suspects | None = None
 
     @classmethod
     def unfitted(cls, problem: Problem, method: Method) -> "Filtered":
@@ -97,6 +102,41 @@ class Filtered:
     def shocks(self) -> Array:
         """The standardised residuals of the estimation sample."""
         return self.run.z if self.fitted_shocks is None else self.fitted_shocks
+
+    @cached_property
+    def suspects(self) -> Suspects:
+        """Those of the present data. New data are judged by the estimation sample's limit."""
+        limit = None if self.fitted_shocks is None else self.suspect_shocks.limit
+        return Suspects.of(self.problem, self.fit, self.run, limit)
+
+    @property
+    def suspect_shocks(self) -> Suspects:
+        """Those among `shocks`."""
+        if self.fitted_shocks is None:
+            return self.suspects
+        if self.fitted_suspects is not None:
+            return self.fitted_suspects
+        # Saved before suspects were kept.
+        limit = suspect_limit(sizes := np.abs(self.fitted_shocks) / self.scale)
+        positions = np.flatnonzero(sizes > limit)
+        return Suspects(positions, limit, tuple(f"period {t} of the fit" for t in positions))
+
+    @cached_property
+    def without_suspects(self) -> "Filtered":
+        """What would have come out, had each suspect been an ordinary day with no news."""
+        y, at = self.problem.sample.y.copy(), self.suspects.positions
+        y[at + self.process.mean.max_lag] = self.mean[at]
+        problem, fit = self.problem.on(replace(self.problem.sample, y=y)), self.fit
+        if self.fitted_shocks is not None:
+            return replace(self, problem=problem)
+        with contextlib.suppress(ValueError):
+            fit = estimate(problem, fit.method, fit.options) if fit.outcome.estimated else fit
+        return Filtered(problem, fit if fit.outcome.converged else self.fit)
+
+    @cached_property
+    def forgets(self) -> bool:
+        """Whether the filter forgets its starting state."""
+        return always_forgets(self.process) or forgets(self.run, self.fit.params)
 
     @cached_property
     def typical_variance(self) -> float:
@@ -177,12 +217,14 @@ class Filtered:
 
     def continued(self, problem: Problem) -> "Filtered":
         """The fit over a sample that begins with this one."""
-        return Filtered(problem, self.fit, self.starting_state, self.shocks)
+        return Filtered(
+            problem, self.fit, self.starting_state, self.shocks, None, self.suspect_shocks
+        )
 
     def applied(self, problem: Problem) -> "Filtered":
         """The fit over another sample, from that one's own backcast."""
         fit = replace(self.fit, trimmed=self.fit.trimmed[:0])
-        return Filtered(problem, fit, None, self.shocks)
+        return Filtered(problem, fit, None, self.shocks, None, self.suspect_shocks)
 
     def checked(self) -> "Filtered":
         """Refuse parameters and data that give no positive, finite variance."""

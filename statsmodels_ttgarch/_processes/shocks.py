@@ -42,6 +42,23 @@ class CappedShocks:
         return draws if self.scale == 1 else draws * self.scale
 
 
+@dataclass(frozen=True, eq=False)
+class PooledShocks:
+    """Equally likely residuals, clipped at `cap`."""
+
+    pool: Array
+    cap: float | None = None
+
+    def sides(self, power: float) -> tuple[float, float]:
+        """E|z|^power over the negative shocks, and over the positive ones."""
+        sizes = np.abs(self.nodes()) ** power / self.pool.size
+        return float(sizes[self.pool < 0].sum()), float(sizes[self.pool >= 0].sum())
+
+    def nodes(self) -> Array:
+        """The values themselves."""
+        return self.pool if self.cap is None else np.clip(self.pool, -self.cap, self.cap)
+
+
 @functools.lru_cache(maxsize=256)
 def _sides(shocks: CappedShocks, power: float) -> tuple[float, float]:
     law, shape, cap = shocks.distribution, shocks.shape, (shocks.cap or math.inf) / shocks.scale

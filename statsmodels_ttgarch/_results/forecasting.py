@@ -13,8 +13,11 @@ from .._input.messages import warn
 from .._input.numbers import as_frame
 from .._input.options import choose, flag, generator, whole_number
 from .._processes.paths import Outlook
+from .._processes.shocks import PooledShocks
+from .._processes.variance.base import Shocks
 from .._running import require_memory
 from .._typing import Array, Seed
+from .caveats import drops_suspects, warn_if_blown_up, warn_if_unsound, warn_of_suspects
 from .forecast_tables import Forecast, Layout, Simulations
 
 _FEWEST_TO_RESAMPLE = 100
@@ -44,6 +47,7 @@ def forecast(
     exog: Any = None,
     exog_vol: Any = None,
     seed: Seed = None,
+    suspects: str | None = None,
 ) -> Forecast:
     """Forecast the mean and the variance. The arguments and layout are arch's.
 
@@ -75,6 +79,8 @@ def forecast(
         (regressors, origins, horizon). A formula fit takes one frame of raw columns.
     seed : int or random generator, optional
         Makes the paths reproducible.
+    suspects : {"keep", "drop"}, optional
+        As for `value_at_risk`. Only "bootstrap" draws on the residuals.
 
     Returns
     -------
@@ -84,7 +90,7 @@ def forecast(
         if np.ndim(params) == 0 and not isinstance(params, dict):
             raise TypeError(f"The first argument is params, as in arch. Write horizon={params!r}.")
         filtered = filtered.at(params)
-    if filtered.restart:
+    if filtered.restart and filtered.forgets:
         filtered = replace(filtered, before=filtered.restart)
     horizon = whole_number("horizon", horizon, 1)
     method = choose("method", method, ("analytic", "simulation", "bootstrap"))
@@ -102,21 +108,63 @@ def forecast(
         "This forecast",
         "Use a shorter horizon or a later start.",
     )
-    outlook = filtered.outlook(first, horizon, _either("exog", exog, "x", x), exog_vol)
+    regressors = _either("exog", exog, "x", x), exog_vol
+    outlook = filtered.outlook(first, horizon, *regressors)
+    drop, shocks = drops_suspects(filtered.process.cap, suspects), filtered.law()
     if method == "analytic":
-        return _analytic(filtered, outlook, layout)
-    require_paths(len(layout.index), simulations, horizon)
-    seed = _either("seed", seed, "random_state", random_state)
-    size = (len(layout.rows), simulations, horizon)
-    if method == "bootstrap":
-        shocks = _resampled(filtered, first, size, seed)
-    elif rng is None:
-        shocks = filtered.law().draw(generator(seed), size)
+        table, variance = _analytic(filtered, outlook, layout)
     else:
-        shocks = np.empty(size)
-        for block in shocks:
-            block[:] = np.reshape(filtered.law().draw(None, size[1:], rng), size[1:])
-    return _from_paths(outlook, layout, shocks)
+        require_paths(len(layout.index), simulations, horizon)
+        seed = _either("seed", seed, "random_state", random_state)
+        size = (len(layout.rows), simulations, horizon)
+        if method == "bootstrap":
+            draws = _resampled(filtered, first, size, seed, drop)
+        elif rng is None:
+            draws = shocks.draw(generator(seed), size)
+        else:
+            draws = np.empty(size)
+            for block in draws:
+                block[:] = np.reshape(shocks.draw(None, size[1:], rng), size[1:])
+        table, variance = _from_paths(outlook, layout, draws)
+
+    _qualify(filtered, first, horizon, regressors, method, suspects, variance)
+    return table
+
+
+def _qualify(
+    filtered: Filtered,
+    first: int,
+    horizon: int,
+    regressors: tuple[Any, Any],
+    method: str,
+    suspects: Any,
+    variance: Array,
+) -> None:
+    """Say what must be said about a forecast of this residual variance."""
+    last, pooled, cap = filtered.problem.nobs - 1, method == "bootstrap", filtered.process.cap
+
+    def shocks(of: Filtered, drop: bool) -> Shocks:
+        return PooledShocks(_pool(of, last, drop)[0], of.process.cap) if pooled else of.law()
+
+    def volatility(of: Filtered, drop: bool) -> Array:
+        outlook = of.outlook(first, horizon, *regressors)
+        if not of.process.vol.linear_forecasts:
+            return np.sqrt(_mean_of_paths(outlook, shocks(of, drop).nodes()))
+        return np.sqrt(outlook.expected_variance(shocks(of, drop)))
+
+    warn_if_unsound(filtered)
+    warn_of_suspects(filtered, suspects, pooled, volatility)
+    warn_if_blown_up(filtered, shocks(filtered, drops_suspects(cap, suspects)), variance)
+
+
+def _mean_of_paths(outlook: Outlook, nodes: Array) -> Array:
+    """The first step from each origin, then each step from the last, using every node once."""
+    following = replace(outlook, drive=outlook.drive[:, :1], offsets=outlook.offsets[:, :1])
+    firsts = following.simulate(np.zeros((len(outlook.drive), 1, 1)))[1].ravel()
+    ends = {key: getattr(outlook, key)[-1:] for key in ("carried", "drive", "offsets")}
+    draws = np.random.default_rng(0).permuted(np.tile(nodes, (outlook.drive.shape[1], 1)), axis=1)
+    paths = replace(outlook, **ends).simulate(np.ascontiguousarray(draws.T[None]))[1]
+    return np.append(firsts, paths[0].mean(axis=0))
 
 
 def _layout(filtered: Filtered, start: Any, align: str, reindex: bool) -> tuple[int, Layout]:
@@ -132,7 +180,7 @@ def _layout(filtered: Filtered, start: Any, align: str, reindex: bool) -> tuple[
     return origin - lags, Layout(sample.full_index[row:stop], sample.rows[origin:] - row, target)
 
 
-def _analytic(filtered: Filtered, outlook: Outlook, layout: Layout) -> Forecast:
+def _analytic(filtered: Filtered, outlook: Outlook, layout: Layout) -> tuple[Forecast, Array]:
     process = filtered.process
     if outlook.drive.shape[1] > 1 and not _has_formula(filtered):
         raise ValueError(
@@ -144,7 +192,7 @@ def _analytic(filtered: Filtered, outlook: Outlook, layout: Layout) -> Forecast:
     total = outlook.return_variance(variance)
     return Forecast(
         layout.frame(mean), layout.frame(total), layout.frame(variance), Simulations(layout)
-    )
+    ), variance
 
 
 def _has_formula(filtered: Filtered) -> bool:
@@ -153,18 +201,29 @@ def _has_formula(filtered: Filtered) -> bool:
     return linear and filtered.process.mean.premium is None
 
 
-def _resampled(filtered: Filtered, first: int, size: tuple[int, int, int], seed: Seed) -> Array:
-    source = seed if isinstance(seed, np.random.RandomState) else generator(seed)
-    pool: Array = filtered.run.z
-    counts: Array = np.arange(first + 1, filtered.problem.nobs + 1)
-    if counts[0] < _FEWEST_TO_RESAMPLE:
-        if filtered.fitted_shocks is None and first + 1 < filtered.problem.nobs:
+def _pool(filtered: Filtered, first: int, drop_suspects: bool) -> tuple[Array, Array]:
+    """The residuals to draw from, and how many of them each origin from `first` on has seen."""
+    nobs, pool, suspects = filtered.problem.nobs, filtered.run.z, filtered.suspects
+    seen = np.arange(first + 1, nobs + 1)
+    if seen[0] < _FEWEST_TO_RESAMPLE:
+        if filtered.fitted_shocks is None and first + 1 < nobs:
             raise ValueError(
                 f"A bootstrap forecast needs {_FEWEST_TO_RESAMPLE} residuals up to its origin. "
                 "Use a later start."
             )
-        pool, counts = filtered.shocks, np.full(size[0], filtered.shocks.size)
-    return pool[(source.random(size) * counts[:, None, None]).astype(np.intp)]
+        pool, suspects = filtered.shocks, filtered.suspect_shocks
+        seen = np.full(seen.size, pool.size)
+    if not drop_suspects:
+        return pool, seen
+    return np.delete(pool, suspects.positions), seen - np.searchsorted(suspects.positions, seen)
+
+
+def _resampled(
+    filtered: Filtered, first: int, size: tuple[int, int, int], seed: Seed, drop_suspects: bool
+) -> Array:
+    source = seed if isinstance(seed, np.random.RandomState) else generator(seed)
+    pool, seen = _pool(filtered, first, drop_suspects)
+    return pool[(source.random(size) * seen[:, None, None]).astype(np.intp)]
 
 
 def predict(
@@ -174,6 +233,7 @@ def predict(
     exog_vol: Any = None,
     horizon: int | None = None,
     which: str = "mean",
+    suspects: str | None = None,
 ) -> Any:
     """Conditional means or variances, in sample or ahead.
 
@@ -186,6 +246,8 @@ def predict(
         prediction is in sample, each period from those before it.
     which : {"mean", "variance", "volatility"}
         What to predict.
+    suspects : {"keep", "drop"}, optional
+        As for `forecast`.
 
     Returns
     -------
@@ -199,7 +261,7 @@ def predict(
         power = 1 if which == "variance" else 0.5
         return filtered.problem.sample.spread(filtered.run.variance**power, "cond_vol")
     steps = len(pd.DataFrame(as_frame(future))) if horizon is None else horizon
-    ahead = forecast(filtered, horizon=steps, exog=exog, exog_vol=exog_vol)
+    ahead = forecast(filtered, horizon=steps, exog=exog, exog_vol=exog_vol, suspects=suspects)
     values = (ahead.mean if which == "mean" else ahead.variance).iloc[-1].rename(which)
     return np.sqrt(values) if which == "volatility" else values
 
@@ -226,7 +288,7 @@ def _either(name: str, value: Any, alias: str, other: Any) -> Any:
     return other if value is None else value
 
 
-def _from_paths(outlook: Outlook, layout: Layout, shocks: Array) -> Forecast:
+def _from_paths(outlook: Outlook, layout: Layout, shocks: Array) -> tuple[Forecast, Array]:
     errors, paths = simulated_paths(outlook, shocks)
     variance = np.einsum("oph->oh", paths) / paths.shape[1]
     mean, total = outlook.known_mean(), outlook.return_variance(variance)
@@ -237,7 +299,9 @@ def _from_paths(outlook: Outlook, layout: Layout, shocks: Array) -> Forecast:
         mean = mean + expected
         total = total + (surprise * (surprise + 2 * outlook.noise(errors))).mean(axis=1)
     simulations = Simulations(layout, (outlook, errors, paths))
-    return Forecast(layout.frame(mean), layout.frame(total), layout.frame(variance), simulations)
+    return Forecast(
+        layout.frame(mean), layout.frame(total), layout.frame(variance), simulations
+    ), variance
 
 
 def news_impact(filtered: Filtered, shocks: Any = None) -> pd.Series:

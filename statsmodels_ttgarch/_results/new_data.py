@@ -3,15 +3,19 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._fitting.filtered import Filtered
 from .._fitting.problem import Problem
+from .._fitting.suspects import listed
 from .._input.messages import warn
 from .._input.reader import ROLES
 from .._processes.filtering import robust_scale
 from .._processes.simulation import Errors, future_block, simulate_frame
 from .._typing import Seed
+
+_FEWEST_FOR_UNITS = 3
 
 
 def extended(problem: Problem, endog: Any, exog: Any, exog_vol: Any, continuing: bool) -> Problem:
@@ -20,9 +24,14 @@ def extended(problem: Problem, endog: Any, exog: Any, exog_vol: Any, continuing:
     new, reader = problem.reader.read(old, endog, exog, exog_vol, continuing)
     problem = replace(problem, sample=old.followed_by(new) if continuing else new, reader=reader)
     problem.require_filterable()
-    if new.y.size >= 5 and (size := robust_scale(new.y)):
-        ratio = size / robust_scale(old.y)
-        if not 1 / 30 < ratio < 30:
+    # A daily update brings one value, which says nothing alone.
+    latest = problem.sample.y[-max(new.y.size, _FEWEST_FOR_UNITS) :]
+    if latest.size >= _FEWEST_FOR_UNITS and np.count_nonzero(latest) > latest.size / 2:
+        sizes = sorted(
+            robust_scale(latest) / (robust_scale(y) or np.nan) for y in (old.y, old.y[-60:])
+        )
+        if sizes[0] > 30 or sizes[1] < 1 / 30:
+            ratio = robust_scale(latest) / robust_scale(old.y)
             warn(
                 f"The new data are {ratio:.3g} times the size of the sample's. "
                 "Are they returns in the same units?"
@@ -35,7 +44,14 @@ def with_new_data(
 ) -> Filtered:
     """The fit over new data, which with `continuing` follow the present ones."""
     problem = extended(filtered.problem, endog, exog, exog_vol, continuing)
-    return (filtered.continued(problem) if continuing else filtered.applied(problem)).checked()
+    later = (filtered.continued(problem) if continuing else filtered.applied(problem)).checked()
+    old = np.searchsorted(later.suspects.positions, filtered.problem.nobs * continuing)
+    if named := later.suspects.named[old:]:
+        warn(
+            f"The new data hold likely errors: {listed(named)}. Check that they are returns, not "
+            "prices, and in the sample's units. A real crash looks the same."
+        )
+    return later
 
 
 def simulated(

@@ -6,13 +6,13 @@ import numpy as np
 from scipy import stats
 
 from .._fitting.filtered import Filtered
-from .._input.options import generator, whole_number
+from .._input.options import whole_number
 from .._typing import Seed
 from . import drawing
 from .diagnostics import autocorrelations, read_lags, tail_estimate
 from .drawing import BLUE, GREY, ORANGE, RED
-from .forecasting import news_impact, require_paths, simulated_paths
-from .risk import shock_law
+from .forecasting import news_impact
+from .risk import Ahead, volatility_paths
 
 
 def time_axis(filtered: Filtered) -> Any:
@@ -157,6 +157,7 @@ def plot_forecast(
     exog: Any = None,
     exog_vol: Any = None,
     ax: Any = None,
+    suspects: str | None = None,
 ) -> Any:
     """Draw a fan of future volatility after the recent past.
 
@@ -166,7 +167,7 @@ def plot_forecast(
         Steps ahead.
     history : int
         Past periods shown.
-    method, simulations, seed, exog, exog_vol
+    method, simulations, seed, exog, exog_vol, suspects
         As for `value_at_risk`.
     ax : matplotlib.axes.Axes, optional
         Where to draw.
@@ -175,10 +176,10 @@ def plot_forecast(
     -------
     matplotlib.figure.Figure
     """
-    require_paths(1, simulations, whole_number("horizon", horizon, 1))
-    shocks = shock_law(filtered, method).draw(generator(seed), (1, simulations, horizon))
-    outlook = filtered.outlook(filtered.problem.nobs - 1, horizon, exog, exog_vol)
-    paths = np.sqrt(simulated_paths(outlook, shocks)[1][0]) * filtered.scale
+    ahead = Ahead.read(
+        whole_number("horizon", horizon, 1), False, simulations, seed, exog, exog_vol
+    )
+    paths = volatility_paths(filtered, method, ahead, suspects)
     past = filtered.volatility[-whole_number("history", history, 1) :]
     ax, steps = drawing.axes(ax), np.arange(1, horizon + 1)
     ax.plot(np.arange(1 - past.size, 2), [*past, paths[0, 0]], color="black", lw=1, label="fitted")

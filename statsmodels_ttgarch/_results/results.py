@@ -24,6 +24,7 @@ from . import (
     sensitivity,
     summary,
 )
+from .caveats import warn_if_unsound
 from .new_data import simulated, with_new_data
 
 P = ParamSpec("P")
@@ -190,6 +191,13 @@ class GARCHResults(Value, LikelihoodModelResults):
         return self._filtered.problem.sample.spread(marks, "trimmed")
 
     @cached_property
+    def suspects(self) -> pd.Series:
+        """The returns that look like errors in the data, by date. A real crash looks the same."""
+        sample = self._filtered.problem.sample
+        at = self._filtered.suspects.positions + self._filtered.process.mean.max_lag
+        return pd.Series(sample.y[at], sample.index[at], name="suspects")
+
+    @cached_property
     def persistence(self) -> float:
         """The share of a rise in variance that remains a period later; alpha + beta in GARCH."""
         return self._filtered.persistence(self._filtered.fit.params)
@@ -264,6 +272,7 @@ class GARCHResults(Value, LikelihoodModelResults):
         pandas.DataFrame
             Columns "data", "volatility" and "errors".
         """
+        warn_if_unsound(self._filtered)
         return simulated(self._filtered, self._filtered.fit.params, nobs, **options)
 
     def save(self, fname: Any, remove_data: bool = False) -> None:

@@ -1,24 +1,23 @@
 """Value at risk and expected shortfall."""
 
-from abc import ABC, abstractmethod
+import copy
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._fitting.filtered import Filtered
-from .._input.messages import warn
-from .._input.options import choose, flag, generator, number_between, whole_number
-from .._processes.shocks import CappedShocks
+from .._input.options import flag, generator, number_between, whole_number
+from .._processes.paths import Outlook
+from .._processes.shocks import PooledShocks
 from .._typing import Array, Seed
+from .caveats import drops_suspects, warn_if_blown_up, warn_if_unsound, warn_of_suspects
 from .forecast_tables import step_names
 from .forecasting import require_paths, simulated_paths
-from .lower_tail import LowerTail
-
-METHODS = ("empirical", "parametric", "tail")
-_TOLERATED_EFFECT = 1.2
-# In conditional standard deviations: a residual this large is more likely an error than news.
-WILD_SHOCK = 10.0
+from .shock_laws import Empirical, ShockLaw, shock_law
 
 
 def read_level(level: Any) -> float:
@@ -28,69 +27,6 @@ def read_level(level: Any) -> float:
             f"level is the tail probability: for {level:.4g} confidence, pass {1 - level:.4g}."
         )
     return number_between("level", level, 0, 0.5)
-
-
-class _ShockLaw(ABC):
-    @abstractmethod
-    def lower_tail(self, level: float) -> tuple[float, float]:
-        """The quantile, and the mean below it."""
-
-    @abstractmethod
-    def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array: ...
-
-
-class _Empirical(_ShockLaw):
-    def __init__(self, z: Array) -> None:
-        self.z = z
-
-    def lower_tail(self, level: float) -> tuple[float, float]:
-        if level * self.z.size < 1:
-            raise ValueError(
-                f"level={level:g} lies beyond the {self.z.size} residuals. Use method='tail'."
-            )
-        quantile = float(np.quantile(self.z, level))
-        return quantile, float(self.z[self.z <= quantile].mean())
-
-    def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
-        return rng.choice(self.z, size)
-
-
-class _Parametric(_ShockLaw):
-    def __init__(self, shocks: CappedShocks) -> None:
-        self.shocks = shocks
-
-    def lower_tail(self, level: float) -> tuple[float, float]:
-        law, shape, scale = self.shocks.distribution, self.shocks.shape, self.shocks.scale
-        quantile = float(law.ppf(level, shape))
-        total = -law.partial_moment(1, -np.inf, min(quantile, 0.0), shape)
-        total += law.partial_moment(1, 0.0, max(quantile, 0.0), shape)
-        return quantile * scale, total / level * scale
-
-    def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
-        return self.shocks.draw(rng, size)
-
-
-class _FittedTail(_Empirical):
-    def __init__(self, z: Array) -> None:
-        self.z, self.tail = z, LowerTail.fit(z)
-
-    def lower_tail(self, level: float) -> tuple[float, float]:
-        if level > self.tail.share:
-            raise ValueError("The fitted tail covers the lowest tenth. Use method='empirical'.")
-        return float(self.tail.quantile(level)), self.tail.mean_below(level)
-
-    def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
-        draws = super().draw(rng, size)
-        low = draws < self.tail.threshold
-        draws[low] = self.tail.quantile(self.tail.share * (1 - rng.random(low.sum())))
-        return draws
-
-
-def shock_law(filtered: Filtered, method: str) -> _ShockLaw:
-    method = choose("method", method, METHODS)
-    if method == "parametric":
-        return _Parametric(filtered.law())
-    return _Empirical(filtered.shocks) if method == "empirical" else _FittedTail(filtered.shocks)
 
 
 def value_at_risk(
@@ -104,6 +40,7 @@ def value_at_risk(
     seed: Seed = 0,
     exog: Any = None,
     exog_vol: Any = None,
+    suspects: str | None = None,
 ) -> Any:
     """The loss that is exceeded with probability `level`, as a positive number.
 
@@ -128,15 +65,17 @@ def value_at_risk(
         Fixed by default, so that a report does not change when it is run again.
     exog, exog_vol : array_like, optional
         Future regressors, as for `forecast`.
+    suspects : {"keep", "drop"}, optional
+        Whether the returns that look like errors stay among the shocks. By default they are
+        dropped under a cap, with a warning, and otherwise kept, with a warning if they matter.
 
     Returns
     -------
     pandas.Series or numpy.ndarray
         On the input's index, or with `horizon` on the steps h.1, h.2, ...
     """
-    return _loss(
-        filtered, False, level, method, horizon, cumulative, simulations, seed, exog, exog_vol
-    )
+    ahead = Ahead.read(horizon, cumulative, simulations, seed, exog, exog_vol)
+    return _reported(filtered, False, read_level(level), method, ahead, suspects)
 
 
 def expected_shortfall(
@@ -150,73 +89,120 @@ def expected_shortfall(
     seed: Seed = 0,
     exog: Any = None,
     exog_vol: Any = None,
+    suspects: str | None = None,
 ) -> Any:
     """The mean loss beyond the value at risk, as a positive number.
 
     Parameters
     ----------
-    level, method, horizon, cumulative, simulations, seed, exog, exog_vol
+    level, method, horizon, cumulative, simulations, seed, exog, exog_vol, suspects
         As for `value_at_risk`, whose conventions it shares.
 
     Returns
     -------
     pandas.Series or numpy.ndarray
     """
-    return _loss(
-        filtered, True, level, method, horizon, cumulative, simulations, seed, exog, exog_vol
-    )
+    ahead = Ahead.read(horizon, cumulative, simulations, seed, exog, exog_vol)
+    return _reported(filtered, True, read_level(level), method, ahead, suspects)
 
 
-def _warn_if_one_residual_decides(
-    filtered: Filtered, law: _ShockLaw, level: float, shortfall: bool, shock: float
-) -> None:
-    """A cap keeps a bad tick out of the variance, but not out of the law of the shocks."""
-    if not isinstance(law, _Empirical) or law.z.min() > -WILD_SHOCK * filtered.scale:
-        return
-    tamed = np.maximum(law.z, np.partition(law.z, 1)[1])
-    without = type(law)(tamed).lower_tail(level)[shortfall]
-    if shock < _TOLERATED_EFFECT * without:
-        warn(
-            f"One standardised residual, {law.z.min():.0f}, raises this figure by "
-            f"{shock / without - 1:.0%}. If it is a data error, correct it, or fit dist='t' "
-            "and use method='parametric'."
-        )
+@dataclass(frozen=True, eq=False)
+class Ahead:
+    """How to look past the end of the sample."""
+
+    horizon: int
+    cumulative: bool
+    simulations: int
+    rng: np.random.Generator
+    regressors: tuple[Any, Any]
+
+    @classmethod
+    def read(
+        cls, horizon: Any, cumulative: Any, simulations: int, seed: Seed, exog: Any, exog_vol: Any
+    ) -> "Ahead | None":
+        if horizon is None:
+            if exog is not None or exog_vol is not None:
+                raise ValueError(
+                    "Future regressors need a horizon: pass horizon=1 for the next period."
+                )
+            return None
+        require_paths(1, simulations, horizon := whole_number("horizon", horizon, 1))
+        summed = flag("cumulative", cumulative)
+        return cls(horizon, summed, simulations, generator(seed), (exog, exog_vol))
+
+    def outlook(self, filtered: Filtered) -> Outlook:
+        return filtered.outlook(filtered.problem.nobs - 1, self.horizon, *self.regressors)
+
+    def shocks(self, law: ShockLaw) -> Array:
+        return law.draw(self.rng, (1, self.simulations, self.horizon))
 
 
-def _loss(
+def _qualified(
+    filtered: Filtered,
+    method: str,
+    ahead: Ahead | None,
+    suspects: Any,
+    compute: Callable[[Filtered, ShockLaw, Ahead | None], tuple[Array, Array]],
+) -> tuple[Array, Array]:
+    """A figure and the variances behind it, after all that must be said about them."""
+    law = shock_law(filtered, method, drops_suspects(filtered.process.cap, suspects))
+    again = ahead and replace(ahead, rng=copy.deepcopy(ahead.rng))
+    found, variance = compute(filtered, law, ahead)
+
+    def figure(of: Filtered, drop: bool) -> Array:
+        return found if of is filtered else compute(of, shock_law(of, method, drop), again)[0]
+
+    warn_if_unsound(filtered)
+    warn_of_suspects(filtered, suspects, isinstance(law, Empirical), figure)
+    if ahead is not None:
+        pooled = PooledShocks(law.z, filtered.process.cap) if isinstance(law, Empirical) else None
+        warn_if_blown_up(filtered, pooled or filtered.law(), variance.mean(axis=0))
+    return found, variance
+
+
+def volatility_paths(filtered: Filtered, method: str, ahead: Ahead | None, suspects: Any) -> Array:
+    """Simulated standard deviations, as (paths, steps)."""
+
+    def compute(of: Filtered, law: ShockLaw, ahead: Ahead | None) -> tuple[Array, Array]:
+        assert ahead is not None
+        variance = simulated_paths(ahead.outlook(of), ahead.shocks(law))[1][0]
+        return np.sqrt(np.quantile(variance, 0.975, axis=0)), variance
+
+    return np.sqrt(_qualified(filtered, method, ahead, suspects, compute)[1]) * filtered.scale
+
+
+def _reported(
     filtered: Filtered,
     shortfall: bool,
     level: float,
     method: str,
-    horizon: int | None,
-    cumulative: bool,
-    simulations: int,
-    seed: Seed,
-    exog: Any,
-    exog_vol: Any,
+    ahead: Ahead | None,
+    suspects: Any,
 ) -> Any:
-    level, law, run = read_level(level), shock_law(filtered, method), filtered.run
-    shock = law.lower_tail(level)[shortfall]
+    losses = _qualified(filtered, method, ahead, suspects, partial(_losses, shortfall, level))[0]
     name = "expected_shortfall" if shortfall else "value_at_risk"
-    _warn_if_one_residual_decides(filtered, law, level, shortfall, shock)
-    if horizon is None:
-        if exog is not None or exog_vol is not None:
-            raise ValueError(
-                "Future regressors need a horizon: pass horizon=1 for the next period."
-            )
-        return filtered.problem.sample.spread(-filtered.mean - shock * np.sqrt(run.variance), name)
+    if ahead is None:
+        return filtered.problem.sample.spread(losses, name)
+    return pd.Series(losses, step_names(ahead.horizon), name=name)
 
-    horizon = whole_number("horizon", horizon, 1)
-    require_paths(1, simulations, horizon)
-    if horizon > 1 and level * simulations < 10:
-        raise ValueError(f"level={level:g} needs at least {int(10 / level) + 1:,} simulations.")
-    outlook = filtered.outlook(filtered.problem.nobs - 1, horizon, exog, exog_vol)
+
+def _losses(
+    shortfall: bool, level: float, filtered: Filtered, law: ShockLaw, ahead: Ahead | None
+) -> tuple[Array, Array]:
+    """The loss in each period or at each step ahead, and the variances on the way."""
+    shock = law.lower_tail(level)[shortfall]
+    if ahead is None:
+        return -filtered.mean - shock * np.sqrt(filtered.run.variance), filtered.run.variance
     # The first step is exact: it is the return at the shock's own quantile.
-    first_step = outlook.returns(*simulated_paths(outlook, np.full((1, 1, horizon), shock)))[
-        0, 0, 0
-    ]
-    shocks = law.draw(generator(seed), (1, simulations if horizon > 1 else 1, horizon))
-    paths = outlook.returns(*simulated_paths(outlook, shocks))[0]
-    paths = paths.cumsum(axis=1) if flag("cumulative", cumulative) else paths
-    later = [_Empirical(step).lower_tail(level)[shortfall] for step in paths.T[1:]]
-    return pd.Series(-np.array([first_step, *later]), step_names(horizon), name=name)
+    outlook = ahead.outlook(filtered)
+    errors, variance = simulated_paths(outlook, shock * np.eye(1, ahead.horizon)[None])
+    first = outlook.returns(errors, variance)[0, 0, :1]
+    if ahead.horizon == 1:
+        return -first, variance[0]
+    if level * ahead.simulations < 10:
+        raise ValueError(f"level={level:g} needs at least {int(10 / level) + 1:,} simulations.")
+    errors, variance = simulated_paths(outlook, ahead.shocks(law))
+    paths = outlook.returns(errors, variance)[0]
+    paths = paths.cumsum(axis=1) if ahead.cumulative else paths
+    later = [Empirical(step).lower_tail(level)[shortfall] for step in paths.T[1:]]
+    return -np.append(first, later), variance[0]

@@ -6,15 +6,13 @@ from itertools import zip_longest
 import numpy as np
 
 from .._fitting.filtered import Filtered
-from .._processes.filtering import robust_scale
+from .._fitting.suspects import listed
+from .._input.screening import gross_returns
 from .._processes.paths import arma_coefficients
 from . import inference
+from .caveats import UNSTABLE
 from .diagnostics import tail_estimate
-from .risk import WILD_SHOCK
 from .tables import Report, Table, estimates_table
-
-# In overall standard deviations. It catches a wild value that inflated its own variance.
-_WILD_RESIDUAL = 30.0
 
 
 def summary(
@@ -86,7 +84,7 @@ def notes(filtered: Filtered) -> list[str]:
 def _estimation_notes(filtered: Filtered) -> Iterator[str]:
     outcome, restriction = filtered.fit.outcome, filtered.problem.constraints.restriction
 
-    def listed(positions: Sequence[int]) -> str:
+    def among(positions: Sequence[int]) -> str:
         return ", ".join(filtered.problem.names[i] for i in positions)
 
     if not outcome.converged:
@@ -107,9 +105,7 @@ def _estimation_notes(filtered: Filtered) -> Iterator[str]:
     if restriction is not None and outcome.estimated:
         yield (f"Fitted under {len(restriction[0])} restriction(s); score_test() tests them.")
     if outcome.on_bound:
-        yield (
-            f"On a bound: {listed(outcome.on_bound)}. Tests and intervals there are approximate."
-        )
+        yield (f"On a bound: {among(outcome.on_bound)}. Tests and intervals there are approximate.")
     if outcome.binding:
         yield (
             f"At the bound of the constraint {'; '.join(outcome.binding)}. Intervals there "
@@ -117,7 +113,7 @@ def _estimation_notes(filtered: Filtered) -> Iterator[str]:
         )
     if outcome.unidentified:
         yield (
-            f"Unidentified: {listed(outcome.unidentified)}. The data do not determine these; "
+            f"Unidentified: {among(outcome.unidentified)}. The data do not determine these; "
             "try a simpler model."
         )
     if outcome.estimated and np.isnan(filtered.fit.errors).any():
@@ -125,7 +121,7 @@ def _estimation_notes(filtered: Filtered) -> Iterator[str]:
 
 
 def _model_notes(filtered: Filtered) -> Iterator[str]:
-    process, run, constraints = filtered.process, filtered.run, filtered.problem.constraints
+    process, constraints = filtered.process, filtered.problem.constraints
     if filtered.persistence(filtered.fit.params) >= 1 - 1e-9 and constraints.restriction is None:
         unconstrained = not constraints.stationary and constraints.budget is None
         remedy = " stationary=True keeps it below." * unconstrained
@@ -147,17 +143,14 @@ def _model_notes(filtered: Filtered) -> Iterator[str]:
             "An AR and an MA root nearly cancel, so those terms are weakly identified; try "
             "lower orders."
         )
-    if process.cap is None:
-        sizes = np.maximum(
-            np.abs(run.z) / (filtered.scale * WILD_SHOCK),
-            np.abs(run.resid) / ((robust_scale(run.resid) or np.inf) * _WILD_RESIDUAL),
+    if not filtered.forgets:
+        yield UNSTABLE
+    if gross := gross_returns(filtered.problem.sample.y):
+        yield gross
+    if named := filtered.suspects.named:
+        effect = (
+            "They inflate the variance and risk figures; check them, or refit with cap=5."
+            if process.cap is None
+            else "They stay out of the shocks behind risk figures, unless you pass suspects='keep'."
         )
-        worst, others = int(sizes.argmax()), int((sizes > 1).sum()) - 1
-        if others >= 0:
-            date = filtered.problem.label(worst)
-            yield (
-                f"The return at {date} ({run.data.y[worst]:.4g}) is wild enough to be a "
-                "data error"
-                + f", as are {others} more" * bool(others)
-                + ". It inflates the variance after it; check it, or refit with cap=5."
-            )
+        yield f"Likely errors in the data: {listed(named)}. {effect}"

@@ -8,7 +8,7 @@ from .._arch import distributions as arch_laws
 from .._arch import models, results, volatility
 from .._criteria import densities, trimming
 from .._estimators.base import Blueprint
-from .._fitting import equations, filtered, fit, method, options, problem
+from .._fitting import equations, filtered, fit, method, options, problem, suspects
 from .._input import formula, reader, sample
 from .._processes import distributions, mean, paths, process, variance
 from .._results import bootstrap, forecast_tables, sensitivity
@@ -37,6 +37,7 @@ _HOMES: dict[Any, str] = {
     reader: "Reader",
     sample: "Regressors Sample",
     sensitivity: "TrimmingSensitivity",
+    suspects: "Suspects",
     trimming: "Fractiles Trimming",
     variance: "AGARCH APARCH ARCH EGARCH GARCH GJR NAGARCH QGARCH STGARCH TARCH VGARCH "
     "ConstantVariance CustomVariance",

@@ -22,7 +22,8 @@ from .._input.options import choose, flag, whole_number
 from .._input.reader import Reader
 from .._input.sample import Regressors, Sample
 from .._input.screening import SHORT_SAMPLE, require_enough
-from .._results.risk import METHODS, read_level, shock_law
+from .._results.risk import read_level
+from .._results.shock_laws import METHODS, shock_law
 from .._running import run_all
 from .._typing import Array
 from .backtest import Backtest, risk_column

@@ -47,15 +47,6 @@ def test_far_quantiles_of_a_known_law(method):
     )
 
 
-def test_a_bad_tick_in_the_shortfall_is_pointed_out(returns):
-    clean = tt.QMTTL(returns, cap=5).fit().value_at_risk(horizon=1)
-    returns.iloc[1200] = -69.0
-    fit = tt.QMTTL(returns, cap=5).fit()
-    assert_allclose(fit.value_at_risk(horizon=1), clean, rtol=0.05)
-    with pytest.warns(tt.DataWarning, match="One standardised residual"):
-        fit.expected_shortfall()
-
-
 def test_multi_day_risk_of_independent_normals(returns):
     fit = tt.QML(returns, mean="zero", vol="constant").filter([4.0])
     summed, single = (

@@ -1,0 +1,66 @@
+"""The returns that look like errors in the data."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._criteria.outliers import suspect_limit, suspect_positions
+from .._processes.filtering import Filter, robust_scale
+from .._typing import Array
+from .fit import Fit
+from .problem import Problem
+
+_JUDGING_CAP = 5.0
+# In overall standard deviations: a return this large may have inflated its own variance.
+_WILD_RESIDUAL = 12.0
+# A turbulent period excuses a far residual only up to this multiple of the usual volatility.
+# Without that, one tick in forty planted in stocks was missed.
+_MOST_EXCUSED = 1.2
+_NAMED = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Suspects:
+    """The filtered periods whose standardised residual passes `limit`, and each as text."""
+
+    positions: Array
+    limit: float
+    named: tuple[str, ...]
+
+    @classmethod
+    def of(cls, problem: Problem, fit: Fit, run: Filter, limit: float | None = None) -> "Suspects":
+        """Those of a finished run, by their own limit or by that of an earlier sample."""
+        sizes = _sizes(_capped(problem, fit, run), fit.footing.scale)
+        limit = suspect_limit(sizes) if limit is None else limit
+        positions = np.flatnonzero(sizes > limit)
+        named = (f"{problem.label(t)} ({run.data.y[t]:.4g})" for t in positions.tolist())
+        return cls(positions, limit, tuple(named))
+
+
+def _sizes(run: Filter, scale: float) -> Array:
+    """The size of each residual, in standard deviations."""
+    sizes = np.abs(run.z) / scale
+    if (far := np.flatnonzero(sizes > _JUDGING_CAP)).size:
+        usual = _MOST_EXCUSED * robust_scale(run.resid) or np.inf
+        sizes[far] = np.maximum(sizes[far], np.abs(run.resid[far]) / usual)
+    return sizes
+
+
+def _capped(problem: Problem, fit: Fit, run: Filter) -> Filter:
+    """The run under a cap, without which one error would hide those soon after it."""
+    cap = problem.process.cap or np.inf
+    if cap <= _JUDGING_CAP and problem.robust:
+        return run
+    wild = np.abs(run.resid).max() > _WILD_RESIDUAL * robust_scale(run.resid)
+    if not (wild or suspect_positions(run.z).size):
+        return run
+    process = replace(problem.process, cap=min(cap, _JUDGING_CAP))
+    footing = replace(fit.footing, backcast=None)
+    capped = footing.filter(replace(problem, process=process, robust=True)).run(fit.params)
+    return capped if np.isfinite(capped.z).all() else run
+
+
+def listed(named: tuple[str, ...]) -> str:
+    """The first few, for a message."""
+    more = f" and {len(named) - _NAMED} more" * (len(named) > _NAMED)
+    return ", ".join(named[:_NAMED]) + more

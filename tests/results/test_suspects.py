@@ -1,0 +1,102 @@
+"""Returns that look like errors: who names them, and which figures leave them out."""
+
+import pickle
+import warnings
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import statsmodels_ttgarch as tt
+
+DAYS = [300, 301, 1700]
+FIGURES = {
+    "shortfall": lambda fit, **o: fit.expected_shortfall(0.025, horizon=1, **o),
+    "ten days": lambda fit, **o: fit.value_at_risk(0.01, horizon=10, **o),
+    "tail": lambda fit, **o: fit.expected_shortfall(0.005, "tail", horizon=1, **o),
+    "bootstrap": lambda fit, **o: fit.forecast(
+        horizon=60, method="bootstrap", simulations=5000, seed=0, **o
+    ).simulations.values.std(),
+}
+
+
+def ticked(y, days=DAYS, size=-50.0):
+    return y.mask(np.isin(np.arange(y.size), days), size)
+
+
+def dates(y, days=DAYS):
+    return ".*".join(f"{day:%Y-%m-%d}" for day in y.index[days])
+
+
+@pytest.mark.parametrize("cap", [None, 5, 30])
+@pytest.mark.parametrize("estimator", [tt.QMTTL, tt.MNWM, tt.QML, tt.WLQML])
+def test_every_fit_lists_the_same_suspects(returns, estimator, cap):
+    assert estimator(returns, cap=cap).fit().suspects.empty
+    days = [1, *DAYS]
+    fit = estimator(ticked(returns, days), cap=cap).fit()
+    assert fit.suspects.to_dict() == dict.fromkeys(returns.index[days], -50)
+    assert all(f"{day:%Y-%m-%d} (-50)" in fit.notes[-1] for day in fit.suspects.index)
+
+
+def test_suspects_of_an_array_with_gaps_and_lags(returns):
+    y = np.r_[np.nan, ticked(returns, [700])]
+    assert tt.QMTTL(y, mean="ar", cap=5).fit().suspects.to_dict() == {701: -50}
+
+
+@pytest.mark.parametrize("figure", FIGURES.values(), ids=FIGURES)
+def test_under_a_cap_they_stay_out_and_are_named(returns, figure):
+    clean, fit = (tt.QMTTL(y, cap=5).fit() for y in (returns, ticked(returns)))
+    with pytest.warns(tt.DataWarning, match=f"Left out.*{dates(returns)}") as caught:
+        assert_allclose(found := figure(fit), figure(clean), rtol=0.12)
+    assert [warning.filename for warning in caught] == [__file__]
+    assert np.array_equal(figure(fit, suspects="drop"), found)
+    assert np.max(figure(fit, suspects="keep") / found) > 1.3
+
+
+@pytest.mark.parametrize("figure", FIGURES.values(), ids=FIGURES)
+def test_without_a_cap_they_stay_in_and_are_named_if_they_matter(returns, figure):
+    fit = tt.QMTTL(ticked(returns, [300, 1700])).fit()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        assert np.array_equal(figure(fit), figure(fit, suspects="keep"))
+    (said,) = (str(w.message) for w in caught if w.category is tt.DataWarning)
+    assert "cap=5" in said and f"{returns.index[1700]:%Y-%m-%d}" in said
+
+
+@pytest.mark.parametrize("vol", ["garch", "tarch"])
+def test_a_recent_one_matters_through_the_variance_and_an_old_one_does_not(returns, vol):
+    old, recent = (tt.QMTTL(ticked(returns, [day], -30), vol=vol).fit() for day in (1700, 2498))
+    for figure in (
+        lambda fit: fit.value_at_risk(0.05, "parametric", horizon=1),
+        lambda fit: fit.predict(horizon=1, which="volatility"),
+    ):
+        figure(old)
+        with pytest.warns(tt.DataWarning, match=dates(returns, [2498])):
+            figure(recent)
+
+
+def test_the_estimation_samples_are_remembered_on_other_data(returns):
+    fit = tt.QMTTL(ticked(returns).iloc[:2000], cap=5).fit()
+    for later in (fit.append(returns.iloc[2000:]), fit.apply(returns.iloc[2000:])):
+        with pytest.warns(tt.DataWarning, match=dates(returns)):
+            pickle.loads(pickle.dumps(later)).expected_shortfall()
+
+
+@pytest.mark.parametrize("make", [tt.QMTTL, lambda y: tt.QMTTL(y, cap=5), tt.arch_model])
+@pytest.mark.parametrize("value", [130.0, -85.0])
+def test_appending_a_price_or_basis_points_is_named(returns, make, value):
+    fit = make(returns.iloc[:-1]).fit(disp="off")
+    with pytest.warns(tt.DataWarning, match=f"{dates(returns, [-1])}.*not prices"):
+        assert list(fit.append(0 * returns.iloc[-1:] + value).suspects) == [value]
+
+
+def test_daily_updates_in_decimals_are_noticed_by_the_third(returns):
+    fit = tt.QMTTL(returns.iloc[:-3]).fit()
+    fit = fit.append(returns.iloc[-3:-2] / 100).append(returns.iloc[-2:-1] / 100)
+    with pytest.warns(tt.DataWarning, match="same units"):
+        fit.append(returns.iloc[-1:] / 100)
+
+
+def test_a_wrong_choice_is_refused(returns):
+    with pytest.raises(ValueError, match="'keep', 'drop'"):
+        tt.QMTTL(returns).fit().value_at_risk(suspects=True)
