@@ -5,8 +5,10 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from .._criteria.densities import Laplace, LogDeviation, PowerLaw
+from .._criteria.outliers import suspect_positions
 from .._criteria.tail_index import tail_index
 from .._criteria.terms import Terms
+from .._processes.filtering import Filter, robust_scale
 from .._processes.shocks import CappedShocks
 from .._solver.search import Solution
 from .._typing import Array
@@ -23,6 +25,8 @@ _TOUCHING = 1e-8
 _WILD_PERSISTENCE = 1.15
 _COLLAPSED_VARIANCE = 1e-3
 _WILD_MEAN_SQUARE = 3.0
+# A tenth of the usual volatility: calm markets stay above it.
+_LOW_VARIANCE = 0.01
 
 
 def concluded(
@@ -41,13 +45,12 @@ def concluded(
     params = coordinates.to_user(_snapped(coordinates, theta))
     for position, value in problem.constraints.fixed.items():
         params[position] = value
-    failure = ""
-    if concerns or not solution.converged:
-        shape = tuple(params[process.k_params :])
-        shocks = CappedShocks(problem.distribution, shape, process.cap, scale)
-        relative = run.variance * scale**2 / coordinates.typical_variance
-        persistence = process.persistence(params, shocks, problem.spread**2)
-        failure = _failure(solution, concerns, run.z / scale, relative, persistence)
+    shocks = CappedShocks(
+        problem.distribution, tuple(params[process.k_params :]), process.cap, scale
+    )
+    failure = _unsolved(solution, concerns) or collapse(run, scale, "stale" in concerns)
+    if concerns.keys() - {"intraday"} and not failure:
+        failure = _explosion(process.persistence(params, shocks, problem.spread**2))
     success = (
         "The root lies at a jump of the equations." if solution.at_jump else "The equations hold."
     )
@@ -157,30 +160,50 @@ def _on_bounds(coordinates: Coordinates, theta: Array) -> tuple[tuple[int, ...],
     return tuple(i for i in touching if i not in fixed), binding
 
 
-def _failure(
-    solution: Solution, concerns: Mapping[str, str], z: Array, variance: Array, persistence: float
-) -> str:
-    """Why the fit cannot be called converged, or "" if it can.
-
-    `z` has unit variance if all is well, and `variance` is relative to the sample's.
-    """
+def _unsolved(solution: Solution, concerns: Mapping[str, str]) -> str:
     if "prices" in concerns:
         return "The data look like prices, for which the model has no meaningful solution."
-    if not solution.converged:
-        return (
-            f"After {solution.iterations} iterations the equations were {solution.remaining:.2g} "
-            "standard errors from zero. Try a higher maxiter, cap=5 or a simpler model."
-        )
-    if "stale" in concerns and (
-        variance.min() < _COLLAPSED_VARIANCE or np.mean(z * z) > _WILD_MEAN_SQUARE
-    ):
-        return "The variance collapses on the stale returns."
-    if concerns and persistence > _WILD_PERSISTENCE:
-        return (
-            f"The solution is explosive (persistence {persistence:.2f}), which this sample "
-            "cannot support."
-        )
-    return ""
+    if solution.converged:
+        return ""
+    return (
+        f"After {solution.iterations} iterations the equations were {solution.remaining:.2g} "
+        "standard errors from zero. Try a higher maxiter, cap=5 or a simpler model."
+    )
+
+
+def collapse(run: Filter, scale: float, stale: bool) -> str:
+    """What to say if the variance of a finished run has fallen to nothing, or else "".
+
+    A wild standardised residual shows that only if the variance is to blame, and not the return.
+    """
+    x = (run.z / scale) ** 2
+    wild = x.mean() > _WILD_MEAN_SQUARE
+    if not (wild or stale):
+        return ""
+    squares, variance = run.resid**2, run.variance * scale**2
+    # The variance of a normal with the same upper decile, which neither ticks nor a peg decide.
+    usual = max(np.quantile(squares, 0.9) / 2.7, robust_scale(run.resid) ** 2)
+    floored = squares / np.maximum(variance, _LOW_VARIANCE * usual)
+    to_blame = bool(wild and x.mean() > _WILD_MEAN_SQUARE * floored.mean())
+    if stale:
+        gaps = suspect_positions(run.z)
+        # A few wild days are gaps in the prices; many are the trading days of a stale series.
+        ordinary = np.delete(
+            x, gaps if gaps.size <= 0.01 * np.count_nonzero(run.data.y) else []
+        ).mean()
+        if to_blame or ordinary > _WILD_MEAN_SQUARE or variance.min() < _COLLAPSED_VARIANCE * usual:
+            return "The variance collapses on the stale returns."
+    return to_blame * (
+        "The variance collapses in a stretch of tiny returns, such as a peg, and is far too small "
+        "when it ends. Fit the periods before and after apart."
+    )
+
+
+def _explosion(persistence: float) -> str:
+    return bool(persistence > _WILD_PERSISTENCE) * (
+        f"The solution is explosive (persistence {persistence:.2f}), which this sample cannot "
+        "support."
+    )
 
 
 def _trimmed_terms(terms: Terms) -> tuple[Array, tuple[int, int, int]]:

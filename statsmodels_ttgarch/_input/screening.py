@@ -9,7 +9,7 @@ from .messages import warn
 
 SHORT_SAMPLE = 250
 _FEWEST_OBSERVATIONS = 20
-_STALE_SHARE = 0.10
+_STALE_SHARE = 0.15  # liquid stocks quoted in eighths had up to 13% zeros, and fit well
 _STALE_RUN = 20
 # Those of the French library, CRSP and statistical offices; -0.9999 is -99.99 divided by 100.
 _MISSING_CODES = np.array(
@@ -135,11 +135,11 @@ def concerns(y: Array, residuals: Array) -> dict[str, str]:
 
 def _staleness(y: Array) -> str:
     """How much of the series is zero, or stuck at another value, if that is too much."""
-    suspects, repeats = [0.0], y[1:][y[1:] == y[:-1]]
+    candidates, repeats = [0.0], y[1:][y[1:] == y[:-1]]
     if repeats.size >= _STALE_RUN:
         values, counts = np.unique(repeats, return_counts=True)
-        suspects.append(values[counts.argmax()])
-    for value in suspects:
+        candidates.append(values[counts.argmax()])
+    for value in candidates:
         same = y == value
         count = int(np.count_nonzero(same))
         run = _longest_run(same) if count >= _STALE_RUN else 0
