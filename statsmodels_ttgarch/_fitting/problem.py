@@ -8,6 +8,7 @@ import numpy as np
 from .._input import screening
 from .._input.reader import Reader
 from .._input.sample import Sample
+from .._input.time_of_day import daily_pattern
 from .._processes.distributions import Distribution
 from .._processes.filtering import Data, least_squares, robust_scale
 from .._processes.process import Process
@@ -117,7 +118,12 @@ class Problem:
                 names = ["the built-in constant", *block.names]
                 screening.require_independent(columns, names, noun)
         self.require_filterable()
-        return screening.concerns(sample.y, self.residuals)
+        found = screening.concerns(sample.y, self.residuals)
+        if sample.given_index is not None and (
+            pattern := daily_pattern(sample.index, self.residuals, self.data.exog_vol)
+        ):
+            found["intraday"] = pattern
+        return found
 
     def require_filterable(self) -> None:
         """Refuse data that not even given parameters could be run over."""
