@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .._input.options import choose, flag, number_between, whole_number
+from .._input.options import choose, flag, number_between
+from .._limits import MAX_ORDER, read_lags, within_limit
 from .._typing import Array
 from .symbolic import Value, log
 
 _FORMS = {"log": 0.0, "vol": 1.0, "var": 2.0}
+_WIDEST_DIRECT_SUM = 250  # wider windows come from a running total, which rounds a little more
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,12 @@ class Mean:
         first = self.max_lag
         columns = np.zeros((len(self.windows), y.size - first))
         for column, (a, b) in zip(columns, self.windows):
+            if b - a > _WIDEST_DIRECT_SUM:
+                totals = np.cumsum(np.r_[0.0, y])
+                column += (totals[first - a : y.size - a] - totals[first - b : y.size - b]) / (
+                    b - a
+                )
+                continue
             for lag in range(a + 1, b + 1):
                 column += y[first - lag : y.size - lag] / (b - a)
         return columns
@@ -101,12 +109,6 @@ class Mean:
         return scaled
 
 
-def _lag_list(lags: Any) -> list[int]:
-    if np.ndim(lags) == 0:
-        return list(range(1, whole_number("lags", lags) + 1))
-    return sorted({whole_number("each lag", lag, 1) for lag in lags})
-
-
 class AR(Mean):
     """Autoregressive mean; with `exog`, ARX.
 
@@ -119,7 +121,7 @@ class AR(Mean):
     """
 
     def __init__(self, lags: int | Sequence[int] = 1, constant: bool = True) -> None:
-        super().__init__(flag("constant", constant), tuple((j - 1, j) for j in _lag_list(lags)))
+        super().__init__(flag("constant", constant), tuple((j - 1, j) for j in read_lags(lags)))
 
 
 class HAR(Mean):
@@ -134,7 +136,7 @@ class HAR(Mean):
     """
 
     def __init__(self, lags: int | Sequence[int] = (1, 5, 22), constant: bool = True) -> None:
-        windows = tuple((0, j) for j in _lag_list(lags))
+        windows = tuple((0, j) for j in read_lags(lags))
         super().__init__(flag("constant", constant), windows, averaged=True)
 
 
@@ -152,7 +154,7 @@ class ARMA(Mean):
     """
 
     def __init__(self, p: int | Sequence[int] = 1, q: int = 1, constant: bool = True) -> None:
-        super().__init__(flag("constant", constant), AR(p).windows, whole_number("q", q))
+        super().__init__(flag("constant", constant), AR(p).windows, within_limit("q", q, MAX_ORDER))
 
 
 class InMean(Mean):

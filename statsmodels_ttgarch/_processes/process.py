@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._input.options import number_between
+from .._limits import MAX_REGRESSORS, within_limit
 from .._typing import Array
 from .mean import Mean
 from .symbolic import Value, clip, sqrt
@@ -34,6 +35,7 @@ class Process:
         cls, mean: Mean, vol: VarianceModel, k_exog: int, k_exog_vol: int, cap: Any
     ) -> "Process":
         """A process from the user's options."""
+        within_limit("The number of regressors", k_exog + k_exog_vol, MAX_REGRESSORS)
         if mean.premium == 0 and not mean.constant:
             raise ValueError(
                 "InMean('log') depends on the data's units unless the mean has a constant."

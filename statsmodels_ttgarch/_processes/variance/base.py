@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
-from ..._input.options import whole_number
+from ..._limits import MAX_ORDER, within_limit
 from ..._typing import Array
 from ..symbolic import Value, sqrt
 
@@ -184,7 +184,7 @@ class LaggedModel(VarianceModel):
 
     def __post_init__(self) -> None:
         for order in "poq":
-            object.__setattr__(self, order, whole_number(order, getattr(self, order)))
+            object.__setattr__(self, order, within_limit(order, getattr(self, order), MAX_ORDER))
         if self.p + self.o == 0:
             raise ValueError("p and o are both 0, so shocks never reach the variance. Use p=1.")
         if self.asymmetry_needs_alpha and self.o > self.p:
