@@ -6,7 +6,7 @@ NumPy code as it stands and the code generator when it is handed symbols.
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -124,6 +124,22 @@ def _node(op: str, *args: Value) -> Expression:
 def symbol(name: str) -> Expression:
     """A named input."""
     return Expression("symbol", name)
+
+
+def symbols(prefix: str, count: int) -> list[Expression]:
+    """Numbered inputs."""
+    return [symbol(f"{prefix}{i}") for i in range(count)]
+
+
+def inputs_of(value: Value) -> list[Expression]:
+    """The symbols that `value` depends on."""
+    seen: dict[Expression, None] = {}
+    waiting = [value]
+    while waiting:
+        if isinstance(node := waiting.pop(), Expression) and node not in seen:
+            seen[node] = None
+            waiting += node.args
+    return [node for node in seen if node.op == "symbol"]
 
 
 def exp(x: Value) -> Value:
@@ -248,14 +264,15 @@ _TEMPLATES = {
     "less": "1.0 if {} < {} else 0.0",
     "where": "{1} if {0} != 0.0 else {2}",
 }
+_ARRAY_TEMPLATES = _TEMPLATES | {"less": "({} < {}) * 1.0", "where": "where({} != 0.0, {}, {})"}
 
 
 class Writer:
     """Turns expressions into assignments, computing each distinct one once."""
 
-    def __init__(self, prefix: str) -> None:
+    def __init__(self, prefix: str, templates: Mapping[str, str] = _TEMPLATES) -> None:
         self.lines: list[str] = []
-        self._prefix = prefix
+        self._prefix, self._templates = prefix, templates
         self._names: dict[Expression, str] = {}
         self._by_code: dict[str, str] = {}
 
@@ -267,10 +284,25 @@ class Writer:
             return value.args[0]
         if value not in self._names:
             args = [self.name(arg) for arg in value.args]
-            template = _TEMPLATES.get(value.op)
+            template = self._templates.get(value.op)
             code = template.format(*args) if template else f"{value.op}({', '.join(args)})"
             if code not in self._by_code:
                 self._by_code[code] = f"{self._prefix}{len(self._by_code)}"
                 self.lines.append(f"{self._by_code[code]} = {code}")
             self._names[value] = self._by_code[code]
         return self._names[value]
+
+
+def numpy_function(
+    inputs: Sequence[Expression],
+    outputs: Sequence[Value],
+    callbacks: Mapping[str, Callable[..., Any]],
+) -> Callable[[Sequence[Value]], list[Value]]:
+    """Expressions as an uncompiled function of a list of NumPy floats and arrays."""
+    writer = Writer("w", _ARRAY_TEMPLATES)
+    returned = ", ".join(map(writer.name, outputs))
+    lines = [f"[{', '.join(map(writer.name, inputs))}] = values", *writer.lines]
+    namespace: dict[str, Any] = {**FUNCTIONS, "inf": np.inf}
+    namespace |= {name: np.vectorize(call, otypes=[float]) for name, call in callbacks.items()}
+    exec("\n    ".join(["def function(values):", *lines, f"return [{returned}]"]), namespace)
+    return namespace["function"]
