@@ -4,18 +4,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._running import require_memory
 from .._typing import Array
-from .kernels import filter_kernel
+from .kernels import filter_kernel, unrolls
+from .loop_slopes import fill_slopes
+from .loops import Sweep, loop_of
 from .process import Process
+from .variance import FixedVariance, VarianceModel
 
-_BACKCAST_WEIGHTS = 0.94 ** np.arange(75)
 _NORMAL_MEDIAN_SIZE = 0.6745
 _THINNED = 5000
 # In robust standard deviations: beyond what markets do, short of what data errors do.
 _WILD_IN_BACKCAST = 7.0
 _WILD_IN_MEAN = 30.0
+# The derivatives, and the copies that the equations and the covariance make of them.
+_COPIES_OF_SLOPES = 4
 
-Backcast = str | float
+Backcast = str | float | Array
 
 
 def _thinned(values: Array) -> Array:
@@ -38,27 +43,41 @@ def median_size(values: Array) -> float:
 
 @dataclass(frozen=True)
 class Data:
-    """The arrays that a process runs over: the sample after its first lags, divided by `unit`."""
+    """The arrays that a process runs over: the sample after its first lags, divided by `unit`.
+
+    `given` holds the variances of a `FixedVariance`, and may run on past the sample.
+    """
 
     y: Array
     regressors: Array
     exog_vol: Array
     unit: float = 1.0
+    given: Array | None = None
 
     @classmethod
     def of(
-        cls, process: Process, y: Array, exog: Array, exog_vol: Array, unit: float = 1.0
+        cls,
+        process: Process,
+        y: Array,
+        exog: Array,
+        exog_vol: Array,
+        unit: float = 1.0,
+        given: Array | None = None,
     ) -> "Data":
+        """`given` has a value for each of `y`; by default the model's own are taken in order."""
         first, y = process.mean.max_lag, y / unit
         regressors: Array = np.empty((0, y.size - first))
         if process.k_regressors:
+            _require_rows(2 * process.k_regressors, y.size)
             regressors = np.concatenate([process.mean.lag_columns(y), exog[:, first:]])
-        return cls(y[first:], regressors, np.ascontiguousarray(exog_vol[:, first:]), unit)
+        if isinstance(process.vol, FixedVariance):
+            given = (process.vol.variance if given is None else given)[first:] / unit**2
+        return cls(y[first:], regressors, np.ascontiguousarray(exog_vol[:, first:]), unit, given)
 
     def head(self, count: int) -> "Data":
         """The first observations."""
         regressors, exog_vol = self.regressors[:, :count].copy(), self.exog_vol[:, :count].copy()
-        return Data(self.y[:count], regressors, exog_vol, self.unit)
+        return Data(self.y[:count], regressors, exog_vol, self.unit, self.given)
 
     def design(self, process: Process) -> Array:
         """The columns in which the mean is linear."""
@@ -70,6 +89,14 @@ class Data:
         for weight, column in zip(params[process.mean.constant :], self.regressors):
             residuals = residuals - weight * column
         return residuals
+
+
+def _require_rows(rows: int, nobs: int) -> None:
+    require_memory(
+        8.0 * rows * nobs,
+        f"This model on {nobs:,} observations",
+        "Use fewer lags or regressors, or a shorter sample.",
+    )
 
 
 def least_squares(process: Process, y: Array, exog: Array, robust: bool) -> Array:
@@ -99,43 +126,87 @@ def robust_scale(residuals: Array) -> float:
     return float(np.sqrt(np.minimum(residuals * residuals, limit * limit).sum() / residuals.size))
 
 
-def smoothed_backcast(residuals: Array, power: float, robust: bool) -> float:
+def smoothed_backcast(
+    residuals: Array, power: float, robust: bool, decay: float = 0.94, count: int = 75
+) -> float:
     """The variance before the sample: a decaying average of the first residuals."""
-    sizes = np.abs(residuals[: _BACKCAST_WEIGHTS.size])
+    sizes = np.abs(residuals[:count])
     if robust:
         sizes = np.minimum(sizes, _WILD_IN_BACKCAST * median_size(sizes))
-    weights = _BACKCAST_WEIGHTS[: sizes.size]
+    weights = decay ** np.arange(sizes.size)
     return float((weights @ sizes**power / weights.sum()) ** (2 / power))
+
+
+def default_backcast(vol: VarianceModel, residuals: Array, robust: bool) -> float | Array:
+    """The model's `smoothed_backcast`, or an array if it has several. Never 0 unless all are."""
+    values = [
+        # The sample may open with nothing but zeros.
+        smoothed_backcast(residuals, vol.backcast_power, robust, *window)
+        or robust_scale(residuals) ** 2
+        for window in vol.backcast_decays()
+    ]
+    return values[0] if len(values) == 1 else np.array(values)
 
 
 class Filter:
     """A process bound to data. Each `run` overwrites the arrays of the one before.
 
-    `backcast` is a variance in the units of `data`, "sample" or "omega".
+    `backcast` is a variance in the units of `data`, "sample" or "omega". A model with several
+    backcasts also takes one variance for each. `presample` holds them, then their slopes.
     """
 
     def __init__(self, process: Process, data: Data, backcast: Backcast) -> None:
         self.process, self.data, self.backcast = process, data, backcast
         self.nobs = n = data.y.size
+        _require_rows(_COPIES_OF_SLOPES * (process.k_params + process.k_location), n)
         self.resid, self.variance, self.z = np.empty(n), np.empty(n), np.empty(n)
         self.slopes = np.empty((process.k_params + process.k_location, n))
         self.log_variance_slopes = self.slopes[: process.k_params]
         self.mean_slopes = self.slopes[process.k_params :]
-        self.presample = np.zeros(1 + process.k_mean)
-        self.presample[0] = 0.0 if isinstance(backcast, str) else backcast
+        self.presample = np.zeros(process.k_backcasts + process.k_mean)
+        self.backcasts = self.presample[: process.k_backcasts]
+        self.backcasts[:] = 0.0 if isinstance(backcast, str) else backcast
+        self._matches_sample = isinstance(backcast, str) and backcast == "sample"
         self._settings = np.array(process.settings(data.unit), dtype=float)
-        self._kernel = filter_kernel(process)
+        self._kernel = filter_kernel(process) if unrolls(process) else None
+
+    @property
+    def start(self) -> Backcast:
+        """A backcast that starts any longer sample just as the latest run started."""
+        if not self.backcasts[0]:
+            return "omega"
+        return float(self.backcasts[0]) if self.backcasts.size == 1 else self.backcasts.copy()
 
     def run(self, params: Array) -> "Filter":
         """Filter at `params`, which may end with distribution parameters."""
         data = self.data
-        if self.backcast == "sample":
+        if self._matches_sample:
             self._match_sample(params)
-        self._kernel(
-            params, self._settings, self.presample, data.y, data.regressors, data.exog_vol,
-            self.resid, self.variance, self.z, self.slopes,
-        )  # fmt: skip
+        if self._kernel is not None:
+            self._kernel(
+                params, self._settings, self.presample, data.y, data.regressors, data.exog_vol,
+                self.resid, self.variance, self.z, self.slopes,
+            )  # fmt: skip
+            return self
+        with np.errstate(all="ignore"):
+            sweep = self.sweep(params)
+            self.resid[:], self.variance[:] = sweep.resid, sweep.variance
+            np.divide(self.resid, np.sqrt(self.variance), out=self.z)
+            fill_slopes(
+                sweep,
+                data.regressors,
+                data.exog_vol,
+                self.presample[self.backcasts.size :],
+                self.slopes,
+            )
         return self
+
+    def sweep(self, params: Array) -> Sweep:
+        """A pass of the looped kernel, which keeps what each period hands on."""
+        data, process = self.data, self.process
+        offsets = np.einsum("k,kt->t", process.split(params)[2], data.exog_vol)
+        bound = loop_of(process).bind(params, self._settings, self.backcasts)
+        return bound.sweep(data.linear_residuals(process, params), offsets, data.given)
 
     def conditional_mean(self, params: Array) -> Array:
         """Of the latest run. Unlike ``y - resid``, not even its rounding depends on y."""
@@ -158,6 +229,6 @@ class Filter:
 
     def _match_sample(self, params: Array) -> None:
         residuals = self.data.linear_residuals(self.process, params)
-        self.presample[0] = np.mean(residuals**2)
+        self.backcasts[:] = np.mean(residuals**2)
         slopes = -2 * np.mean(self.data.design(self.process) * residuals, axis=1)
-        self.presample[1 : 1 + slopes.size] = slopes
+        self.presample[self.backcasts.size :][: slopes.size] = slopes

@@ -1,56 +1,53 @@
-"""Source code for one model's filter and simulator, written from its recursion.
+"""Source code for a small model's filter and simulator, written from its recursion.
 
 The loops are straight-line scalar code with exact derivatives, so the state stays in registers.
 """
 
 import functools
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable
 
-import numpy as np
-
-from .compiling import compile_source
 from .process import Process
-from .symbolic import Expression, Value, Writer, derivative, log, sqrt, symbol, where
+from .source import assignments, build, indent, loads
+from .symbolic import Expression, Value, derivative, log, sqrt, symbol, symbols, where
+from .variance import FixedVariance, StateModel, WeightedModel
+
+# Each unrolled model is compiled by itself, in a time that grows with lags times parameters.
+# Past these sizes the loops, which all orders share, cost less than that wait.
+_MOST_PARAMETERS = 12
+_MOST_MEAN_LAGS = 3
+_MOST_PARAMETERS_AT_TWO_LAGS = 4
+_MOST_STATE_SLOPES = 48
 
 
-def _symbols(prefix: str, count: int) -> list[Expression]:
-    return [symbol(f"{prefix}{i}") for i in range(count)]
-
-
-def _loads(prefix: str, count: int, template: str) -> list[str]:
-    return [f"{prefix}{i} = {template.format(i)}" for i in range(count)]
-
-
-def _assignments(prefix: str, stores: dict[str, Value], state: dict[str, Value]) -> list[str]:
-    """Lines that fill `stores`, then replace all of `state` at once."""
-    writer = Writer(prefix)
-    lines = [f"{target} = {writer.name(value)}" for target, value in stores.items()]
-    lines += [f"next_{name} = {writer.name(value)}" for name, value in state.items()]
-    return writer.lines + lines + [f"{name} = next_{name}" for name in state]
-
-
-def _indent(lines: Iterable[str]) -> list[str]:
-    return ["    " + line for line in lines]
+def unrolls(process: Process) -> bool:
+    """Whether the process is small enough for these kernels. If not, `loops` runs it."""
+    mean, vol = process.mean, process.vol
+    if process.k_params > _MOST_PARAMETERS or len(mean.windows) + mean.ma > _MOST_MEAN_LAGS:
+        return False
+    if isinstance(vol, StateModel):
+        return vol.order * (process.k_params + 1) <= _MOST_STATE_SLOPES
+    if isinstance(vol, WeightedModel | FixedVariance):
+        return False
+    return vol.order == 1 or (vol.order == 2 and vol.num_params <= _MOST_PARAMETERS_AT_TWO_LAGS)
 
 
 def _filter_source(process: Process) -> str:
     mean, k = process.mean, process.k_params
-    theta, backcast = _symbols("p", k), symbol("backcast")
-    settings = _symbols("k", len(process.settings(1.0)))
-    carried, errors = _symbols("c", process.vol.order), _symbols("e", mean.ma)
+    theta, backcasts = symbols("p", k), symbols("backcast", process.k_backcasts)
+    settings = symbols("k", len(process.settings(1.0)))
+    carried, errors = symbols("c", process.vol.order), symbols("e", mean.ma)
     mean_params, p, loadings = process.split(theta, settings)
 
-    regressors = _symbols("x", process.k_regressors)
-    offset = sum((a * b for a, b in zip(loadings, _symbols("v", process.k_exog_vol))), 0.0)
-    level = process.vol.intercept(p) + carried[0] + offset
+    regressors = symbols("x", process.k_regressors)
+    offset = sum((a * b for a, b in zip(loadings, symbols("v", process.k_exog_vol))), 0.0)
+    level = process.vol.state_level(p, carried) + offset
     variance = process.vol.to_variance(p, level)
     residual = symbol("y_t") - mean.expectation(mean_params, regressors, errors, variance)
     inverse_sd = sqrt(1.0 / variance)
     following = process.advance(p, carried, residual, variance, level)
     initial = [
-        where(backcast > 0, warm, cold)
-        for warm, cold in zip(process.presample(p, backcast), process.presample(p, None))
+        where(backcasts[0] > 0, warm, cold)
+        for warm, cold in zip(process.presample(p, backcasts), process.presample(p, None))
     ]
 
     stores = {"resid[t]": residual, "variance[t]": variance, "z[t]": residual * inverse_sd}
@@ -61,7 +58,7 @@ def _filter_source(process: Process) -> str:
     for i in range(k):
         seeds: dict[Expression, Value] = {theta[i]: 1.0}
         if i < process.k_mean:
-            seeds[backcast] = symbol(f"b{i}")
+            seeds |= dict.fromkeys(backcasts, symbol(f"b{i}"))
         start |= {f"c{j}_{i}": derivative(value, seeds) for j, value in enumerate(initial)}
         known: dict[Expression, Value] = {theta[i]: 1.0}
         lagged = carried + errors * (i < moves_mean)
@@ -74,76 +71,64 @@ def _filter_source(process: Process) -> str:
 
     body = [
         "y_t = y[t]",
-        *_loads("x", process.k_regressors, "regressors[{}, t]"),
-        *_loads("v", process.k_exog_vol, "exog_vol[{}, t]"),
-        *_assignments("w", stores, state),
+        *loads("x", process.k_regressors, "regressors[{}, t]"),
+        *loads("v", process.k_exog_vol, "exog_vol[{}, t]"),
+        *assignments("w", stores, state),
     ]
     lines = [
-        *_loads("p", k, "theta[{}]"),
-        *_loads("k", len(settings), "settings[{}]"),
-        "backcast = presample[0]",
-        *_loads("b", process.k_mean, "presample[1 + {}]"),
-        *_assignments("u", {}, dict.fromkeys(state, 0.0) | start),
+        *loads("p", k, "theta[{}]"),
+        *loads("k", len(settings), "settings[{}]"),
+        *loads("backcast", len(backcasts), "presample[{}]"),
+        *loads("b", process.k_mean, f"presample[{len(backcasts)} + {{}}]"),
+        *assignments("u", {}, dict.fromkeys(state, 0.0) | start),
         "for t in range(y.size):",
-        *_indent(body),
+        *indent(body),
     ]
     head = (
         "def kernel(theta, settings, presample, y, regressors, exog_vol, resid, variance, z, "
         "slopes):"
     )
-    return "\n".join([head, *_indent(lines), ""])
+    return "\n".join([head, *indent(lines), ""])
 
 
 def _simulator_source(process: Process) -> str:
     vol = process.vol
-    p = _symbols("p", vol.num_params + len(process.settings(1.0)))
-    carried = _symbols("c", vol.order)
-    level = vol.intercept(p) + carried[0] + symbol("offset")
+    p = symbols("p", vol.num_params + len(process.settings(1.0)))
+    carried = symbols("c", vol.order)
+    level = vol.state_level(p, carried) + symbol("offset")
     variance = vol.to_variance(p, level)
     residual = symbol("z") * sqrt(variance)
     following = process.advance(p, carried, residual, variance, level)
     step = [
         "z = shocks[origin, path, t]",
         "offset = offsets[origin, t]",
-        *_assignments(
+        *assignments(
             "w",
             {"shocks[origin, path, t]": residual, "variance[origin, path, t]": variance},
             {f"c{j}": value for j, value in enumerate(following)},
         ),
     ]
     path = [
-        *_loads("c", vol.order, "carried[origin, {}]"),
+        *loads("c", vol.order, "carried[origin, {}]"),
         "for t in range(shocks.shape[2]):",
-        *_indent(step),
+        *indent(step),
     ]
     lines = [
-        *_loads("p", len(p), "p[{}]"),
+        *loads("p", len(p), "p[{}]"),
         "for origin in range(shocks.shape[0]):",
         "    for path in range(shocks.shape[1]):",
-        *_indent(_indent(path)),
+        *indent(indent(path)),
     ]
-    return "\n".join(["def kernel(p, carried, offsets, shocks, variance):", *_indent(lines), ""])
-
-
-def _build(source: str, process: Process) -> Callable[..., None]:
-    callbacks = process.vol.callbacks()
-    if not callbacks:
-        return compile_source(source)
-    namespace: dict[str, Any] = {
-        name: getattr(np, name) for name in ("exp", "log", "sqrt", "tanh", "inf")
-    }
-    namespace |= callbacks
-    exec(source, namespace)
-    return np.errstate(all="ignore")(namespace["kernel"])
+    return "\n".join(["def kernel(p, carried, offsets, shocks, variance):", *indent(lines), ""])
 
 
 @functools.lru_cache(maxsize=256)
 def filter_kernel(process: Process) -> Callable[..., None]:
     """Fills residuals, variances, z and `slopes`: d ln h, then d mean / sqrt(h), by parameter."""
-    return _build(_filter_source(process), process)
+    return build(_filter_source(process), process.vol.callbacks())
 
 
 @functools.lru_cache(maxsize=256)
 def simulation_kernel(process: Process) -> Callable[..., None]:
     """Turns standardised `shocks` into residuals in place, and fills `variance`."""
-    return _build(_simulator_source(process), process)
+    return build(_simulator_source(process), process.vol.callbacks())

@@ -3,12 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .._typing import Array
 from .filtering import Filter
-from .kernels import simulation_kernel
-from .process import Process, shift
-from .variance.base import Shocks
+from .kernels import simulation_kernel, unrolls
+from .loops import loop_of
+from .process import Process
+from .variance import FixedVariance, StateModel
+from .variance.base import Params, Shocks
+
+_FADED = 1e-40  # a squared response that adds nothing; leaving those out keeps long horizons quick
 
 
 @dataclass(frozen=True)
@@ -17,6 +22,7 @@ class Outlook:
 
     Every array has one row for each origin. `drive` is the part of the mean that is known at
     the origin, before the autoregression; `offsets` is what the variance regressors add.
+    A looped model's `carried` may stop at the horizon.
     """
 
     process: Process
@@ -35,37 +41,66 @@ class Outlook:
         past_errors: Array,
         exog: Array,
         exog_vol: Array,
+        given: Array | None = None,
     ) -> "Outlook":
-        """Pasts are (origins, lags), latest first; regressors are (columns, origins, horizon)."""
+        """Pasts are (origins, lags), latest first; regressors are (columns, origins, horizon).
+
+        `given` holds a `FixedVariance`'s values from the period after the first origin on.
+        """
         mean = process.mean
-        mean_params, _, loadings = process.split(params)
+        mean_params, p, loadings = process.split(params)
         slopes = mean_params[process.k_linear - process.k_exog : process.k_linear]
         drive = np.einsum("k,koh->oh", slopes, exog) + (mean_params[0] if mean.constant else 0.0)
         ar, ma = arma_coefficients(process, params)
         for weights, past in ((ar, past_y), (ma, past_errors)):
             for step in range(min(weights.size, drive.shape[1])):
                 drive[:, step] += past[:, : weights.size - step] @ weights[step:]
-        return cls(process, params, carried, drive, np.einsum("k,koh->oh", loadings, exog_vol))
+        offsets = np.einsum("k,koh->oh", loadings, exog_vol)
+        if isinstance(process.vol, FixedVariance):
+            known = process.vol.covering(given, sum(drive.shape) - 1)
+            offsets = offsets + process.vol.scale(p) * sliding_window_view(known, drive.shape[1])
+        return cls(process, params, carried, drive, offsets)
 
     def expected_variance(self, shocks: Shocks) -> Array:
         """E[h] at each step. Beyond one step this needs a model with linear forecasts."""
         vol, p = self.process.vol, self.process.split(self.params)[1]
-        carried, levels = list(self.carried.T), np.empty_like(self.offsets)
+        if not (unrolls(self.process) or isinstance(vol, StateModel)):
+            return vol.to_variance(p, self._expected_levels_at_long_lags(p, shocks))
+        carried: Params = list(self.carried.T)
+        levels = np.empty_like(self.offsets)
         for step in range(levels.shape[1]):
             if step:
-                news = [
-                    vol.expected_carry(p, lag, levels[:, step - 1], shocks)
-                    for lag in range(vol.order)
-                ]
-                carried = shift(news, carried)
-            levels[:, step] = vol.intercept(p) + carried[0] + self.offsets[:, step]
+                carried = vol.expected_state(p, carried, levels[:, step - 1], shocks)
+            levels[:, step] = vol.state_level(p, carried) + self.offsets[:, step]
         return vol.to_variance(p, levels)
+
+    def _expected_levels_at_long_lags(self, p: Params, shocks: Shocks) -> Array:
+        vol, horizon = self.process.vol, self.offsets.shape[1]
+        levels = self.offsets + vol.intercept(p)
+        levels[:, : self.carried.shape[1]] += self.carried[:, :horizon]
+        if horizon > 1:
+            # Each expected carry is a straight line in the level, so two points give it.
+            low = np.abs(levels[:, 0]).min() or 1.0
+            once, twice = (np.array(vol.expected_carries(p, at, shocks)) for at in (low, 2 * low))
+            slopes, constants = (twice - once) / low, 2 * once - twice
+            for step in range(1, horizon):
+                later = levels[:, step : step + slopes.size]
+                reach = later.shape[1]
+                later += constants[:reach] + slopes[:reach] * levels[:, step - 1, None]
+        return levels
 
     def simulate(self, shocks: Array) -> tuple[Array, Array]:
         """Residuals and variances from (origins, paths, horizon) shocks, which are overwritten."""
-        variance, p = np.empty_like(shocks), np.array(self.process.split(self.params)[1])
+        process, variance = self.process, np.empty_like(shocks)
         carried, offsets = np.ascontiguousarray(self.carried), np.ascontiguousarray(self.offsets)
-        simulation_kernel(self.process)(p, carried, offsets, shocks, variance)
+        if unrolls(process):
+            p = np.array(process.split(self.params)[1], dtype=float)
+            simulation_kernel(process)(p, carried, offsets, shocks, variance)
+        else:
+            bound = loop_of(process).bind(
+                self.params, process.settings(1.0), np.ones(process.k_backcasts)
+            )
+            bound.simulate(carried, offsets, shocks, variance)
         return shocks, variance
 
     def known_mean(self) -> Array:
@@ -92,7 +127,9 @@ class Outlook:
         if not (self.process.mean.windows or self.process.mean.ma):
             return variance
         horizon = variance.shape[-1]
-        return _lfilter(self.noise(np.eye(1, horizon)[0]) ** 2, np.ones(1), variance)
+        echoes = self.noise(np.eye(1, horizon)[0]) ** 2
+        lasting = np.flatnonzero(~(echoes < _FADED))[-1] + 1
+        return _lfilter(echoes[:lasting], np.ones(1), variance)
 
     def _through_mean(self, values: Array, moving_average: bool) -> Array:
         ar, ma = arma_coefficients(self.process, self.params)
@@ -111,9 +148,11 @@ def arma_coefficients(process: Process, params: Array) -> tuple[Array, Array]:
     return process.mean.ar_coefficients(params), params[process.k_linear :][: process.mean.ma]
 
 
-def initial_state(process: Process, params: Array, backcast: float) -> Array:
+def initial_state(process: Process, params: Array, backcast: float | Array) -> Array:
     """The carried state before the first period. A backcast of 0 is an empty past."""
-    return np.array(process.presample(process.split(params)[1], backcast or None), dtype=float)
+    backcasts = np.broadcast_to(backcast, process.k_backcasts)
+    state = process.presample(process.split(params)[1], backcasts if backcasts[0] else None)
+    return np.array(state, dtype=float)
 
 
 def outlook_from(
@@ -123,33 +162,43 @@ def outlook_from(
 
     `y` includes the observations that the mean's lags used up.
     """
+    process, mean = run.process, run.process.mean
+    if unrolls(process) and not isinstance(process.vol, StateModel):
+        carried = _carried_at_short_lags(run, params, first)
+    else:
+        carried = run.sweep(params).carried(first, exog.shape[2])
+    past_y = sliding_window_view(y, mean.max_lag)[first + 1 : run.nobs + 1, ::-1]
+    past_errors = sliding_window_view(np.pad(run.resid, (mean.ma, 0)), mean.ma)[first + 1 :, ::-1]
+    given = None if run.data.given is None else run.data.given[first + 1 :]
+    return Outlook.build(process, params, carried, past_y, past_errors, exog, exog_vol, given)
+
+
+def _carried_at_short_lags(run: Filter, params: Array, first: int) -> Array:
     process, p = run.process, run.process.split(params)[1]
     order, origins = process.vol.order, np.arange(first, run.nobs)
     begin = max(first - order + 1, 0)
     variance = run.variance[begin:]
     news = process.news(p, run.resid[begin:], variance, process.vol.to_level(p, variance))
     carried = np.zeros((origins.size, order))
-    start = np.append(initial_state(process, params, run.presample[0]), 0.0)
+    start = np.append(initial_state(process, params, run.backcasts), 0.0)
     for ahead in range(order):
         carried[:, ahead] = start[np.minimum(origins + 1 + ahead, order)]
         for lag in range(ahead, order):
             source = origins - (lag - ahead)
             values = np.broadcast_to(news[lag], variance.shape)
             carried[:, ahead] += np.where(source >= 0, values[np.maximum(source - begin, 0)], 0.0)
-    lags = origins[:, None] - np.arange(process.mean.ma)
-    past_errors = np.where(lags >= 0, run.resid[np.maximum(lags, 0)], 0.0)
-    past_y = y[origins[:, None] + process.mean.max_lag - np.arange(process.mean.max_lag)]
-    return Outlook.build(process, params, carried, past_y, past_errors, exog, exog_vol)
+    return carried
 
 
 def generate(
     process: Process,
     params: Array,
     shocks: Array,
-    backcast: float,
+    backcast: float | Array,
     past_y: Array,
     exog: Array,
     exog_vol: Array,
+    given: Array | None = None,
 ) -> tuple[Array, Array, Array]:
     """One series from given shocks: returns, residuals and variances. `past_y` is oldest first."""
     outlook = Outlook.build(
@@ -160,6 +209,7 @@ def generate(
         np.zeros((1, process.mean.ma)),
         exog[:, None],
         exog_vol[:, None],
+        given,
     )
     with np.errstate(all="ignore"):
         errors, variance = outlook.simulate(np.array(shocks, dtype=float, ndmin=3))

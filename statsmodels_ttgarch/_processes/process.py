@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -13,15 +12,14 @@ from .._limits import MAX_REGRESSORS, within_limit
 from .._typing import Array
 from .mean import Mean
 from .symbolic import Value, clip, sqrt
-from .variance.base import Shocks, VarianceModel
+from .variance.base import Params, Shocks, VarianceModel
 
 
 @dataclass(frozen=True)
 class Process:
     """Parameters are the mean's, the variance model's, then those of the variance regressors.
 
-    The state between periods is `carried`: what the past adds to the next level, to the one
-    after, and so on for each lag of the variance model.
+    `carried` is the variance model's state between periods.
     """
 
     mean: Mean
@@ -87,6 +85,10 @@ class Process:
         return self.k_mean if self.mean.premium is None else self.k_params
 
     @cached_property
+    def k_backcasts(self) -> int:
+        return len(self.vol.backcast_decays())
+
+    @cached_property
     def vol_slice(self) -> slice:
         return slice(self.k_mean, self.k_mean + self.vol.num_params)
 
@@ -102,27 +104,38 @@ class Process:
         own = [*params[self.vol_slice], *known]
         return params[: self.k_mean], own, params[self.vol_slice.stop : self.k_params]
 
+    def capped(self, p: list[Value], residual: Value, variance: Value) -> Value:
+        """The residual as it enters the recursion."""
+        if self.cap is None:
+            return residual
+        limit = p[-1] * sqrt(variance)
+        return clip(residual, -limit, limit)
+
     def news(self, p: list[Value], residual: Value, variance: Value, level: Value) -> list[Value]:
         """What one period adds to the level at each lag."""
-        if self.cap is not None:
-            limit = p[-1] * sqrt(variance)
-            residual = clip(residual, -limit, limit)
-        return [self.vol.carry(p, lag, residual, variance, level) for lag in range(self.vol.order)]
+        e = self.capped(p, residual, variance)
+        return [self.vol.carry(p, lag, e, variance, level) for lag in range(self.vol.order)]
 
     def advance(
         self, p: list[Value], carried: list[Value], residual: Value, variance: Value, level: Value
     ) -> list[Value]:
         """The state after one more period."""
-        return shift(self.news(p, residual, variance, level), carried)
+        e = self.capped(p, residual, variance)
+        return list(self.vol.next_state(p, carried, e, variance, level))
 
-    def presample(self, p: list[Value], backcast: Value | None) -> list[Value]:
-        """The state before the first period; with no backcast, a past that adds nothing."""
-        lags = range(self.vol.order)
-        if backcast is None:
-            return [self.vol.empty_past(p) for _ in lags]
-        return list(accumulate(self.vol.presample(p, lag, backcast) for lag in reversed(lags)))[
-            ::-1
-        ]
+    def presample(self, p: list[Value], backcasts: Params | None) -> list[Value]:
+        """The state before the first period; with no backcasts, a past that adds nothing."""
+        if backcasts is None:
+            return [self.vol.empty_past(p)] * self.vol.order
+        return list(self.vol.first_state(p, backcasts))
+
+    def news_impact(
+        self, params: Array, residuals: Array, shocks: Shocks, variance: float, offset: float
+    ) -> Array:
+        """The variance that follows each residual, when the past is at `variance`."""
+        p = self.split(params)[1]
+        level = self.vol.level_after(p, self.capped(p, residuals, variance), variance, shocks)
+        return self.vol.to_variance(p, level + offset + np.zeros_like(residuals))
 
     def persistence(self, params: Array, shocks: Shocks, variance: float) -> float:
         """The share of a rise in the level that is expected to last."""
@@ -139,8 +152,9 @@ class Process:
             level, slope = vol.to_level(p, variance), self.persistence(params, shocks, variance)
             if not slope < 1 - 1e-9:
                 return np.inf
-            carried = sum(vol.expected_carry(p, lag, level, shocks) for lag in range(vol.order))
-            settled = level + (vol.intercept(p) + offset + carried - level) / (1 - slope)
+            if not (vol.has_floor or offset):
+                return 0.0
+            settled = vol.settled_level(p, shocks, variance, offset, slope)
             if not vol.logarithmic and settled <= 0:
                 settled = 0.1 * level
             previous, variance = variance, float(vol.to_variance(p, settled))
@@ -164,10 +178,5 @@ class Process:
         pairs += [free if self.vol.logarithmic else (0.0, np.inf)] * self.k_exog_vol
         if self.mean.ma == 1:
             pairs[self.k_linear] = (-0.9999, 0.9999)
-        lower, upper = np.array(pairs).T.copy()
+        lower, upper = np.array(pairs).reshape(-1, 2).T.copy()
         return lower, upper
-
-
-def shift(news: list[Value], carried: list[Value]) -> list[Value]:
-    """Move the state on by one period, adding that period's news."""
-    return [new + old for new, old in zip(news, [*carried[1:], 0.0])]

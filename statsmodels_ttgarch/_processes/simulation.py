@@ -17,7 +17,7 @@ from .mean import Mean, read_mean
 from .paths import arma_coefficients, generate
 from .process import Process
 from .shocks import CappedShocks
-from .variance import VarianceModel, read_variance
+from .variance import FixedVariance, VarianceModel, read_variance
 
 Errors = Callable[[np.random.Generator, int], Any]
 
@@ -141,7 +141,12 @@ def simulate_frame(
     if z.shape != (total,):
         raise ValueError(f"errors(rng, size) must return {total} values, not shape {z.shape}.")
     past = np.broadcast_to(np.asarray(first_values, dtype=float), (process.mean.max_lag,))
-    y, residuals, variance = generate(process, params, z, first_variance, past, exog, exog_vol)
+    given = None
+    if isinstance(process.vol, FixedVariance):
+        given = np.pad(process.vol.covering(process.vol.variance, nobs), (burn, 0), mode="edge")
+    y, residuals, variance = generate(
+        process, params, z, first_variance, past, exog, exog_vol, given
+    )
     if not (np.isfinite(y).all() and variance.min() > 0):
         raise ValueError(
             "With these parameters the variance turns negative or the series explodes. Check "

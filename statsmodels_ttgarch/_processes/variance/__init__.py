@@ -8,9 +8,12 @@ from .aparch import APARCH
 from .base import VarianceModel
 from .custom import CustomVariance
 from .egarch import EGARCH
+from .fixed import FixedVariance
 from .garch import ARCH, GARCH, GJR, TARCH, ConstantVariance
 from .quadratic import AGARCH, NAGARCH, QGARCH, VGARCH
 from .smooth_transition import STGARCH
+from .state import StateModel
+from .weighted import WeightedModel
 
 __all__ = [
     "AGARCH",
@@ -27,7 +30,10 @@ __all__ = [
     "VGARCH",
     "ConstantVariance",
     "CustomVariance",
+    "FixedVariance",
+    "StateModel",
     "VarianceModel",
+    "WeightedModel",
     "read_variance",
 ]
 

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
@@ -40,11 +41,16 @@ class VarianceModel(ABC):
     `p` holds the parameters, then the `settings`. `intercept`, `carry`, `presample` and the
     conversions are written with `symbolic`'s functions; filtering, derivatives, simulation and
     forecasts all come from them. Bounds and starts are for data of unit scale.
+
+    The state between periods is what the past adds to the next level, to the one after, and so
+    on. A `StateModel` has a state of its own making.
     """
 
     logarithmic: ClassVar[bool] = False
     forecasts_need_symmetry: ClassVar[bool] = False
     knows_units: ClassVar[bool] = True
+    # Whether something besides past shocks and variances, such as omega, holds the variance up.
+    has_floor: ClassVar[bool] = True
 
     @property
     @abstractmethod
@@ -74,7 +80,7 @@ class VarianceModel(ABC):
 
     @property
     def order(self) -> int:
-        """The longest lag."""
+        """The size of the state: here the longest lag."""
         return 1
 
     @property
@@ -83,9 +89,18 @@ class VarianceModel(ABC):
         return False
 
     @property
+    def scales_freely(self) -> bool:
+        """Whether other parameters give any multiple of the variances that these give."""
+        return True
+
+    @property
     def backcast_power(self) -> float:
         """The power of the residuals that the backcast averages."""
         return 2.0
+
+    def backcast_decays(self) -> Sequence[tuple[float, int]]:
+        """For each backcast that the model starts from, its weights' decay and their number."""
+        return ((0.94, 75),)
 
     def all_starts(self) -> list[list[float]]:
         """`starts`, and any variations that follow from the model's structure."""
@@ -130,11 +145,47 @@ class VarianceModel(ABC):
         level = self.to_level(p, variance)
         step = 1.0 if self.logarithmic else 0.25 * level
         rise = sum(
-            self.expected_carry(p, lag, level + step, shocks)
-            - self.expected_carry(p, lag, level - step, shocks)
-            for lag in range(self.order)
+            np.subtract(
+                self.expected_carries(p, level + step, shocks),
+                self.expected_carries(p, level - step, shocks),
+            ).tolist()
         )
         return float(rise / (2 * step))
+
+    def expected_carries(self, p: Params, level: Value, shocks: Shocks) -> Params:
+        """`expected_carry` at every lag."""
+        return [self.expected_carry(p, lag, level, shocks) for lag in range(self.order)]
+
+    def settled_level(
+        self, p: Params, shocks: Shocks, variance: float, offset: float, persistence: float
+    ) -> float:
+        """A Newton step from `variance` to the level that is expected to stay put."""
+        level = self.to_level(p, variance)
+        carried = sum(self.expected_carries(p, level, shocks))
+        return level + (self.intercept(p) + offset + carried - level) / (1 - persistence)
+
+    def level_after(self, p: Params, e: Value, variance: float, shocks: Shocks) -> Value:
+        """The level that follows the residual `e`, when the past is at `variance`."""
+        level = self.to_level(p, variance)
+        older = sum(self.expected_carries(p, level, shocks)[1:])
+        return self.intercept(p) + older + self.carry(p, 0, e, variance, level)
+
+    def first_state(self, p: Params, backcasts: Params) -> Params:
+        """The state before the first period, after a past with the variance `backcasts[0]`."""
+        lags = reversed(range(self.order))
+        return list(accumulate(self.presample(p, lag, backcasts[0]) for lag in lags))[::-1]
+
+    def state_level(self, p: Params, state: Params) -> Value:
+        """The level of the period that a state leads into."""
+        return self.intercept(p) + state[0]
+
+    def next_state(self, p: Params, state: Params, e: Value, h: Value, level: Value) -> Params:
+        """The state after one more period."""
+        return _shift([self.carry(p, lag, e, h, level) for lag in range(self.order)], state)
+
+    def expected_state(self, p: Params, state: Params, level: Value, shocks: Shocks) -> Params:
+        """The mean of `next_state` over the shock."""
+        return _shift(self.expected_carries(p, level, shocks), state)
 
     def conditions(self, p: Params) -> dict[str, float]:
         """Quantities besides the bounds that must not be negative, by what they require."""
@@ -170,6 +221,11 @@ class VarianceModel(ABC):
         return self.name
 
 
+def _shift(news: Params, state: Params) -> list[Value]:
+    """Move the state on by one period, adding that period's news."""
+    return [new + old for new, old in zip(news, [*state[1:], 0.0])]
+
+
 @dataclass(frozen=True)
 class LaggedModel(VarianceModel):
     """omega, then `p` alphas, `o` asymmetry parameters and `q` betas."""
@@ -198,21 +254,31 @@ class LaggedModel(VarianceModel):
     def order(self) -> int:
         return max(self.p, self.o, self.q)
 
+    @cached_property
+    def first_beta(self) -> int:
+        """The position of beta[1]."""
+        return 1 + self.p + len(self.asymmetry_names())
+
+    def asymmetry_names(self) -> list[str]:
+        """One for each asymmetric lag, or one that they share."""
+        return [f"{self.asymmetry}[{j + 1}]" for j in range(self.o)]
+
     def parameter_names(self) -> list[str]:
-        counts = {"alpha": self.p, self.asymmetry: self.o, "beta": self.q}
-        return ["omega"] + [f"{name}[{j + 1}]" for name, n in counts.items() for j in range(n)]
+        alphas = [f"alpha[{j + 1}]" for j in range(self.p)]
+        betas = [f"beta[{j + 1}]" for j in range(self.q)]
+        return ["omega", *alphas, *self.asymmetry_names(), *betas]
 
     def at_lag(self, p: Params, lag: int) -> tuple[Value, Value, Value]:
         """alpha, the asymmetry and beta at one lag, each 0 beyond its order."""
         return (
             p[1 + lag] if lag < self.p else 0.0,
-            p[1 + self.p + lag] if lag < self.o else 0.0,
-            p[1 + self.p + self.o + lag] if lag < self.q else 0.0,
+            p[min(1 + self.p + lag, self.first_beta - 1)] if lag < self.o else 0.0,
+            p[self.first_beta + lag] if lag < self.q else 0.0,
         )
 
     def betas(self, p: Params) -> Params:
         """The weights on past levels."""
-        return p[1 + self.p + self.o : 1 + self.p + self.o + self.q]
+        return p[self.first_beta : self.first_beta + self.q]
 
     def sizes(self) -> list[int]:
         return [] if self.logarithmic else list(range(1 + self.p))
@@ -221,7 +287,7 @@ class LaggedModel(VarianceModel):
         """A parameter vector with each total spread over its lags."""
         shared = asymmetry if self.asymmetry_needs_alpha else asymmetry / max(self.o, 1)
         alphas, betas = ([total / max(n, 1)] * n for total, n in ((alpha, self.p), (beta, self.q)))
-        return [omega, *alphas, *[shared] * self.o, *betas]
+        return [omega, *alphas, *[shared for _ in self.asymmetry_names()], *betas]
 
     def dynamics(self) -> Sequence[tuple[float, float]]:
         """Total alpha and beta of the starts."""
@@ -234,7 +300,7 @@ class LaggedModel(VarianceModel):
 
     def all_starts(self) -> list[list[float]]:
         # Several betas give several peaks, often with one of the betas at zero.
-        starts, first = self.starts(), 1 + self.p + self.o
+        starts, first = self.starts(), self.first_beta
         for start in starts[:3] if self.q > 1 else ():
             for lag in (0, self.q - 1):
                 betas = [sum(self.betas(start)) * (j == lag) for j in range(self.q)]
@@ -245,11 +311,12 @@ class LaggedModel(VarianceModel):
         return {"sum of beta <= 1": 1 - sum(self.betas(p))} if self.q > 1 else {}
 
     def unidentified(self, p: Params) -> list[int]:
-        first_beta = 1 + self.p + self.o
+        first_beta = self.first_beta
         idle = [abs(value) < 1e-7 for value in p[1:first_beta]]
         lost = []
         if self.asymmetry_needs_alpha:
-            lost = [1 + self.p + lag for lag in range(self.o) if idle[lag]]
+            acting = {min(1 + self.p + j, first_beta - 1) for j in range(self.o) if not idle[j]}
+            lost = [i for i in range(1 + self.p, first_beta) if i not in acting]
             idle = idle[: self.p]
         if all(idle) and self.q:
             lost += [0, *range(first_beta, first_beta + self.q)]

@@ -1,0 +1,101 @@
+"""Variances that are known beforehand."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..._input.options import flag
+from ..._typing import Array
+from ..symbolic import Value
+from .base import Bounds, Params, Shocks, VarianceModel
+
+
+@dataclass(frozen=True, eq=False)
+class FixedVariance(VarianceModel):
+    """Given variances, as in arch: ``h[t] = scale * variance[t]``. For weighted fits of the mean.
+
+    Parameters
+    ----------
+    variance : array_like
+        One positive value for each row of the returns, in order. Values past the last row serve
+        forecasts and `append`.
+    unit_scale : bool
+        Whether `scale` is 1, and not estimated.
+    """
+
+    variance: Array
+    unit_scale: bool = False
+
+    def __post_init__(self) -> None:
+        values = np.array(self.variance, dtype=float)
+        if values.ndim != 1 or not values.size or not (np.isfinite(values) & (values > 0)).all():
+            raise ValueError("variance must be one column of positive numbers, with none missing.")
+        values.flags.writeable = False
+        object.__setattr__(self, "variance", values)
+        object.__setattr__(self, "unit_scale", flag("unit_scale", self.unit_scale))
+
+    @cached_property
+    def _identity(self) -> tuple[Any, ...]:
+        return self.variance.tobytes(), self.unit_scale
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, FixedVariance) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    @property
+    def name(self) -> str:
+        return "Fixed Variance" + ", unit scale" * self.unit_scale
+
+    @property
+    def linear_forecasts(self) -> bool:
+        return True
+
+    @property
+    def scales_freely(self) -> bool:
+        return not self.unit_scale
+
+    def parameter_names(self) -> list[str]:
+        return ["scale"] * (not self.unit_scale)
+
+    def scale(self, p: Params) -> Value:
+        """What the given variances are multiplied by."""
+        return 1.0 if self.unit_scale else p[0]
+
+    @staticmethod
+    def covering(given: Array | None, periods: int) -> Array:
+        """The first `periods` of the given variances, which must reach that far."""
+        if given is None or given.size < periods:
+            missing = periods - (0 if given is None else given.size)
+            raise ValueError(
+                f"FixedVariance has no value for the last {missing:,} period(s). Extend its "
+                "variance over every return, and every period to forecast or simulate."
+            )
+        return given[:periods]
+
+    def intercept(self, p: Params) -> Value:
+        return 0.0
+
+    def carry(self, p: Params, lag: int, e: Value, h: Value, level: Value) -> Value:
+        return 0.0
+
+    def settled_level(
+        self, p: Params, shocks: Shocks, variance: float, offset: float, persistence: float
+    ) -> float:
+        return self.scale(p) * self.variance.mean() + offset
+
+    def level_after(self, p: Params, e: Value, variance: float, shocks: Shocks) -> Value:
+        return self.scale(p) * np.median(self.variance)
+
+    def bounds(self) -> Bounds:
+        return [(1e-12, np.inf)] * (not self.unit_scale)
+
+    def starts(self) -> list[list[float]]:
+        # The variances may be those of percent returns and the data decimal, or the reverse.
+        return [[]] if self.unit_scale else [[1.0], [1e-4], [1e4]]
+
+    def rescale(self, p: Array, factor: float) -> Array:
+        return p  # the given variances are rescaled with the data
