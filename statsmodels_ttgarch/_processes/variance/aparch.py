@@ -2,9 +2,18 @@
 
 from dataclasses import dataclass
 
-from ..._input.options import number_between
+from ..._input.options import flag, number_between
 from ..symbolic import Value
 from .base import POSITIVE, UNIT, Bounds, LaggedModel, Params, Shocks
+
+ASYMMETRY = (-0.9997, 0.9997)
+POWER = (0.05, 4.0)
+
+
+def mean_power(gamma: Value, delta: Value, shocks: Shocks) -> Value:
+    """The mean of ``(abs(z) - gamma * z) ** delta``."""
+    down, up = shocks.sides(delta)
+    return down * abs(1 + gamma) ** delta + up * abs(1 - gamma) ** delta
 
 
 @dataclass(frozen=True)
@@ -20,22 +29,30 @@ class APARCH(LaggedModel):
         Lags of the shock, how many of those are asymmetric, and lags of the variance.
     delta : float, optional
         A fixed power between 0.05 and 4. By default it is estimated.
+    common_asym : bool
+        Whether the asymmetric lags share one gamma.
     """
 
     delta: float | None = None
+    common_asym: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        object.__setattr__(self, "common_asym", flag("common_asym", self.common_asym))
         if self.delta is not None:
-            object.__setattr__(self, "delta", number_between("delta", self.delta, 0.05, 4))
+            object.__setattr__(self, "delta", number_between("delta", self.delta, *POWER))
 
     @property
     def name(self) -> str:
-        return super().name + ("" if self.delta is None else f", power {self.delta:g}")
+        power = "" if self.delta is None else f", power {self.delta:g}"
+        return super().name + power + ", common asymmetry" * bool(self.common_asym and self.o)
 
     @property
     def linear_forecasts(self) -> bool:
         return self.delta == 2
+
+    def asymmetry_names(self) -> list[str]:
+        return ["gamma"] if self.common_asym and self.o else super().asymmetry_names()
 
     def parameter_names(self) -> list[str]:
         return super().parameter_names() + ["delta"] * (self.delta is None)
@@ -53,15 +70,11 @@ class APARCH(LaggedModel):
 
     def expected_carry(self, p: Params, lag: int, level: Value, shocks: Shocks) -> Value:
         alpha, gamma, beta = self.at_lag(p, lag)
-        delta = self.level_power(p)
-        down, up = shocks.sides(delta)
-        return (
-            alpha * (down * abs(1 + gamma) ** delta + up * abs(1 - gamma) ** delta) + beta
-        ) * level
+        return (alpha * mean_power(gamma, self.level_power(p), shocks) + beta) * level
 
     def bounds(self) -> Bounds:
-        lagged = [UNIT] * self.p + [(-0.9997, 0.9997)] * self.o + [UNIT] * self.q
-        return [POSITIVE, *lagged, *[(0.05, 4.0)] * (self.delta is None)]
+        lagged = [UNIT] * self.p + [ASYMMETRY] * len(self.asymmetry_names()) + [UNIT] * self.q
+        return [POSITIVE, *lagged, *[POWER] * (self.delta is None)]
 
     def starts(self) -> list[list[float]]:
         return [start + [1.5] * (self.delta is None) for start in super().starts()]
