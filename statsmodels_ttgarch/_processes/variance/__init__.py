@@ -1,6 +1,7 @@
 """The variance models, and their names."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ..._input.options import choose
@@ -8,12 +9,15 @@ from .aparch import APARCH
 from .base import VarianceModel
 from .custom import CustomVariance
 from .egarch import EGARCH
+from .ewma import EWMAVariance, RiskMetrics2006
 from .fixed import FixedVariance
+from .fractional import FIAPARCH, FIGARCH
 from .garch import ARCH, GARCH, GJR, TARCH, ConstantVariance
 from .quadratic import AGARCH, NAGARCH, QGARCH, VGARCH
 from .smooth_transition import STGARCH
 from .state import StateModel
 from .weighted import WeightedModel
+from .windows import HARCH, MIDASHyperbolic
 
 __all__ = [
     "AGARCH",
@@ -21,8 +25,11 @@ __all__ = [
     "ARCH",
     "BY_NAME",
     "EGARCH",
+    "FIAPARCH",
+    "FIGARCH",
     "GARCH",
     "GJR",
+    "HARCH",
     "NAGARCH",
     "QGARCH",
     "STGARCH",
@@ -30,7 +37,10 @@ __all__ = [
     "VGARCH",
     "ConstantVariance",
     "CustomVariance",
+    "EWMAVariance",
     "FixedVariance",
+    "MIDASHyperbolic",
+    "RiskMetrics2006",
     "StateModel",
     "VarianceModel",
     "WeightedModel",
@@ -50,6 +60,12 @@ BY_NAME: dict[str, Callable[..., VarianceModel]] = {
     "ngarch": NAGARCH,
     "vgarch": VGARCH,
     "stgarch": STGARCH,
+    "figarch": FIGARCH,
+    "fiaparch": FIAPARCH,
+    "harch": partial(HARCH, (1, 5, 22)),  # the class's own default, arch's, is just ARCH(1)
+    "midas": MIDASHyperbolic,
+    "ewma": EWMAVariance,
+    "riskmetrics2006": RiskMetrics2006,
     "constant": ConstantVariance,
 }
 
