@@ -1,18 +1,32 @@
 """Sums over observations. Unlike BLAS, they give the same digits for any number of threads."""
 
 import numpy as np
+from numba import uint64
 
 from .._processes.compiling import jit
 from .._typing import Array
 
+_Four = tuple[float, float, float, float]
+
 _BLOCK = 512  # rows of this length stay in the processor's nearest cache
+_MANY_ROWS = 24  # from here, products are formed sixteen at a time
 
 
-@jit
 def accumulate(
     rows: Array, term: Array, gain: float, shift: float, weight: float, total: Array, gram: Array
 ) -> None:
     """Add ``rows @ (gain * term + shift)`` to `total` and ``weight * rows @ rows.T`` to `gram`."""
+    if (k := len(rows)) < _MANY_ROWS:
+        _accumulate_few(rows, term, gain, shift, weight, total, gram)
+    else:
+        total[:k] += np.einsum("it,t->i", rows, gain * term + shift)
+        gram[:k, :k] += weight * cross(rows, rows)
+
+
+@jit
+def _accumulate_few(
+    rows: Array, term: Array, gain: float, shift: float, weight: float, total: Array, gram: Array
+) -> None:
     k, n = rows.shape
     for start in range(0, n, _BLOCK):
         values = term[start : start + _BLOCK]
@@ -33,7 +47,42 @@ def accumulate(
 
 def cross(left: Array, right: Array) -> Array:
     """``left @ right.T``."""
-    return np.einsum("it,jt->ij", left, right)
+    if min(len(left), len(right)) < _MANY_ROWS:
+        return np.einsum("it,jt->ij", left, right)
+    symmetric = left is right
+    products = np.zeros((len(left) + 3, len(right) + 3))
+    _add_products(np.ascontiguousarray(left), np.ascontiguousarray(right), symmetric, products)
+    products = products[:-3, :-3]
+    return np.tril(products) + np.tril(products, -1).T if symmetric else products
+
+
+@jit
+def _add_products(left: Array, right: Array, lower_only: bool, products: Array) -> None:
+    """Four rows of each at a time, so that a value is loaded once for four products.
+
+    At the edges the last row is repeated, into the three spare rows and columns of `products`.
+    """
+    (k, n), m = left.shape, len(right)
+    for start in range(0, n, _BLOCK):
+        first, count = uint64(start), uint64(min(_BLOCK, n - start))
+        for i in range(0, k, 4):
+            i1, i2, i3 = min(i + 1, k - 1), min(i + 2, k - 1), min(i + 3, k - 1)
+            for j in range(0, i + 1 if lower_only else m, 4):
+                j1, j2, j3 = min(j + 1, m - 1), min(j + 2, m - 1), min(j + 3, m - 1)
+                a = b = c = d = (0.0, 0.0, 0.0, 0.0)
+                for step in range(count):
+                    t = first + step
+                    column = right[j, t], right[j1, t], right[j2, t], right[j3, t]
+                    a, b = _plus(a, left[i, t], column), _plus(b, left[i1, t], column)
+                    c, d = _plus(c, left[i2, t], column), _plus(d, left[i3, t], column)
+                for row, sums in enumerate((a, b, c, d)):
+                    for offset in range(4):
+                        products[i + row, j + offset] += sums[offset]
+
+
+@jit
+def _plus(sums: _Four, x: float, y: _Four) -> _Four:
+    return sums[0] + x * y[0], sums[1] + x * y[1], sums[2] + x * y[2], sums[3] + x * y[3]
 
 
 def mean_square(values: Array) -> float:
