@@ -14,6 +14,8 @@ from .small_algebra import RIDGE, solve_in_place, within
 Conditions = Callable[[Array], Array]
 
 _SLACK = 1e-11
+_MANY_PARAMETERS = 40  # from here `_binding`, which adds one constraint at a time, is slow
+_MOST_EXCHANGES = 30
 
 
 class _Linearised:
@@ -114,6 +116,11 @@ class Region:
 
     def _bounded(self, total: Array, information: Array, rows: Array, slack: Array) -> Array:
         """Maximise ``total @ d - d @ information @ d / 2`` with ``slack + rows @ d >= 0``."""
+        if total.size >= _MANY_PARAMETERS:
+            found = _by_exchange(total, information, rows, slack, self._active)
+            if found is not None:
+                step, self._active = found
+                return step
         step, forces = _on_face(total, information, rows, slack, self._active)
         if (
             min(forces.tolist(), default=0.0) < 0
@@ -148,6 +155,44 @@ def _on_face(
     system[:k, k:] = system[k:, :k].T
     _, _, solution, failed = lapack.dgesv(system, np.concatenate([total, slack[chosen]]))
     return (np.zeros(k), -np.ones(1)) if failed else (solution[:k], solution[k:])
+
+
+def _by_exchange(
+    total: Array, information: Array, rows: Array, slack: Array, active: tuple[int, ...]
+) -> tuple[Array, tuple[int, ...]] | None:
+    """The step and what binds it, by swapping all wrongly placed constraints at once.
+
+    That usually ends in a few rounds, but can cycle; then the answer is None. A parameter on a
+    bound leaves the system, which makes it small when most lags have no weight.
+    """
+    held, is_bound = np.isin(np.arange(len(rows)), active), np.count_nonzero(rows, axis=1) == 1
+    position = np.abs(rows).argmax(axis=1)
+    for _ in range(_MOST_EXCHANGES):
+        bounds, others = np.flatnonzero(held & is_bound), np.flatnonzero(held & ~is_bound)
+        pinned = position[bounds]
+        free = np.setdiff1d(np.arange(total.size), pinned)
+        if not free.size or free.size + pinned.size > total.size:
+            return None
+        step, forces, signs = np.zeros(total.size), np.zeros(len(rows)), rows[bounds, pinned]
+        step[pinned] = -slack[bounds] / signs
+        step[free], pushes = _on_face(
+            (total - information @ step)[free],
+            information[np.ix_(free, free)],
+            rows[np.ix_(others, free)],
+            slack[others] + rows[others] @ step,
+            tuple(range(others.size)),
+        )
+        if not others.size and pushes.size:  # singular
+            return None
+        forces[others] = pushes
+        forces[bounds] = (information @ step - total - forces[others] @ rows[others])[
+            pinned
+        ] / signs
+        wrong = np.where(held, ~(forces >= 0), ~(slack + rows @ step >= -_SLACK))
+        if not wrong.any():
+            return step, tuple(np.flatnonzero(held).tolist())
+        held ^= wrong
+    return None
 
 
 def _binding(total: Array, information: Array, rows: Array, slack: Array) -> tuple[int, ...]:
