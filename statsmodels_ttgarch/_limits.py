@@ -20,6 +20,11 @@ def within_limit(name: str, value: Any, limit: int, minimum: int = 0) -> int:
     return count
 
 
+def read_horizon(horizon: Any) -> int:
+    """A number of steps ahead."""
+    return within_limit("horizon", horizon, MAX_HORIZON, 1)
+
+
 def read_lags(lags: Any) -> list[int]:
     """Distinct lags in rising order, from a list of them or from how many there are."""
     if not hasattr(lags, "__len__") or isinstance(lags, str) or getattr(lags, "ndim", 1) == 0:

@@ -11,7 +11,8 @@ from .._fitting.filtered import Filtered
 from .._input.dates import position_of
 from .._input.messages import warn
 from .._input.numbers import as_frame
-from .._input.options import choose, flag, generator, whole_number
+from .._input.options import choose, flag, generator
+from .._limits import MAX_PATHS, read_horizon, within_limit
 from .._processes.paths import Outlook
 from .._processes.shocks import PooledShocks
 from .._processes.variance.base import Shocks
@@ -25,7 +26,7 @@ _FEWEST_TO_RESAMPLE = 100
 
 def require_paths(origins: int, simulations: int, horizon: int) -> None:
     require_memory(
-        32.0 * origins * whole_number("simulations", simulations, 1) * horizon,
+        32.0 * origins * within_limit("simulations", simulations, MAX_PATHS, 1) * horizon,
         f"Simulating {simulations:,} paths of {horizon:,} steps from {origins:,} origin(s)",
         "Use fewer simulations, a shorter horizon or a later start.",
     )
@@ -92,7 +93,7 @@ def forecast(
         filtered = filtered.at(params)
     if filtered.restart and filtered.forgets:
         filtered = replace(filtered, before=filtered.restart)
-    horizon = whole_number("horizon", horizon, 1)
+    horizon = read_horizon(horizon)
     method = choose("method", method, ("analytic", "simulation", "bootstrap"))
     if rng is not None and method != "simulation":
         raise ValueError("rng supplies the shocks of method='simulation' only.")

@@ -7,6 +7,7 @@ from scipy import stats
 
 from .._fitting.filtered import Filtered
 from .._input.options import whole_number
+from .._limits import read_horizon
 from .._typing import Seed
 from . import drawing
 from .diagnostics import autocorrelations, read_lags, tail_estimate
@@ -176,9 +177,7 @@ def plot_forecast(
     -------
     matplotlib.figure.Figure
     """
-    ahead = Ahead.read(
-        whole_number("horizon", horizon, 1), False, simulations, seed, exog, exog_vol
-    )
+    ahead = Ahead.read(read_horizon(horizon), False, simulations, seed, exog, exog_vol)
     paths = volatility_paths(filtered, method, ahead, suspects)
     past = filtered.volatility[-whole_number("history", history, 1) :]
     ax, steps = drawing.axes(ax), np.arange(1, horizon + 1)

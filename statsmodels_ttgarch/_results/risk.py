@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from .._fitting.filtered import Filtered
-from .._input.options import flag, generator, number_between, whole_number
+from .._input.options import flag, generator, number_between
+from .._limits import read_horizon
 from .._processes.paths import Outlook
 from .._processes.shocks import PooledShocks
 from .._typing import Array, Seed
@@ -126,7 +127,7 @@ class Ahead:
                     "Future regressors need a horizon: pass horizon=1 for the next period."
                 )
             return None
-        require_paths(1, simulations, horizon := whole_number("horizon", horizon, 1))
+        require_paths(1, simulations, horizon := read_horizon(horizon))
         summed = flag("cumulative", cumulative)
         return cls(horizon, summed, simulations, generator(seed), (exog, exog_vol))
 

@@ -13,8 +13,8 @@ from .._estimators.recipe import Recipe, reason
 from .._fitting.filtered import Filtered
 from .._fitting.problem import parameter_names
 from .._input.messages import DataWarning, collecting, warn
-from .._input.options import whole_number
 from .._input.panels import split_panel
+from .._limits import read_horizon
 from .._results.forecast_tables import step_names
 from .._results.results import GARCHResults, filtered_of
 from .._running import run_all
@@ -126,7 +126,7 @@ class ManyResults(Value):
             ``table["mean"]`` and ``table["variance"]`` have a column for each step. A series
             that did not converge has NaN.
         """
-        steps = step_names(whole_number("horizon", horizon, 1))
+        steps = step_names(read_horizon(horizon))
         values = np.full((len(self.status), 2 * horizon), np.nan)
         for row, (name, converged) in enumerate(self.converged.items()):
             if converged:

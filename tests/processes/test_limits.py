@@ -31,6 +31,15 @@ def test_a_model_past_a_limit_is_refused(make, limit):
         make()
 
 
+def test_a_forecast_past_a_limit_is_refused(returns):
+    fit = tt.QMTTL(returns).fit()
+    for call in (fit.forecast, fit.value_at_risk, fit.plot_forecast, fit.predict):
+        with pytest.raises(ValueError, match="horizon is 10,000,000, above the limit of 100,000"):
+            call(horizon=10**7)
+    with pytest.raises(ValueError, match="simulations .* limit of 100,000,000"):
+        fit.forecast(method="simulation", simulations=10**9)
+
+
 @pytest.mark.parametrize(
     ("own", "folder", "files"),
     [
