@@ -9,6 +9,7 @@ from .._fitting.filtered import Filtered
 from .._fitting.suspects import listed
 from .._input.screening import gross_returns
 from .._processes.paths import arma_coefficients
+from .._processes.roots import is_stable, roots_nearly_cancel
 from . import inference
 from .caveats import UNSTABLE
 from .diagnostics import tail_estimate
@@ -132,13 +133,12 @@ def _model_notes(filtered: Filtered) -> Iterator[str]:
         )
     yield from process.vol.doubts(filtered.fit.params[process.vol_slice])
     ar, ma = arma_coefficients(process, filtered.fit.params)
-    ar_roots, ma_roots = np.roots(np.r_[1.0, -ar]), np.roots(np.r_[1.0, ma])
-    if np.abs(np.r_[ar_roots, ma_roots, 0]).max() >= 1:
+    if not (is_stable(ar) and is_stable(-ma)):
         yield (
             "The mean is not stationary or not invertible: it has a root on or inside the "
             "unit circle."
         )
-    if ar.size and ma.size and np.abs(ar_roots[:, None] - ma_roots).min() < 0.05:
+    if roots_nearly_cancel(ar, ma):
         yield (
             "An AR and an MA root nearly cancel, so those terms are weakly identified; try "
             "lower orders."
