@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy import special
 
 # name: (parameters, next variance from the last residual and variance)
 RECURSIONS = {
@@ -53,6 +54,44 @@ def generate(name, z, params=None, cap=math.inf):
         variances.append(h)
         h = step(max(-cap, min(cap, shock)) * h**0.5, h, *(params or default))
     return np.array(y[200:]), np.array(variances[200:])
+
+
+def fractional(omega, phi, d, beta):
+    """The intercept and 1000 weights of 1 - (1 - phi L) (1 - L)^d / (1 - beta L)."""
+    j = np.arange(1001)
+    product = np.convolve(np.convolve(special.binom(d, j) * (-1.0) ** j, [1, -phi]), beta**j)
+    return omega / (1 - beta), -product[1:1001]
+
+
+def hyperbolic(omega, alpha, theta):
+    j = np.arange(1, 23)
+    shape = special.gamma(j + theta) / special.gamma(j + 1)
+    return omega, alpha * shape / shape.sum()
+
+
+def heterogeneous(omega, *alphas):
+    return omega, sum(a / lag * (np.arange(22) < lag) for a, lag in zip(alphas, (1, 5, 22)))
+
+
+# name: (parameters, (intercept, weights, gamma, delta) from them)
+LONG_MEMORY = {
+    "figarch": ([0.06, 0.15, 0.35, 0.4], lambda *p: (*fractional(*p), 0.0, 2.0)),
+    "fiaparch": ([0.06, 0.15, 0.35, 0.4, 0.4, 1.5], lambda *p: (*fractional(*p[:4]), *p[4:])),
+    "harch": ([0.25, 0.1, 0.3, 0.35], lambda *p: (*heterogeneous(*p), 0.0, 2.0)),
+    "midas": ([0.25, 0.75, 0.4], lambda *p: (*hyperbolic(*p), 0.0, 2.0)),
+}
+
+
+def generate_long(name, z, cap=math.inf):
+    """Returns and variances of a weighted sum of past shocks, after a burn-in of 2000."""
+    params, parts = LONG_MEMORY[name]
+    intercept, weights, gamma, delta = parts(*params)
+    past, variances = np.ones(weights.size), []
+    for shock in z.tolist():
+        variances.append((intercept + weights @ past) ** (2 / delta))
+        e = max(-cap, min(cap, shock)) * variances[-1] ** 0.5
+        past[1:], past[0] = past[:-1], (abs(e) - gamma * e) ** delta
+    return (z * np.sqrt(variances))[2000:], np.array(variances[2000:])
 
 
 def garch_filter(y, omega, alpha, beta, backcast=None):

@@ -59,6 +59,10 @@ class Estimator(Versioned, Model):
         vol = read_variance(options.get("vol", "garch"))
         distribution = read_distribution(options.get("dist", "normal"))
         constraints = Constraints(flag("stationary", options.get("stationary", False)))
+        if constraints.stationary and not vol.has_floor:
+            raise ValueError(
+                f"{vol.name} has no intercept, so it cannot be stationary. Use 'garch'."
+            )
         missing = choose("missing", options.get("missing", "warn"), ("warn", "drop", "raise"))
         blocks = {role: options.get(role) for role in ("exog_vol", "instruments")}
         # A `Sample` comes from inside the package, which checks it and reports in its own way.

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from .._criteria.densities import Laplace, LogDeviation, PowerLaw
+from .._criteria.level_rule import unit_variance_scale
 from .._criteria.outliers import suspect_positions
 from .._criteria.tail_index import tail_index
 from .._criteria.terms import Terms
@@ -27,6 +28,7 @@ _COLLAPSED_VARIANCE = 1e-3
 _WILD_MEAN_SQUARE = 3.0
 # A tenth of the usual volatility: calm markets stay above it.
 _LOW_VARIANCE = 0.01
+_LEVEL_MISFIT = 0.1  # in the variance; 5% of a value at risk
 
 
 def concluded(
@@ -84,6 +86,14 @@ def _remarks(method: Method, equations: Equations, terms: Terms, scale: float) -
             f"The level is set by {density.condition}, so h is not the variance: that is "
             f"{scale**2:.3g} times h. level='tail' puts the fit on the variance's scale."
         )
+    if not (vol := equations.filter.process.vol).scales_freely:
+        if method.is_rival:
+            yield f"{vol.name} has no parameter for its scale, so level={method.level_rule!r} is used."
+        if abs((spread := unit_variance_scale(terms.z) ** 2) - 1) > _LEVEL_MISFIT:
+            yield (
+                f"The standardised residuals have a variance of {spread:.3g}, and {vol.name} has "
+                "no parameter to make it 1. Forecasts and parametric risk figures take it as 1."
+            )
     if method.choose_trimming:
         yield f"The trimming was chosen from the data: k2 = {criterion.fractiles.k2}."
     if method.level_rule == "trimmed":

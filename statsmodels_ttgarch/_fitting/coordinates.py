@@ -69,10 +69,8 @@ class Coordinates:
 
     def jacobian(self, theta: Array) -> Array:
         """d params / d theta, exact to rounding by a complex step."""
-        return (
-            np.array([self.to_user(moved).imag for moved in theta + 1e-30j * np.eye(theta.size)]).T
-            * 1e30
-        )
+        moved = [self.to_user(point).imag for point in theta + 1e-30j * np.eye(theta.size)]
+        return np.reshape(moved, (theta.size, theta.size)).T * 1e30
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:

@@ -86,7 +86,7 @@ class Filtered:
     @property
     def starting_state(self) -> Backcast:
         """The backcast that this run began from, whatever rule gave it."""
-        return float(self.run.presample[0]) or "omega"
+        return self.run.start
 
     @property
     def mean(self) -> Array:
@@ -162,10 +162,15 @@ class Filtered:
         """The share of a rise in variance that lasts a period, at these parameters."""
         return self.process.persistence(params, self.law(params), self.typical_variance)
 
+    @property
+    def regressor_mean(self) -> Array:
+        """Of each variance regressor."""
+        return self.run.data.exog_vol.mean(axis=1)
+
     def long_run_variance(self, params: Array) -> float:
         """Where forecasts settle at these parameters, with regressors at their means."""
         process, typical = self.process, self.typical_variance
-        offset = process.split(params)[2] @ self.run.data.exog_vol.mean(axis=1)
+        offset = process.split(params)[2] @ self.regressor_mean
         with np.errstate(over="ignore"):
             settled = process.long_run_variance(params, self.law(params), typical, offset)
         return settled * self.scale**2

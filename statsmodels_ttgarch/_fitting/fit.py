@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._processes.filtering import Backcast, Filter, robust_scale, smoothed_backcast
+from .._processes.filtering import Backcast, Filter, default_backcast
 from .._processes.process import Process
 from .._typing import Array
 from .method import Method
@@ -39,9 +39,9 @@ class Footing:
         if self.backcast is not None:
             return self.backcast
         residuals = problem.data.linear_residuals(problem.process, self.linear_mean)
-        variance = smoothed_backcast(residuals, problem.process.vol.backcast_power, problem.robust)
-        # The sample may open with nothing but zeros.
-        return (variance or robust_scale(residuals) ** 2) / self.first_scale**2
+        return (
+            default_backcast(problem.process.vol, residuals, problem.robust) / self.first_scale**2
+        )
 
     def filter(self, problem: Problem, unit: float = 1.0, before: Backcast | None = None) -> Filter:
         """A new filter over the problem's data divided by `unit`."""

@@ -33,6 +33,8 @@ def read_backcast(backcast: Any, process: Process) -> Backcast | None:
     rule = choose("backcast", backcast, ("smoothed", "sample", "omega"))
     if rule == "omega" and process.vol.logarithmic:
         raise ValueError("backcast='omega' has no meaning for a model of the log variance.")
+    if rule == "omega" and not process.vol.has_floor:
+        raise ValueError(f"{process.vol.name} has no omega to start from. Use another backcast.")
     return None if rule == "smoothed" else rule
 
 

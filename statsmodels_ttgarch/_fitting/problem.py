@@ -12,6 +12,7 @@ from .._input.time_of_day import daily_pattern
 from .._processes.distributions import Distribution
 from .._processes.filtering import Data, least_squares, robust_scale
 from .._processes.process import Process
+from .._processes.variance import FixedVariance
 from .._typing import Array
 
 Restriction = tuple[Array, Array]
@@ -59,6 +60,13 @@ class Problem:
         """The same problem with other data."""
         return replace(self, sample=sample)
 
+    def bare(self) -> "Problem":
+        """The same problem on the observations alone, without an index."""
+        process, vol = self.process, self.process.vol
+        if isinstance(vol, FixedVariance):
+            process = replace(process, vol=FixedVariance(vol.over(self.sample), vol.unit_scale))
+        return replace(self, sample=self.sample.bare(), process=process, reader=Reader())
+
     def under(self, restriction: Restriction | None) -> "Problem":
         """The same problem with this restriction in place of its own."""
         if restriction is self.constraints.restriction:
@@ -77,7 +85,9 @@ class Problem:
     def scaled_data(self, unit: float) -> Data:
         """The arrays to filter, with the returns divided by `unit`."""
         columns = (self.sample.columns(role).values for role in ("exog", "exog_vol"))
-        return Data.of(self.process, self.sample.y, next(columns), next(columns), unit)
+        vol = self.process.vol
+        given = vol.over(self.sample) if isinstance(vol, FixedVariance) else None
+        return Data.of(self.process, self.sample.y, next(columns), next(columns), unit, given)
 
     @cached_property
     def data(self) -> Data:
@@ -129,6 +139,8 @@ class Problem:
         """Refuse data that not even given parameters could be run over."""
         if self.nobs < 1:
             raise ValueError(f"The mean needs more than {self.process.mean.max_lag} observations.")
+        if isinstance(self.process.vol, FixedVariance):
+            self.process.vol.over(self.sample)
         if self.process.k_exog_vol and not self.process.vol.logarithmic:
             block = self.sample.regressors["exog_vol"]
             screening.require_nonnegative(block.values, block.names, self.sample.label)

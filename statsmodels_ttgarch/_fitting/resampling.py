@@ -9,7 +9,7 @@ import numpy as np
 from .._criteria.level_rule import resample_with_tail
 from .._input.messages import warn
 from .._input.options import whole_number
-from .._input.reader import ROLES, Reader
+from .._input.reader import ROLES
 from .._processes.paths import generate
 from .._running import job_seeds, run_all
 from .._typing import Array, Seed
@@ -53,8 +53,7 @@ def resampled_estimates(
         raise ValueError("The bootstrap cannot regenerate your instruments. Fit without them.")
     if problem.process.mean.constant and not fit.method.is_rival:
         z = z - np.clip(z, -15, 15).mean()
-    bare = replace(problem, sample=problem.sample.bare(), reader=Reader())
-    job = partial(_replicate, bare, fit, z, float(filtered.run.presample[0]))
+    job = partial(_replicate, problem.bare(), fit, z, filtered.run.backcasts)
     seeds = job_seeds(seed, whole_number("nrep", nrep, 2))
     draws, converged = map(np.array, zip(*run_all(job, seeds, n_jobs, progress, "bootstrap")))
     if converged.mean() < 0.95:
@@ -66,7 +65,7 @@ def resampled_estimates(
 
 
 def _replicate(
-    problem: Problem, fit: Fit, z: Array, before: float, seed: np.random.SeedSequence
+    problem: Problem, fit: Fit, z: Array, before: Array, seed: np.random.SeedSequence
 ) -> tuple[Array, bool]:
     """Each refit starts from the usual grid, not from these estimates."""
     rng, criterion = np.random.default_rng(seed), fit.method.criterion(z.size)
@@ -77,7 +76,8 @@ def _replicate(
     sample, process = problem.sample, fit.footing.process(problem.process)
     past = sample.y[: process.mean.max_lag]
     exog, exog_vol = (sample.columns(role).values[:, past.size :] for role in ROLES)
-    y = np.append(past, generate(process, fit.params, shocks, before, past, exog, exog_vol)[0])
+    drawn = generate(process, fit.params, shocks, before, past, exog, exog_vol, problem.data.given)
+    y = np.append(past, drawn[0])
     try:
         if np.isfinite(y).all():
             refit = estimate(problem.on(replace(sample, y=y)), fit.method, fit.options)

@@ -10,7 +10,7 @@ from .kernels import filter_kernel, unrolls
 from .loop_slopes import fill_slopes
 from .loops import Sweep, loop_of
 from .process import Process
-from .variance import FixedVariance, VarianceModel
+from .variance import VarianceModel
 
 _NORMAL_MEDIAN_SIZE = 0.6745
 _THINNED = 5000
@@ -64,14 +64,12 @@ class Data:
         unit: float = 1.0,
         given: Array | None = None,
     ) -> "Data":
-        """`given` has a value for each of `y`; by default the model's own are taken in order."""
         first, y = process.mean.max_lag, y / unit
         regressors: Array = np.empty((0, y.size - first))
         if process.k_regressors:
             _require_rows(2 * process.k_regressors, y.size)
             regressors = np.concatenate([process.mean.lag_columns(y), exog[:, first:]])
-        if isinstance(process.vol, FixedVariance):
-            given = (process.vol.variance if given is None else given)[first:] / unit**2
+        given = None if given is None else given[first:] / unit**2
         return cls(y[first:], regressors, np.ascontiguousarray(exog_vol[:, first:]), unit, given)
 
     def head(self, count: int) -> "Data":

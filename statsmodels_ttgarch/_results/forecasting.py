@@ -321,16 +321,11 @@ def news_impact(filtered: Filtered, shocks: Any = None) -> pd.Series:
         Variances, indexed by the residual.
     """
     process, variance, params = filtered.process, filtered.typical_variance, filtered.fit.params
-    vol, (_, p, loadings) = process.vol, process.split(params)
     e = (
         np.linspace(-6, 6, 241) * np.sqrt(variance)
         if shocks is None
         else np.array(shocks, dtype=float, ndmin=1)
     )
-    level = vol.to_level(p, variance)
-    older = sum(
-        vol.expected_carry(p, lag, level, filtered.law(params)) for lag in range(1, vol.order)
-    )
-    steady = vol.intercept(p) + older + loadings @ filtered.run.data.exog_vol.mean(axis=1)
-    following = vol.to_variance(p, steady + process.news(p, e, variance, level)[0])
+    offset = process.split(params)[2] @ filtered.regressor_mean
+    following = process.news_impact(params, e, filtered.law(), variance, offset)
     return pd.Series(following, pd.Index(e, name="residual"), name="variance")

@@ -351,13 +351,13 @@ def derived(filtered: Filtered, alpha: float = 0.05) -> pd.DataFrame:
 
     persistence, spread = filtered.persistence(filtered.fit.params), error(filtered.persistence)
     low, high = persistence - critical * spread, persistence + critical * spread
-    life = half_life(persistence)
+    life = half_life(filtered, persistence)
     variance = np.float64(filtered.long_run_variance(filtered.fit.params))
     life_error = life**2 / (persistence * np.log(2)) * spread if 0 < life < np.inf else np.nan
     variance_error = error(filtered.long_run_variance)
     with np.errstate(all="ignore"):
         ends = variance * np.exp(np.array([-1, 1]) * critical * variance_error / variance)
-    lives = [np.nan if np.isnan(end) else half_life(end) for end in (low, high)]
+    lives = [np.nan if np.isnan(end) else half_life(filtered, end) for end in (low, high)]
     rows = {
         "persistence": [persistence, spread, low, high],
         "half_life": [life, life_error, *lives],
@@ -366,8 +366,10 @@ def derived(filtered: Filtered, alpha: float = 0.05) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, "index", columns=["estimate", "std err", "lower", "upper"])
 
 
-def half_life(persistence: float) -> float:
-    """Periods for a geometric decay to halve."""
+def half_life(filtered: Filtered, persistence: float) -> float:
+    """Periods for a geometric decay to halve; NaN if the model's is not geometric."""
+    if not filtered.process.vol.has_half_life:
+        return math.nan
     if persistence >= 1 - 1e-9:
         return math.inf
     return math.log(0.5) / math.log(persistence) if persistence > 0 else 0.0

@@ -73,4 +73,5 @@ def simulated(
     return simulate_frame(
         filtered.process, problem.distribution, filtered.vector(params), nobs, burn,
         blocks[0], blocks[1], seed, errors, shock_scale=filtered.scale,
+        first_variance=None if filtered.process.vol.has_floor else filtered.typical_variance,
     )  # fmt: skip

@@ -204,8 +204,11 @@ class GARCHResults(Value, LikelihoodModelResults):
 
     @property
     def half_life(self) -> float:
-        """Periods until half of a rise in variance is gone; infinite from a persistence of 1."""
-        return inference.half_life(self._filtered.persistence(self._filtered.fit.params))
+        """Periods until half of a rise in variance is gone; infinite from a persistence of 1.
+
+        It is NaN for FIGARCH, FIAPARCH, HARCH and MIDAS, whose shocks fade at no single rate.
+        """
+        return inference.half_life(self._filtered, self.persistence)
 
     @cached_property
     def long_run_variance(self) -> float:

@@ -125,6 +125,7 @@ def _model_notes(filtered: Filtered) -> Iterator[str]:
     process, constraints = filtered.process, filtered.problem.constraints
     if filtered.persistence(filtered.fit.params) >= 1 - 1e-9 and constraints.restriction is None:
         unconstrained = not constraints.stationary and constraints.budget is None
+        unconstrained &= process.vol.has_floor
         remedy = " stationary=True keeps it below." * unconstrained
         yield f"Persistence is 1 or more, so variance forecasts do not settle.{remedy}"
     if tail_estimate(filtered).upper < 2:

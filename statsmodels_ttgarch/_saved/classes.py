@@ -40,7 +40,8 @@ _HOMES: dict[Any, str] = {
     suspects: "Suspects",
     trimming: "Fractiles Trimming",
     variance: "AGARCH APARCH ARCH EGARCH GARCH GJR NAGARCH QGARCH STGARCH TARCH VGARCH "
-    "ConstantVariance CustomVariance",
+    "ConstantVariance CustomVariance EWMAVariance FIAPARCH FIGARCH FixedVariance HARCH "
+    "MIDASHyperbolic RiskMetrics2006",
 }
 _ARCH_HOMES: dict[Any, str] = {
     arch_base: "ARCHModel",

@@ -19,7 +19,6 @@ from .._input.dates import next_label
 from .._input.future import future_regressors
 from .._input.messages import warn
 from .._input.options import choose, flag, whole_number
-from .._input.reader import Reader
 from .._input.sample import Regressors, Sample
 from .._input.screening import SHORT_SAMPLE, require_enough
 from .._results.risk import read_level
@@ -54,7 +53,7 @@ class _Plan:
 
     def _problem(self, origin: int, ahead: int = 0) -> Problem:
         start = 0 if self.expanding else origin - self.window
-        return self.problem.on(self.problem.sample.part(start, origin + ahead).bare())
+        return self.problem.on(self.problem.sample.part(start, origin + ahead)).bare()
 
     def _forecasts(self, filtered: Filtered, origin: int) -> Array:
         """Mean, volatility, then VaR and ES at each level, for the periods from `origin` on."""
@@ -191,7 +190,7 @@ def rolling_forecast(
         )
 
     extended, next_known = _with_placeholder(sample, {"exog": next_exog, "exog_vol": next_exog_vol})
-    whole, warm = replace(problem, sample=extended, reader=Reader()), flag("warm_start", warm_start)
+    whole, warm = problem.bare().on(extended), flag("warm_start", warm_start)
     whole.require_filterable()
     plan = _Plan(whole, fit_method, recipe.options, window, every, expanding, warm, tails, method)
     origins = range(window, sample.y.size + 1, every)

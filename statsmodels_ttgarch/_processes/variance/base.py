@@ -51,6 +51,8 @@ class VarianceModel(ABC):
     knows_units: ClassVar[bool] = True
     # Whether something besides past shocks and variances, such as omega, holds the variance up.
     has_floor: ClassVar[bool] = True
+    # Whether the persistence is a rate for each period, and not a total over long lags.
+    has_half_life: ClassVar[bool] = True
 
     @property
     @abstractmethod

@@ -1,12 +1,16 @@
 """Variances that are known beforehand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from ..._input.dates import match_rows, time_order
+from ..._input.numbers import split_columns
 from ..._input.options import flag
+from ..._input.sample import Sample
 from ..._typing import Array
 from ..symbolic import Value
 from .base import Bounds, Params, Shocks, VarianceModel
@@ -19,21 +23,28 @@ class FixedVariance(VarianceModel):
     Parameters
     ----------
     variance : array_like
-        One positive value for each row of the returns, in order. Values past the last row serve
-        forecasts and `append`.
+        Positive values. A Series is matched with the returns by its index. An array has one value
+        for each of their rows, oldest first. Values past the last return serve forecasts and
+        `append`.
     unit_scale : bool
         Whether `scale` is 1, and not estimated.
     """
 
     variance: Array
     unit_scale: bool = False
+    index: pd.Index | None = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
-        values = np.array(self.variance, dtype=float)
-        if values.ndim != 1 or not values.size or not (np.isfinite(values) & (values > 0)).all():
+        source = split_columns(self.variance, "variance")
+        columns, index = source.to_floats("variance"), source.index
+        if len(columns) != 1 or not columns.size or not (columns > 0).all():
             raise ValueError("variance must be one column of positive numbers, with none missing.")
+        values = columns[0].copy()
+        if index is not None and (order := time_order(index, values > 0)) is not None:
+            values, index = values[order], index[order]
         values.flags.writeable = False
         object.__setattr__(self, "variance", values)
+        object.__setattr__(self, "index", None if index is None else index.copy())
         object.__setattr__(self, "unit_scale", flag("unit_scale", self.unit_scale))
 
     @cached_property
@@ -41,7 +52,9 @@ class FixedVariance(VarianceModel):
         return self.variance.tobytes(), self.unit_scale
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, FixedVariance) and self._identity == other._identity
+        if not isinstance(other, FixedVariance) or self._identity != other._identity:
+            return False
+        return other.index is None if self.index is None else self.index.equals(other.index)
 
     def __hash__(self) -> int:
         return hash(self._identity)
@@ -65,6 +78,18 @@ class FixedVariance(VarianceModel):
         """What the given variances are multiplied by."""
         return 1.0 if self.unit_scale else p[0]
 
+    def over(self, sample: Sample) -> Array:
+        """The variance of each observation, followed by those of later periods."""
+        positions, index = sample.rows, sample.given_index
+        if not (self.index is None or index is None or self.index.equals(index)):
+            positions = match_rows(self.index, sample.index, "variance")
+        if (lacking := (positions < 0) | (positions >= self.variance.size)).any():
+            raise ValueError(
+                f"FixedVariance has no value for {lacking.sum():,} period(s), the first at "
+                f"{sample.label(int(lacking.argmax()))}. Extend its variance over them."
+            )
+        return np.append(self.variance[positions], self.variance[positions[-1] + 1 :])
+
     @staticmethod
     def covering(given: Array | None, periods: int) -> Array:
         """The first `periods` of the given variances, which must reach that far."""
@@ -72,7 +97,7 @@ class FixedVariance(VarianceModel):
             missing = periods - (0 if given is None else given.size)
             raise ValueError(
                 f"FixedVariance has no value for the last {missing:,} period(s). Extend its "
-                "variance over every return, and every period to forecast or simulate."
+                "variance over every period that is forecast or simulated."
             )
         return given[:periods]
 

@@ -12,6 +12,8 @@ from .base import Params, Shocks, VarianceModel
 class WeightedModel(VarianceModel):
     """``level[t] = intercept + sum over lags of weights[lag] * impact(e at t - lag - 1)``."""
 
+    has_half_life = False
+
     @abstractmethod
     def weights(self, p: Params) -> Array:
         """One for each lag. They are differentiated by a complex step, so `p` may be complex."""
