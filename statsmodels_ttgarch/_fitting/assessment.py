@@ -53,6 +53,11 @@ def concluded(
     failure = _unsolved(solution, concerns) or collapse(run, scale, "stale" in concerns)
     if concerns.keys() - {"intraday"} and not failure:
         failure = _explosion(process.persistence(params, shocks, problem.spread**2))
+    if not solution.converged and equations.is_hopeless(theta):
+        failure = (
+            "The moving average is not invertible: the data cannot determine this many of its "
+            "lags. Lower q, or use an AR or HAR mean."
+        )
     success = (
         "The root lies at a jump of the equations." if solution.at_jump else "The equations hold."
     )

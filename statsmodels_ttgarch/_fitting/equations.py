@@ -10,10 +10,13 @@ from .._criteria.terms import Criterion, Terms
 from .._criteria.trimming import after_largest
 from .._processes.distributions import Density
 from .._processes.filtering import Filter
+from .._processes.roots import is_stable
 from .._solver.search import Point
 from .._typing import Array
 from .instruments import Instruments
 from .sums import accumulate, cross, mean_square
+
+_LONG_MOVING_AVERAGE = 20  # shorter ones often come back, and trying costs little
 
 
 class Weights(NamedTuple):
@@ -55,6 +58,15 @@ class Equations:
     def longest_step(self) -> float:
         """The step, in standard errors, that changes ln h by about 0.7."""
         return 0.7 * math.sqrt(self.filter.nobs * self.weights.scale)
+
+    def is_hopeless(self, theta: Array) -> bool:
+        """Whether a long moving average has turned explosive.
+
+        It then gains by fitting its own start-up errors, without end and from any start.
+        """
+        process = self.filter.process
+        ma = theta[process.k_linear :][: process.mean.ma]
+        return ma.size > _LONG_MOVING_AVERAGE and not is_stable(-ma)
 
     def terms(self, theta: Array) -> Terms:
         """Filter at `theta` and form the terms."""

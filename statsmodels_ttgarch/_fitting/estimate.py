@@ -111,14 +111,14 @@ def _search(
             equations = tuned.equations(problem, run)
             solution = solve(equations, region, inside, options.maxiter, options.tol)
             attempts.append((tuned, equations, solution))
-            if solution.converged:
+            if solution.converged or equations.is_hopeless(solution.theta):
                 break
     if not attempts:
         raise ValueError(_NO_START)
     tuned, equations, solution = min(attempts, key=lambda a: (not a[2].converged, a[2].remaining))
     if len(attempts) > 1:
         equations = replace(equations)  # drops its latest terms, since attempts share one filter
-    if equations.criterion.is_likelihood:
+    if equations.criterion.is_likelihood and not equations.is_hopeless(solution.theta):
         solution = _highest_peak(equations, region, solution, starts, options)
     if tuned.tuning and tuned.instruments and solution.converged:
         squares = equations.terms(solution.theta).scale ** 2

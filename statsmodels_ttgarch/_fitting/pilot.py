@@ -87,6 +87,8 @@ def pilots(run: Filter, region: Region, starts: list[Array]) -> Iterator[Array]:
     solutions: list[Solution] = []
     for theta, point in usable:
         solutions.append(solve(equations, region, theta, _MAXITER, _TOLERANCE, point))
+        if equations.is_hopeless(solutions[-1].theta):
+            break
         # With no weight on news the likelihood has a plateau, which is often not its peak.
         own = solutions[0].theta[run.process.vol_slice]
         if solutions[0].converged and not run.process.vol.unidentified(own):

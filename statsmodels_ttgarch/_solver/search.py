@@ -18,6 +18,7 @@ from .small_algebra import broyden_in_place, inner
 # A root that falls inside a jump is accepted when bracketed this closely.
 _BRACKET = 2e-3
 _BALANCE = 1e-2
+_PATIENCE = 40  # steps
 
 
 class Point(NamedTuple):
@@ -40,6 +41,9 @@ class System(Protocol):
 
     def at(self, theta: Array) -> Point | None:
         """The equations at `theta`, or None where they are undefined."""
+
+    def is_hopeless(self, theta: Array) -> bool:
+        """Whether a search that is still here after many steps should stop."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +84,8 @@ class _Search:
 
     def move(self, here: _Probe, step: Array) -> _Probe | None:
         self.iterations += 1
+        if self.iterations >= _PATIENCE and self.equations.is_hopeless(here.theta):
+            self.maxiter = self.iterations
         return self.probe(self.region.nearest(here.theta + step, here.point.information))
 
     def score(self, here: _Probe, tol: float) -> _Probe:
@@ -174,7 +180,7 @@ def solve(
     if here is None:
         return Solution(start, False, 0, math.inf)
     converged = False
-    while not converged and search.iterations < maxiter:
+    while not converged and search.iterations < search.maxiter:
         here = search.score(here, tol)
         converged = here.size <= tol
         if not converged:
