@@ -17,7 +17,7 @@ from .coordinates import Coordinates
 from .covariance import Sandwich, restricted_inverse, sandwich, uncorrected
 from .equations import Equations
 from .fit import Fit, Footing, Outcome
-from .likelihood import Likelihood
+from .likelihood import MANY_PARAMETERS, Likelihood
 from .method import Method
 from .options import UNCORRECTED, Options
 from .problem import Problem
@@ -65,7 +65,12 @@ def concluded(
     notes = (*concerns.values(), *_remarks(method, equations, terms, scale))
     if method.is_likelihood:
         likelihood = Likelihood(footing.filter(problem), problem.distribution)
-        parts = likelihood.sandwich(coordinates.to_user(theta), options.cov_type)
+        information = None
+        if theta.size > MANY_PARAMETERS and options.cov_type in ("robust", "hessian"):
+            from_user = np.linalg.inv(coordinates.jacobian(theta))
+            information = from_user.T @ sandwich(equations, theta).bread @ from_user
+            notes += ("With this many parameters, the covariance uses the expected Hessian.",)
+        parts = likelihood.sandwich(coordinates.to_user(theta), options.cov_type, information)
         to_user = np.eye(theta.size)
     else:
         parts = (uncorrected if options.cov_type == UNCORRECTED else sandwich)(equations, theta)

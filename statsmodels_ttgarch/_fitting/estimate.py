@@ -16,6 +16,7 @@ from .assessment import concluded
 from .coordinates import FITTED_MARGIN, STATIONARY, Coordinates
 from .equations import Equations, invert_degrees
 from .fit import Fit, Footing
+from .likelihood import MANY_PARAMETERS
 from .method import Method
 from .options import Options
 from .pilot import grid, pilots
@@ -166,7 +167,7 @@ def _highest_peak(
     shape = invert_degrees(
         equations.criterion.density, np.array(equations.criterion.density.starts[-1])
     )
-    for start in starts:
+    for start in [starts[len(starts) // 2]] if best.theta.size > MANY_PARAMETERS else starts:
         theta = start if start.size == best.theta.size else np.concatenate([start, shape])
         inside = region.nearest(theta, np.eye(theta.size))
         if inside is not None:

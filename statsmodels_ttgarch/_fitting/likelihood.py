@@ -11,6 +11,9 @@ from .._typing import Array
 from .covariance import Sandwich
 from .sums import cross
 
+# Past this, a climb from every start and a Hessian by differences would take minutes.
+MANY_PARAMETERS = 100
+
 
 @dataclass(frozen=True)
 class Likelihood:
@@ -43,10 +46,15 @@ class Likelihood:
         scores = self.scores(params)
         return cross(scores, scores)
 
-    def sandwich(self, params: Array, kind: str) -> Sandwich:
-        """The parts of the "robust", "hessian" or "opg" covariance."""
+    def sandwich(self, params: Array, kind: str, information: Array | None = None) -> Sandwich:
+        """The parts of the "robust", "hessian" or "opg" covariance.
+
+        An `information` matrix takes the place of minus the Hessian.
+        """
         outer = self.outer_product(params)
-        bread = -self.hessian(params) if kind in ("robust", "hessian") else outer
+        if kind not in ("robust", "hessian"):
+            return Sandwich(outer, outer)
+        bread = -self.hessian(params) if information is None else information
         return Sandwich(bread, outer if kind == "robust" else bread)
 
     def hessian(self, params: Array) -> Array:
