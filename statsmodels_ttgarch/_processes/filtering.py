@@ -32,6 +32,13 @@ def _thinned(values: Array) -> Array:
     return some if some.max() > some.min() else values
 
 
+def weighted_sum(weights: Array, blocks: Array) -> Array:
+    """Over the first axis of `blocks`."""
+    if not len(blocks):  # einsum would multiply unset memory by 0, which can give NaN
+        return np.zeros(blocks.shape[1:])
+    return np.einsum("k,k...->...", weights, blocks)
+
+
 def median_size(values: Array) -> float:
     """A robust standard deviation about zero, which ignores exact zeros."""
     sizes = np.abs(values[values != 0])
@@ -202,7 +209,7 @@ class Filter:
     def sweep(self, params: Array) -> Sweep:
         """A pass of the looped kernel, which keeps what each period hands on."""
         data, process = self.data, self.process
-        offsets = np.einsum("k,kt->t", process.split(params)[2], data.exog_vol)
+        offsets = weighted_sum(process.split(params)[2], data.exog_vol)
         bound = loop_of(process).bind(params, self._settings, self.backcasts)
         return bound.sweep(data.linear_residuals(process, params), offsets, data.given)
 

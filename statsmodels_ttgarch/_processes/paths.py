@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._typing import Array
-from .filtering import Filter
+from .filtering import Filter, weighted_sum
 from .kernels import simulation_kernel, unrolls
 from .loops import loop_of
 from .process import Process
@@ -50,12 +50,12 @@ class Outlook:
         mean = process.mean
         mean_params, p, loadings = process.split(params)
         slopes = mean_params[process.k_linear - process.k_exog : process.k_linear]
-        drive = np.einsum("k,koh->oh", slopes, exog) + (mean_params[0] if mean.constant else 0.0)
+        drive = weighted_sum(slopes, exog) + (mean_params[0] if mean.constant else 0.0)
         ar, ma = arma_coefficients(process, params)
         for weights, past in ((ar, past_y), (ma, past_errors)):
             for step in range(min(weights.size, drive.shape[1])):
                 drive[:, step] += past[:, : weights.size - step] @ weights[step:]
-        offsets = np.einsum("k,koh->oh", loadings, exog_vol)
+        offsets = weighted_sum(loadings, exog_vol)
         if isinstance(process.vol, FixedVariance):
             known = process.vol.covering(given, sum(drive.shape) - 1)
             offsets = offsets + process.vol.scale(p) * sliding_window_view(known, drive.shape[1])

@@ -15,6 +15,7 @@ import statsmodels_ttgarch as tt
 from statsmodels_ttgarch._processes.kernels import unrolls
 from statsmodels_ttgarch._processes.loops import loop_of
 from statsmodels_ttgarch._processes.mean import Mean, read_mean
+from statsmodels_ttgarch._processes.paths import generate
 from statsmodels_ttgarch._processes.process import Process
 from statsmodels_ttgarch._processes.symbolic import tanh, where
 from statsmodels_ttgarch._processes.variance.base import POSITIVE, UNIT, LaggedModel
@@ -110,6 +111,15 @@ def test_the_formula_at_long_lags_is_the_mean_of_paths(returns, vol):
     )
     paths = fit.forecast(horizon=8, method="simulation", simulations=200_000, seed=0)
     assert_allclose(fit.forecast(horizon=8).variance, paths.variance, rtol=0.004)
+
+
+def test_no_regressors_add_nothing_whatever_lies_in_memory():
+    none = np.lib.stride_tricks.as_strided(np.full(1, np.nan), (0, 4), (0, 0))
+    for vol in (tt.GARCH(), tt.GARCH(3)):
+        process, params = Process(Mean(), vol), np.r_[0.0, vol.starts()[0]]
+        assert np.isfinite(
+            generate(process, params, np.ones(4), 1.0, np.empty(0), none, none)
+        ).all()
 
 
 def test_many_regressors_are_recovered():
