@@ -98,7 +98,7 @@ def _remarks(method: Method, equations: Equations, terms: Terms, scale: float) -
         )
     if not (vol := equations.filter.process.vol).scales_freely:
         if method.is_rival:
-            yield f"{vol.name} has no parameter for its scale, so level={method.level_rule!r} is used."
+            yield f"{vol.name} has no free scale, so level={method.level_rule!r} is used."
         if abs((spread := unit_variance_scale(terms.z) ** 2) - 1) > _LEVEL_MISFIT:
             yield (
                 f"The standardised residuals have a variance of {spread:.3g}, and {vol.name} has "

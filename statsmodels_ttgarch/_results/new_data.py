@@ -13,6 +13,7 @@ from .._input.messages import warn
 from .._input.reader import ROLES
 from .._processes.filtering import robust_scale
 from .._processes.simulation import Errors, future_block, simulate_frame
+from .._processes.variance import FixedVariance
 from .._typing import Seed
 
 _FEWEST_FOR_UNITS = 3
@@ -23,6 +24,12 @@ def extended(problem: Problem, endog: Any, exog: Any, exog_vol: Any, continuing:
     old = problem.sample
     new, reader = problem.reader.read(old, endog, exog, exog_vol, continuing)
     problem = replace(problem, sample=old.followed_by(new) if continuing else new, reader=reader)
+    vol, dropped = problem.process.vol, problem.sample.rows[-1] <= old.rows[-1] + new.rows[-1]
+    if continuing and dropped and isinstance(vol, FixedVariance) and vol.index is None:
+        raise ValueError(
+            "The new data have missing rows, so an array of variances would fall out of step with "
+            "them. Give FixedVariance a Series with the dates."
+        )
     problem.require_filterable()
     # A daily update brings one value, which says nothing alone.
     latest = problem.sample.y[-max(new.y.size, _FEWEST_FOR_UNITS) :]

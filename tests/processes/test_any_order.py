@@ -7,11 +7,14 @@ import arch.univariate as au
 import numpy as np
 import plain
 import pytest
+import statsmodels.api as sm
 from numpy.testing import assert_allclose
 from scipy import special
 from statsmodels.tools.numdiff import approx_fprime
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 import statsmodels_ttgarch as tt
+from statsmodels_ttgarch._fitting.sums import cross
 from statsmodels_ttgarch._processes.kernels import unrolls
 from statsmodels_ttgarch._processes.loops import loop_of
 from statsmodels_ttgarch._processes.mean import Mean, read_mean
@@ -19,6 +22,7 @@ from statsmodels_ttgarch._processes.paths import generate
 from statsmodels_ttgarch._processes.process import Process
 from statsmodels_ttgarch._processes.symbolic import tanh, where
 from statsmodels_ttgarch._processes.variance.base import POSITIVE, UNIT, LaggedModel
+from statsmodels_ttgarch._solver import region
 
 
 @dataclass(frozen=True)
@@ -128,6 +132,35 @@ def test_many_regressors_are_recovered():
     y = x @ slopes + plain.generate("garch", plain.student_t(rng, 5, 3200))[0]
     fit = tt.QMTTL(y, x).fit()
     assert (np.abs(fit.params - np.r_[0, slopes, plain.RECURSIONS["garch"][0]]) < 4 * fit.bse).all()
+
+
+def test_bounds_by_exchange_give_the_same_fit(returns, monkeypatch):
+    quick = tt.QML(returns, vol=tt.GARCH(45, 3, 2)).fit()
+    monkeypatch.setattr(region, "_MANY_PARAMETERS", 1000)
+    assert_allclose(quick.params, tt.QML(returns, vol=tt.GARCH(45, 3, 2)).fit().params, atol=1e-5)
+    assert (quick.params == 0).sum() > 10
+
+
+def test_products_of_many_rows():
+    left, right = np.split(np.random.default_rng(0).standard_normal((55, 1100)), [26])
+    assert_allclose(cross(left, right), left @ right.T, atol=1e-10)
+    assert_allclose(cross(right, right), right @ right.T, atol=1e-10)
+
+
+def test_qml_with_many_parameters_has_the_errors_of_weighted_least_squares():
+    rng = np.random.default_rng(0)
+    x, v = rng.standard_normal((1500, 110)), rng.uniform(1, 4, 1500)
+    y = 50 * rng.standard_normal(1500) * v**0.5
+    fit = tt.QML(y, x, mean="zero", vol=tt.FixedVariance(v)).fit()
+    assert_allclose(fit.bse[:-1], sm.WLS(y, x, 1 / v).fit(cov_type="HC0").bse, rtol=0.01)
+    assert "expected Hessian" in fit.notes[-1]
+
+
+def test_an_overfitted_arma_stops_and_says_why(markets):
+    with pytest.warns(ConvergenceWarning, match="not invertible"):
+        fit = tt.QMTTL(markets["sp500"], mean=tt.ARMA(40, 40)).fit()
+    assert fit.mle_retvals["iterations"] < 100
+    assert tt.QMTTL(markets["sp500"], mean=tt.ARMA(0, 40)).fit().converged
 
 
 def test_a_recursion_that_cannot_be_compiled_runs_in_the_loop_too(returns):

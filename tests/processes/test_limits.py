@@ -65,6 +65,7 @@ def test_a_containers_room_is_its_limit_less_its_usage(tmp_path, monkeypatch, ow
     assert _running.available_memory() == 3e6
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces this limit")
 def test_a_request_past_ulimit_is_refused_by_name():
     script = (

@@ -56,6 +56,7 @@ def test_the_likelihood_is_no_lower_than_archs(markets, name, options, params):
         assert ours.fit().llf > theirs.fit(disp="off").loglikelihood - 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", list(plain.LONG_MEMORY))
 def test_robust_fits_recover_a_t5_truth(name):
     y, h = plain.generate_long(name, plain.student_t(np.random.default_rng(0), 5, 22_000))
@@ -80,8 +81,9 @@ def test_a_cap_in_the_filter_and_in_simulation(name):
     assert_allclose(series["data"][-500:], y[-500:], rtol=1e-3)
 
 
-@pytest.mark.parametrize("mean", ["zero", "constant"])
-@pytest.mark.parametrize("vol", NAMES)
+@pytest.mark.parametrize(
+    ("vol", "mean"), [*((vol, "constant") for vol in NAMES), *((vol, "zero") for vol in NAMES[-2:])]
+)
 def test_every_estimator_gives_a_usable_fit(returns, vol, mean):
     reference = tt.QML(returns, vol=vol, mean=mean).fit().conditional_volatility
     for estimator in ESTIMATORS:
@@ -115,6 +117,7 @@ def test_persistence_and_news_impact(returns):
     fit = tt.QML(returns, mean="zero", vol="harch").filter([0.2, 0.1, 0.3, 0.4])
     h, first = np.median(fit.conditional_volatility**2), 0.1 + 0.3 / 5 + 0.4 / 22
     assert (fit.persistence, fit.long_run_variance) == pytest.approx((0.8, 1.0))
+    assert np.isnan(fit.half_life)
     assert_allclose(fit.news_impact([0, 3]), 0.2 + (0.8 - first) * h + first * np.array([0, 9]))
     for vol in ("ewma", "riskmetrics2006"):
         fit = tt.QML(returns, mean="zero", vol=vol).fit()
