@@ -25,7 +25,11 @@ def tune(method: Method, run: Filter) -> tuple[Method, Array]:
     """The method tuned to the residuals of the latest run, and a start for the shape."""
     criterion = method.criterion(run.nobs)
     if criterion.level_rule == "tail":
-        criterion = replace(criterion, suspects=suspect_positions(run.z).size)
+        count = suspect_positions(run.z).size
+        criterion = replace(criterion, suspects=count)
+        by_rule = method.trimming is None or method.trimming.k2 is None
+        if run.process.cap is not None and by_rule:
+            criterion = replace(criterion, fractiles=_with_room(criterion.fractiles, count, run.nobs))
     lagged = lagged_positions(run, criterion)
     z, shape = _at_level(criterion, run.z, lagged)
     if method.choose_trimming:
@@ -35,6 +39,14 @@ def tune(method: Method, run: Filter) -> tuple[Method, Array]:
     weights = _weights_for(Terms(criterion, z, shape, lagged), run.process.k_mean > 0)
     tuning = Tuning(criterion.fractiles, criterion.widening, weights, suspects=criterion.suspects)
     return replace(method, tuning=tuning), shape
+
+
+def _with_room(counts: Fractiles, suspects: int, nobs: int) -> Fractiles:
+    """The fractiles, grown by the suspects if those would use up the trimming."""
+    if suspects < max(counts.k_level, 2):
+        return counts
+    more = min(suspects, nobs // 8)
+    return Fractiles(counts.k1, *(count and count + more for count in counts[1:]))
 
 
 def _at_level(criterion: Criterion, z: Array, lagged: Sequence[int]) -> tuple[Array, Array]:

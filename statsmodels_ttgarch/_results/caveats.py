@@ -50,24 +50,20 @@ def warn_of_suspects(
     shocks = filtered.suspect_shocks.named if pooled else ()
     if not (named := tuple(dict.fromkeys(shocks + filtered.suspects.named))):
         return
-    if capped and shocks:
-        warn(
-            f"Left out of the shocks, as likely errors in the data: {listed(shocks)}. If they are "
-            "real, pass suspects='keep'; suspects='drop' silences this."
-        )
-        if len(named) == len(shocks):
-            return
-        named = named[len(shocks) :]
     with np.errstate(all="ignore"):
         ratios = np.abs(figure(filtered, drop) / figure(filtered.without_suspects, True))
         ratio = ratios.flat[np.nan_to_num(np.abs(np.log(ratios))).argmax()]
-    if not 1 / _TOLERATED_EFFECT < ratio < _TOLERATED_EFFECT:
-        remedy = "correct them" if capped else "correct them, or fit with cap=5"
-        warn(
-            f"Likely errors in the data change this figure by up to {ratio - 1:+.0%}: "
-            f"{listed(named)}. If they are errors, {remedy}; if they are real, pass "
-            "suspects='keep'."
-        )
+    moved = not 1 / _TOLERATED_EFFECT < ratio < _TOLERATED_EFFECT
+    if left_out := capped and bool(shocks):
+        named = shocks + named[len(shocks) :] * moved
+    elif not moved:
+        return
+    said = f"Likely errors in the data: {listed(named)}."
+    said += " They were left out of the shocks." * left_out
+    if moved:
+        said += f" They{' still' * left_out} change this figure by up to {ratio - 1:+.0%}: correct "
+        said += "them." if capped else "them, or fit with cap=5."
+    warn(f"{said} If they are real, pass suspects='keep'" + ("; 'drop' silences this." if capped else "."))
 
 
 def warn_if_blown_up(filtered: Filtered, shocks: Shocks, variance: Array) -> None:

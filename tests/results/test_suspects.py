@@ -46,7 +46,7 @@ def test_suspects_of_an_array_with_gaps_and_lags(returns):
 @pytest.mark.parametrize("figure", FIGURES.values(), ids=FIGURES)
 def test_under_a_cap_they_stay_out_and_are_named(returns, figure):
     clean, fit = (tt.QMTTL(y, cap=5).fit() for y in (returns, ticked(returns)))
-    with pytest.warns(tt.DataWarning, match=f"Left out.*{dates(returns)}") as caught:
+    with pytest.warns(tt.DataWarning, match=f"{dates(returns)}.*left out") as caught:
         assert_allclose(found := figure(fit), figure(clean), rtol=0.12)
     assert [warning.filename for warning in caught] == [__file__]
     assert np.array_equal(figure(fit, suspects="drop"), found)
@@ -100,3 +100,16 @@ def test_daily_updates_in_decimals_are_noticed_by_the_third(returns):
 def test_a_wrong_choice_is_refused(returns):
     with pytest.raises(ValueError, match="'keep', 'drop'"):
         tt.QMTTL(returns).fit().value_at_risk(suspects=True)
+
+
+@pytest.mark.parametrize("count", [4, 12, 40])
+@pytest.mark.parametrize("options", [{}, {"dist": "t"}, {"mean": "ar", "vol": "gjr"}])
+def test_more_errors_than_are_trimmed(returns, count, options):
+    y, days = returns.iloc[-1000:], np.linspace(20, 920, count).astype(int)
+    clean, fit = (tt.QMTTL(series, cap=5, **options).fit() for series in (y, ticked(y, days)))
+    assert set(y.index[days]) <= set(fit.suspects.index)
+    with pytest.warns(tt.DataWarning, match="left out") as caught:
+        found = fit.value_at_risk(horizon=10)
+    # Each still raises the variance as far as the cap lets it, which a great many make felt.
+    close = np.allclose(found, clean.value_at_risk(horizon=10), rtol=0.25)
+    assert close if count == 4 else "still change this figure" in str(caught[0].message)
