@@ -29,7 +29,9 @@ def tune(method: Method, run: Filter) -> tuple[Method, Array]:
         criterion = replace(criterion, suspects=count)
         by_rule = method.trimming is None or method.trimming.k2 is None
         if run.process.cap is not None and by_rule:
-            criterion = replace(criterion, fractiles=_with_room(criterion.fractiles, count, run.nobs))
+            criterion = replace(
+                criterion, fractiles=_with_room(criterion.fractiles, count, run.nobs)
+            )
     lagged = lagged_positions(run, criterion)
     z, shape = _at_level(criterion, run.z, lagged)
     if method.choose_trimming:

@@ -63,7 +63,10 @@ def warn_of_suspects(
     if moved:
         said += f" They{' still' * left_out} change this figure by up to {ratio - 1:+.0%}: correct "
         said += "them." if capped else "them, or fit with cap=5."
-    warn(f"{said} If they are real, pass suspects='keep'" + ("; 'drop' silences this." if capped else "."))
+    warn(
+        f"{said} If they are real, pass suspects='keep'"
+        + ("; 'drop' silences this." if capped else ".")
+    )
 
 
 def warn_if_blown_up(filtered: Filtered, shocks: Shocks, variance: Array) -> None:

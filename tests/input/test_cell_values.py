@@ -68,8 +68,9 @@ def test_codes_are_seen_on_every_path(frame):
         lambda: tt.QMTTL(frame["mkt"], coded),
         lambda: tt.fit_many({"coded": coded}, cap=5),
     ):
-        with pytest.warns(tt.DataWarning, match="-99.99 at 2018-12-31"):
+        with pytest.warns(tt.DataWarning) as caught:
             call()
+        assert "-99.99 at 2018-12-31" in str(caught[0].message)
 
 
 def test_basis_points_are_not_codes(returns):
