@@ -3,9 +3,6 @@
 from typing import Any
 
 from .. import _estimators
-from .._arch import base as arch_base
-from .._arch import distributions as arch_laws
-from .._arch import models, results, volatility
 from .._criteria import densities, trimming
 from .._estimators.base import Blueprint
 from .._fitting import equations, filtered, fit, method, options, problem, suspects
@@ -14,6 +11,7 @@ from .._processes import distributions, mean, paths, process, variance
 from .._results import bootstrap, forecast_tables, sensitivity
 from .._results.results import GARCHResults
 from .._workflows import backtest, monte_carlo, panel
+from .arch_classes import ARCH_HOMES
 
 _HOMES: dict[Any, str] = {
     _estimators: "QMTTL MNWM QML LogLAD WLQML PQML",
@@ -43,17 +41,10 @@ _HOMES: dict[Any, str] = {
     "ConstantVariance CustomVariance EWMAVariance FIAPARCH FIGARCH FixedVariance HARCH "
     "MIDASHyperbolic RiskMetrics2006",
 }
-_ARCH_HOMES: dict[Any, str] = {
-    arch_base: "ARCHModel",
-    arch_laws: "Distribution Normal StudentsT SkewStudent GeneralizedError",
-    models: "ZeroMean ConstantMean HARX ARX LS ARCHInMean MAMean",
-    results: "ARCHModelFixedResult ARCHModelResult",
-    volatility: "APARCH",
-}
 
 BY_KEY: dict[str, Any] = {
     prefix + name: getattr(home, name)
-    for prefix, homes in (("", _HOMES), ("arch.", _ARCH_HOMES))
+    for prefix, homes in (("", _HOMES), ("arch.", ARCH_HOMES))
     for home, names in homes.items()
     for name in names.split()
 } | {"Blueprint": Blueprint, "GARCHResults": GARCHResults}
