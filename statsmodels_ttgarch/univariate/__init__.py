@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from ._arch import volatility as _volatility
-from ._arch.distributions import (
+from .._arch import volatility as _volatility
+from .._arch.distributions import (
     Distribution,
     GeneralizedError,
     Normal,
     SkewStudent,
     StudentsT,
 )
-from ._arch.models import (
+from .._arch.models import (
     ARX,
     HARX,
     LS,
@@ -20,9 +20,9 @@ from ._arch.models import (
     ZeroMean,
     arch_model,
 )
-from ._arch.volatility import APARCH
-from ._processes.variance import ARCH, EGARCH, GARCH, ConstantVariance
-from ._processes.variance import NAGARCH as NGARCH
+from .._arch.volatility import APARCH
+from .._processes.variance import ARCH, EGARCH, GARCH, ConstantVariance
+from .._processes.variance import NAGARCH as NGARCH
 
 __all__ = [
     "APARCH",
