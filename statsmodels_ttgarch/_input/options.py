@@ -1,15 +1,25 @@
 """Checks on options, with errors that say what is accepted."""
 
+import contextlib
 import difflib
 import math
 import numbers
-from collections.abc import Collection, Iterable, Mapping, Sequence
+import reprlib
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._typing import Array, Seed
+
+
+class WrongType(TypeError, ValueError):
+    """An argument of the wrong kind. Programs catch this as either error."""
+
+
+def _refusal(right_kind: bool, message: str) -> ValueError:
+    return ValueError(message) if right_kind else WrongType(message)
 
 
 def _suggestion(word: str, choices: Iterable[str]) -> str:
@@ -22,9 +32,10 @@ def choose(name: str, value: Any, choices: Collection[str]) -> str:
     word = value.strip().lower() if isinstance(value, str) else None
     if word is not None and word in choices:
         return word
-    raise ValueError(
+    raise _refusal(
+        word is not None,
         f"Unknown {name}={value!r}.{_suggestion(word or '', choices)} "
-        f"Choose from {', '.join(map(repr, choices))}."
+        f"Choose from {', '.join(map(repr, choices))}.",
     )
 
 
@@ -40,29 +51,49 @@ def refuse_unknown(owner: str, given: Iterable[str], known: Collection[str]) -> 
 
 def whole_number(name: str, value: Any, minimum: int = 0) -> int:
     """`value` as an int of at least `minimum`."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < minimum:
-        raise ValueError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+    whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if not whole or int(value) < minimum:
+        raise _refusal(
+            whole, f"{name} must be a whole number of at least {minimum}, not {value!r}."
+        )
     return int(value)
 
 
 def number_between(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """`value` as a float strictly between the limits."""
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, numbers.Real)
-        or not low < float(value) < high
-    ):
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (real and low < float(value) < high):
         limits = [f"above {low:g}"] * (low > -math.inf) + [f"below {high:g}"] * (high < math.inf)
         wanted = f"a finite number {' and '.join(limits)}".strip()
-        raise ValueError(f"{name} must be {wanted}, not {value!r}.")
+        raise _refusal(real, f"{name} must be {wanted}, not {value!r}.")
     return float(value)
 
 
 def flag(name: str, value: Any) -> bool:
     """`value` as a bool. Text is refused, since "False" is true."""
-    if isinstance(value, bool | np.bool_ | int) and value in (0, 1):
+    whole = isinstance(value, np.bool_ | numbers.Integral)
+    if whole and value in (0, 1):
         return bool(value)
-    raise ValueError(f"{name} must be True or False, not {value!r}.")
+    raise _refusal(whole, f"{name} must be True or False, not {value!r}.")
+
+
+def real_array(name: str, values: Any) -> Array:
+    """`values` as a new float array. None and complex numbers are refused, not converted."""
+    try:
+        given = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"The rows of {name} differ in length. Pass a regular array.") from None
+    if values is not None and given.dtype.kind not in "cmM":
+        with contextlib.suppress(TypeError, ValueError):
+            return given.astype(float)
+    raise WrongType(f"{name} must hold real numbers, not {reprlib.repr(values)}.")
+
+
+def function(name: str, value: Any) -> Callable[..., Any]:
+    """`value`, if it can be called."""
+    if not callable(value):
+        raise WrongType(f"{name} must be a function, not {reprlib.repr(value)}.")
+    return value
 
 
 def generator(seed: Seed) -> np.random.Generator:
@@ -80,7 +111,7 @@ def parameter_vector(name: str, values: Any, names: Sequence[str]) -> Array:
         if set(values) != set(names):
             raise ValueError(f"{name} names {list(values)}, but the model has {list(names)}.")
         values = [values[key] for key in names]
-    vector = np.array(values, dtype=float)
+    vector = real_array(name, values)
     if vector.shape != (len(names),):
         raise ValueError(
             f"{name} has {vector.size} values, but the model has {len(names)} parameters: "
