@@ -53,7 +53,10 @@ class Versioned:
         return assembled(type(self), vars(self))
 
     def __deepcopy__(self: Self, memo: dict[int, Any]) -> Self:
-        return assembled(type(self), copy.deepcopy(lasting(self), memo))
+        # Known to the memo first, since a method set on the instance refers back to it.
+        memo[id(self)] = clone = object.__new__(type(self))
+        vars(clone).update(copy.deepcopy(lasting(self), memo))
+        return clone
 
 
 class Value(Versioned):
