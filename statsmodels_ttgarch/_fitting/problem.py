@@ -46,6 +46,7 @@ class Problem:
     """A sample, the process and distribution said to generate it, and the constraints.
 
     With `robust`, wild values are clipped in the first look at the data and in the backcast.
+    With `takes_short`, one observation for each parameter is enough.
     """
 
     sample: Sample
@@ -55,6 +56,7 @@ class Problem:
     constraints: Constraints = field(default_factory=Constraints)
     reader: Reader = field(default_factory=Reader)
     robust: bool = True
+    takes_short: bool = False
 
     def on(self, sample: Sample) -> "Problem":
         """The same problem with other data."""
@@ -114,7 +116,8 @@ class Problem:
     def concerns(self) -> dict[str, str]:
         """Reasons to doubt a fit, by kind. A sample that cannot be fitted at all is refused."""
         sample, process = self.sample, self.process
-        screening.require_enough(self.nobs, len(self.names))
+        if not (self.takes_short and self.nobs >= len(self.names)):
+            screening.require_enough(self.nobs, len(self.names))
         screening.require_variation(sample.y)
         if process.k_regressors:
             screening.require_independent(self.data.design(process), self.names, "regressors")
