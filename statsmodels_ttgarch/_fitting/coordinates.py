@@ -12,6 +12,7 @@ from .._solver.region import Region
 from .._typing import Array
 from .equations import invert_degrees
 from .fit import Footing
+from .limits import Limits
 from .problem import Constraints, Problem
 
 STATIONARY = "persistence < 1"
@@ -73,7 +74,23 @@ class Coordinates:
         return np.reshape(moved, (theta.size, theta.size)).T * 1e30
 
     @cached_property
+    def _limits(self) -> Limits | None:
+        if self.constraints.limits is None:
+            return None
+        example = self.example()
+
+        def to_theta(position: int, value: float) -> float:
+            params = self.to_user(example)
+            params[position] = value
+            return float(self.from_user(params)[position])
+
+        return self.constraints.limits.placed(self._own_bounds(), self.jacobian(example), to_theta)
+
+    @cached_property
     def bounds(self) -> tuple[Array, Array]:
+        return (self._limits.lower, self._limits.upper) if self._limits else self._own_bounds()
+
+    def _own_bounds(self) -> tuple[Array, Array]:
         lower, upper = self.process.bounds()
         if not self.density.names:
             return lower, upper
@@ -86,6 +103,8 @@ class Coordinates:
         own = theta[process.vol_slice]
         p = own.tolist() + process.settings(self.unit)
         slack = process.vol.conditions(p)
+        if limits := self._limits:
+            slack = ({} if limits.replace_conditions else slack) | limits.slack(self.to_user(theta))
         if self.forgetting:
             slack |= process.vol.forgetting(p, self.forgetting)
         budget = self.constraints.budget

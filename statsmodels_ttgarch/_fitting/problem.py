@@ -14,6 +14,7 @@ from .._processes.filtering import Data, least_squares, robust_scale
 from .._processes.process import Process
 from .._processes.variance import FixedVariance
 from .._typing import Array
+from .limits import Limits
 
 Restriction = tuple[Array, Array]
 
@@ -29,6 +30,7 @@ class Constraints:
     stationary: bool = False
     budget: Array | None = None
     restriction: Restriction | None = None
+    limits: Limits | None = None
 
     @cached_property
     def fixed(self) -> dict[int, float]:

@@ -5,7 +5,7 @@ from typing import Any
 from .. import _estimators
 from .._criteria import densities, trimming
 from .._estimators.base import Blueprint
-from .._fitting import equations, filtered, fit, method, options, problem, suspects
+from .._fitting import equations, filtered, fit, limits, method, options, problem, suspects
 from .._input import formula, reader, sample
 from .._processes import distributions, mean, paths, process, variance
 from .._results import bootstrap, forecast_tables, sensitivity
@@ -24,6 +24,7 @@ _HOMES: dict[Any, str] = {
     fit: "Fit Footing Outcome",
     forecast_tables: "Forecast Layout Simulations",
     formula: "Formula",
+    limits: "Limits",
     mean: "Mean",
     method: "Method Tuning",
     monte_carlo: "MonteCarlo",
