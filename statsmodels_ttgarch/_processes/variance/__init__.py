@@ -74,4 +74,6 @@ def read_variance(vol: Any) -> VarianceModel:
     """A variance model from its name or itself."""
     if isinstance(vol, type):
         raise TypeError(f"vol needs an instance: write {vol.__name__}().")
-    return vol if isinstance(vol, VarianceModel) else BY_NAME[choose("vol", vol, BY_NAME)]()
+    if isinstance(vol, VarianceModel):
+        return vol.unwrapped()
+    return BY_NAME[choose("vol", vol, BY_NAME)]()

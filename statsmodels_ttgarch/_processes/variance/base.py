@@ -219,6 +219,10 @@ class VarianceModel(ABC):
         """Python functions that the recursion calls. With any, it cannot be compiled."""
         return {}
 
+    def unwrapped(self) -> "VarianceModel":
+        """The model to fit: this one, unless it is another interface's face on a model."""
+        return self
+
     def __str__(self) -> str:
         return self.name
 
