@@ -1,20 +1,14 @@
 """Refitting through time, to forecast out of sample."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
-from .._estimators.recipe import Recipe, reason
-from .._fitting.estimate import estimate
-from .._fitting.filtered import Filtered
-from .._fitting.fit import Fit
-from .._fitting.method import Method
-from .._fitting.options import Options
-from .._fitting.problem import Problem
+from .._estimators.recipe import Recipe
 from .._input.dates import next_label
 from .._input.future import future_regressors
 from .._input.messages import warn
@@ -22,72 +16,13 @@ from .._input.options import choose, flag, whole_number
 from .._input.sample import Regressors, Sample
 from .._input.screening import SHORT_SAMPLE, require_enough
 from .._results.risk import read_level
-from .._results.shock_laws import METHODS, shock_law
+from .._results.shock_laws import METHODS
 from .._running import run_all
-from .._typing import Array
 from .backtest import Backtest, risk_column
+from .refits import Plan
 
 # Warm starts run in chains of a fixed length, so that no result depends on the workers.
 _CHAIN = 10
-
-
-class _Refit(NamedTuple):
-    fit: Fit | None
-    reason: str
-    forecasts: Array | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class _Plan:
-    """The problem's sample ends with a placeholder for the period after the data."""
-
-    problem: Problem
-    method: Method
-    options: Options
-    window: int
-    every: int
-    expanding: bool
-    warm: bool
-    levels: tuple[float, ...]
-    risk_method: str
-
-    def _problem(self, origin: int, ahead: int = 0) -> Problem:
-        start = 0 if self.expanding else origin - self.window
-        return self.problem.on(self.problem.sample.part(start, origin + ahead)).bare()
-
-    def _forecasts(self, filtered: Filtered, origin: int) -> Array:
-        """Mean, volatility, then VaR and ES at each level, for the periods from `origin` on."""
-        longer = filtered.continued(self._problem(origin, self.every)).checked()
-        law, new = shock_law(filtered, self.risk_method), slice(filtered.problem.nobs, None)
-        mean, sd = longer.mean[new], np.sqrt(longer.run.variance[new])
-        losses = [-mean - shock * sd for level in self.levels for shock in law.lower_tail(level)]
-        return np.column_stack([mean, longer.volatility[new], *losses])
-
-    def chain(self, origins: Sequence[int]) -> list[_Refit]:
-        refits, start = [], None
-        for origin in origins:
-            try:
-                problem = self._problem(origin)
-                fit = estimate(problem, self.method, self.options, start)
-                if start is not None and (fit.reason or fit.outcome.unidentified):
-                    fit = estimate(problem, self.method, self.options)
-                forecasts = None if fit.reason else self._forecasts(Filtered(problem, fit), origin)
-                refits.append(_Refit(fit, fit.reason, forecasts))
-                sound = not (fit.reason or fit.outcome.unidentified)
-                start = fit.params if self.warm and sound else None
-            except ValueError as error:
-                refits.append(_Refit(None, reason(error)))
-        return refits
-
-    def with_old_parameters(self, fit: Fit | None, origin: int) -> Array | None:
-        if fit is None:
-            return None
-        problem = self._problem(origin)
-        footing = replace(fit.footing, linear_mean=problem.linear_mean)
-        try:
-            return self._forecasts(Filtered(problem, replace(fit, footing=footing)), origin)
-        except ValueError:
-            return None
 
 
 def _with_placeholder(sample: Sample, upcoming: dict[str, Any]) -> tuple[Sample, bool]:
@@ -192,7 +127,7 @@ def rolling_forecast(
     extended, next_known = _with_placeholder(sample, {"exog": next_exog, "exog_vol": next_exog_vol})
     whole, warm = problem.bare().on(extended), flag("warm_start", warm_start)
     whole.require_filterable()
-    plan = _Plan(whole, fit_method, recipe.options, window, every, expanding, warm, tails, method)
+    plan = Plan(whole, fit_method, recipe.options, window, every, expanding, warm, tails, method)
     origins = range(window, sample.y.size + 1, every)
     chains = [origins[i : i + _CHAIN] for i in range(0, len(origins), _CHAIN)]
     refits = [
