@@ -1,6 +1,7 @@
 """What makes an object a value: it hands out copies, and pickles as versioned state."""
 
 import copy
+from dataclasses import MISSING
 from functools import cached_property, singledispatch
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -26,8 +27,17 @@ def upgraded(value: Any, attributes: dict[str, Any]) -> dict[str, Any]:
 def assembled(cls: type[Self], attributes: dict[str, Any]) -> Self:
     """An instance with these attributes, made without its constructor."""
     instance = object.__new__(cls)
-    vars(instance).update(attributes)
+    vars(instance).update(_with_defaults(cls, attributes))
     return instance
+
+
+def _with_defaults(cls: type, attributes: dict[str, Any]) -> dict[str, Any]:
+    """Fill in fields that are newer than a saved instance. Plain defaults are on the class."""
+    return {
+        name: field.default_factory()
+        for name, field in getattr(cls, "__dataclass_fields__", {}).items()
+        if name not in attributes and field.default_factory is not MISSING
+    } | attributes
 
 
 def lasting(instance: Any) -> dict[str, Any]:
@@ -47,7 +57,7 @@ class Versioned:
         return reduced(self)
 
     def __setstate__(self, attributes: dict[str, Any]) -> None:
-        vars(self).update(upgraded(self, attributes))
+        vars(self).update(_with_defaults(type(self), upgraded(self, attributes)))
 
     def __copy__(self: Self) -> Self:
         return assembled(type(self), vars(self))
