@@ -12,9 +12,11 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 from .._estimators.recipe import Recipe, reason
 from .._fitting.filtered import Filtered
 from .._fitting.problem import parameter_names
+from .._fitting.suspects import listed
 from .._input.messages import DataWarning, collecting, warn
 from .._input.panels import split_panel
 from .._limits import read_horizon
+from .._results.caveats import UNSTABLE
 from .._results.forecast_tables import step_names
 from .._results.results import GARCHResults, filtered_of
 from .._running import run_all
@@ -25,6 +27,7 @@ class _Attempt(NamedTuple):
     results: GARCHResults | None
     reason: str
     warnings: str
+    suspects: str = ""
 
 
 def _fit_one(recipe: Recipe, series: Any) -> _Attempt:
@@ -33,9 +36,12 @@ def _fit_one(recipe: Recipe, series: Any) -> _Attempt:
             blueprint, filtered = recipe.fit(series)
         except Exception as error:  # one bad series must cost the others nothing
             return _Attempt(None, reason(error), " ".join(messages))
+    if filtered.fit.outcome.converged and not filtered.forgets:
+        messages.append(UNSTABLE)
+    said = " ".join(messages), ", ".join(filtered.suspects.named)
     # A market's worth of cached arrays is not worth keeping.
     lean = Filtered(replace(filtered.problem), filtered.fit)
-    return _Attempt(GARCHResults(blueprint, lean), filtered.fit.reason, " ".join(messages))
+    return _Attempt(GARCHResults(blueprint, lean), filtered.fit.reason, *said)
 
 
 def _by_shared_names(results: GARCHResults | None, errors: bool) -> dict[str, float]:
@@ -76,7 +82,8 @@ class ManyResults(Value):
         Estimates and standard errors; NaN for a series that could not be fitted. Lags of the
         series itself are named "y[1]" and so on.
     status : pandas.DataFrame
-        "converged", "nobs", the "reason" for a failure, and any "warnings" about the data.
+        "converged", "nobs", the "reason" for a failure, any "warnings" about the data, and the
+        "suspects": returns that look like errors, by date.
     fits : mapping
         The results of each series that has them.
     """
@@ -86,8 +93,9 @@ class ManyResults(Value):
             pd.DataFrame([_by_shared_names(a.results, errors) for a in attempts], index)
             for errors in (False, True)
         )
-        rows = [(not why, fit.nobs if fit else 0, why, said) for fit, why, said in attempts]
-        self.status = pd.DataFrame(rows, index, ["converged", "nobs", "reason", "warnings"])
+        rows = [(not why, fit.nobs if fit else 0, why, *said) for fit, why, *said in attempts]
+        columns = ["converged", "nobs", "reason", "warnings", "suspects"]
+        self.status = pd.DataFrame(rows, index, columns)
         self.fits: Mapping[Any, GARCHResults] = Fits(
             {name: a.results for name, a in zip(index, attempts) if a.results},
             {name: a.reason for name, a in zip(index, attempts) if not a.results},
@@ -118,7 +126,8 @@ class ManyResults(Value):
         horizon : int
             The number of steps ahead.
         **options
-            `method`, `simulations`, `seed`, `exog` and `exog_vol`, as for one fit's `forecast`.
+            `method`, `simulations`, `seed`, `suspects`, `exog` and `exog_vol`, as for one fit's
+            `forecast`.
 
         Returns
         -------
@@ -128,12 +137,18 @@ class ManyResults(Value):
         """
         steps = step_names(read_horizon(horizon))
         values = np.full((len(self.status), 2 * horizon), np.nan)
+        warned: dict[Any, str] = {}
         for row, (name, converged) in enumerate(self.converged.items()):
             if converged:
-                forecast = self.fits[name].forecast(horizon=horizon, **options)
+                with collecting() as messages:
+                    forecast = self.fits[name].forecast(horizon=horizon, **options)
+                warned |= {name: " ".join(messages)} if messages else {}
                 values[row] = np.concatenate(
                     [forecast.mean.to_numpy()[-1], forecast.variance.to_numpy()[-1]]
                 )
+        if warned:
+            first, names = next(iter(warned)), listed(tuple(map(repr, warned)))
+            warn(f"The forecasts of {names} drew warnings. For {first!r}: {warned[first]}")
         return pd.DataFrame(
             values, self.status.index, pd.MultiIndex.from_product([["mean", "variance"], steps])
         )
