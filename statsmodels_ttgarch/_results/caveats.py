@@ -17,7 +17,7 @@ UNSTABLE = (
     "The filter does not forget its start: a small error in the variance grows as it runs, so "
     "forecasts and new data can give absurd figures. Use vol='gjr', or a robust fit of EGARCH."
 )
-_TOLERATED_EFFECT = 1.2
+TOLERATED_EFFECT = 1.2
 # How far compounding may multiply the variance before a figure counts as blown up.
 _TOLERATED_GROWTH = 2.0
 
@@ -53,7 +53,7 @@ def warn_of_suspects(
     with np.errstate(all="ignore"):
         ratios = np.abs(figure(filtered, drop) / figure(filtered.without_suspects, True))
         ratio = ratios.flat[np.nan_to_num(np.abs(np.log(ratios))).argmax()]
-    moved = not 1 / _TOLERATED_EFFECT < ratio < _TOLERATED_EFFECT
+    moved = not 1 / TOLERATED_EFFECT < ratio < TOLERATED_EFFECT
     if left_out := capped and bool(shocks):
         named = shocks + named[len(shocks) :] * moved
     elif not moved:

@@ -1,11 +1,12 @@
 """Out-of-sample forecasts, scored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._fitting.suspects import listed
 from .._input.messages import show_label
 from .._input.options import choose, whole_number
 from .._results import drawing
@@ -35,11 +36,16 @@ class Backtest(Value):
     params : pandas.DataFrame
         The estimates of each refit, dated the first period that they forecast.
     status : pandas.DataFrame
-        Whether each refit "converged", and the "reason" if not.
+        Whether each refit "converged", the "reason" if not, and how many of its forecasts were
+        implausible and so "replaced".
     levels : tuple of float
         The tail probabilities.
     description : dict
         The model and the design, as in the summary.
+    suspects : pandas.Series
+        The returns that looked like errors to any refit.
+    dropped_suspects : bool
+        Whether those were left out of the shocks. They are scored like any other return.
     """
 
     forecasts: pd.DataFrame
@@ -47,6 +53,8 @@ class Backtest(Value):
     status: pd.DataFrame
     levels: tuple[float, ...]
     description: dict[str, str]
+    suspects: pd.Series = field(default_factory=lambda: pd.Series(dtype=float, name="suspects"))
+    dropped_suspects: bool = False
 
     @property
     def volatility(self) -> pd.Series:
@@ -144,6 +152,7 @@ class Backtest(Value):
                 "After a failed refit the last good parameters are used, if there are any; see "
                 ".status."
             )
+        notes += filter(None, (replacement_note(self), suspects_note(self)))
         if np.isnan(upcoming["volatility"] + upcoming["mean"]) and not failed:
             notes.append("The next period needs its regressors: pass next_exog and next_exog_vol.")
         header = ["", *(f"{100 * level:g}%" for level in self.levels)]
@@ -186,3 +195,20 @@ class Backtest(Value):
             f"Backtest with {len(self.params)} refit(s); the last "
             f"forecasts:\n{self.forecasts.tail()}"
         )
+
+
+def replacement_note(backtest: Backtest) -> str:
+    """What was done about implausible forecasts, if there were any."""
+    if not (count := int(np.sum(backtest.status.get("replaced", 0)))):
+        return ""
+    return (
+        f"{count} of {len(backtest.forecasts)} forecasts were implausible, and a plainer model's "
+        "took their place; see .status."
+    )
+
+
+def suspects_note(backtest: Backtest) -> str:
+    """The suspects by date, if there are any."""
+    named = tuple(f"{show_label(date)} ({y:.4g})" for date, y in backtest.suspects.items())
+    left_out = " They were left out of the shocks." * backtest.dropped_suspects
+    return f"Likely errors in the data: {listed(named)}.{left_out}" if named else ""

@@ -15,10 +15,11 @@ from .._input.messages import warn
 from .._input.options import choose, flag, whole_number
 from .._input.sample import Regressors, Sample
 from .._input.screening import SHORT_SAMPLE, require_enough
+from .._results.caveats import TOLERATED_EFFECT, drops_suspects
 from .._results.risk import read_level
 from .._results.shock_laws import METHODS
 from .._running import run_all
-from .backtest import Backtest, risk_column
+from .backtest import Backtest, replacement_note, risk_column, suspects_note
 from .refits import Plan
 
 # Warm starts run in chains of a fixed length, so that no result depends on the workers.
@@ -63,6 +64,7 @@ def rolling_forecast(
     estimator: Any = "qmttl",
     levels: float | Sequence[float] = (0.01, 0.05),
     method: str = "empirical",
+    suspects: str | None = None,
     warm_start: bool = True,
     next_exog: Any = None,
     next_exog_vol: Any = None,
@@ -71,6 +73,9 @@ def rolling_forecast(
     **options: Any,
 ) -> Backtest:
     """Forecast each period from the ones before it, refitting as time passes.
+
+    After a failed refit the last good parameters carry on. An implausible volatility is replaced
+    by a plainer model's. `Backtest.status` counts both, and a warning says so.
 
     Parameters
     ----------
@@ -88,6 +93,9 @@ def rolling_forecast(
         Tail probabilities for value at risk and expected shortfall.
     method : {"empirical", "parametric", "tail"}
         As for `GARCHResults.value_at_risk`, from each window's own residuals.
+    suspects : {"keep", "drop"}, optional
+        Whether likely errors in the data stay among those residuals. By default they do only
+        without a cap.
     warm_start : bool
         Start a fit from the one before.
     next_exog, next_exog_vol : array_like, optional
@@ -127,7 +135,9 @@ def rolling_forecast(
     extended, next_known = _with_placeholder(sample, {"exog": next_exog, "exog_vol": next_exog_vol})
     whole, warm = problem.bare().on(extended), flag("warm_start", warm_start)
     whole.require_filterable()
-    plan = Plan(whole, fit_method, recipe.options, window, every, expanding, warm, tails, method)
+    dropped = drops_suspects(problem.process.cap, suspects)
+    design = window, every, expanding, warm, tails, method, suspects
+    plan = Plan(whole, fit_method, recipe.options, *design)
     origins = range(window, sample.y.size + 1, every)
     chains = [origins[i : i + _CHAIN] for i in range(0, len(origins), _CHAIN)]
     refits = [
@@ -142,10 +152,13 @@ def rolling_forecast(
         *(risk_column(m, level) for level in tails for m in ("VaR", "ES")),
     ]
     values, last_good = np.full((sample.y.size + 1 - window, len(columns)), np.nan), None
+    blocks = []
     for origin, refit in zip(origins, refits):
         last_good = last_good if refit.reason else refit.fit
-        block = plan.with_old_parameters(last_good, origin) if refit.reason else refit.forecasts
-        values[origin - window : origin - window + every] = np.nan if block is None else block
+        block = plan.with_old_parameters(last_good, origin) if refit.reason else refit.block
+        blocks.append(block)
+        if block is not None:
+            values[origin - window : origin - window + every] = block.values
     if not next_known:
         values[-1] = np.nan
     index = sample.index[window:].append(
@@ -161,6 +174,7 @@ def rolling_forecast(
     status = pd.DataFrame(
         {"converged": [not r.reason for r in refits], "reason": [r.reason for r in refits]}, dates
     )
+    status["replaced"] = [block.replaced if block else 0 for block in blocks]
     if failures := [r.reason for r in refits if r.reason]:
         if len(failures) == len(refits):
             raise ValueError(f"Every refit failed. The first: {failures[0]}")
@@ -177,4 +191,20 @@ def rolling_forecast(
         "Refit Every:": str(every),
         "Risk Method:": method,
     }
-    return Backtest(forecasts, params, status, tails, description)
+    at = np.unique(np.concatenate([block.suspects for block in blocks if block]))
+    at = at[at < sample.y.size]
+    found = pd.Series(sample.y[at], sample.index[at], name="suspects")
+    backtest = Backtest(forecasts, params, status, tails, description, found, dropped)
+    if replaced := replacement_note(backtest):
+        warn(replaced, ConvergenceWarning)
+    if (effect := max(block.effect for block in blocks if block)) > TOLERATED_EFFECT:
+        warn(
+            f"{suspects_note(backtest)} They change the figures by up to {effect - 1:+.0%}: "
+            "correct them, or pass cap=5. If they are real, pass suspects='keep'."
+        )
+    elif dropped and suspects is None and at.size:
+        warn(
+            f"{suspects_note(backtest)} If they are real, pass suspects='keep'; 'drop' silences "
+            "this."
+        )
+    return backtest

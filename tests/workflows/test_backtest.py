@@ -55,8 +55,9 @@ def test_rolling_with_regressors(frame):
 
 def test_a_failed_refit_keeps_the_last_good_parameters(returns):
     returns.iloc[900:1200] = 0.0
-    with pytest.warns(tt.DataWarning), pytest.warns(ConvergenceWarning, match="refits failed"):
+    with pytest.warns(tt.DataWarning), pytest.warns(ConvergenceWarning) as caught:
         backtest = tt.rolling_forecast(returns, 400, 100)
+    assert any("refits failed" in str(warning.message) for warning in caught)
     assert not backtest.status["converged"].all()
     assert backtest.volatility.notna().all()
     assert "last good parameters" in str(backtest.summary())
@@ -93,3 +94,40 @@ def test_losses_summary_and_plot(returns):
     assert len(backtest.plot().axes[0].collections[0].get_offsets()) == (y < q).sum()
     with pytest.raises(ValueError, match="levels="):
         tt.rolling_forecast(returns, level=0.01)
+
+
+def ticked(y, *days):
+    return y.mask(y.index.isin(y.index[list(days)]), -50.0)
+
+
+@pytest.mark.parametrize("mean", ["constant", "ar"])
+def test_under_a_cap_ticks_leave_later_figures_alone(returns, mean):
+    options = {"window": 1000, "refit_every": 100, "cap": 5, "mean": mean}
+    y, dates = returns.iloc[-1500:], returns.index[-1500:][[600, 850, 1130]]
+    clean = tt.rolling_forecast(y, **options)
+    with pytest.warns(tt.DataWarning, match=f"{dates[2].date()}.*left out"):
+        found = tt.rolling_forecast(ticked(y, 600, 850, 1130), **options)
+    assert found.suspects.to_dict() == dict.fromkeys(dates, -50.0)
+    assert str(dates[0].date()) in str(found.summary())
+    assert_allclose(found.expected_shortfall()[200:], clean.expected_shortfall()[200:], rtol=0.25)
+    kept = tt.rolling_forecast(ticked(y, 600, 850, 1130), suspects="keep", **options)
+    assert (kept.expected_shortfall() > 2 * clean.expected_shortfall())[200:].all()
+
+
+def test_without_a_cap_ticks_warn_of_their_effect(returns):
+    with pytest.warns(tt.DataWarning, match=f"{returns.index[2100].date()}.*change the figures"):
+        tt.rolling_forecast(ticked(returns, 2100), 2000, 250)
+    assert len(tt.rolling_forecast(ticked(returns, 2100), 2000, 250, suspects="keep").suspects) == 1
+
+
+@pytest.mark.filterwarnings("ignore:.*refits failed")
+@pytest.mark.parametrize("estimator", ["qmttl", "qml"])
+def test_absurd_forecasts_are_replaced_and_counted(returns, estimator):
+    y = returns.iloc[-900:].mask(lambda y: y.index == y.index[700], -20.0)
+    options = {"window": 250, "refit_every": 50, "suspects": "keep", "estimator": estimator}
+    gjr = tt.rolling_forecast(y, vol="gjr", **options)
+    with pytest.warns(ConvergenceWarning, match="implausible"):
+        egarch = tt.rolling_forecast(y, vol=tt.EGARCH(1, 1, 1), **options)
+    assert (egarch.volatility / gjr.volatility).dropna().between(0.25, 4).all()
+    assert f"{egarch.status['replaced'].sum()} of 651" in " ".join(str(egarch.summary()).split())
+    assert gjr.status["replaced"].sum() == 0
