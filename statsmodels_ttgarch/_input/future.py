@@ -1,6 +1,7 @@
 """Future values of regressors, in the shapes that arch and statsmodels users pass."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,14 @@ import pandas as pd
 from .._typing import Array
 from .dates import as_dates, time_order
 from .numbers import split_columns
+from .options import real_array
+
+
+@dataclass(frozen=True)
+class ByOrigin:
+    """Values that have been read already, as (regressors, every row of the sample, horizon)."""
+
+    values: Array
 
 
 def has_columns(data: Any, names: Sequence[str]) -> bool:
@@ -33,9 +42,17 @@ def _in_time_order(data: Any, role: str) -> Any:
 
 
 def future_regressors(
-    data: Any, names: Sequence[str], role: str, horizon: int, origins: Array, length: int
+    data: Any,
+    names: Sequence[str],
+    role: str,
+    horizon: int,
+    origins: Array,
+    length: int,
+    with_gaps: bool = False,
 ) -> Array:
     """Values as (regressors, origins, horizon). `origins` are rows among the `length` given."""
+    if isinstance(data, ByOrigin):
+        return data.values[:, origins]
     if not names:
         if data is not None:
             raise ValueError(f"{role} was given, but the model has no such regressors.")
@@ -48,17 +65,21 @@ def future_regressors(
     data = _in_time_order(data, role)
     if has_columns(data, names):
         by_name = {str(key): data[key] for key in data}
-        blocks = [np.asarray(by_name[name], dtype=float) for name in names]
+        blocks = [real_array(role, by_name[name]) for name in names]
     elif isinstance(data, Mapping) or (isinstance(data, pd.DataFrame) and len(names) > 1):
         raise ValueError(f"{role} has {list(data)}, but the model needs {list(names)}.")
     else:
-        array = np.asarray(data, dtype=float)
+        array = real_array(role, data)
         if array.ndim == 2 and array.shape == (horizon, len(names)):
             array = array.T
         elif array.ndim < 3 and len(names) == 1:
             array = array[None]
         blocks = list(np.atleast_1d(array))
-    shaped = [np.atleast_2d(block) for block in blocks]
+    # One step ahead, a column has a value for each origin.
+    shaped = [
+        block.reshape(-1, 1) if horizon == 1 and block.ndim == 1 else np.atleast_2d(block)
+        for block in blocks
+    ]
     shaped = [block[origins] if len(block) == length else block for block in shaped]
     if len(shaped) != len(names) or any(block.shape != (origins.size, horizon) for block in shaped):
         raise ValueError(
@@ -67,6 +88,6 @@ def future_regressors(
             f"array of shape ({len(names)}, {origins.size}, {horizon})."
         )
     values = np.array(shaped)
-    if not np.isfinite(values).all():
+    if (np.isinf(values) if with_gaps else ~np.isfinite(values)).any():
         raise ValueError(f"{role} has missing or infinite values. Give a number for every step.")
     return values
