@@ -1,0 +1,46 @@
+"""Arguments in the shapes that arch takes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._input.options import parameter_vector, real_array
+from .._typing import Array
+
+
+def vector(name: str, values: Any, size: int | None = None) -> Array:
+    """One row or column of numbers, which may hold NaN."""
+    array = real_array(name, values)
+    if sum(length > 1 for length in array.shape) > 1 or size not in (None, array.size):
+        wanted = "one row or column of numbers" if size is None else f"{size} number(s)"
+        raise ValueError(f"{name} must be {wanted}, not of shape {array.shape}.")
+    return array.ravel()
+
+
+def parameters(name: str, values: Any, names: Sequence[str]) -> Array:
+    """`parameter_vector`, which may also be one number, one row or one column."""
+    by_name = isinstance(values, dict | pd.Series)
+    return parameter_vector(name, values if by_name else vector(name, values), names)
+
+
+def residuals(resids: Any) -> Array:
+    """At least one residual."""
+    values = vector("resids", resids)
+    if not values.size:
+        raise ValueError("resids is empty. Pass at least one residual.")
+    return np.ascontiguousarray(values)
+
+
+def less_regression(y: Any, regressors: Any, slopes: Array, constant: bool) -> Array:
+    """``y - regressors @ slopes``. An intercept alone needs no regressors."""
+    values = vector("y", y)
+    if regressors is None and slopes.size == constant:
+        return values - slopes.sum()
+    design = real_array("regressors", regressors)
+    if design.shape != (values.size, slopes.size):
+        raise ValueError(
+            f"regressors must have shape ({values.size}, {slopes.size}), not {design.shape}."
+        )
+    return values - design @ slopes
