@@ -5,10 +5,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._input.options import parameter_vector, whole_number
+from .._input.options import WrongType, flag, real_array, whole_number
 from .._processes import distributions as laws
 from .._typing import Array
 from .._values import Versioned
+from . import arguments, overrides
 
 
 class Distribution(Versioned):
@@ -26,6 +27,8 @@ class Distribution(Versioned):
     name: ClassVar[str]
 
     def __init__(self, *, seed: Any = None) -> None:
+        if isinstance(seed, bool | str | float):
+            raise WrongType(f"seed must be a whole number or a random generator, not {seed!r}.")
         self.generator = (
             seed if isinstance(seed, np.random.RandomState) else np.random.default_rng(seed)
         )
@@ -46,15 +49,26 @@ class Distribution(Versioned):
         """Bounds of the shape parameters."""
         return list(self.law.bounds)
 
+    def constraints(self) -> tuple[Array, Array]:
+        """(a, b) such that valid shape parameters have ``a @ parameters >= b``."""
+        signs = np.array([[1.0], [-1.0]])
+        ends = np.reshape(self.law.bounds, (-1, 2))
+        return np.kron(np.eye(len(ends)), signs) + 0.0, (ends * signs.T).ravel()
+
+    def starting_values(self, std_resid: Any) -> Array:
+        """The likeliest of a few shapes, for these standardised residuals."""
+        z = arguments.residuals(std_resid)
+        return np.array(max(self.law.starts, key=lambda shape: self.law.logpdf(z, shape).sum()))
+
     def _shape(self, parameters: Any) -> Array:
-        given = np.ravel([] if parameters is None else parameters)
-        shape = parameter_vector("parameters", given, self.law.names)
+        given = arguments.vector("parameters", [] if parameters is None else parameters)
+        shape = arguments.parameters("parameters", given, self.law.names)
         self.law.check(shape)
         return shape
 
     def ppf(self, pits: Any, parameters: Any = None) -> Any:
         """Quantiles at the probabilities `pits`."""
-        pits = np.asarray(pits, dtype=float)
+        pits = real_array("pits", pits)
         if not ((pits >= 0) & (pits <= 1)).all():
             raise ValueError("pits must be probabilities, from 0 to 1.")
         with np.errstate(all="ignore"):
@@ -63,9 +77,7 @@ class Distribution(Versioned):
 
     def cdf(self, resids: Any, parameters: Any = None) -> Any:
         """Probabilities below the standardised `resids`."""
-        return np.asarray(self.law.cdf(np.asarray(resids, dtype=float), self._shape(parameters)))[
-            ()
-        ]
+        return np.asarray(self.law.cdf(real_array("resids", resids), self._shape(parameters)))[()]
 
     def partial_moment(self, n: int, z: float = 0.0, parameters: Any = None) -> float:
         """E of ``x ** n`` over x below `z`; NaN if it does not exist."""
@@ -83,11 +95,11 @@ class Distribution(Versioned):
         self, parameters: Any, resids: Any, sigma2: Any, individual: bool = False
     ) -> Any:
         """The log-likelihood of `resids` with variances `sigma2`, summed unless `individual`."""
-        variance = np.asarray(sigma2, dtype=float)
+        variance = real_array("sigma2", sigma2)
         terms = self.law.logpdf(
-            np.asarray(resids) / np.sqrt(variance), self._shape(parameters)
+            real_array("resids", resids) / np.sqrt(variance), self._shape(parameters)
         ) - 0.5 * np.log(variance)
-        return terms if individual else float(terms.sum())
+        return terms if flag("individual", individual) else float(terms.sum())
 
     def simulate(self, parameters: Any) -> Callable[[Any], Array]:
         """A function that draws errors of a given size."""
@@ -119,9 +131,30 @@ class GeneralizedError(Distribution):
     law, name = laws.GED(), "Generalized Error Distribution"
 
 
+_STOCK = {cls.__name__: cls for cls in (Normal, StudentsT, SkewStudent, GeneralizedError)}
+
+
+def law_of(distribution: Any) -> laws.Distribution:
+    """The law behind one of our objects, or one of arch's."""
+    kind = _STOCK.get(overrides.archs_class(distribution) or "", distribution)
+    if isinstance(law := getattr(kind, "law", None), laws.Distribution) and not isinstance(
+        distribution, type
+    ):
+        return law
+    if (
+        isinstance(distribution, Distribution)
+        or overrides.archs_class(distribution) == "Distribution"
+    ):
+        raise NotImplementedError(
+            f"{type(distribution).__name__} is a distribution of your own, which cannot be fitted "
+            f"here. Choose from {', '.join(_STOCK)}."
+        )
+    raise WrongType(f"distribution must be an instance such as Normal(), not {distribution!r}.")
+
+
 def by_name(dist: Any) -> Distribution:
-    """The distribution that one of arch's spellings names."""
+    """The distribution that one of arch's spellings names; an instance as it is."""
+    if isinstance(dist, Distribution) or overrides.archs_class(dist):
+        return dist
     key = laws.read_distribution(dist).key
-    return next(
-        cls for cls in (Normal, StudentsT, SkewStudent, GeneralizedError) if cls.law.key == key
-    )()
+    return next(cls for cls in _STOCK.values() if cls.law.key == key)()
