@@ -1,0 +1,102 @@
+"""The variance model that the arguments of `arch_model` name."""
+
+import contextlib
+import re
+from typing import Any
+
+import numpy as np
+
+from .._input.messages import warn
+from .._input.options import choose
+from .._processes import variance as models
+from .._processes.variance import VarianceModel
+
+_ORDERS = ("p", "o", "q")
+_USED = {
+    "garch": (*_ORDERS, "power"),
+    "figarch": ("p", "q", "power"),
+    "arch": ("p",),
+    "harch": ("p",),
+    **dict.fromkeys(("constant", "ewma", "midas", "riskmetrics2006"), ()),
+}
+# The others are asymmetric by name.
+_SYMMETRIC_UNLESS_TOLD = ("garch", "egarch", "aparch", "fiaparch")
+# Families as `volatility.name` spells them, here or in arch, with the arguments that they imply.
+_FAMILIES: dict[str, tuple[str, dict[str, Any]]] = {
+    "gjr-garch": ("gjr", {}),
+    "tarch/zarch": ("tarch", {}),
+    "avgarch": ("garch", {"power": 1.0}),
+    "avarch": ("garch", {"power": 1.0, "q": 0}),
+    "earch": ("egarch", {"q": 0}),
+    "fiarch": ("figarch", {"q": 0}),
+    "fiavgarch": ("figarch", {"power": 1.0}),
+    "fiavarch": ("figarch", {"power": 1.0, "q": 0}),
+    "constant variance": ("constant", {}),
+    "ewma/riskmetrics": ("ewma", {}),
+    "midas hyperbolic": ("midas", {}),
+}
+_FULL_NAME = re.compile(r"([^(]+)\(([^)]*)\)(.*)")
+
+
+def _described(family: str, numbers: list[Any], remarks: dict[str, Any]) -> VarianceModel:
+    power = remarks.get("power")
+    if family in ("garch", "arch", "gjr", "tarch"):
+        p, o, q = numbers if len(numbers) == 3 else (numbers[0], 0, sum(numbers[1:]))
+        power = power or (1.0 if family == "tarch" else 2.0)
+        return models.GARCH(p, o, q, power, remarks.get("threshold", 0.0))
+    if family == "figarch":
+        return models.FIGARCH(numbers[0], numbers[1], power or 2.0)
+    if family == "fiaparch":
+        return models.FIAPARCH(numbers[0], int("symmetric" not in remarks), numbers[1], power)
+    if family == "harch":
+        return models.HARCH(numbers)
+    rest: dict[str, list[Any]] = {
+        "aparch": [power, "common" in remarks],
+        "midas": ["asymmetric" in remarks],
+    }
+    return models.BY_NAME[family](*numbers, *rest.get(family, []))
+
+
+def _from_full_name(text: str) -> VarianceModel | None:
+    """The model whose `name` is `text`, such as "GJR-GARCH(2, 1, 1)"."""
+    if match := _FULL_NAME.fullmatch(text):
+        with contextlib.suppress(LookupError, TypeError, ValueError):
+            family = _FAMILIES[match[1]][0] if match[1] in _FAMILIES else match[1]
+            inside = re.findall(r"\d[\d.e-]*", match[2])
+            numbers = [int(number) if number.isdigit() else float(number) for number in inside]
+            found = re.findall(r", ([a-z]+) ?([-\d][-+\d.e]*)?", match[3])
+            vol = _described(family, numbers, {key: float(value or 1) for key, value in found})
+            if vol.name.lower().replace(" ", "") == text.replace(" ", ""):
+                return vol
+    return None
+
+
+def variance_model(vol: Any, p: Any, o: Any, q: Any, power: Any) -> Any:
+    """The model of an `arch_model` call, with a warning for what it does not use."""
+    given: dict[str, Any] = {"p": p, "o": o, "q": q, "power": power}
+    text = vol.strip().lower() if isinstance(vol, str) else ""
+    whole = _from_full_name(text) if text else vol if hasattr(vol, "parameter_names") else None
+    name, implied = _FAMILIES.get(text, (vol, {}))
+    name = "" if whole is not None else choose("vol", name, models.BY_NAME)
+    if name == "ngarch" and np.all(o == 0):
+        raise ValueError("vol='ngarch' needs o=1 or more: o is the number of shifted shocks.")
+    used = [key for key in _USED.get(name, _ORDERS) if name and key not in implied]
+    harmless: dict[str, list[Any]] = {"p": [0, 1], "o": [0], "q": [0, 1], "power": [2]}
+    harmless["power"] += [1] * (name == "tarch")
+    for key, values in harmless.items():
+        values.append(implied.get(key, getattr(whole, key, values[0])))
+    unused = [
+        k for k in given if k not in used and (np.ndim(given[k]) or given[k] not in harmless[k])
+    ]
+    if unused:
+        warn(
+            f"vol={vol!r} does not use {' or '.join(unused)}, which is ignored, as in arch.",
+            UserWarning,
+        )
+    if whole is not None:
+        return whole
+    if name == "harch":
+        return models.HARCH(p)
+    if name not in _SYMMETRIC_UNLESS_TOLD:
+        given["o"] = o or 1
+    return models.BY_NAME[name](**{key: given[key] for key in used}, **implied)
