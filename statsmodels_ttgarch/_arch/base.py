@@ -8,32 +8,37 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from .._estimators.base import Blueprint, announce, parts
 from .._estimators.recipe import Recipe
-from .._fitting.coordinates import Coordinates
 from .._fitting.filtered import Filtered
 from .._fitting.method import Method
-from .._fitting.options import FIT_OPTIONS, Options, cov_types
+from .._fitting.options import FIT_OPTIONS
 from .._fitting.problem import Constraints, Problem, parameter_names
-from .._fitting.resampling import fitted
 from .._input.dates import position_of
 from .._input.messages import warn
-from .._input.options import choose, flag, number_between, parameter_vector, whole_number
+from .._input.options import flag, real_array, whole_number
 from .._input.sample import Sample, read_sample
-from .._processes.filtering import smoothed_backcast
+from .._processes.filtering import Data, Filter, default_backcast
 from .._processes.mean import Mean
 from .._processes.process import Process
-from .._processes.simulation import future_block, simulate_frame
+from .._processes.simulation import future_block
 from .._processes.variance import ConstantVariance, VarianceModel
+from .._processes.variance.base import Bounds
 from .._results.forecast_tables import Forecast
 from .._results.new_data import extended
 from .._results.results import GARCHResults
 from .._typing import Array
-from .._values import Versioned, assembled
-from .distributions import Distribution, Normal
+from .._values import Versioned
+from . import arguments, estimation, forecasts, overrides, simulation, spaces
+from .alerts import alert
+from .components import Components
+from .distributions import Distribution, Normal, law_of
+from .growth import grown
+from .pairing import paired
 from .results import ARCHModelFixedResult, ARCHModelResult
-from .volatility import budget
+from .volatility import with_blocks
 
 _SET_ELSEWHERE = {"mean", "vol", "dist", "lags", "exog", "constraints", *FIT_OPTIONS}
 
@@ -44,6 +49,8 @@ class ARCHModel(Versioned):
     name = "Mean"
     # arch calls the intercept "mu" in some classes and "Const" in the others.
     _intercept = "Const"
+    # That of the latest fit, if the user gave one.
+    _given_backcast: Any = None
 
     def _setup(
         self,
@@ -76,7 +83,8 @@ class ARCHModel(Versioned):
             )
         self.rescale, self.scale = None if rescale is None else flag("rescale", rescale), 1.0
         missing = self._options.get("missing", "warn")
-        self._sample = None if y is None else read_sample(y, missing, exog=x, **blocks)
+        blocks = {"exog": paired(x, y, "x")} | {k: paired(v, y, k) for k, v in blocks.items()}
+        self._sample = None if y is None else read_sample(y, missing, **blocks)
         if self._sample is not None and isinstance(y, pd.Series) and y.name is None:
             self._sample = replace(self._sample, name="None")  # scripts read params["None[1]"]
         self._span: tuple[Any, Any] = (None, None)
@@ -102,7 +110,7 @@ class ARCHModel(Versioned):
 
     @volatility.setter
     def volatility(self, value: VarianceModel) -> None:
-        self._volatility = _ours("volatility", value, VarianceModel)
+        self._volatility = with_blocks(value)
 
     @property
     def distribution(self) -> Distribution:
@@ -111,52 +119,138 @@ class ARCHModel(Versioned):
 
     @distribution.setter
     def distribution(self, value: Distribution) -> None:
-        self._distribution = _ours("distribution", value, Distribution)
+        law_of(value)
+        self._distribution = value
+
+    @property
+    def constant(self) -> bool:
+        """Whether the mean has an intercept."""
+        return self._mean.constant
 
     @property
     def num_params(self) -> int:
         """The number of parameters in the mean."""
-        return len(self.parameter_names())
+        return len(self._mean_names())
 
     def parameter_names(self) -> list[str]:
         """Names of the parameters in the mean."""
+        return self._mean_names()
+
+    def _mean_names(self) -> list[str]:
         if self._sample is None:
-            return self._mean.names("y", (), self._intercept, "theta")
-        problem = self._parts(*self._span)[1]
+            exog = future_block(self._x, "x", "x").names
+            return self._mean.names("y", exog, self._intercept, "theta")
+        problem = self._parts(None, None, as_given=True)[1]
         return list(problem.names[: problem.process.k_mean])
+
+    @property
+    def regressors(self) -> Array:
+        """The intercept, lags and `x` of every observation. Lags before the first are zero."""
+        if self._sample is None:
+            return np.empty((0, self._mean.constant + len(self._mean.windows)))
+        problem, lags = self._parts(None, None, as_given=True)[1], self._mean.max_lag
+        y = np.pad(problem.sample.y * self.scale, (lags, 0))
+        exog = np.pad(problem.sample.columns("exog").values, ((0, 0), (lags, 0)))
+        return Data.of(problem.process, y, exog, exog[:0]).design(problem.process).T
+
+    def bounds(self) -> Bounds:
+        """Bounds of the mean's parameters. Override it to set your own."""
+        return spaces.mean_bounds(self._mean, self.num_params)
+
+    def constraints(self) -> spaces.Inequalities:
+        """(a, b) such that the mean's parameters have ``a @ params >= b``. It can be overridden."""
+        return spaces.mean_constraints(self._mean, self.num_params)
 
     def starting_values(self) -> Array:
         """Least-squares values of the mean's parameters."""
         start = self._parts(*self._span)[1].linear_mean
         return np.pad(start, (0, self.num_params - start.size))
 
-    def resids(self, params: Any) -> Array:
-        """Residuals of the estimation sample at these parameters of the mean."""
-        if self._mean.premium is not None:
+    def resids(self, params: Any, y: Any = None, regressors: Any = None) -> Array:
+        """Residuals at these parameters of the mean.
+
+        Parameters
+        ----------
+        params : array_like
+            The mean's alone. An in-mean model's kappa must be 0, as there is no variance here.
+        y, regressors : array_like, optional
+            Other data than the estimation sample, with rows like those of `regressors`.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
+        values, mean = arguments.parameters("params", params, self._mean_names()), self._mean
+        if mean.premium is not None and values[-1]:
             raise NotImplementedError(
                 "These residuals depend on the variance. Use fix(params).resid."
             )
-        blank = Filtered.unfitted(*self._parts(*self._span)[1:])
-        theta = Coordinates.of(blank.problem, blank.fit.method.density, blank.fit.footing).example()
-        theta[: self.num_params] = parameter_vector("params", params, self.parameter_names())
-        return blank.filter().run(theta).resid
+        linear, ma = np.split(values, [values.size - mean.ma - (mean.premium is not None)])
+        if y is None and regressors is not None:
+            raise ValueError("regressors go with y. Pass both, or neither.")
+        if y is None:
+            problem = self._parts(*self._span)[1]
+            errors = problem.data.linear_residuals(problem.process, linear).copy()
+        else:
+            errors = arguments.less_regression(y, regressors, linear, mean.constant)
+        if not mean.ma:
+            return errors
+        process = Process(Mean(False, ma=mean.ma), ConstantVariance())
+        none = np.empty((0, errors.size))
+        run = Filter(process, Data(errors, none, none), 1.0)
+        return run.run(np.append(ma[: mean.ma], 1.0)).resid
+
+    def compute_param_cov(self, params: Any, backcast: Any = None, robust: bool = True) -> Array:
+        """The estimator's covariance at given parameters, on the latest estimation sample.
+
+        Parameters
+        ----------
+        params : array_like
+            The mean's, the variance model's and the distribution's.
+        backcast : float, optional
+            The variance before the sample, on the scale of ``volatility.backcast``. By default,
+            that of the latest fit.
+        robust : bool
+            False gives the inverse Hessian, for ``estimator="qml"``.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
+        _, problem, method = self._to_fit(*self._span)
+        kind = estimation.covariance_kind("robust" if flag("robust", robust) else "classic", method)
+        before = self._components.backcast(problem, backcast)
+        options = estimation.read_options(
+            problem, method, self._given_backcast if before is None else before, kind
+        )
+        vector = arguments.parameters("params", params, problem.names)
+        fit = estimation.standing_at(problem, method, options, vector).fit
+        cov = fit.cov.copy()
+        np.fill_diagonal(cov, fit.errors**2)
+        return cov
 
     def append(self, y: Any, x: Any = None) -> None:
         """Add later observations, and their regressors, to this model in place."""
-        self._adopt(extended(self._parts(None, None, as_given=True)[1], y, x, None, True), 1.0)
+        problem, given = self._parts(None, None, as_given=True)[1], (self._y, self._x)
+        longer = extended(problem, y, paired(x, y, "x"), None, True)
+        kept_y = grown(given[0], y, longer.sample.length, one_series=True)
+        kept_x = grown(given[1], x, longer.sample.length)
+        self._adopt(longer, 1.0)
+        self._y = self._y if kept_y is None else kept_y
+        self._x = self._x if kept_x is None else kept_x
 
     def _adopt(self, problem: Problem, scale: float) -> None:
         """Take a problem's data, which have been multiplied by `scale`."""
         self._sample = sample = replace(problem.sample, y=problem.sample.y / scale)
         self._y, self._span = sample.spread(sample.y, sample.name), (None, None)
-        self._x = sample.table("exog")
+        self._x, self._given_backcast = sample.table("exog"), None
         self._intercept = problem.reader.intercept or self._intercept
 
     def _snapshot(self, problem: Problem | None = None) -> "ARCHModel":
         """A copy for results to hold, with the data of `problem` if given."""
-        model = assembled(
-            type(self), vars(self) | {"_distribution": copy.deepcopy(self.distribution)}
-        )
+        # The clean sample and the estimator's options never change, so they are shared.
+        shared = ("_y", "_x", "_sample", "_options")
+        model = copy.deepcopy(self, {id(vars(self)[key]): vars(self)[key] for key in shared})
         if problem is not None:
             model._adopt(problem, self.scale)
         return model
@@ -169,6 +263,10 @@ class ARCHModel(Versioned):
             if self.scale == 1 or as_given
             else replace(self._sample, y=self._sample.y * self.scale)
         )
+
+    @property
+    def _components(self) -> Components:
+        return Components(self, self.volatility, self.distribution)
 
     def _parts(
         self, first_obs: Any, last_obs: Any, as_given: bool = False
@@ -187,26 +285,52 @@ class ARCHModel(Versioned):
         if last <= first:
             raise ValueError("last_obs must come after first_obs.")
         first += 0 if as_given else max((self.hold_back or 0) - lags, 0)
+        if last - first <= lags and not as_given:
+            raise ValueError(
+                f"No observation is left to fit after the first {max(self.hold_back or 0, lags)}. "
+                "Use fewer lags, a smaller hold_back or a longer sample."
+            )
+        vol = self._components.recursion(sample)
         model = self._estimator(
             sample if last - first == sample.y.size else sample.part(first, last),
             mean=self._mean,
-            vol=self.volatility,
-            dist=self.distribution.law,
+            vol=vol,
+            dist=law_of(self.distribution),
             **self._options,
         )
         blueprint, problem, method = parts(model)
+        stationary = self._stationary and not isinstance(vol, spaces.WITHOUT_RULE)
         # arch's sum of coefficients is no persistence on a rival's own scale.
-        weights = budget(self.volatility) if self._stationary and not method.has_own_scale else None
+        weights = spaces.budget(vol) if stationary and not method.has_own_scale else None
         reader = replace(problem.reader, intercept=problem.reader.intercept or self._intercept)
         names = parameter_names(
             problem.sample, problem.process, problem.distribution, reader.intercept
         )
-        constraints = Constraints(self._stationary and weights is None, weights)
-        return (
-            blueprint,
-            replace(problem, names=names, constraints=constraints, reader=reader),
-            method,
+        constraints = Constraints(stationary and weights is None, weights)
+        problem = replace(
+            problem, names=names, constraints=constraints, reader=reader, takes_short=True
         )
+        return blueprint, problem, method
+
+    def _to_filter(self, first_obs: Any, last_obs: Any) -> tuple[Blueprint, Problem, Method]:
+        """`_parts` under the user's names, unless an override would be passed by."""
+        blueprint, problem, method = self._parts(first_obs, last_obs)
+        return blueprint, self._components.named(problem), method
+
+    def _to_fit(self, first_obs: Any, last_obs: Any) -> tuple[Blueprint, Problem, Method]:
+        """`_to_filter` under the user's bounds and constraints. The sample becomes the latest."""
+        blueprint, problem, method = self._to_filter(first_obs, last_obs)
+        if problem.nobs < len(problem.names):
+            raise ValueError(
+                f"Too few observations: {problem.nobs} are usable, for {len(problem.names)} "
+                "parameters. Use a longer sample or a smaller model."
+            )
+        self._settle_on(problem, first_obs, last_obs)
+        return blueprint, self._components.limited(problem), method
+
+    def _settle_on(self, problem: Problem, first_obs: Any, last_obs: Any) -> None:
+        self._span = (first_obs, last_obs)
+        self._components.mark_sample(problem)
 
     def fit(
         self,
@@ -230,7 +354,7 @@ class ARCHModel(Versioned):
         disp : {"final", "off"} or bool
             Whether to print a line on how the search ended.
         starting_values : array_like, optional
-            Where the robust pilot fit starts.
+            Where the robust pilot fit starts. With ``maxiter=0`` they are the result.
         cov_type : str
             "robust" is the estimator's default. "classic" exists for ``estimator="qml"`` only.
         show_warning : bool
@@ -249,34 +373,28 @@ class ARCHModel(Versioned):
         ARCHModelResult
         """
         whole_number("update_freq", update_freq)
-        settings = dict(options or {})
-        tol, disp = settings.pop("ftol", tol), settings.pop("disp", disp)
-        maxiter = settings.pop("maxiter", 500)
-        if settings:
-            warn(
-                f"The options {list(settings)} belong to arch's optimiser, and are ignored.",
-                UserWarning,
-            )
+        maxiter, tol, disp = estimation.optimiser_settings(options, tol, disp)
+        show_warning = flag("show_warning", show_warning)
         if self.rescale:
             self.scale = 1.0
             self.scale = _power_of_ten(float(np.var(self._parts(first_obs, last_obs)[1].residuals)))
-        blueprint, problem, method = self._parts(first_obs, last_obs)
-        kinds = cov_types(method)
-        if choose("cov_type", cov_type, {"classic": "", **kinds}) not in kinds:
-            warn(
-                "cov_type='classic' is for estimator='qml'. The robust covariance is used.",
-                UserWarning,
-            )
-            cov_type = "robust"
+        blueprint, problem, method = self._to_fit(first_obs, last_obs)
+        cov_type, components = estimation.covariance_kind(cov_type, method), self._components
         for message in problem.concerns.values():
             warn(message)
-        tol = 1e-6 if tol is None else min(max(number_between("tol", tol, -1e-300), 1e-9), 1e-2)
-        checked = Options.read(problem.process, method, backcast, cov_type, None, maxiter, tol)
-        if starting_values is not None:
-            starting_values = parameter_vector("starting_values", starting_values, problem.names)
-        filtered = fitted(problem, method, checked, starting_values)
-        self._span = (first_obs, last_obs)
-        announce(filtered, disp, flag("show_warning", show_warning))
+        before = components.backcast(problem) if backcast is None else backcast
+        checked = estimation.read_options(problem, method, before, cov_type, maxiter, tol)
+        start = components.start(problem) if starting_values is None else starting_values
+        if start is not None:
+            start = arguments.parameters("starting_values", start, problem.names)
+            start = estimation.usable_start(
+                problem, method, start, components.allow(problem, start)
+            )
+        filtered = estimation.searched(problem, method, checked, start)
+        self._given_backcast = backcast
+        announce(filtered, disp, show_warning=False)
+        if show_warning and filtered.fit.reason:
+            alert(f"The fit did not converge. {filtered.fit.reason}", ConvergenceWarning)
         return ARCHModelResult(GARCHResults(blueprint, filtered), self._snapshot(), cov_type)
 
     def fix(self, params: Any, first_obs: Any = None, last_obs: Any = None) -> ARCHModelFixedResult:
@@ -293,22 +411,27 @@ class ARCHModel(Versioned):
         -------
         ARCHModelFixedResult
         """
-        results = self._at(params, first_obs, last_obs)
-        self._span = (first_obs, last_obs)
-        return ARCHModelFixedResult(results, self._snapshot())
+        blueprint, filtered = self._at(params, first_obs, last_obs)
+        self._settle_on(filtered.problem, first_obs, last_obs)
+        self._given_backcast = None
+        return ARCHModelFixedResult(GARCHResults(blueprint, filtered), self._snapshot())
 
-    def _at(self, params: Any, first_obs: Any, last_obs: Any) -> GARCHResults:
-        blueprint, problem, method = self._parts(first_obs, last_obs)
-        given = Filtered.unfitted(problem, method).given(params)
-        second = smoothed_backcast(
-            given.run.resid, problem.process.vol.backcast_power, problem.robust
+    def _at(self, params: Any, first_obs: Any, last_obs: Any) -> tuple[Blueprint, Filtered]:
+        blueprint, problem, method = self._to_filter(first_obs, last_obs)
+        options = estimation.read_options(
+            problem, method, self._components.backcast(problem), "robust"
         )
-        return GARCHResults(blueprint, replace(given, restart=second / given.scale**2))
+        vector = arguments.parameters("params", params, problem.names)
+        given = estimation.unfitted(problem, method, options).given(vector)
+        if options.backcast is not None or problem.process.k_backcasts > 1:
+            return blueprint, given
+        second = default_backcast(problem.process.vol, given.run.resid, problem.robust)
+        return blueprint, replace(given, restart=float(second) / given.scale**2)
 
     def forecast(self, params: Any, *args: Any, **kwargs: Any) -> Forecast:
         """Forecast at given parameters, with the arguments of the results' `forecast`."""
-        fixed = ARCHModelFixedResult(self._at(params, *self._span), self)
-        return fixed.forecast(None, *args, **kwargs)
+        filtered = self._at(params, *self._span)[1]
+        return forecasts.forecast(self._components, self._data(), filtered, *args, **kwargs)
 
     def simulate(
         self,
@@ -343,47 +466,32 @@ class ARCHModel(Versioned):
         pandas.DataFrame
             Columns "data", "volatility" and "errors".
         """
-        exog = future_block(x, "x", "x")
-        loaded = future_block(exog_vol, "exog_vol", "v")
-        law = self.distribution.law
-        if initial_value is not None and not self._mean.max_lag:
-            raise ValueError("initial_value needs a mean with lags.")
-        process = Process.checked(
-            self._mean,
-            self.volatility,
-            len(exog.names),
-            len(loaded.names),
-            self._options.get("cap"),
+        overrides.refuse_overrides(self, ["_simulate_mean"])
+        overrides.refuse_overrides(self.volatility, ["simulate"])
+        overrides.refuse_overrides(
+            self.distribution, ["_simulator"] * isinstance(self.distribution, Distribution)
         )
-        vector = parameter_vector(
-            "params",
-            np.asarray(params),
-            process.names("y", exog.names, loaded.names, None, law.names),
-        )
-        variance, scale = None, 1.0
-        if self._sample is not None and (method := self._parts(*self._span)[2]).has_own_scale:
-            footing = Filtered.unfitted(self._parts(*self._span)[1], method).fit.footing
+        exog, loaded = future_block(x, "x", "x"), future_block(exog_vol, "exog_vol", "v")
+        vol, cap = self._components.recursion(None), self._options.get("cap")
+        process = Process.checked(self._mean, vol, len(exog.names), len(loaded.names), cap)
+        names = process.names("y", exog.names, loaded.names, None, law_of(self.distribution).names)
+        vector, scale = arguments.parameters("params", real_array("params", params), names), 1.0
+        if self._sample is not None and (whole := self._parts(None, None, True))[2].has_own_scale:
+            footing = Filtered.unfitted(self._parts(*self._span)[1], whole[2]).fit.footing
             process, scale = footing.process(process), footing.scale
-        if initial_value_vol is not None:
-            variance = float(
-                self.volatility.to_variance(process.split(vector)[1], np.mean(initial_value_vol))
-            )
-        # arch burns in twice; skipping the first draws makes a seed give its series.
-        draw = self.distribution.simulate(vector[process.k_params :])
-        return simulate_frame(
-            process, law, vector, nobs, burn, exog.values, loaded.values, None,
-            lambda _, size: draw(burn + size)[burn:],
-            shock_scale=scale, first_variance=variance, first_values=initial_value,
-        )  # fmt: skip
-
-
-def _ours(name: str, value: Any, kind: type) -> Any:
-    if not isinstance(value, kind):
-        raise TypeError(
-            f"{name} must be an instance from statsmodels_ttgarch.univariate, not "
-            f"{type(value).__module__}.{type(value).__name__}. Change the import."
+        draw, total = (
+            self.distribution.simulate(vector[process.k_params :]),
+            simulation.periods(nobs, burn),
         )
-    return value
+        # arch burns in twice, and a seed gives its series only if we do too.
+        errors, variance = simulation.innovations(
+            process, vector, lambda size: scale * draw(size), total, burn, initial_value_vol,
+            simulation.with_burn(loaded.values, nobs, total, "exog_vol"),
+        )  # fmt: skip
+        regressors = simulation.with_burn(exog.values, nobs, total, "x")
+        y = simulation.returns(process, vector, errors, variance, regressors, initial_value)
+        columns = {"data": y, "volatility": np.sqrt(variance) * scale, "errors": errors}
+        return pd.DataFrame({name: values[burn:] for name, values in columns.items()})
 
 
 def _power_of_ten(variance: float) -> float:

@@ -1,4 +1,4 @@
-"""arch's building blocks on a variance object. Each is an adapter over the model's one recursion."""
+"""arch's building blocks on a variance object, as adapters over the model's one recursion."""
 
 import dataclasses
 import inspect

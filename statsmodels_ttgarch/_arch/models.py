@@ -12,50 +12,9 @@ from .._input.messages import warn
 from .._input.options import choose, flag, whole_number
 from .._processes import mean as means
 from .._processes.variance import VarianceModel
-from . import distributions, volatility
+from . import distributions, naming
 from .base import ARCHModel
 from .distributions import Distribution
-
-
-class ZeroMean(ARCHModel):
-    """A mean of zero.
-
-    Parameters
-    ----------
-    y, hold_back, rescale, **options
-        As for `arch_model`.
-    volatility, distribution : optional
-        By default a constant variance and the normal.
-    """
-
-    name = "Zero Mean"
-    _constant = False
-
-    def __init__(
-        self,
-        y: Any = None,
-        hold_back: int | None = None,
-        volatility: VarianceModel | None = None,
-        distribution: Distribution | None = None,
-        rescale: bool | None = None,
-        **options: Any,
-    ) -> None:
-        self._setup(
-            y,
-            None,
-            means.Mean(self._constant),
-            hold_back,
-            volatility,
-            distribution,
-            rescale,
-            options,
-        )
-
-
-class ConstantMean(ZeroMean):
-    """A constant mean, `mu`. The arguments are those of `ZeroMean`."""
-
-    name, _intercept, _constant = "Constant Mean", "mu", True
 
 
 class HARX(ARCHModel):
@@ -75,6 +34,9 @@ class HARX(ARCHModel):
         By default a constant variance and the normal.
     """
 
+    lags: Any = None
+    use_rotated = False
+
     def __init__(
         self,
         y: Any = None,
@@ -88,21 +50,73 @@ class HARX(ARCHModel):
         rescale: bool | None = None,
         **options: Any,
     ) -> None:
+        self.use_rotated = flag("use_rotated", use_rotated)
         if np.ndim(lags) == 2:
+            if len(lags) != 2:
+                raise ValueError(
+                    "A table of lags needs two rows: each window's first and last lag."
+                )
+            if self.use_rotated:
+                warn(
+                    "use_rotated is ignored, since these lags give both ends of each window.",
+                    UserWarning,
+                )
             windows = sorted(
                 (whole_number("lags", a, 1) - 1, whole_number("lags", b, a)) for a, b in zip(*lags)
             )
         else:
             ends = [last for _, last in means.HAR(0 if lags is None else lags).windows]
-            windows = list(
-                zip([0, *ends] if flag("use_rotated", use_rotated) else [0] * len(ends), ends)
-            )
+            windows = list(zip([0, *ends] if self.use_rotated else [0] * len(ends), ends))
         mean = means.Mean(flag("constant", constant), tuple(windows), averaged=True)
         self.name, self.lags = "HAR" + "-X" * (x is not None), lags
         self._setup(y, x, mean, hold_back, volatility, distribution, rescale, options)
 
 
-class ARX(ARCHModel):
+class ZeroMean(HARX):
+    """A mean of zero.
+
+    Parameters
+    ----------
+    y, hold_back, rescale, **options
+        As for `arch_model`.
+    volatility, distribution : optional
+        By default a constant variance and the normal.
+    """
+
+    name = "Zero Mean"
+
+    def __init__(
+        self,
+        y: Any = None,
+        hold_back: int | None = None,
+        volatility: VarianceModel | None = None,
+        distribution: Distribution | None = None,
+        rescale: bool | None = None,
+        **options: Any,
+    ) -> None:
+        self._setup(
+            y, None, means.Mean(False), hold_back, volatility, distribution, rescale, options
+        )
+
+
+class ConstantMean(HARX):
+    """A constant mean, `mu`. The arguments are those of `ZeroMean`."""
+
+    name, _intercept = "Constant Mean", "mu"
+
+    def __init__(
+        self,
+        y: Any = None,
+        hold_back: int | None = None,
+        volatility: VarianceModel | None = None,
+        distribution: Distribution | None = None,
+        rescale: bool | None = None,
+        **options: Any,
+    ) -> None:
+        self._setup(y, None, means.Mean(), hold_back, volatility, distribution, rescale, options)
+
+
+class ARX(HARX):
     """An autoregressive mean with regressors.
 
     Parameters
@@ -185,17 +199,19 @@ def arch_model(
     y : array_like or None
         Returns. None gives a model that can only simulate.
     x : array_like, optional
-        Regressors, for the means "arx", "harx" and "ls".
+        Regressors, for the means "arx", "harx" and "ls". With as many rows as `y` but other
+        labels, they pair with it by position, as in arch, and with a warning.
     mean : str or mean model
         "constant", "zero", "ar", "arx", "har", "harx", "ls", or an object such as `ARMA`.
     lags : int or sequence of int
         For the autoregressive means.
     vol : str or variance model
-        "garch", "arch", "egarch", "aparch", "ngarch", "constant", or any that `QMTTL` takes.
+        "garch", "arch", "egarch", "aparch", "ngarch", "figarch", "fiaparch", "harch", "constant",
+        any other that `QMTTL` takes, or the `name` of a model's `volatility`.
     p, o, q : int
-        Lags of the shock, of its asymmetry, and of the variance.
+        Lags of the shock, of its asymmetry, and of the variance. For "harch", `p` is the lags.
     power : float
-        For "garch": 2 models the variance and 1 the volatility.
+        For "garch" and "figarch": 2 models the variance and 1 the volatility.
     dist : str
         "normal", "t", "skewt" or "ged", in any of arch's spellings.
     hold_back : int, optional
@@ -214,7 +230,7 @@ def arch_model(
     """
     shared: dict[str, Any] = {
         "hold_back": hold_back,
-        "volatility": volatility.by_name(vol, p, o, q, power),
+        "volatility": naming.variance_model(vol, p, o, q, power),
         "distribution": distributions.by_name(dist),
         "rescale": rescale,
         "estimator": estimator,

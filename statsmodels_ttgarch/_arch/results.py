@@ -1,7 +1,7 @@
 """Results with arch's attributes. What arch lacks is passed on to our own results."""
 
 import math
-from dataclasses import replace
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -11,18 +11,20 @@ from scipy import optimize, special, stats
 
 from .._fitting.filtered import Filtered
 from .._fitting.problem import Problem
-from .._input.options import choose, flag, number_between, whole_number
+from .._input.options import WrongType, flag, number_between, whole_number
 from .._input.sample import Sample
-from .._results import forecasting
+from .._processes.variance import VarianceModel
+from .._results import risk
 from .._results.diagnostics import on_own_lags
 from .._results.forecast_tables import Forecast
 from .._results.hypothesis import HypothesisTest
 from .._results.results import GARCHResults, filtered_of
-from .._results.shock_laws import shock_law
 from .._results.tables import Report
 from .._values import Versioned, assembled, lasting
-from . import plots
+from . import arguments, forecasts, overrides, plots
+from .components import Components, MeanMethods
 from .distributions import Distribution
+from .pairing import paired
 
 
 class WaldTestStatistic(HypothesisTest):
@@ -46,13 +48,18 @@ class WaldTestStatistic(HypothesisTest):
         return {f"{level}%": float(special.chdtri(self.df, level / 100)) for level in (10, 5, 1)}
 
 
-class MeanModel(Protocol):
+class MeanModel(MeanMethods, Protocol):
     """What results need of the model that they hold a copy of."""
 
     scale: float
 
     @property
     def distribution(self) -> Distribution: ...
+
+    @property
+    def volatility(self) -> VarianceModel: ...
+
+    def forecast(self, params: Any, *args: Any, **kwargs: Any) -> Forecast: ...
 
     def _data(self) -> Sample: ...
 
@@ -123,8 +130,11 @@ class ARCHModelFixedResult(Versioned):
 
     def var_ratio(self, p: float | None = None) -> float:
         """The normal's quantile at `p`, 0.001 by default, over the fitted distribution's."""
+        overrides.refuse_overrides(self.model.distribution, ["ppf"])
         p = 0.001 if p is None else number_between("p", p, 0, 0.5)
-        return float(special.ndtri(p) / shock_law(self._filtered, "parametric").lower_tail(p)[0])
+        return float(
+            special.ndtri(p) / risk.shock_law(self._filtered, "parametric").lower_tail(p)[0]
+        )
 
     def arch_lm_test(
         self, lags: int | None = None, standardized: bool = False
@@ -158,17 +168,33 @@ class ARCHModelFixedResult(Versioned):
         scaled = [f"The data were multiplied by {self.scale:g}."] * (self.scale != 1)
         return Report([facts, *sections], report.notes + scaled)
 
-    def _through_end(self, params: Any = None) -> Filtered:
-        """The fit run on past `last_obs`."""
-        own = self._filtered if params is None else self._filtered.at(np.asarray(params))
-        problem, sample = own.problem, self.model._data()
-        rest = sample.part(int(np.searchsorted(sample.rows, problem.sample.rows[0])), sample.y.size)
-        blocks = {
-            role: rest.regressors[role].named(block.names) or block
-            for role, block in problem.sample.regressors.items()
-        }
-        longer = problem.on(replace(rest, regressors=blocks))
-        return replace(own, problem=longer, before=own.starting_state)
+    def _at(self, params: Any) -> Filtered:
+        if params is None:
+            return self._filtered
+        names = self._filtered.problem.names
+        if np.ndim(params) == 0 and not isinstance(params, dict) and len(names) != 1:
+            raise WrongType(f"The first argument is params, as in arch. Write horizon={params!r}.")
+        return self._filtered.at(arguments.parameters("params", params, names))
+
+    def _risk(
+        self, figure: Callable[..., Any], args: tuple[Any, ...], options: dict[str, Any]
+    ) -> Any:
+        overrides.refuse_overrides(self.model.distribution, overrides.TAILS)
+        own, sample = self._filtered, self.model._data()
+        if options.get("horizon") is None and sample.rows[-1] > own.problem.sample.rows[-1]:
+            own = own.continued(forecasts.with_hold_out(own.problem, sample)).checked()
+        return figure(own, *args, **options)
+
+    def value_at_risk(self, *args: Any, **options: Any) -> Any:
+        """`GARCHResults.value_at_risk`, whose series here runs on past `last_obs`.
+
+        The shocks are those of the estimation sample, and a `horizon` counts from its end.
+        """
+        return self._risk(risk.value_at_risk, args, options)
+
+    def expected_shortfall(self, *args: Any, **options: Any) -> Any:
+        """`GARCHResults.expected_shortfall`, over the same periods as `value_at_risk`."""
+        return self._risk(risk.expected_shortfall, args, options)
 
     def forecast(
         self,
@@ -183,19 +209,11 @@ class ARCHModelFixedResult(Versioned):
         **options: Any,
     ) -> Forecast:
         """Forecast as `GARCHResults.forecast` does, from the end of the estimation sample on."""
-        start = int(self._filtered.problem.sample.rows[-1]) if start is None else start
-        seeded = random_state is not None or options.get("seed") is not None
-        simulated = (
-            choose("method", method, ("analytic", "simulation", "bootstrap")) == "simulation"
-        )
-        if np.ndim(params) == 0 and params is not None:
-            return self.results.forecast(params)  # explains that the first argument is params
-        filtered = self._through_end(params)
-        if simulated and rng is None and not seeded:
-            rng = self.model.distribution.simulate(filtered.law().shape)
-        return forecasting.forecast(
-            filtered, None, horizon, start, align, method, simulations, rng, random_state, **options
-        )
+        model, rest = self.model, (horizon, start, align, method, simulations, rng, random_state)
+        if overrides.overridden(model, ["forecast"]):
+            return model.forecast(self._at(params).fit.params.copy(), *rest, **options)
+        components = Components(model, model.volatility, model.distribution)
+        return forecasts.forecast(components, model._data(), self._at(params), *rest, **options)
 
     def _on_new_data(self, method: str, y: Any, x: Any, exog_vol: Any) -> "ARCHModelFixedResult":
         scaled = (
@@ -203,7 +221,9 @@ class ARCHModelFixedResult(Versioned):
             if self.scale == 1
             else (np.asarray(y) if isinstance(y, list | tuple) else y) * self.scale
         )
-        results = getattr(self.results, method)(scaled, x, exog_vol=exog_vol)
+        results = getattr(self.results, method)(
+            scaled, paired(x, y, "x"), exog_vol=paired(exog_vol, y, "exog_vol")
+        )
         model = self.model._snapshot(filtered_of(results).problem)
         return assembled(type(self), lasting(self) | {"results": results, "model": model})
 
@@ -256,7 +276,7 @@ class ARCHModelFixedResult(Versioned):
         -------
         matplotlib.figure.Figure
         """
-        filtered = self._through_end(params)
+        filtered = forecasts.through_end(self._at(params), self.model._data())
         if start is None:
             warm_up = filtered.process.mean.max_lag + 100 * (str(method).lower() == "bootstrap")
             start = int(filtered.problem.sample.rows[min(warm_up, filtered.problem.nobs - 1)])

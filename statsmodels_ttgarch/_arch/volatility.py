@@ -1,77 +1,156 @@
-"""Variance models under arch's names and arch's stationarity rule."""
+"""Our variance models under arch's names, and arch's own objects read as ours."""
 
+import dataclasses
+import math
 from typing import Any
 
 import numpy as np
+from statsmodels.tools.sm_exceptions import ValueWarning
 
-from .._input.messages import warn
-from .._input.options import choose
-from .._processes import variance
+from .._input.options import WrongType
+from .._processes import variance as models
 from .._processes.variance import VarianceModel
+from .._processes.variance.base import Bounds
 from .._typing import Array
+from .._values import assembled
+from . import arguments, overrides
+from .alerts import alert
+from .blocks import VolatilityProcess
 
-LACKING = (
-    "FIGARCH",
-    "FIAPARCH",
-    "HARCH",
-    "MIDASHyperbolic",
-    "EWMAVariance",
-    "RiskMetrics2006",
-    "FixedVariance",
+
+class ConstantVariance(VolatilityProcess, models.ConstantVariance):
+    """A variance that does not change."""
+
+    def backcast(self, resids: Any) -> float:
+        return float(arguments.residuals(resids).var())
+
+    def starting_values(self, resids: Any) -> Array:
+        return arguments.residuals(resids).var(keepdims=True)
+
+
+class GARCH(VolatilityProcess, models.GARCH):
+    """`statsmodels_ttgarch.GARCH` with arch's methods."""
+
+
+class ARCH(GARCH, models.ARCH):
+    """`statsmodels_ttgarch.ARCH` with arch's methods."""
+
+
+class GJR(GARCH, models.GJR):
+    """`statsmodels_ttgarch.GJR` with arch's methods."""
+
+
+class TARCH(GARCH, models.TARCH):
+    """`statsmodels_ttgarch.TARCH` with arch's methods."""
+
+
+class EGARCH(VolatilityProcess, models.EGARCH):
+    """`statsmodels_ttgarch.EGARCH` with arch's methods."""
+
+
+class APARCH(VolatilityProcess, models.APARCH):
+    """`statsmodels_ttgarch.APARCH` with arch's methods."""
+
+
+class NGARCH(VolatilityProcess, models.NAGARCH):
+    """`statsmodels_ttgarch.NAGARCH` with arch's methods."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.o:
+            alert("With o=0 no shock is shifted, so this is plain GARCH. Use o=1.", ValueWarning)
+
+
+class FIGARCH(VolatilityProcess, models.FIGARCH):
+    """`statsmodels_ttgarch.FIGARCH` with arch's methods."""
+
+
+class FIAPARCH(VolatilityProcess, models.FIAPARCH):
+    """`statsmodels_ttgarch.FIAPARCH` with arch's methods."""
+
+
+class HARCH(VolatilityProcess, models.HARCH):
+    """`statsmodels_ttgarch.HARCH` with arch's methods."""
+
+
+class MIDASHyperbolic(VolatilityProcess, models.MIDASHyperbolic):
+    """`statsmodels_ttgarch.MIDASHyperbolic` with arch's methods."""
+
+
+class EWMAVariance(VolatilityProcess, models.EWMAVariance):
+    """`statsmodels_ttgarch.EWMAVariance` with arch's methods."""
+
+
+class RiskMetrics2006(VolatilityProcess, models.RiskMetrics2006):
+    """`statsmodels_ttgarch.RiskMetrics2006` with arch's methods."""
+
+
+class FixedVariance(VolatilityProcess, models.FixedVariance):
+    """`statsmodels_ttgarch.FixedVariance` with arch's methods, which use it from `start` on."""
+
+    def _over(self, resids: Array) -> VarianceModel:
+        return models.FixedVariance(self.variance[self.start :], self.unit_scale)
+
+    def _standardised(self, resids: Any) -> Array:
+        resids = arguments.residuals(resids)
+        return resids / np.sqrt(self.covering(self.variance[self.start :], resids.size))
+
+    def backcast(self, resids: Any) -> float:
+        return 1.0
+
+    def bounds(self, resids: Any = None) -> Bounds:
+        return super().bounds(None if resids is None else self._standardised(resids))
+
+    def starting_values(self, resids: Any) -> Array:
+        return self._standardised(resids).var(keepdims=True)[: self.num_params]
+
+
+_FACES: tuple[Any, ...] = (
+    *(ConstantVariance, GARCH, ARCH, GJR, TARCH, EGARCH, APARCH, NGARCH, FIGARCH, FIAPARCH),
+    *(HARCH, MIDASHyperbolic, EWMAVariance, RiskMetrics2006, FixedVariance),
 )
+_BY_MODEL = {face.__bases__[-1]: face for face in _FACES}
+_BY_NAME = {face.__name__: face for face in _FACES}
 
 
-def lacking(name: str) -> NotImplementedError:
-    """The refusal of a model that only arch has."""
-    return NotImplementedError(f"{name} is not available in statsmodels_ttgarch. Use arch for it.")
-
-
-class APARCH(variance.APARCH):
-    """APARCH with arch's arguments. ``common_asym=True`` is not available."""
-
-    def __init__(
-        self,
-        p: int = 1,
-        o: int = 1,
-        q: int = 1,
-        delta: float | None = None,
-        common_asym: bool = False,
-    ) -> None:
-        if common_asym and o > 0:
-            raise lacking("APARCH(common_asym=True)")
-        super().__init__(p, o, q, delta)
-
-
-def by_name(vol: Any, p: Any, o: Any, q: Any, power: float) -> VarianceModel:
-    """The variance model of an `arch_model` call, with a warning for what it does not use."""
-    for name in LACKING:
-        if isinstance(vol, str) and vol.lower() == name.lower():
-            raise lacking(name)
-    name = "" if isinstance(vol, VarianceModel) else choose("vol", vol, variance.BY_NAME)
-    if name == "ngarch" and o == 0:
-        raise ValueError("vol='ngarch' needs o=1 or more: o is the number of shifted shocks.")
-    given: dict[str, Any] = {"p": p, "o": o, "q": q, "power": power}
-    used = {"": (), "constant": (), "arch": ("p",), "garch": tuple(given)}.get(
-        name, ("p", "o", "q")
-    )
-    harmless = {"p": (0, 1), "o": (0,), "q": (0, 1), "power": (1 if name == "tarch" else 2, 2)}
-    if unused := [key for key in given if key not in used and given[key] not in harmless[key]]:
-        warn(
-            f"vol={vol!r} does not use {' or '.join(unused)}, which is ignored, as in arch.",
-            UserWarning,
+def with_blocks(vol: Any) -> VarianceModel:
+    """What a model holds as its `volatility`: ours with arch's methods, or arch's own."""
+    if type(vol) in _BY_MODEL:
+        fields = {field.name: getattr(vol, field.name) for field in dataclasses.fields(vol)}
+        return assembled(_BY_MODEL[type(vol)], fields)
+    if isinstance(vol, VarianceModel) or overrides.archs_class(vol) in _BY_NAME:
+        return vol
+    if overrides.archs_class(vol) == VolatilityProcess.__name__:
+        raise NotImplementedError(
+            f"{type(vol).__name__} has a recursion of its own, which cannot be differentiated "
+            "here. State it with CustomVariance or statsmodels_ttgarch.extending."
         )
-    if name not in ("garch", "egarch", "aparch"):
-        given["o"] = o or 1  # the others are asymmetric by name
-    return variance.BY_NAME[name](**{key: given[key] for key in used}) if name else vol
+    raise WrongType(f"volatility must be a variance model, such as GARCH(), not {vol!r}.")
 
 
-def budget(vol: VarianceModel) -> Array | None:
-    """Weights on the parameters whose sum arch keeps at or under 1; None for a model it lacks."""
-    if isinstance(vol, variance.EGARCH):
-        alpha, asymmetry = 0.0, 0.0
-    elif isinstance(vol, variance.GARCH | variance.APARCH | variance.NAGARCH):
-        alpha, asymmetry = 1.0, 0.5 * isinstance(vol, variance.GARCH)
-    else:
-        return None
-    weights = np.repeat([0.0, alpha, asymmetry, 1.0], [1, vol.p, vol.o, vol.q])
-    return np.pad(weights, (0, vol.num_params - weights.size))
+def as_ours(vol: Any) -> VarianceModel:
+    """Our model with the settings of one of arch's objects; any other as it is."""
+    if isinstance(vol, VarianceModel):
+        return vol
+    face = _BY_NAME[overrides.archs_class(vol)]
+    if face is FixedVariance:  # arch has no public name for the values
+        return FixedVariance(vars(vol)["_variance"], not vol.num_params)
+    if face is MIDASHyperbolic:
+        return MIDASHyperbolic(vol.m, "gamma" in vol.parameter_names())
+    names = ["p"] if face is ARCH else [field.name for field in dataclasses.fields(face)]
+    settings = {name: getattr(vol, name) for name in names if hasattr(vol, name)}
+    if math.isnan(settings.get("delta") or 0):
+        settings["delta"] = None
+    return face(**settings)
+
+
+def recursion_of(vol: Any) -> VarianceModel:
+    """The model to filter with. Overrides that it would pass by are refused."""
+    ours = as_ours(vol)
+    if ours is not vol or isinstance(ours, VolatilityProcess):
+        overrides.refuse_overrides(
+            vol,
+            overrides.FILTERING,
+            "State a recursion of your own with CustomVariance or statsmodels_ttgarch.extending.",
+        )
+    return ours.recursion() if isinstance(ours, VolatilityProcess) else ours

@@ -11,5 +11,6 @@ ARCH_HOMES: dict[Any, str] = {
     arch_laws: "Distribution Normal StudentsT SkewStudent GeneralizedError",
     models: "ZeroMean ConstantMean HARX ARX LS ARCHInMean MAMean",
     results: "ARCHModelFixedResult ARCHModelResult",
-    volatility: "APARCH",
+    volatility: "APARCH ARCH EGARCH FIAPARCH FIGARCH GARCH GJR HARCH NGARCH TARCH ConstantVariance "
+    "EWMAVariance FixedVariance MIDASHyperbolic RiskMetrics2006 VolatilityProcess",
 }

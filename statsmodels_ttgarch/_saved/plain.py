@@ -68,7 +68,8 @@ def _fields(value: Any) -> dict[Any, Any] | None:
 
 
 def _attributes(value: Any) -> dict[str, Any]:
-    if dataclasses.is_dataclass(value):
+    # A face may have attributes that the user added.
+    if dataclasses.is_dataclass(value) and not isinstance(value, Versioned):
         return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     return dict(zip(value.__match_args__, value)) if isinstance(value, tuple) else lasting(value)  # type: ignore[attr-defined]
 

@@ -1,35 +1,33 @@
 """arch's class interface: import from here in place of ``arch.univariate``."""
 
-from typing import Any
-
-from .._arch import volatility as _volatility
-from .._arch.distributions import (
-    Distribution,
-    GeneralizedError,
-    Normal,
-    SkewStudent,
-    StudentsT,
+from . import base as base
+from .distribution import Distribution, GeneralizedError, Normal, SkewStudent, StudentsT
+from .mean import ARX, HARX, LS, ARCHInMean, ConstantMean, MAMean, ZeroMean, arch_model
+from .volatility import (
+    APARCH,
+    ARCH,
+    EGARCH,
+    FIAPARCH,
+    FIGARCH,
+    GARCH,
+    HARCH,
+    NGARCH,
+    ConstantVariance,
+    EWMAVariance,
+    FixedVariance,
+    MIDASHyperbolic,
+    RiskMetrics2006,
 )
-from .._arch.models import (
-    ARX,
-    HARX,
-    LS,
-    ARCHInMean,
-    ConstantMean,
-    MAMean,
-    ZeroMean,
-    arch_model,
-)
-from .._arch.volatility import APARCH
-from .._processes.variance import ARCH, EGARCH, GARCH, ConstantVariance
-from .._processes.variance import NAGARCH as NGARCH
 
 __all__ = [
     "APARCH",
     "ARCH",
     "ARX",
     "EGARCH",
+    "FIAPARCH",
+    "FIGARCH",
     "GARCH",
+    "HARCH",
     "HARX",
     "LS",
     "NGARCH",
@@ -37,22 +35,15 @@ __all__ = [
     "ConstantMean",
     "ConstantVariance",
     "Distribution",
+    "EWMAVariance",
+    "FixedVariance",
     "GeneralizedError",
     "MAMean",
+    "MIDASHyperbolic",
     "Normal",
+    "RiskMetrics2006",
     "SkewStudent",
     "StudentsT",
     "ZeroMean",
     "arch_model",
 ]
-
-
-def __getattr__(name: str) -> Any:
-    """A model that only arch has can be imported, and is refused by name when it is used."""
-    if name not in _volatility.LACKING:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-    def refuse(*args: Any, **kwargs: Any) -> Any:
-        raise _volatility.lacking(name)
-
-    return refuse

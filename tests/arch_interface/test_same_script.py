@@ -265,7 +265,7 @@ def test_model_append_and_resids(returns):
     assert_allclose(model.starting_values(), theirs.starting_values())
 
 
-def test_what_is_ignored_or_lacking_is_said(frame):
+def test_what_is_ignored_is_said(frame):
     y = frame["ret"]
     for options, message in [
         ({"x": frame["mkt"]}, "ignores x"),
@@ -277,12 +277,6 @@ def test_what_is_ignored_or_lacking_is_said(frame):
     for options, message in [({"cov_type": "classic"}, "qml"), ({"options": {"eps": 1}}, "eps")]:
         with pytest.warns(UserWarning, match=message):
             tt.arch_model(y).fit(disp="off", **options)
-    with pytest.raises(NotImplementedError, match="FIGARCH"):
-        tt.arch_model(y, vol="figarch")
-    with pytest.raises(NotImplementedError, match="HARCH"):
-        tt.univariate.HARCH()
-    with pytest.raises(TypeError, match="Change the import"):
-        tt.univariate.ZeroMean(y).volatility = arch.univariate.GARCH()
     with pytest.raises(TypeError, match="no option 'cup'"):
         tt.arch_model(y, cup=5)
     assert (

@@ -1,0 +1,79 @@
+"""Forecasts with arch's arguments, which run on past the estimation sample."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._fitting.filtered import Filtered
+from .._fitting.problem import Problem
+from .._input.dates import position_of
+from .._input.options import choose, function
+from .._input.sample import Sample
+from .._limits import read_horizon
+from .._results import forecasting
+from .._results.forecast_tables import Forecast
+from . import overrides, pairing
+from .components import Components
+from .distributions import Distribution
+
+
+def with_hold_out(problem: Problem, sample: Sample) -> Problem:
+    """The problem from its own first observation to the last of `sample`."""
+    rest = sample.part(int(np.searchsorted(sample.rows, problem.sample.rows[0])), sample.y.size)
+    blocks = {
+        role: rest.regressors[role].named(block.names) or block
+        for role, block in problem.sample.regressors.items()
+    }
+    return problem.on(replace(rest, regressors=blocks))
+
+
+def through_end(filtered: Filtered, sample: Sample) -> Filtered:
+    """The fit run on past `last_obs`."""
+    longer = with_hold_out(filtered.problem, sample)
+    return replace(filtered, problem=longer, before=filtered.starting_state)
+
+
+def forecast(
+    components: Components,
+    sample: Sample,
+    filtered: Filtered,
+    horizon: int = 1,
+    start: Any = None,
+    align: str = "origin",
+    method: str = "analytic",
+    simulations: int = 1000,
+    rng: Any = None,
+    random_state: Any = None,
+    **options: Any,
+) -> Forecast:
+    """From the end of the estimation sample on, unless `start` says otherwise."""
+    distribution = components.distribution
+    method = choose("method", method, ("analytic", "simulation", "bootstrap"))
+    overrides.refuse_overrides(components.volatility, overrides.FORECASTING)
+    overrides.refuse_overrides(distribution, ["partial_moment"] * (method == "analytic"))
+    align = (
+        "origin"
+        if choose("align", align, ("origin", "target", "horizon")) == "origin"
+        else "target"
+    )
+    last, filtered = int(filtered.problem.sample.rows[-1]), through_end(filtered, sample)
+    start = last if start is None else position_of(start, sample.full_index, "start")
+    if options.get("exog") is None:
+        longer = filtered.problem.sample
+        options["x"] = pairing.future(options.get("x"), longer, start, read_horizon(horizon))
+    if rng is not None:
+        function("rng", rng)
+    elif method == "simulation":
+        overrides.refuse_overrides(
+            distribution, ["_simulator"] * isinstance(distribution, Distribution)
+        )
+        if random_state is None and options.get("seed") is None:
+            rng = distribution.simulate(filtered.law().shape)
+        else:
+            overrides.refuse_overrides(
+                distribution, ["simulate", "_simulator"], "Seed the distribution, not the forecast."
+            )
+    return forecasting.forecast(
+        filtered, None, horizon, start, align, method, simulations, rng, random_state, **options
+    )

@@ -1,0 +1,36 @@
+"""The variance models, in place of ``arch.univariate.volatility``."""
+
+from .._arch.blocks import VarianceForecast, VolatilityProcess
+from .._arch.volatility import (
+    APARCH,
+    ARCH,
+    EGARCH,
+    FIAPARCH,
+    FIGARCH,
+    GARCH,
+    HARCH,
+    NGARCH,
+    ConstantVariance,
+    EWMAVariance,
+    FixedVariance,
+    MIDASHyperbolic,
+    RiskMetrics2006,
+)
+
+__all__ = [
+    "APARCH",
+    "ARCH",
+    "EGARCH",
+    "FIAPARCH",
+    "FIGARCH",
+    "GARCH",
+    "HARCH",
+    "NGARCH",
+    "ConstantVariance",
+    "EWMAVariance",
+    "FixedVariance",
+    "MIDASHyperbolic",
+    "RiskMetrics2006",
+    "VarianceForecast",
+    "VolatilityProcess",
+]
