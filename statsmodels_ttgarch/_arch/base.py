@@ -51,6 +51,8 @@ class ARCHModel(Versioned):
     _intercept = "Const"
     # That of the latest fit, if the user gave one.
     _given_backcast: Any = None
+    # Whether the user wrote stationary=True, where the default is arch's weaker rule for QML.
+    _asked_stationary = False
 
     def _setup(
         self,
@@ -66,6 +68,7 @@ class ARCHModel(Versioned):
         self._y, self._x, self._mean, self._options = y, x, mean, dict(options)
         self._estimator = self._options.pop("estimator", "qmttl")
         self._stationary = flag("stationary", self._options.pop("stationary", True))
+        self._asked_stationary = self._stationary and "stationary" in options
         blocks = {role: self._options.pop(role, None) for role in ("exog_vol", "instruments")}
         checked = Recipe.read(
             self._estimator, self._options | {k: v for k, v in blocks.items() if v is not None}
@@ -296,6 +299,7 @@ class ARCHModel(Versioned):
             mean=self._mean,
             vol=vol,
             dist=law_of(self.distribution),
+            stationary=self._asked_stationary,
             **self._options,
         )
         blueprint, problem, method = parts(model)
@@ -306,7 +310,9 @@ class ARCHModel(Versioned):
         names = parameter_names(
             problem.sample, problem.process, problem.distribution, reader.intercept
         )
-        constraints = Constraints(stationary and weights is None, weights)
+        # That sum lets an explosive fit through, which only QML keeps, to give arch's estimates.
+        held = weights is None or problem.robust or self._asked_stationary
+        constraints = Constraints(stationary and held, weights)
         problem = replace(
             problem, names=names, constraints=constraints, reader=reader, takes_short=True
         )
@@ -326,7 +332,7 @@ class ARCHModel(Versioned):
                 "parameters. Use a longer sample or a smaller model."
             )
         self._settle_on(problem, first_obs, last_obs)
-        return blueprint, self._components.limited(problem), method
+        return blueprint, self._components.limited(problem, self._asked_stationary), method
 
     def _settle_on(self, problem: Problem, first_obs: Any, last_obs: Any) -> None:
         self._span = (first_obs, last_obs)

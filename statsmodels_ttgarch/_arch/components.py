@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._fitting.problem import Problem
+from .._fitting.problem import Constraints, Problem
 from .._input.sample import Sample
 from .._processes import variance as models
 from .._processes.variance import VarianceModel
@@ -128,7 +128,7 @@ class Components:
             stated[1] = stated[1].beyond(Space.unchanged(stated[1].lower.size), with_rows=False)
         return limits.joined(stated).contains(params)
 
-    def limited(self, problem: Problem) -> Problem:
+    def limited(self, problem: Problem, asked_stationary: bool) -> Problem:
         """Under the bounds and constraints that the user has put in place of the usual ones."""
         process, law, own = problem.process, problem.distribution, self._own(overrides.LIMITS)
         own[1] &= process.vol is not self.volatility  # else `bounds` is the recursion's own method
@@ -148,5 +148,6 @@ class Components:
             loadings,
             shape if own[2] else Space.unchanged(len(law.names)),
         ]
-        constraints = limits.imposed(problem.constraints, limits.joined(changes), new_rule)
+        kept = Constraints(asked_stationary) if new_rule else problem.constraints
+        constraints = limits.imposed(kept, limits.joined(changes), new_rule)
         return replace(problem, constraints=constraints)

@@ -98,8 +98,7 @@ def imposed(constraints: Constraints, space: Space, replaces_rule: bool) -> Cons
         space.floors[loose],
         replaces_rule,
     )
-    kept = Constraints() if replaces_rule else constraints
-    return replace(kept, limits=limits, restriction=(rows, targets) if len(rows) else None)
+    return replace(constraints, limits=limits, restriction=(rows, targets) if len(rows) else None)
 
 
 def of_distribution(distribution: Any, law: Distribution, z: Array) -> Space:

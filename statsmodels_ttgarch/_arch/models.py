@@ -221,8 +221,9 @@ def arch_model(
     estimator : {"qmttl", "mnwm", "qml"}
         "qml" reproduces arch. The rival estimators' names work too.
     **options
-        The estimator's own, such as `cap`, `trim` and `exog_vol`. ``stationary=False`` lifts
-        arch's constraint on the persistence.
+        The estimator's own, such as `cap`, `trim` and `exog_vol`. Robust fits keep the
+        persistence below 1, and QML keeps arch's sum of coefficients there. ``stationary=True``
+        holds QML to both, and ``stationary=False`` lifts both.
 
     Returns
     -------
