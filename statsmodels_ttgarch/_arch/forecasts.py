@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from .._fitting.filtered import Filtered
-from .._fitting.problem import Problem
 from .._input.dates import position_of
 from .._input.options import choose, function
 from .._input.sample import Sample
@@ -18,20 +17,18 @@ from .components import Components
 from .distributions import Distribution
 
 
-def with_hold_out(problem: Problem, sample: Sample) -> Problem:
-    """The problem from its own first observation to the last of `sample`."""
+def through_end(filtered: Filtered, sample: Sample) -> Filtered:
+    """The fit run on past `last_obs`, to the end of `sample`. Those returns count as new data."""
+    problem = filtered.problem
+    if sample.rows[-1] <= problem.sample.rows[-1]:
+        return filtered
     rest = sample.part(int(np.searchsorted(sample.rows, problem.sample.rows[0])), sample.y.size)
     blocks = {
         role: rest.regressors[role].named(block.names) or block
         for role, block in problem.sample.regressors.items()
     }
-    return problem.on(replace(rest, regressors=blocks))
-
-
-def through_end(filtered: Filtered, sample: Sample) -> Filtered:
-    """The fit run on past `last_obs`."""
-    longer = with_hold_out(filtered.problem, sample)
-    return replace(filtered, problem=longer, before=filtered.starting_state)
+    longer = filtered.continued(problem.on(replace(rest, regressors=blocks)))
+    return replace(longer, restart=filtered.restart).checked()
 
 
 def forecast(

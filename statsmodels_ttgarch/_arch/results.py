@@ -1,7 +1,6 @@
 """Results with arch's attributes. What arch lacks is passed on to our own results."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -132,9 +131,7 @@ class ARCHModelFixedResult(Versioned):
         """The normal's quantile at `p`, 0.001 by default, over the fitted distribution's."""
         overrides.refuse_overrides(self.model.distribution, ["ppf"])
         p = 0.001 if p is None else number_between("p", p, 0, 0.5)
-        return float(
-            special.ndtri(p) / risk.shock_law(self._filtered, "parametric").lower_tail(p)[0]
-        )
+        return float(special.ndtri(p) / shock_law(self._filtered, "parametric").lower_tail(p)[0])
 
     def arch_lm_test(
         self, lags: int | None = None, standardized: bool = False
@@ -176,25 +173,61 @@ class ARCHModelFixedResult(Versioned):
             raise WrongType(f"The first argument is params, as in arch. Write horizon={params!r}.")
         return self._filtered.at(arguments.parameters("params", params, names))
 
-    def _risk(
-        self, figure: Callable[..., Any], args: tuple[Any, ...], options: dict[str, Any]
-    ) -> Any:
-        overrides.refuse_overrides(self.model.distribution, overrides.TAILS)
-        own, sample = self._filtered, self.model._data()
-        if options.get("horizon") is None and sample.rows[-1] > own.problem.sample.rows[-1]:
-            own = own.continued(forecasts.with_hold_out(own.problem, sample)).checked()
-        return figure(own, *args, **options)
+    @cached_property
+    def _whole(self) -> Filtered:
+        return forecasts.through_end(self._filtered, self.model._data())
 
-    def value_at_risk(self, *args: Any, **options: Any) -> Any:
+    @property
+    def suspects(self) -> pd.Series:
+        """The returns that look like errors in the data, by date, also after `last_obs`."""
+        return GARCHResults(lambda _: self.results.model, self._whole).suspects
+
+    def _at_risk(self, horizon: int | None) -> Filtered:
+        overrides.refuse_overrides(self.model.distribution, overrides.TAILS)
+        return self._whole if horizon is None else self._filtered
+
+    def value_at_risk(
+        self,
+        level: float = 0.01,
+        method: str = "empirical",
+        *,
+        horizon: int | None = None,
+        suspects: str | None = None,
+        **options: Any,
+    ) -> Any:
         """`GARCHResults.value_at_risk`, whose series here runs on past `last_obs`.
 
-        The shocks are those of the estimation sample, and a `horizon` counts from its end.
-        """
-        return self._risk(risk.value_at_risk, args, options)
+        Parameters
+        ----------
+        level, method, horizon
+            As there. The shocks are those of the estimation sample, and a `horizon` counts from
+            its end.
+        suspects : {"keep", "drop"}, optional
+            Whether the returns that look like errors stay among the shocks.
+        **options
+            `cumulative`, `simulations`, `seed`, `exog` and `exog_vol`, as there.
 
-    def expected_shortfall(self, *args: Any, **options: Any) -> Any:
+        Returns
+        -------
+        pandas.Series or numpy.ndarray
+        """
+        return risk.value_at_risk(
+            self._at_risk(horizon), level, method, horizon=horizon, suspects=suspects, **options
+        )
+
+    def expected_shortfall(
+        self,
+        level: float = 0.01,
+        method: str = "empirical",
+        *,
+        horizon: int | None = None,
+        suspects: str | None = None,
+        **options: Any,
+    ) -> Any:
         """`GARCHResults.expected_shortfall`, over the same periods as `value_at_risk`."""
-        return self._risk(risk.expected_shortfall, args, options)
+        return risk.expected_shortfall(
+            self._at_risk(horizon), level, method, horizon=horizon, suspects=suspects, **options
+        )
 
     def forecast(
         self,
@@ -208,7 +241,19 @@ class ARCHModelFixedResult(Versioned):
         random_state: Any = None,
         **options: Any,
     ) -> Forecast:
-        """Forecast as `GARCHResults.forecast` does, from the end of the estimation sample on."""
+        """Forecast from the end of the estimation sample on, through any later returns.
+
+        Parameters
+        ----------
+        params, horizon, start, align, method, simulations, rng, random_state
+            As for `GARCHResults.forecast`. For `align`, "horizon" is another name for "target".
+        **options
+            `reindex`, `x`, `exog_vol`, `seed` and `suspects`, as there.
+
+        Returns
+        -------
+        ARCHModelForecast
+        """
         model, rest = self.model, (horizon, start, align, method, simulations, rng, random_state)
         if overrides.overridden(model, ["forecast"]):
             return model.forecast(self._at(params).fit.params.copy(), *rest, **options)
