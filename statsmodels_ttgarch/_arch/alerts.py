@@ -2,9 +2,14 @@
 
 import functools
 import sys
+from dataclasses import replace
 from typing import Any
 
-from .._input.messages import warn
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
+
+from .._fitting.filtered import Filtered
+from .._input.messages import collecting, warn
+from .._results.caveats import warn_if_unsound
 
 
 class StartingValueWarning(UserWarning):
@@ -33,3 +38,13 @@ def alert(message: str, category: Any) -> None:
     """Warn as `category`, and as arch's class of that name if the program has loaded it."""
     theirs = getattr(sys.modules.get("arch.utility.exceptions"), category.__name__, None)
     warn(message, category if theirs is None else _both(category, theirs))
+
+
+def alerted(filtered: Filtered) -> Filtered:
+    """The fit, once any failure of it has been said in the class that arch's filters catch."""
+    if not (fit := filtered.fit).reason:
+        return filtered
+    with collecting() as said:
+        warn_if_unsound(filtered)
+    alert(said[0], ConvergenceWarning)
+    return replace(filtered, fit=replace(fit, outcome=replace(fit.outcome, converged=True)))

@@ -17,7 +17,7 @@ from .._fitting.method import Method
 from .._fitting.options import FIT_OPTIONS
 from .._fitting.problem import Constraints, Problem, parameter_names
 from .._input.dates import position_of
-from .._input.messages import warn
+from .._input.messages import collecting, warn
 from .._input.options import flag, real_array, whole_number
 from .._input.sample import Sample, read_sample
 from .._processes.filtering import Data, Filter, default_backcast
@@ -398,9 +398,10 @@ class ARCHModel(Versioned):
             )
         filtered = estimation.searched(problem, method, checked, start)
         self._given_backcast = backcast
-        announce(filtered, disp, show_warning=False)
-        if show_warning and filtered.fit.reason:
-            alert(f"The fit did not converge. {filtered.fit.reason}", ConvergenceWarning)
+        with collecting() as troubles:
+            announce(filtered, disp, show_warning)
+        for message in troubles:
+            alert(message, ConvergenceWarning)
         return ARCHModelResult(GARCHResults(blueprint, filtered), self._snapshot(), cov_type)
 
     def fix(self, params: Any, first_obs: Any = None, last_obs: Any = None) -> ARCHModelFixedResult:

@@ -13,6 +13,7 @@ from .._limits import read_horizon
 from .._results import forecasting
 from .._results.forecast_tables import Forecast
 from . import overrides, pairing
+from .alerts import alerted
 from .components import Components
 from .distributions import Distribution
 
@@ -72,5 +73,14 @@ def forecast(
                 distribution, ["simulate", "_simulator"], "Seed the distribution, not the forecast."
             )
     return forecasting.forecast(
-        filtered, None, horizon, start, align, method, simulations, rng, random_state, **options
+        alerted(filtered),
+        None,
+        horizon,
+        start,
+        align,
+        method,
+        simulations,
+        rng,
+        random_state,
+        **options,
     )

@@ -18,9 +18,11 @@ from .._results.diagnostics import on_own_lags
 from .._results.forecast_tables import Forecast
 from .._results.hypothesis import HypothesisTest
 from .._results.results import GARCHResults, filtered_of
+from .._results.shock_laws import shock_law
 from .._results.tables import Report
 from .._values import Versioned, assembled, lasting
 from . import arguments, forecasts, overrides, plots
+from .alerts import alerted
 from .components import Components, MeanMethods
 from .distributions import Distribution
 from .pairing import paired
@@ -76,8 +78,11 @@ class ARCHModelFixedResult(Versioned):
         A copy of the model.
     """
 
+    # Results saved before risk figures ran on past `last_obs` keep the figures that they had.
+    _risk_runs_on = False
+
     def __init__(self, results: GARCHResults, model: MeanModel) -> None:
-        self.results, self.model = results, model
+        self.results, self.model, self._risk_runs_on = results, model, True
 
     @property
     def _filtered(self) -> Filtered:
@@ -184,7 +189,7 @@ class ARCHModelFixedResult(Versioned):
 
     def _at_risk(self, horizon: int | None) -> Filtered:
         overrides.refuse_overrides(self.model.distribution, overrides.TAILS)
-        return self._whole if horizon is None else self._filtered
+        return alerted(self._whole if horizon is None and self._risk_runs_on else self._filtered)
 
     def value_at_risk(
         self,

@@ -140,9 +140,10 @@ def arch_results(state: dict[str, Any]) -> ARCHModelFixedResult:
         "_stationary": state["stationary"] or state["budget"] is not None,
     }
     model = assembled(BY_KEY.get(f"arch.{arch['class']}", BY_KEY["arch.ARCHModel"]), attributes)
+    parts = {"results": own, "model": model}
     if arch["cov_type"] is None:
-        return ARCHModelFixedResult(own, model)
-    return ARCHModelResult(own, model, arch["cov_type"])
+        return assembled(ARCHModelFixedResult, parts)
+    return assembled(ARCHModelResult, parts | {"cov_type": arch["cov_type"]})
 
 
 def _sample(saved: dict[str, Any]) -> Sample:
