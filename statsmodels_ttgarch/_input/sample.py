@@ -228,9 +228,11 @@ def _aligned(source: Columns, role: str, y: Array, endog: Columns, missing: str)
     if uncovered.any() and missing != "drop":
         where = locate(index, int(uncovered.argmax()))
         message = f"{role} does not cover {uncovered.sum()} of the returns, the first at {where}."
+        if len(source.index) == len(index):
+            message += " Rows are matched by label, so slicing does not lag it: use shift(1)."
         if missing == "raise":
             raise ValueError(f"{message} Extend it, or shorten the returns.")
-        warn(f"{message} They are left out; pass missing='drop' to silence this.")
+        warn(f"{message} Those returns are left out; pass missing='drop' to silence this.")
     return Regressors(np.where(positions >= 0, values[:, positions], np.nan), names)
 
 
