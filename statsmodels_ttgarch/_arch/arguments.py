@@ -1,12 +1,14 @@
 """Arguments in the shapes that arch takes."""
 
+import numbers
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._input.options import parameter_vector, real_array
+from .._input.dates import as_dates, position_of
+from .._input.options import WrongType, parameter_vector, real_array
 from .._typing import Array
 
 
@@ -44,3 +46,27 @@ def less_regression(y: Any, regressors: Any, slopes: Array, constant: bool) -> A
             f"regressors must have shape ({values.size}, {slopes.size}), not {design.shape}."
         )
     return values - design @ slopes
+
+
+def position(when: Any, index: pd.Index, name: str) -> int:
+    """`position_of`, where what is neither a whole number nor a date is of the wrong type."""
+    if isinstance(when, np.bool_ | float | np.floating | complex | list | tuple):
+        raise WrongType(f"{name} must be a whole number or a date, not {when!r}.")
+    try:
+        return position_of(when, index, name)
+    except ValueError as error:
+        if isinstance(when, numbers.Integral) or as_dates(index) is not None:
+            raise
+        raise WrongType(str(error)) from None
+
+
+def series(y: Any) -> Any:
+    """The returns, which may lie in the one row of an array or a nested list."""
+    in_a_row = isinstance(y, np.ndarray | list | tuple) and np.ndim(y) == 2 and len(y) == 1
+    return np.ravel(y) if in_a_row else y
+
+
+def one_period(x: Any, y: Any) -> Any:
+    """Beside a single return, one number or a flat sequence is that period's regressors."""
+    flat = np.isscalar(x) or (isinstance(x, np.ndarray | list | tuple) and np.ndim(x) < 2)
+    return np.reshape(x, (1, -1)) if flat and np.size(y) == 1 else x

@@ -16,7 +16,6 @@ from .._fitting.filtered import Filtered
 from .._fitting.method import Method
 from .._fitting.options import FIT_OPTIONS
 from .._fitting.problem import Constraints, Problem, parameter_names
-from .._input.dates import position_of
 from .._input.messages import collecting, warn
 from .._input.options import flag, real_array, whole_number
 from .._input.sample import Sample, read_sample
@@ -85,7 +84,7 @@ class ARCHModel(Versioned):
                 RuntimeWarning,
             )
         self.rescale, self.scale = None if rescale is None else flag("rescale", rescale), 1.0
-        missing = self._options.get("missing", "warn")
+        missing, y = self._options.get("missing", "warn"), arguments.series(y)
         blocks = {"exog": paired(x, y, "x")} | {k: paired(v, y, k) for k, v in blocks.items()}
         self._sample = None if y is None else read_sample(y, missing, **blocks)
         if self._sample is not None and isinstance(y, pd.Series) and y.name is None:
@@ -154,7 +153,7 @@ class ARCHModel(Versioned):
         problem, lags = self._parts(None, None, as_given=True)[1], self._mean.max_lag
         y = np.pad(problem.sample.y * self.scale, (lags, 0))
         exog = np.pad(problem.sample.columns("exog").values, ((0, 0), (lags, 0)))
-        return Data.of(problem.process, y, exog, exog[:0]).design(problem.process).T
+        return Data.of(problem.process, y, exog, exog[:0]).design(problem.process).T.copy()
 
     def bounds(self) -> Bounds:
         """Bounds of the mean's parameters. Override it to set your own."""
@@ -235,6 +234,7 @@ class ARCHModel(Versioned):
     def append(self, y: Any, x: Any = None) -> None:
         """Add later observations, and their regressors, to this model in place."""
         problem, given = self._parts(None, None, as_given=True)[1], (self._y, self._x)
+        y, x = arguments.series(y), arguments.one_period(x, y)
         longer = extended(problem, y, paired(x, y, "x"), None, True)
         kept_y = grown(given[0], y, longer.sample.length, one_series=True)
         kept_x = grown(given[1], x, longer.sample.length)
@@ -279,7 +279,9 @@ class ARCHModel(Versioned):
         first, last = (
             default
             if when is None
-            else int(np.searchsorted(sample.rows, position_of(when, sample.full_index, name)))
+            else int(
+                np.searchsorted(sample.rows, arguments.position(when, sample.full_index, name))
+            )
             for name, when, default in (
                 ("first_obs", first_obs, 0),
                 ("last_obs", last_obs, sample.y.size),

@@ -273,6 +273,8 @@ class VolatilityProcess(Versioned, VarianceModel):
         method = choose("method", method, ("analytic", "simulation", "bootstrap"))
         share = number_between("asym_weight", asym_weight, -1e-12, 1 + 1e-12)
         draw = function("rng", rng) if method == "simulation" else None
+        if start is not None:
+            start = arguments.position(start, filtered.problem.sample.full_index, "start")
         made = forecasting.forecast(
             filtered, None, horizon, start, "origin", method, simulations, draw, random_state
         )

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from .._fitting.filtered import Filtered
-from .._input.dates import position_of
+from .._input.messages import warn
 from .._input.options import choose, function
 from .._input.sample import Sample
 from .._limits import read_horizon
 from .._results import forecasting
 from .._results.forecast_tables import Forecast
-from . import overrides, pairing
+from . import arguments, overrides, pairing
 from .alerts import alerted
 from .components import Components
 from .distributions import Distribution
@@ -56,12 +56,15 @@ def forecast(
         else "target"
     )
     last, filtered = int(filtered.problem.sample.rows[-1]), through_end(filtered, sample)
-    start = last if start is None else position_of(start, sample.full_index, "start")
+    start = last if start is None else arguments.position(start, sample.full_index, "start")
     if options.get("exog") is None:
         longer = filtered.problem.sample
         options["x"] = pairing.future(options.get("x"), longer, start, read_horizon(horizon))
     if rng is not None:
         function("rng", rng)
+        if method != "simulation":
+            warn(f"method={method!r} ignores rng, as in arch.", UserWarning)
+            rng = None
     elif method == "simulation":
         overrides.refuse_overrides(
             distribution, ["_simulator"] * isinstance(distribution, Distribution)

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._input.messages import warn
 from .._input.options import choose, flag, whole_number
+from .._limits import MAX_LAG, MAX_ORDER, within_limit
 from .._processes import mean as means
 from .._processes.variance import VarianceModel
 from . import distributions, naming
@@ -61,8 +62,10 @@ class HARX(ARCHModel):
                     "use_rotated is ignored, since these lags give both ends of each window.",
                     UserWarning,
                 )
+            within_limit("The number of lags", len(lags[0]), MAX_ORDER)
             windows = sorted(
-                (whole_number("lags", a, 1) - 1, whole_number("lags", b, a)) for a, b in zip(*lags)
+                (whole_number("lags", a, 1) - 1, within_limit("each lag", b, MAX_LAG, a))
+                for a, b in zip(*lags)
             )
         else:
             ends = [last for _, last in means.HAR(0 if lags is None else lags).windows]
@@ -160,8 +163,8 @@ class ARCHInMean(ARX):
 
     def __init__(self, *args: Any, form: str | float = "vol", **options: Any) -> None:
         super().__init__(*args, **options)
-        self.name, self.form = "ARCH-in-mean", form
         self._mean = means.read_mean(means.InMean(form, self._mean))
+        self.name, self.form = "ARCH-in-mean", form.lower() if isinstance(form, str) else form
 
 
 class MAMean(ARX):
@@ -171,8 +174,8 @@ class MAMean(ARX):
 
     def __init__(self, y: Any = None, lags: int = 1, *args: Any, **options: Any) -> None:
         super().__init__(y, None, None, *args, **options)
-        self.name, self.lags = "MA", lags
-        self._mean = replace(self._mean, ma=whole_number("lags", lags, 1))
+        self.name, self.lags = "MA", within_limit("lags", lags, MAX_ORDER, 1)
+        self._mean = replace(self._mean, ma=self.lags)
 
 
 def arch_model(

@@ -266,6 +266,7 @@ class ARCHModelFixedResult(Versioned):
         return forecasts.forecast(components, model._data(), self._at(params), *rest, **options)
 
     def _on_new_data(self, method: str, y: Any, x: Any, exog_vol: Any) -> "ARCHModelFixedResult":
+        y, x = arguments.series(y), arguments.one_period(x, y)
         scaled = (
             y
             if self.scale == 1

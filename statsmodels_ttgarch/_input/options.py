@@ -51,6 +51,7 @@ def refuse_unknown(owner: str, given: Iterable[str], known: Collection[str]) -> 
 
 def whole_number(name: str, value: Any, minimum: int = 0) -> int:
     """`value` as an int of at least `minimum`."""
+    value = value[()] if isinstance(value, np.ndarray) else value  # one without dimensions
     whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
     if not whole or int(value) < minimum:
         raise _refusal(
