@@ -195,7 +195,7 @@ class VolatilityProcess(Versioned, VarianceModel):
         local = average._filtered([], resids, average.backcast(resids)).run.variance
         peak = 1 + np.max(resids**2)
         ends = np.maximum(1e-6 * local, 1e-8 * resids.var()), np.clip(1e6 * local, peak, 1e7 * peak)
-        own = isinstance(self, models.GARCH | models.FIGARCH)
+        own = isinstance(self, models.GARCH | models.FIGARCH | models.NAGARCH)
         return np.column_stack(ends) ** ((self.backcast_power if own else power) / 2)
 
     def _within(self, variance: Array, var_bounds: Any) -> Array:

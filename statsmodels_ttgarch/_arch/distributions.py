@@ -11,6 +11,9 @@ from .._typing import Array
 from .._values import Versioned
 from . import arguments, overrides
 
+# The starts that programs written for arch expect.
+_USUAL_GED, _MOST_DEGREES = 1.5, 12.0
+
 
 class Distribution(Versioned):
     """An error distribution with mean 0 and variance 1, with arch's interface.
@@ -56,9 +59,16 @@ class Distribution(Versioned):
         return np.kron(np.eye(len(ends)), signs) + 0.0, (ends * signs.T).ravel()
 
     def starting_values(self, std_resid: Any) -> Array:
-        """The likeliest of a few shapes, for these standardised residuals."""
+        """A shape to start a search from, for these standardised residuals."""
         z = arguments.residuals(std_resid)
-        return np.array(max(self.law.starts, key=lambda shape: self.law.logpdf(z, shape).sum()))
+        if not self.law.degrees_of_freedom:
+            return np.full(self.num_params, _USUAL_GED)
+        with np.errstate(all="ignore"):
+            z = z - z.mean()
+            excess = np.mean(z**4) / np.mean(z**2) ** 2 - 3
+        # A t's excess kurtosis is 6 / (nu - 4). Any skew starts at zero.
+        degrees = min(4 + 6 / excess, _MOST_DEGREES) if excess > 0 else _MOST_DEGREES
+        return np.pad([degrees], (0, self.num_params - 1))
 
     def _shape(self, parameters: Any) -> Array:
         given = arguments.vector("parameters", [] if parameters is None else parameters)
@@ -72,7 +82,10 @@ class Distribution(Versioned):
         if not ((pits >= 0) & (pits <= 1)).all():
             raise ValueError("pits must be probabilities, from 0 to 1.")
         with np.errstate(all="ignore"):
-            inside = self.law.ppf(pits, self._shape(parameters))
+            inside = self.law.ppf(pits, shape := self._shape(parameters))
+            if not self.law.symmetric:
+                # The mirrored law's lower tail has the digits that 1 - p would round away.
+                inside = np.where(pits > 0.5, -self.law.ppf(1 - pits, shape * [1, -1]), inside)
         return np.select([pits == 0, pits == 1], [-np.inf, np.inf], inside)[()]
 
     def cdf(self, resids: Any, parameters: Any = None) -> Any:
@@ -82,7 +95,8 @@ class Distribution(Versioned):
     def partial_moment(self, n: int, z: float = 0.0, parameters: Any = None) -> float:
         """E of ``x ** n`` over x below `z`; NaN if it does not exist."""
         shape = self._shape(parameters)
-        if whole_number("n", n) >= self.law.moment_limit(shape):
+        negative = isinstance(n, int | np.integer) and n < 0
+        if negative or whole_number("n", n) >= self.law.moment_limit(shape):
             return np.nan
         below = self.law.partial_moment(n, -np.inf, min(z, 0.0), shape)
         return (-1) ** n * below + self.law.partial_moment(n, 0.0, max(z, 0.0), shape)

@@ -21,6 +21,7 @@ from .alerts import InitialValueWarning, alert
 
 # arch opens these with residuals of one standard deviation, whatever was drawn.
 _FLAT_OPENING = models.HARCH | models.MIDASHyperbolic | models.EWMAVariance | models.RiskMetrics2006
+NO_SIMULATION = "FixedVariance has no recursion to simulate."
 _BROKEN = (
     "With these parameters the variance turns negative or the series explodes. Check their order "
     "and signs, and that variance regressors are not negative."
@@ -111,12 +112,14 @@ def innovations(
 ) -> tuple[Array, Array]:
     """`nobs` residuals and variances, after `burn` more. `initial` is on the model's own scale."""
     (_, p, loadings), vol, total = process.split(params), process.vol, periods(nobs, burn)
+    # The opening is discarded besides the burn-in for long memory, and as a part of it for MIDAS.
     total += vol.order * isinstance(vol, spaces.FRACTIONAL)
+    total = max(total, nobs + vol.order * isinstance(vol, models.MIDASHyperbolic))
     offsets = np.zeros(total)
     if exog_vol is not None and len(exog_vol):
         offsets += loadings @ with_burn(exog_vol, nobs, total, "exog_vol")
     if isinstance(vol, models.FixedVariance):
-        raise NotImplementedError("FixedVariance has no recursion to simulate.")
+        raise NotImplementedError(NO_SIMULATION)
     params, process = params[process.vol_slice], Process(Mean(False), vol, cap=process.cap)
     z = real_array("rng(size)", draw(total))
     if z.shape != (total,):

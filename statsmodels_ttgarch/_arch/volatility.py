@@ -16,6 +16,7 @@ from .._values import assembled
 from . import arguments, overrides
 from .alerts import alert
 from .blocks import VolatilityProcess
+from .simulation import NO_SIMULATION
 
 
 class ConstantVariance(VolatilityProcess, models.ConstantVariance):
@@ -55,8 +56,8 @@ class APARCH(VolatilityProcess, models.APARCH):
 class NGARCH(VolatilityProcess, models.NAGARCH):
     """`statsmodels_ttgarch.NAGARCH` with arch's methods."""
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
+    def __init__(self, p: int = 1, o: int = 1, q: int = 1) -> None:
+        super().__init__(p, o, q)
         if not self.o:
             alert("With o=0 no shock is shifted, so this is plain GARCH. Use o=1.", ValueWarning)
 
@@ -80,6 +81,10 @@ class MIDASHyperbolic(VolatilityProcess, models.MIDASHyperbolic):
 class EWMAVariance(VolatilityProcess, models.EWMAVariance):
     """`statsmodels_ttgarch.EWMAVariance` with arch's methods."""
 
+    def starting_values(self, resids: Any) -> Array:
+        arguments.residuals(resids)
+        return np.array(self.starts()[0])
+
 
 class RiskMetrics2006(VolatilityProcess, models.RiskMetrics2006):
     """`statsmodels_ttgarch.RiskMetrics2006` with arch's methods."""
@@ -94,6 +99,12 @@ class FixedVariance(VolatilityProcess, models.FixedVariance):
     def _standardised(self, resids: Any) -> Array:
         resids = arguments.residuals(resids)
         return resids / np.sqrt(self.covering(self.variance[self.start :], resids.size))
+
+    def _within(self, variance: Array, var_bounds: Any) -> Array:
+        return variance  # as in arch, since there is no recursion to run away
+
+    def simulate(self, *args: Any, **options: Any) -> tuple[Array, Array]:
+        raise NotImplementedError(NO_SIMULATION)
 
     def backcast(self, resids: Any) -> float:
         return 1.0
