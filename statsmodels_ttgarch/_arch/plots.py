@@ -8,7 +8,6 @@ from .._fitting.filtered import Filtered
 from .._input.options import choose, number_between
 from .._results import drawing
 from .._results.forecast_tables import Forecast
-from .._results.plots import time_axis
 
 _PERIODS_A_YEAR = {"d": 252, "w": 52, "m": 12}
 
@@ -21,11 +20,14 @@ def residuals_and_volatility(filtered: Filtered, annualize: str | None, scale: f
     )
     periods = periods if scale is None else number_between("scale", scale, 0)
     figure, (top, bottom) = drawing.panels(2, sharex=True)
-    top.plot(time_axis(filtered), filtered.run.z, color=drawing.BLUE, lw=0.5)
-    top.set_title("Standardized Residuals")
-    bottom.plot(
-        time_axis(filtered), np.sqrt(periods * filtered.run.variance), color=drawing.BLUE, lw=1
+    sample = filtered.problem.sample
+    times, volatility = (
+        drawing.time_axis(sample.full_index),
+        np.sqrt(periods * filtered.run.variance),
     )
+    top.plot(times, np.asarray(sample.spread(filtered.run.z, "")), color=drawing.BLUE, lw=0.5)
+    top.set_title("Standardized Residuals")
+    bottom.plot(times, np.asarray(sample.spread(volatility, "")), color=drawing.BLUE, lw=1)
     bottom.set_title("Annualized " * (periods != 1) + "Conditional Volatility")
     for ax in (top, bottom):
         ax.margins(x=0)

@@ -329,7 +329,8 @@ class ARCHModelFixedResult(Versioned):
         """
         filtered = forecasts.through_end(self._at(params), self.model._data())
         if start is None:
-            warm_up = filtered.process.mean.max_lag + 100 * (str(method).lower() == "bootstrap")
+            lags = filtered.process.mean.max_lag
+            warm_up = lags + 100 if str(method).lower() == "bootstrap" else max(lags - 1, 0)
             start = int(filtered.problem.sample.rows[min(warm_up, filtered.problem.nobs - 1)])
         forecast = self.forecast(
             params, horizon, start, method=method, simulations=simulations, reindex=True

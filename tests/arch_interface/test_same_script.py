@@ -290,7 +290,7 @@ def test_what_is_ignored_is_said(frame):
 def test_plots(returns):
     fit = tt.arch_model(returns).fit(disp="off", last_obs=2400)
     volatility = fit.plot(annualize="D").axes[1].lines[0].get_ydata()
-    assert_allclose(volatility, np.sqrt(252) * fit.conditional_volatility.dropna())
+    assert_allclose(volatility, np.sqrt(252) * fit.conditional_volatility)
     spine = fit.hedgehog_plot(horizon=5, step=100, start=1000).axes[0].lines[1].get_ydata()
     assert_allclose(spine[1:] ** 2, fit.forecast(horizon=5, start=1000).variance.iloc[0])
     fit.hedgehog_plot(plot_type="mean", method="bootstrap", simulations=5).canvas.draw()
