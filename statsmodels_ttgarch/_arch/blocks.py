@@ -3,7 +3,7 @@
 import dataclasses
 import inspect
 from collections.abc import Callable
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from statsmodels.tools.sm_exceptions import ValueWarning
@@ -71,14 +71,19 @@ class VolatilityProcess(Versioned, VarianceModel):
     """
 
     start, stop = 0, -1
-    _model: ClassVar[type[VarianceModel]]
 
     def __init_subclass__(cls) -> None:
-        for base in cls.__bases__:
-            if issubclass(base, VarianceModel) and not issubclass(base, VolatilityProcess):
-                cls._model = base
         if inspect.isabstract(cls):  # on the others a __new__ would hide their signatures
             cls.__new__ = staticmethod(_only_with_carry)  # type: ignore[method-assign,assignment]
+
+    @property
+    def _model(self) -> type[VarianceModel]:
+        """The class that states the recursion."""
+        return next(
+            base
+            for base in type(self).__mro__
+            if issubclass(base, VarianceModel) and not issubclass(base, VolatilityProcess)
+        )
 
     def _plain(self) -> VarianceModel:
         """The model with these settings and none of the user's methods."""
