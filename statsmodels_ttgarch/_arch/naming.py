@@ -10,6 +10,7 @@ from .._input.messages import warn
 from .._input.options import choose
 from .._processes import variance as models
 from .._processes.variance import VarianceModel
+from .._processes.variance.fractional import USUAL_TRUNCATION
 
 _ORDERS = ("p", "o", "q")
 _USED = {
@@ -39,15 +40,17 @@ _FULL_NAME = re.compile(r"([^(]+)\(([^)]*)\)(.*)")
 
 
 def _described(family: str, numbers: list[Any], remarks: dict[str, Any]) -> VarianceModel:
-    power = remarks.get("power")
+    power, lags = remarks.get("power"), int(remarks.get("truncation", USUAL_TRUNCATION))
     if family in ("garch", "arch", "gjr", "tarch"):
         p, o, q = numbers if len(numbers) == 3 else (numbers[0], 0, sum(numbers[1:]))
         power = power or (1.0 if family == "tarch" else 2.0)
         return models.GARCH(p, o, q, power, remarks.get("threshold", 0.0))
     if family == "figarch":
-        return models.FIGARCH(numbers[0], numbers[1], power or 2.0)
+        return models.FIGARCH(numbers[0], numbers[1], power or 2.0, lags)
     if family == "fiaparch":
-        return models.FIAPARCH(numbers[0], int("symmetric" not in remarks), numbers[1], power)
+        return models.FIAPARCH(numbers[0], int("symmetric" not in remarks), numbers[1], power, lags)
+    if family == "ewma":
+        return models.EWMAVariance(numbers[0] if numbers else None)
     if family == "harch":
         return models.HARCH(numbers)
     rest: dict[str, list[Any]] = {
@@ -62,7 +65,7 @@ def _from_full_name(text: str) -> VarianceModel | None:
     if match := _FULL_NAME.fullmatch(text):
         with contextlib.suppress(LookupError, TypeError, ValueError):
             family = _FAMILIES[match[1]][0] if match[1] in _FAMILIES else match[1]
-            inside = re.findall(r"\d[\d.e-]*", match[2])
+            inside = re.findall(r"\d[\d.e+-]*", match[2])
             numbers = [int(number) if number.isdigit() else float(number) for number in inside]
             found = re.findall(r", ([a-z]+) ?([-\d][-+\d.e]*)?", match[3])
             vol = _described(family, numbers, {key: float(value or 1) for key, value in found})

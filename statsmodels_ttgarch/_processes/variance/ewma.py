@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -50,7 +50,7 @@ class EWMAVariance(_Average):
 
     @property
     def name(self) -> str:
-        return "EWMA" if self.lam is None else f"EWMA({self.lam:g})"
+        return "EWMA(estimated)" if self.lam is None else f"EWMA({self.lam:g})"
 
     def parameter_names(self) -> list[str]:
         return ["lam"] * (self.lam is None)
@@ -108,7 +108,8 @@ class RiskMetrics2006(_Average, StateModel):
 
     @property
     def name(self) -> str:
-        return "RiskMetrics2006"
+        settings = f"({self.tau0:g}, {self.tau1:g}, {self.kmax}, {self.rho:g})"
+        return "RiskMetrics2006" + settings * (astuple(self) != astuple(RiskMetrics2006()))
 
     @property
     def order(self) -> int:

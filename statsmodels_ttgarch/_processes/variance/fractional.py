@@ -13,6 +13,7 @@ from .aparch import ASYMMETRY, POWER, mean_power
 from .base import POSITIVE, Bounds, Params, Shocks
 from .weighted import WeightedModel
 
+USUAL_TRUNCATION = 1000
 _BELOW_ONE = (0.0, 1 - 1e-8)
 # (phi, d, beta): weak, usual and nearly integrated memory. Each tends to have a peak of its own.
 _STARTS = ((0.05, 0.2, 0.1), (0.2, 0.45, 0.5), (0.05, 0.85, 0.85))
@@ -44,6 +45,11 @@ class _Fractional(WeightedModel):
     @property
     def order(self) -> int:
         return self.truncation
+
+    @property
+    def _cut_off(self) -> str:
+        """The end of the name."""
+        return f", truncation {self.truncation}" * (self.truncation != USUAL_TRUNCATION)
 
     @property
     def scales_freely(self) -> bool:
@@ -109,7 +115,7 @@ class FIGARCH(_Fractional):
     p: int = 1
     q: int = 1
     power: float = 2.0
-    truncation: int = 1000
+    truncation: int = USUAL_TRUNCATION
 
     def __post_init__(self) -> None:
         self._read_orders("pq")
@@ -117,7 +123,8 @@ class FIGARCH(_Fractional):
 
     @property
     def name(self) -> str:
-        return f"FIGARCH({self.p}, d, {self.q})" + f", power {self.power:g}" * (self.power != 2)
+        power = f", power {self.power:g}" * (self.power != 2)
+        return f"FIGARCH({self.p}, d, {self.q}){power}{self._cut_off}"
 
     @property
     def linear_forecasts(self) -> bool:
@@ -157,7 +164,7 @@ class FIAPARCH(_Fractional):
     o: int = 1
     q: int = 1
     delta: float | None = None
-    truncation: int = 1000
+    truncation: int = USUAL_TRUNCATION
 
     def __post_init__(self) -> None:
         self._read_orders("poq")
@@ -167,7 +174,8 @@ class FIAPARCH(_Fractional):
     @property
     def name(self) -> str:
         power = "" if self.delta is None else f", power {self.delta:g}"
-        return f"FIAPARCH({self.p}, d, {self.q})" + ", symmetric" * (not self.o) + power
+        symmetry = ", symmetric" * (not self.o)
+        return f"FIAPARCH({self.p}, d, {self.q}){symmetry}{power}{self._cut_off}"
 
     @property
     def linear_forecasts(self) -> bool:
