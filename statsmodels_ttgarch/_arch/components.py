@@ -148,6 +148,10 @@ class Components:
             loadings,
             shape if own[2] else Space.unchanged(len(law.names)),
         ]
-        kept = Constraints(asked_stationary) if new_rule else problem.constraints
+        kept, budget = problem.constraints, problem.constraints.budget
+        # Ours keeps the sum just under 1 and arch's lets it reach 1, which bounds may insist on.
+        least = 0 if budget is None else budget[budget > 0] @ np.nan_to_num(vol.lower[budget > 0])
+        if new_rule or abs(least - 1) < 1e-5:
+            kept = Constraints(asked_stationary)
         constraints = limits.imposed(kept, limits.joined(changes), new_rule)
         return replace(problem, constraints=constraints)
