@@ -1,5 +1,6 @@
 """Regressors as arch reads them: paired with the returns by position."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,6 +13,7 @@ from .._input.messages import show_label, warn
 from .._input.numbers import Columns, as_frame, split_columns
 from .._input.options import WrongType
 from .._input.sample import Sample
+from .._running import require_memory
 
 
 class MissingRegressor(KeyError, ValueError):
@@ -82,14 +84,18 @@ def future(x: Any, sample: Sample, start: int, horizon: int) -> ByOrigin | None:
         raise MissingRegressor(f"x has {list(x)}, but the model needs {list(names)}.")
     rows = np.arange(start, sample.length)
     observed = sample.rows[sample.rows >= start]
-    values = np.full((len(names), sample.length, horizon), np.nan)
+    shape = len(names), rows.size, horizon
+    require_memory(
+        32.0 * math.prod(shape), "This forecast", "Use a shorter horizon or a later start."
+    )
+    values = np.full(shape, np.nan)
     for origins in (rows, observed) if rows.size > observed.size else (rows,):
         try:
-            values[:, origins] = future_regressors(
+            values[:, origins - start] = future_regressors(
                 as_frame(x), names, "x", horizon, origins, sample.length, with_gaps=True
             )
             break
         except ValueError:
             if origins.size == observed.size:
                 raise
-    return ByOrigin(values)
+    return ByOrigin(values, start)

@@ -15,9 +15,10 @@ from .options import real_array
 
 @dataclass(frozen=True)
 class ByOrigin:
-    """Values that have been read already, as (regressors, every row of the sample, horizon)."""
+    """Values that have been read already, as (regressors, every row from `first` on, horizon)."""
 
     values: Array
+    first: int
 
 
 def has_columns(data: Any, names: Sequence[str]) -> bool:
@@ -52,7 +53,7 @@ def future_regressors(
 ) -> Array:
     """Values as (regressors, origins, horizon). `origins` are rows among the `length` given."""
     if isinstance(data, ByOrigin):
-        return data.values[:, origins]
+        return data.values[:, origins - data.first]
     if not names:
         if data is not None:
             raise ValueError(f"{role} was given, but the model has no such regressors.")
