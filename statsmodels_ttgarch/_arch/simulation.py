@@ -92,8 +92,10 @@ def _state_after(process: Process, params: Array, errors: Array, variance: Array
     if isinstance(process.vol, models.WeightedModel):
         none = np.empty((0, errors.size))
         run = Filter(process, Data(errors, none, none), variance[0])
-        ahead = np.empty((0, 1, process.vol.order))
-        return outlook_from(run.run(params), params, errors, errors.size - 1, ahead, ahead).carried
+        # MIDAS opens with residuals of no sign, which is what lies before a sample.
+        count = 0 if isinstance(process.vol, models.MIDASHyperbolic) else errors.size
+        ahead = np.empty((0, errors.size - count + 1, process.vol.order))
+        return outlook_from(run.run(params), params, errors, count - 1, ahead, ahead).carried[:1]
     p = process.split(params)[1]
     state = list(initial_state(process, params, variance[0] if variance.size else 1.0))
     for e, h in zip(errors, variance):
