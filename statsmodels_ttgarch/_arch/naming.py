@@ -11,6 +11,7 @@ from .._input.options import choose
 from .._processes import variance as models
 from .._processes.variance import VarianceModel
 from .._processes.variance.fractional import USUAL_TRUNCATION
+from .volatility import with_blocks
 
 _ORDERS = ("p", "o", "q")
 _USED = {
@@ -41,6 +42,8 @@ _FULL_NAME = re.compile(r"([^(]+)\(([^)]*)\)(.*)")
 
 def _described(family: str, numbers: list[Any], remarks: dict[str, Any]) -> VarianceModel:
     power, lags = remarks.get("power"), int(remarks.get("truncation", USUAL_TRUNCATION))
+    if family == "arch" and not remarks:
+        return models.ARCH(*numbers)
     if family in ("garch", "arch", "gjr", "tarch"):
         p, o, q = numbers if len(numbers) == 3 else (numbers[0], 0, sum(numbers[1:]))
         power = power or (1.0 if family == "tarch" else 2.0)
@@ -69,7 +72,8 @@ def _from_full_name(text: str) -> VarianceModel | None:
             numbers = [int(number) if number.isdigit() else float(number) for number in inside]
             found = re.findall(r", ([a-z]+) ?([-\d][-+\d.e]*)?", match[3])
             vol = _described(family, numbers, {key: float(value or 1) for key, value in found})
-            if vol.name.lower().replace(" ", "") == text.replace(" ", ""):
+            spellings = (vol.name, with_blocks(vol).name)
+            if text.replace(" ", "") in [name.lower().replace(" ", "") for name in spellings]:
                 return vol
     return None
 
