@@ -1,8 +1,9 @@
 """Many series in one object, taken apart."""
 
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping, Sequence, Sized
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .date_column import may_name_dates
@@ -32,6 +33,67 @@ def split_panel(data: Any) -> tuple[pd.Index, list[Any]]:
     if not labels.is_unique:
         raise ValueError(f"Two series are called {labels[labels.duplicated()][0]!r}. Rename one.")
     return labels, series
+
+
+def split_update(data: Any, known: pd.Index) -> dict[Any, Any]:
+    """Later returns by series. One period may come as a row: a Series or array over the series."""
+    if isinstance(data, pd.Series):
+        data = (
+            data.to_frame().T.infer_objects() if data.index.isin(known).any() else data.to_frame()
+        )
+    elif isinstance(data, np.ndarray | list) and np.ndim(data) == 1:
+        data = np.asarray(data)[None]
+    labels, series = split_panel(data)
+    if not labels.isin(known).any():
+        raise ValueError(
+            f"The new data have none of the series, which are {list(known[:3])} and so on; they "
+            f"have {list(labels[:3])}. Give a column for each series, under the same name."
+        )
+    return dict(zip(labels, series))
+
+
+def is_blank(series: Any) -> bool:
+    """Whether a series has no value at all."""
+    source = split_columns([series] if np.isscalar(series) else series, "data")
+    return bool(np.isnan(source.to_floats("data")).all())
+
+
+def common_index(indexes: Sequence[pd.Index]) -> pd.Index:
+    """Every label of several indexes that are each in time order, in time order."""
+    distinct = [indexes[0], *(index for index in indexes[1:] if not index.equals(indexes[0]))]
+    if len(distinct) == 1:
+        return distinct[0]
+    dates = [as_dates(index) for index in distinct]
+    if len({None if found is None else found.tz is None for found in dates}) > 1:
+        raise ValueError(
+            "The series cannot be matched: only some have dates, or only some a time zone. Give "
+            "them the same kind of index."
+        )
+    labels = distinct[0].append(distinct[1:])
+    if dates[0] is not None:
+        if any(index.dtype != distinct[0].dtype for index in distinct) and not all(
+            isinstance(index, pd.DatetimeIndex) for index in distinct
+        ):
+            raise ValueError(
+                "The series write their dates in different ways. Convert them with "
+                "pandas.to_datetime."
+            )
+        stamps = np.concatenate([found.values for found in dates if found is not None])
+        labels = labels[np.argsort(stamps, kind="stable")].unique()
+        return pd.to_datetime(labels, utc=True) if _mixes_zones(distinct) else labels
+    if labels.dtype.kind in "iuf":
+        return labels.unique().sort_values()
+    longest = max(distinct, key=len)
+    if not labels.isin(longest).all():
+        raise ValueError(
+            "The series have different labels, which are not dates, so they cannot be put in one "
+            "order. Pass them as one DataFrame."
+        )
+    return longest
+
+
+def _mixes_zones(indexes: Sequence[pd.Index]) -> bool:
+    return len({str(getattr(index, "tz", None)) for index in indexes}) > 1
 
 
 def _has_date_column(data: Mapping[Any, Any]) -> bool:

@@ -1,6 +1,6 @@
 """One model fitted to many series."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -14,13 +14,18 @@ from .._fitting.filtered import Filtered
 from .._fitting.problem import parameter_names
 from .._fitting.suspects import listed
 from .._input.messages import DataWarning, collecting, warn
-from .._input.panels import split_panel
+from .._input.panels import common_index, is_blank, split_panel, split_update
 from .._limits import read_horizon
+from .._results import files, inference
 from .._results.caveats import UNSTABLE
 from .._results.forecast_tables import step_names
 from .._results.results import GARCHResults, filtered_of
+from .._results.risk import read_level
+from .._results.tables import Report
 from .._running import run_all
+from .._typing import Array
 from .._values import Value, Versioned
+from .panel_reports import panel_summary, warn_for_all
 
 
 class _Attempt(NamedTuple):
@@ -44,14 +49,29 @@ def _fit_one(recipe: Recipe, series: Any) -> _Attempt:
     return _Attempt(GARCHResults(blueprint, lean), filtered.fit.reason, *said)
 
 
-def _by_shared_names(results: GARCHResults | None, errors: bool) -> dict[str, float]:
-    """Estimates or their standard errors, with lags named as if every series were called y."""
+def _appended(old: _Attempt, series: Any, regressors: dict[str, Any]) -> _Attempt:
+    """A series whose new data are refused keeps its old fit, which then counts as failed."""
+    with collecting() as messages:
+        try:
+            if old.results is None or old.reason or is_blank(series):
+                return old
+            results = old.results.append(series, **regressors)
+        except ValueError as error:
+            return old._replace(reason=f"The new data could not be appended. {error}")
+    said = " ".join(filter(None, [old.warnings, *messages]))
+    return _Attempt(results, "", said, ", ".join(filtered_of(results).suspects.named))
+
+
+def _by_shared_names(
+    results: GARCHResults | None, figures: Callable[[Filtered], Array]
+) -> dict[str, float]:
+    """A figure for each parameter, with lags named as if every series were called y."""
     if results is None:
         return {}
-    problem, fit = filtered_of(results).problem, filtered_of(results).fit
+    problem = filtered_of(results).problem
     anonymous, intercept = replace(problem.sample, name="y"), problem.reader.intercept
     names = parameter_names(anonymous, problem.process, problem.distribution, intercept)
-    return dict(zip(names, (fit.errors if errors else fit.params).tolist()))
+    return dict(zip(names, figures(filtered_of(results)).tolist()))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,7 +94,10 @@ class Fits(Versioned, Mapping[Any, GARCHResults]):
 
 
 class ManyResults(Value):
-    """Fits to many series. Each table has a row for each series; ``results[name]`` is one fit.
+    """Fits to many series. ``results[name]`` is one fit.
+
+    A table over time has a column for each series, and any other a row for each. A series that
+    did not converge has NaN in place of volatilities, forecasts and risk figures.
 
     Attributes
     ----------
@@ -90,8 +113,8 @@ class ManyResults(Value):
 
     def __init__(self, index: pd.Index, attempts: list[_Attempt]) -> None:
         self.params, self.bse = (
-            pd.DataFrame([_by_shared_names(a.results, errors) for a in attempts], index)
-            for errors in (False, True)
+            pd.DataFrame([_by_shared_names(a.results, figures) for a in attempts], index)
+            for figures in (lambda of: of.fit.params, lambda of: of.fit.errors)
         )
         rows = [(not why, fit.nobs if fit else 0, why, *said) for fit, why, *said in attempts]
         columns = ["converged", "nobs", "reason", "warnings", "suspects"]
@@ -111,6 +134,25 @@ class ManyResults(Value):
     def converged(self) -> pd.Series:
         """Whether each series has a usable fit."""
         return self.status["converged"]
+
+    @cached_property
+    def pvalues(self) -> pd.DataFrame:
+        """Two-sided, for the hypothesis that a parameter is zero."""
+        rows = [
+            _by_shared_names(self.fits.get(name), lambda of: inference.pvalues(of).to_numpy())
+            for name in self.status.index
+        ]
+        return pd.DataFrame(rows, self.status.index)
+
+    @cached_property
+    def std_resid(self) -> pd.DataFrame:
+        """Residuals over their conditional volatility."""
+        return self._over_time(self._each("residuals", lambda fit: fit.std_resid))
+
+    @cached_property
+    def conditional_volatility(self) -> pd.DataFrame:
+        """The standard deviation of each period, given the periods before it."""
+        return self._over_time(self._each("volatilities", lambda fit: fit.conditional_volatility))
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:
@@ -136,22 +178,152 @@ class ManyResults(Value):
             that did not converge has NaN.
         """
         steps = step_names(read_horizon(horizon))
-        values = np.full((len(self.status), 2 * horizon), np.nan)
-        warned: dict[Any, str] = {}
-        for row, (name, converged) in enumerate(self.converged.items()):
-            if converged:
-                with collecting() as messages:
-                    forecast = self.fits[name].forecast(horizon=horizon, **options)
-                warned |= {name: " ".join(messages)} if messages else {}
-                values[row] = np.concatenate(
-                    [forecast.mean.to_numpy()[-1], forecast.variance.to_numpy()[-1]]
-                )
-        if warned:
-            first, names = next(iter(warned)), listed(tuple(map(repr, warned)))
-            warn(f"The forecasts of {names} drew warnings. For {first!r}: {warned[first]}")
-        return pd.DataFrame(
-            values, self.status.index, pd.MultiIndex.from_product([["mean", "variance"], steps])
-        )
+
+        def last_row(fit: GARCHResults) -> Array:
+            forecast = fit.forecast(horizon=horizon, **options)
+            return np.append(forecast.mean.to_numpy()[-1], forecast.variance.to_numpy()[-1])
+
+        columns = pd.MultiIndex.from_product([["mean", "variance"], steps])
+        return self._by_series(self._each("forecasts", last_row), columns)
+
+    def value_at_risk(
+        self,
+        level: float = 0.01,
+        method: str = "empirical",
+        *,
+        horizon: int | None = None,
+        **options: Any,
+    ) -> pd.DataFrame:
+        """Each series' value at risk, as a positive loss.
+
+        Parameters
+        ----------
+        level, method, horizon, **options
+            As for one fit's `value_at_risk`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Periods by series; with `horizon`, series by steps. A series that is too short for
+            the level has NaN, and a warning names it.
+        """
+        return self._risk(GARCHResults.value_at_risk, level, method, horizon, options)
+
+    def expected_shortfall(
+        self,
+        level: float = 0.01,
+        method: str = "empirical",
+        *,
+        horizon: int | None = None,
+        **options: Any,
+    ) -> pd.DataFrame:
+        """Each series' expected shortfall, as a positive loss.
+
+        Parameters
+        ----------
+        level, method, horizon, **options
+            As for one fit's `value_at_risk`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Laid out as by `value_at_risk`.
+        """
+        return self._risk(GARCHResults.expected_shortfall, level, method, horizon, options)
+
+    def append(self, data: Any, exog: Any = None, *, exog_vol: Any = None) -> "ManyResults":
+        """Extend each series with later returns, keeping the parameters.
+
+        Parameters
+        ----------
+        data : DataFrame, mapping or Series
+            The new returns, with NaN where a series has none. A Series is one row of a frame.
+        exog, exog_vol : array_like, optional
+            Their regressors, shared by all series.
+
+        Returns
+        -------
+        ManyResults
+            A series whose new data are refused counts as failed from then on; see `status`.
+        """
+        index, converged = self.status.index, self.converged
+        new, regressors = split_update(data, index), {"exog": exog, "exog_vol": exog_vol}
+        columns = self.status.reindex(columns=["reason", "warnings", "suspects"], fill_value="")
+        old = [_Attempt(self.fits.get(name), *row) for name, *row in columns.itertuples()]
+        after = [_appended(a, new.get(name, np.nan), regressors) for name, a in zip(index, old)]
+        changed = {name: (a, b) for name, a, b in zip(index, old, after) if a is not b}
+        refused = {name: b.reason for name, (_, b) in changed.items() if b.reason}
+        if refused and len(refused) == len(changed):
+            raise ValueError("For {!r}: {}".format(*next(iter(refused.items()))))
+        if unknown := tuple(repr(name) for name in new if name not in index):
+            warn(f"There is no fit for {listed(unknown)}, so those new returns were not used.")
+        if absent := tuple(repr(name) for name in index[converged] if name not in new):
+            warn(
+                f"The new data lack {listed(absent)}, whose figures stay as they were. Pass a "
+                "column of NaN for a series that did not trade."
+            )
+        warn_for_all("new data", refused, ConvergenceWarning)
+        said = {name: b.warnings[len(a.warnings) :].strip() for name, (a, b) in changed.items()}
+        warn_for_all("new data", said)
+        return ManyResults(index, after)
+
+    def summary(self) -> Report:
+        """The model, the spread of the estimates across series, and those that need a look."""
+        fits = {name: filtered_of(fit) for name, fit in self.fits.items()}
+        return panel_summary(fits, self.params, self.status)
+
+    def save(self, fname: Any) -> None:
+        """Write the results to a file, which ``pickle.load`` opens.
+
+        Parameters
+        ----------
+        fname : path or open binary file
+            Where to write. An old file is replaced only once the new one is whole.
+        """
+        files.write(self, fname)
+
+    def _each(self, what: str, compute: Callable[[GARCHResults], Any]) -> dict[Any, Any]:
+        """A value for each converged series, with one warning for all. If all fail, it raises."""
+        found, said, failure = {}, {}, None
+        for name in self.status.index[self.converged]:
+            with collecting() as messages:
+                try:
+                    found[name] = compute(self.fits[name])
+                except ValueError as error:
+                    failure = failure or error
+                    said[name] = f"It has NaN. {error}"
+            said.setdefault(name, " ".join(messages))
+        if failure and not found:
+            raise failure
+        warn_for_all(what, said)
+        return found
+
+    def _by_series(self, rows: dict[Any, Any], columns: Any) -> pd.DataFrame:
+        blank = np.full(len(columns), np.nan)
+        values = np.array([rows.get(name, blank) for name in self.status.index])
+        return pd.DataFrame(values, self.status.index, columns)
+
+    def _over_time(self, columns: dict[Any, Any]) -> pd.DataFrame:
+        series = [pd.Series(column) for column in columns.values()]
+        index = common_index([column.index for column in series]) if series else pd.Index([])
+        values = np.full((len(index), len(self.status)), np.nan)
+        for at, column in zip(self.status.index.get_indexer(list(columns)), series):
+            values[:, at] = column if column.index.equals(index) else column.reindex(index)
+        return pd.DataFrame(values, index, self.status.index)
+
+    def _risk(
+        self,
+        measure: Callable[..., Any],
+        level: float,
+        method: str,
+        horizon: int | None,
+        options: dict[str, Any],
+    ) -> pd.DataFrame:
+        figure = partial(measure, level=read_level(level), method=method, horizon=horizon)
+        found = self._each("risk figures", partial(figure, **options))
+        if horizon is None:
+            return self._over_time(found)
+        return self._by_series(found, step_names(read_horizon(horizon)))
 
 
 def fit_many(
@@ -185,20 +357,25 @@ def fit_many(
     -------
     ManyResults
     """
-    recipe = Recipe.read(estimator, options)
-    index, series = split_panel(data)
-    results = ManyResults(
-        index, run_all(partial(_fit_one, recipe), series, n_jobs, progress, "fit_many")
-    )
+    results = fitted_panel(Recipe.read(estimator, options), *split_panel(data), n_jobs, progress)
+    status = results.status
     for marks, column, what, category in (
         (~results.converged, "reason", "failed or did not converge", ConvergenceWarning),
-        (results.status["warnings"] != "", "warnings", "drew warnings", DataWarning),
+        (status["warnings"] != "", "warnings", "drew warnings", DataWarning),
     ):
         if marks.any():
-            name, text = next(iter(results.status.loc[marks.to_numpy(), column].items()))
+            name, text = next(iter(status.loc[marks.to_numpy(), column].items()))
             warn(
-                f"{marks.sum()} of {len(index)} series {what}; see .status. The first, "
+                f"{marks.sum()} of {len(status)} series {what}; see .status. The first, "
                 f"{name!r}: {text}",
                 category,
             )
     return results
+
+
+def fitted_panel(
+    recipe: Recipe, index: pd.Index, series: list[Any], n_jobs: int | None, progress: bool
+) -> ManyResults:
+    """`fit_many` without its warnings."""
+    attempts = run_all(partial(_fit_one, recipe), series, n_jobs, progress, "fit_many")
+    return ManyResults(index, attempts)

@@ -62,3 +62,68 @@ def test_suspects_are_named_by_series_and_date(returns):
     with pytest.warns(tt.DataWarning, match="'bad', 'also'.*2015-03-02") as caught:
         many.forecast(5, method="bootstrap", seed=0)
     assert len(caught) == 1
+
+
+@pytest.fixture
+def ragged(markets):
+    """Oil has other holidays, and the NASDAQ starts late."""
+    return {name: y.loc["2015" if name == "nasdaq" else "2012" :] for name, y in markets.items()}
+
+
+def test_tables_hold_each_fits_figures(ragged):
+    with pytest.warns(ConvergenceWarning):
+        many = tt.fit_many(ragged | {"flat": 0 * ragged["wti"]}, mean="ar", dist="t")
+    dates = ragged["sp500"].index.union(ragged["wti"].index)
+    for name, y in ragged.items():
+        alone = tt.QMTTL(y, mean="ar", dist="t").fit()
+        assert_allclose(many.pvalues.loc[name], alone.pvalues)
+        for table, column in [
+            (many.std_resid, alone.std_resid),
+            (many.conditional_volatility, alone.conditional_volatility),
+            (many.value_at_risk(0.05), alone.value_at_risk(0.05)),
+        ]:
+            assert table.index.equals(dates) and table["flat"].isna().all()
+            assert_allclose(table[name], column.reindex(dates))
+        ahead = {"method": "tail", "horizon": 3, "simulations": 2000}
+        assert many.expected_shortfall(**ahead).loc[name].equals(alone.expected_shortfall(**ahead))
+    text = str(many.summary())
+    assert f"{many.params['beta[1]'].median():.4f}" in text and "'flat'" in text
+
+
+def test_a_series_too_short_for_the_level_costs_the_others_nothing(returns):
+    many = tt.fit_many({"long": returns, "short": returns.iloc[-400:]})
+    with pytest.warns(tt.DataWarning, match="'short'.*NaN.*method='tail'"):
+        assert many.value_at_risk(0.001, horizon=1)["h.1"].notna().tolist() == [True, False]
+    with pytest.raises(ValueError, match="Unknown method"):
+        many.value_at_risk(method="historic")
+
+
+def test_append_by_frame_or_row_by_row(ragged):
+    panel = pd.DataFrame(ragged).sort_index()
+    many = tt.fit_many(panel[:"2018-12-20"], missing="drop")
+    at_once, daily = many.append(panel["2018-12-21":]), many
+    for date in panel["2018-12-21":].index:
+        daily = daily.append(panel.loc[date])
+    for name, y in ragged.items():
+        alone = many[name].append(y["2018-12-21":])
+        for updated in (at_once, daily):
+            assert updated.forecasts.loc[name, "variance"] == alone.forecast().variance.iloc[0, 0]
+            assert updated.status.loc[name, "nobs"] == len(y)
+    assert at_once.conditional_volatility.equals(daily.conditional_volatility)
+    assert many.status["nobs"]["wti"] == len(ragged["wti"][:"2018-12-20"])
+
+
+def test_append_says_what_it_could_not_use(returns):
+    old, new = returns.iloc[:-2], returns.iloc[-2:]
+    many = tt.fit_many(dict.fromkeys("abcd", old))
+    with pytest.warns() as caught:
+        later = many.append({"a": new, "b": returns.iloc[-5:], "c": new - [0, 60], "e": new})
+    said = [str(warning.message) for warning in caught]
+    for start, message in zip(["no fit for 'e'", "lack 'd'", "'b' drew", "'c' drew"], said):
+        assert start in message
+    assert later.converged.tolist() == [True, False, True, True] and len(said) == 4
+    assert later.std_resid["b"].isna().all() and "2018-12-31" in later.status["suspects"]["c"]
+    with pytest.raises(ValueError, match="Append later observations only"):
+        many.append(dict.fromkeys("abcd", old))
+    with pytest.raises(ValueError, match="none of the series"):
+        many.append(np.zeros(4))
