@@ -8,6 +8,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import statsmodels_ttgarch as tt
+from functools import cache
 
 MEASURED = Path(__file__).parents[1] / "docs" / "measured"
 GARCH = [0.05, 0.05, 0.90]
@@ -82,3 +83,36 @@ def report(arguments, name, header, rows, note=""):
     print(f"{name}\n\n{text}", flush=True)
     if arguments.publish:
         (MEASURED / f"{name}.md").write_text(text, encoding="utf-8")
+
+
+def percent_returns(prices):
+    return 100 * prices.dropna().pct_change().iloc[1:]
+
+
+@cache
+def stocks():
+    """Daily returns of skfolio's 20 US stocks, 1990 to 2022."""
+    from skfolio.datasets import load_sp500_dataset
+
+    return {name: percent_returns(prices) for name, prices in load_sp500_dataset().items()}
+
+
+@cache
+def indices_and_oil():
+    """Daily returns of the S&P 500, the NASDAQ and WTI crude, from arch's data."""
+    from arch.data import nasdaq, sp500, wti
+
+    return {
+        "S&P 500": percent_returns(sp500.load()["Adj Close"]),
+        "NASDAQ": percent_returns(nasdaq.load()["Adj Close"]),
+        "WTI": percent_returns(wti.load()["DCOILWTICO"]),
+    }
+
+
+def windows(series, length, step):
+    """Stretches of each series in a mapping, each named for its series."""
+    return [
+        y.iloc[start : start + length].rename(name)
+        for name, y in series.items()
+        for start in range(0, len(y) - length + 1, step)
+    ]

@@ -1,0 +1,133 @@
+"""Risk figures on real series: with planted ticks, on clean windows, and under EGARCH."""
+
+import warnings
+from functools import partial
+
+import arch
+import numpy as np
+import pandas as pd
+from common import each, indices_and_oil, parser, report, stocks, windows
+
+import statsmodels_ttgarch as tt
+
+SERIES = stocks() | indices_and_oil()
+FIGURES = ["one-day 1% VaR", "one-day 2.5% shortfall", "10-day 1% VaR", "10-day 2.5% shortfall"]
+TICKS = (-50.0, 100.0, -99.99)
+
+
+def figures(fit):
+    options = {"horizon": 10, "cumulative": True, "simulations": 20_000, "seed": 0}
+    var, shortfall = fit.value_at_risk(0.01, **options), fit.expected_shortfall(0.025, **options)
+    return np.array([var.iloc[0], shortfall.iloc[0], var.iloc[-1], shortfall.iloc[-1]])
+
+
+def with_ticks(y, seed):
+    rng, ticked = np.random.default_rng(seed), y.copy()
+    days = rng.choice(len(y) - 60, rng.integers(1, 4), replace=False)
+    ticked.iloc[days] = rng.choice(TICKS, days.size)
+    return ticked
+
+
+def last_day(y, cap):
+    try:
+        run = tt.rolling_forecast(y, len(y) - 40, 25, levels=(0.01, 0.025), cap=cap, progress=False)
+    except ValueError:  # every refit failed, on stale prices; that counts as a miss
+        return np.full(2, np.nan)
+    return run.forecasts[["VaR 1%", "ES 2.5%"]].to_numpy()[-1]
+
+
+def tick_ratios(cap, case):
+    """Ticked over clean, for a fit, for a panel's member, and for a backtest's last day."""
+    seed, y = case
+    pair = {"clean": y, "ticked": with_ticks(y, seed)}
+    single = [figures(tt.QMTTL(series, cap=cap).fit()) for series in pair.values()]
+    many = tt.fit_many(pair, cap=cap, progress=False)
+    last = [last_day(series, cap) for series in pair.values()]
+    panel = figures(many["ticked"]) / figures(many["clean"])
+    return [*single[1] / single[0], *panel, *last[1] / last[0]]
+
+
+def tick_rows():
+    cases = list(enumerate(windows(SERIES, 790, 1500) + windows(SERIES, 1500, 2200)))
+    labels = [(kind, name) for kind in ("fit", "`fit_many`") for name in FIGURES]
+    labels += [("backtest", name) for name in FIGURES[:2]]
+    moves = [np.abs(np.array(each(partial(tick_ratios, cap), cases)) - 1) for cap in (5, None)]
+    for label, capped, plain in zip(labels, *(move.T for move in moves)):
+        cells = np.nanmedian(capped), np.nanmax(capped), np.mean(capped <= 0.25), np.mean(plain <= 0.25)
+        yield [*label, *(f"{cell:.1%}" for cell in cells)]
+    yield ["cases", len(cases), "", "", "", ""]
+
+
+def clean_window(cap, y):
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+        fit = tt.QMTTL(y, cap=cap).fit()
+        in_fit = bool(said)
+        fit.value_at_risk(0.01, horizon=10, seed=0), fit.expected_shortfall(0.025, horizon=1)
+    return (fit.std_resid**2).mean(), in_fit, fit.suspects.size > 0, bool(said)
+
+
+def clean_rows():
+    cases = windows(SERIES, 1000, 350)
+    for cap in (None, 5):
+        squares, *flags = np.array(each(partial(clean_window, cap), cases)).T
+        yield [cap, len(cases), f"{squares.min():.2f}", *(f"{flag.mean():.1%}" for flag in flags)]
+
+
+def egarch_run(window, y):
+    design = {"window": window, "refit_every": 50, "progress": False}
+    egarch = tt.rolling_forecast(y, vol=tt.EGARCH(1, 1, 1), **design)
+    ratios = egarch.volatility / tt.rolling_forecast(y, vol="gjr", **design).volatility
+    failed = 1 - egarch.status["converged"].mean()
+    return ratios.min(), ratios.max(), egarch.status["replaced"].sum() / len(ratios), failed
+
+
+def egarch_rows():
+    for window in (250, 500):
+        low, high, *shares = np.array(each(partial(egarch_run, window), SERIES.values())).T
+        yield [window, f"{low.min():.2f}", f"{high.max():.2f}", *(f"{s.mean():.2%}" for s in shares)]
+
+
+def quantile_losses(y):
+    """Each day's 1% loss after a 1,000-day fit: arch's, ours, and ours with a cap."""
+    fits = (arch.arch_model(y), tt.arch_model(y), tt.arch_model(y, cap=5))
+    for fit in (model.fit(disp="off", last_obs=1000) for model in fits):
+        sd = np.sqrt(fit.forecast(start=999).variance.to_numpy()[:-1, 0])
+        margin = y.to_numpy()[1000:] - fit.params["mu"] - fit.std_resid.quantile(0.01) * sd
+        yield np.mean(margin * (0.01 - (margin < 0)))
+
+
+def sudden_rise(factor, y):
+    """The mean losses over 20 days after volatility is multiplied overnight."""
+    return list(quantile_losses(y * np.repeat([1, factor], [1000, 20])))
+
+
+def explosion_rows():
+    for factor in (1, 3, 10, 30):
+        losses = pd.DataFrame(each(partial(sudden_rise, factor), windows(SERIES, 1020, 1000))).mean()
+        yield [factor, *(f"{loss / losses[0]:.2f}" for loss in losses[1:])]
+
+
+TABLES = {
+    "ticks_and_risk": (
+        ["path", "figure", "median move", "largest", "within 25%", "within 25% with no cap"],
+        tick_rows,
+    ),
+    "clean_windows": (
+        ["cap", "windows", "least mean z²", "fit warns", "has a suspect", "fit or a figure warns"],
+        clean_rows,
+    ),
+    "rolling_egarch": (
+        ["window", "least ratio to GJR", "greatest", "forecasts replaced", "refits failed"],
+        egarch_rows,
+    ),
+    "cost_of_a_cap": (["volatility times", "no cap", "`cap=5`"], explosion_rows),
+}
+
+if __name__ == "__main__":
+    options = parser(__doc__)
+    options.add_argument("tables", nargs="*", default=TABLES)
+    arguments = options.parse_args()
+    for name in arguments.tables:
+        header, rows = TABLES[name]
+        report(arguments, name, header, rows())
