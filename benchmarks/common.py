@@ -2,13 +2,13 @@
 
 import argparse
 import warnings
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 from joblib import Parallel, delayed
 
 import statsmodels_ttgarch as tt
-from functools import cache
 
 MEASURED = Path(__file__).parents[1] / "docs" / "measured"
 GARCH = [0.05, 0.05, 0.90]

@@ -53,7 +53,12 @@ def tick_rows():
     labels += [("backtest", name) for name in FIGURES[:2]]
     moves = [np.abs(np.array(each(partial(tick_ratios, cap), cases)) - 1) for cap in (5, None)]
     for label, capped, plain in zip(labels, *(move.T for move in moves)):
-        cells = np.nanmedian(capped), np.nanmax(capped), np.mean(capped <= 0.25), np.mean(plain <= 0.25)
+        cells = (
+            np.nanmedian(capped),
+            np.nanmax(capped),
+            np.mean(capped <= 0.25),
+            np.mean(plain <= 0.25),
+        )
         yield [*label, *(f"{cell:.1%}" for cell in cells)]
     yield ["cases", len(cases), "", "", "", ""]
 
@@ -85,7 +90,12 @@ def egarch_run(window, y):
 def egarch_rows():
     for window in (250, 500):
         low, high, *shares = np.array(each(partial(egarch_run, window), SERIES.values())).T
-        yield [window, f"{low.min():.2f}", f"{high.max():.2f}", *(f"{s.mean():.2%}" for s in shares)]
+        yield [
+            window,
+            f"{low.min():.2f}",
+            f"{high.max():.2f}",
+            *(f"{s.mean():.2%}" for s in shares),
+        ]
 
 
 def quantile_losses(y):
@@ -104,7 +114,9 @@ def sudden_rise(factor, y):
 
 def explosion_rows():
     for factor in (1, 3, 10, 30):
-        losses = pd.DataFrame(each(partial(sudden_rise, factor), windows(SERIES, 1020, 1000))).mean()
+        losses = pd.DataFrame(
+            each(partial(sudden_rise, factor), windows(SERIES, 1020, 1000))
+        ).mean()
         yield [factor, *(f"{loss / losses[0]:.2f}" for loss in losses[1:])]
 
 

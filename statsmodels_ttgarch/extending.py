@@ -2,12 +2,14 @@
 
 from ._processes.symbolic import clip, exp, log, sqrt, tanh, where
 from ._processes.variance.base import FREE, POSITIVE, UNIT, LaggedModel, VarianceModel
+from ._processes.variance.state import StateModel
 
 __all__ = [
     "FREE",
     "POSITIVE",
     "UNIT",
     "LaggedModel",
+    "StateModel",
     "VarianceModel",
     "clip",
     "exp",

@@ -39,7 +39,7 @@ _HOMES: dict[Any, str] = {
     suspects: "Suspects",
     trimming: "Fractiles Trimming",
     variance: "AGARCH APARCH ARCH EGARCH GARCH GJR NAGARCH QGARCH STGARCH TARCH VGARCH "
-    "ConstantVariance CustomVariance EWMAVariance FIAPARCH FIGARCH FixedVariance HARCH "
+    "Component ConstantVariance CustomVariance EWMAVariance FIAPARCH FIGARCH FixedVariance HARCH "
     "MIDASHyperbolic RiskMetrics2006",
 }
 

@@ -7,6 +7,7 @@ from typing import Any
 from ..._input.options import choose
 from .aparch import APARCH
 from .base import VarianceModel
+from .component import Component
 from .custom import CustomVariance
 from .egarch import EGARCH
 from .ewma import EWMAVariance, RiskMetrics2006
@@ -35,6 +36,7 @@ __all__ = [
     "STGARCH",
     "TARCH",
     "VGARCH",
+    "Component",
     "ConstantVariance",
     "CustomVariance",
     "EWMAVariance",
@@ -60,6 +62,7 @@ BY_NAME: dict[str, Callable[..., VarianceModel]] = {
     "ngarch": NAGARCH,
     "vgarch": VGARCH,
     "stgarch": STGARCH,
+    "component": Component,
     "figarch": FIGARCH,
     "fiaparch": FIAPARCH,
     "harch": partial(HARCH, (1, 5, 22)),  # the class's own default, arch's, is just ARCH(1)

@@ -205,6 +205,14 @@ class VarianceModel(ABC):
         """Positions of the parameters that scale the level, and so are estimated best as logs."""
         return [i for i, (low, high) in enumerate(self.bounds()) if low >= 0 and high == np.inf]
 
+    def departures(self, p: Params, variance: float, days: float) -> Params:
+        """How far `p` lies from what is usual for returns, in standard deviations.
+
+        The penalty is half the sum of their squares; a model with none cannot be penalised. The
+        data have about this `variance`, and a period spans this many trading `days`.
+        """
+        return []
+
     def doubts(self, p: Params) -> list[str]:
         """Remarks for the summary about these parameters."""
         return []
