@@ -5,6 +5,7 @@ from ._arch.models import arch_model
 from ._criteria.balancing import balanced_trimming
 from ._criteria.trimming import Trimming
 from ._estimators import MNWM, PQML, QML, QMTTL, WLQML, LogLAD
+from ._estimators.automatic import auto
 from ._input.messages import DataWarning
 from ._input.prices import returns
 from ._processes.mean import AR, ARMA, HAR, InMean
@@ -72,6 +73,7 @@ __all__ = [
     "RiskMetrics2006",
     "Trimming",
     "arch_model",
+    "auto",
     "balanced_trimming",
     "compare",
     "fit_many",

@@ -3,15 +3,16 @@
 from typing import Any
 
 from .._input.options import choose
+from .automatic import Auto
 from .base import Estimator
 from .mnwm import MNWM
 from .qml import QML
 from .qmttl import QMTTL
 from .rivals import PQML, WLQML, LogLAD
 
-__all__ = ["MNWM", "PQML", "QML", "QMTTL", "WLQML", "LogLAD", "read_estimator"]
+__all__ = ["MNWM", "PQML", "QML", "QMTTL", "WLQML", "Auto", "LogLAD", "read_estimator"]
 
-_BY_NAME = {cls.__name__.lower(): cls for cls in (QMTTL, MNWM, QML, LogLAD, WLQML, PQML)}
+_BY_NAME = {cls.__name__.lower(): cls for cls in (QMTTL, MNWM, QML, LogLAD, WLQML, PQML, Auto)}
 
 
 def read_estimator(estimator: Any) -> type[Estimator]:

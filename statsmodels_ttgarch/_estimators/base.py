@@ -14,6 +14,7 @@ from .._fitting.estimate import pilot_fit
 from .._fitting.filtered import Filtered
 from .._fitting.method import Method
 from .._fitting.options import FIT_OPTIONS, Options
+from .._fitting.penalty import Penalty
 from .._fitting.problem import Constraints, Problem, Restriction, parameter_names
 from .._fitting.resampling import fitted
 from .._input.formula import Formula
@@ -34,12 +35,22 @@ from .._typing import Array, Seed
 from .._values import Versioned, assembled, lasting
 
 Self = TypeVar("Self", bound="Estimator")
-_SHARED_OPTIONS = ("mean", "vol", "dist", "cap", "missing", "lags", "exog_vol", "stationary")
+_SHARED_OPTIONS = (
+    "mean",
+    "vol",
+    "dist",
+    "cap",
+    "missing",
+    "lags",
+    "exog_vol",
+    "stationary",
+    "penalty",
+)
 _FIT_OPTIONS = ("start_params", *FIT_OPTIONS, "disp")
 
 
 class Estimator(Versioned, Model):
-    """A subclass reads its own options and says what its `_method` is.
+    """A subclass reads its own options and says what its `_own_method` is.
 
     statsmodels' constructor is not called: its data handling costs as much as a fit, and is built
     on demand as `data`.
@@ -48,9 +59,14 @@ class Estimator(Versioned, Model):
     _own_options: ClassVar[tuple[str, ...]] = ()
     # The fit whose `model` this is, if any.
     _source: Filtered | None = None
+    _penalty: Penalty | None = None
+
+    def _own_method(self) -> Method:
+        raise NotImplementedError
 
     def _method(self) -> Method:
-        raise NotImplementedError
+        method = self._own_method()
+        return method if self._penalty is None else replace(method, penalty=self._penalty)
 
     def _specify(self, endog: Any, exog: Any, options: dict[str, Any], robust: bool = True) -> None:
         """Read the data and the shared options, once the estimator's own are set."""
@@ -74,6 +90,8 @@ class Estimator(Versioned, Model):
         names = parameter_names(sample, process, distribution, intercept)
         reader = Reader(missing, intercept=intercept)
         self._problem = Problem(sample, process, distribution, names, constraints, reader, robust)
+        if flag("penalty", options.get("penalty", False)):
+            self._penalty = Penalty.of(vol, sample.given_index)
         if raw:
             for message in self._problem.concerns.values():
                 warn(message)

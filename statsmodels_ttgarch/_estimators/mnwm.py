@@ -89,7 +89,7 @@ class MNWM(Estimator, GMM):
                     "shift(1)."
                 )
 
-    def _method(self) -> Method:
+    def _own_method(self) -> Method:
         law, smooth = self._problem.distribution, self.transform != "simple"
         role = "replace" if not self.keep_scores else "join" if self._instrumented else None
         return Method(

@@ -36,5 +36,5 @@ class QML(LikelihoodEstimator):
         options |= {"mean": mean, "vol": vol, "dist": dist, "cap": cap, "missing": missing}
         self._specify(endog, exog, options, robust=False)
 
-    def _method(self) -> Method:
+    def _own_method(self) -> Method:
         return Method("QML", self._problem.distribution)

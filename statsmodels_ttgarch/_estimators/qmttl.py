@@ -25,7 +25,8 @@ class QMTTL(LikelihoodEstimator):
         "constant", "zero", "ar", "har", "arma", "in-mean", or `AR`, `HAR`, `ARMA` or `InMean`.
     vol : str or variance model
         "garch", "arch", "gjr", "tarch", "aparch", "egarch", "agarch", "qgarch", "nagarch",
-        "vgarch", "stgarch", "constant", or an object such as ``GARCH(p=2, q=1)``.
+        "vgarch", "stgarch", "component", "figarch", "fiaparch", "harch", "midas", "ewma",
+        "riskmetrics2006", "constant", or an object such as ``GARCH(p=2, q=1)``.
     dist : {"normal", "t", "skewt", "ged"}
         The quasi-likelihood. The level of the variance does not depend on its being right.
     cap : float, optional
@@ -43,6 +44,7 @@ class QMTTL(LikelihoodEstimator):
     **options
         `lags`, for ``mean="ar"`` or ``"har"``. `exog_vol`, regressors in the variance, whose
         row t enters the variance of period t. `stationary`, True to keep persistence below 1.
+        `penalty`, True to pull ``vol="component"`` towards the dynamics usual for returns.
 
     Examples
     --------
@@ -72,7 +74,7 @@ class QMTTL(LikelihoodEstimator):
         options |= {"mean": mean, "vol": vol, "dist": dist, "cap": cap, "missing": missing}
         self._specify(endog, exog, options)
 
-    def _method(self) -> Method:
+    def _own_method(self) -> Method:
         law, trimming = self._problem.distribution, settled(self.trim, RATIOS)
         trims = self.trim is not None or not law.bounded_scores
         return Method("QMTTL", law, self.level, trimming, trims, self.trim == "auto")

@@ -44,7 +44,7 @@ class LogLAD(_Rival):
         Put the fit on the unit-variance scale by this rule.
     """
 
-    def _method(self) -> Method:
+    def _own_method(self) -> Method:
         return Method("LogLAD", LogDeviation(), self.level)
 
 
@@ -61,7 +61,7 @@ class WLQML(_Rival):
         Put the fit on the unit-variance scale by this rule.
     """
 
-    def _method(self) -> Method:
+    def _own_method(self) -> Method:
         return Method("WLQML", Laplace(), self.level, self_weighted=True)
 
 
@@ -99,7 +99,7 @@ class PQML(_Rival):
         self.trim = read_trim(trim, _read_level(level))
         super().__init__(endog, exog, level=level, **options)
 
-    def _method(self) -> Method:
+    def _own_method(self) -> Method:
         trimming, trims = settled(self.trim, _PQMTTL_RATIOS), self.trim is not None
         # The paper's PQMTTL has no trimming by the lagged return.
         trimming = replace(trimming, k_lag=trimming.k_lag or 0)

@@ -20,6 +20,7 @@ from .fit import Fit, Footing, Outcome
 from .likelihood import MANY_PARAMETERS, Likelihood
 from .method import Method
 from .options import UNCORRECTED, Options
+from .penalty import Penalty
 from .problem import Problem
 
 _TOUCHING = 1e-8
@@ -71,6 +72,7 @@ def concluded(
             information = from_user.T @ sandwich(equations, theta).bread @ from_user
             notes += ("With this many parameters, the covariance uses the expected Hessian.",)
         parts = likelihood.sandwich(coordinates.to_user(theta), options.cov_type, information)
+        parts = parts.with_penalty(method.pull(process, problem.spread**2), params)
         to_user = np.eye(theta.size)
     else:
         parts = (uncorrected if options.cov_type == UNCORRECTED else sandwich)(equations, theta)
@@ -104,6 +106,10 @@ def _remarks(method: Method, equations: Equations, terms: Terms, scale: float) -
                 f"The standardised residuals have a variance of {spread:.3g}, and {vol.name} has "
                 "no parameter to make it 1. Forecasts and parametric risk figures take it as 1."
             )
+    if method.choice:
+        yield method.choice
+    if method.penalty is not None:
+        yield _penalty_note(method.penalty)
     if method.choose_trimming:
         yield f"The trimming was chosen from the data: k2 = {criterion.fractiles.k2}."
     if method.level_rule == "trimmed":
@@ -123,6 +129,21 @@ def _remarks(method: Method, equations: Equations, terms: Terms, scale: float) -
         )
     if equations.filter.process.vol.callbacks():
         yield "The recursion could not be compiled; it ran as Python, with numerical derivatives."
+
+
+def _penalty_note(penalty: Penalty) -> str:
+    returns = (
+        "daily returns" if penalty.days == 1 else f"returns over {penalty.days:g} trading days"
+    )
+    if penalty.weight > 1:
+        return (
+            f"The data could not determine the dynamics, so these are those usual for {returns}. "
+            "Only the mean, the level and the tails come from the data."
+        )
+    return (
+        f"A penalty pulls the dynamics towards those usual for {returns}, and fades as the sample "
+        "grows. The standard errors allow for it; the log-likelihood leaves it out."
+    )
 
 
 def _idle_parameters(coordinates: Coordinates, theta: Array) -> list[int]:

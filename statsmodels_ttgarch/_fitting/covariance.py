@@ -14,6 +14,7 @@ from .._solver.differences import jacobian
 from .._solver.region import free_directions
 from .._typing import Array
 from .equations import Equations, invert_degrees
+from .penalty import Pull
 from .sums import cross, mean_square
 
 _SINGULAR = 1e-11
@@ -24,6 +25,15 @@ class Sandwich(NamedTuple):
 
     bread: Array
     meat: Array
+
+    def with_penalty(self, pull: Pull | None, at: Array) -> "Sandwich":
+        """The meat gains the curvature too, which allows for the truth being off the centre."""
+        if pull is None:
+            return self
+        bread, meat, k = self.bread.copy(), self.meat.copy(), at.size
+        for part in (bread, meat):
+            part[:k, :k] += pull.at(at).information
+        return Sandwich(bread, meat)
 
 
 def _term_moments(terms: Terms, has_mean: bool, slope: float) -> tuple[Array, Array]:
@@ -105,7 +115,7 @@ def sandwich(equations: Equations, theta: Array, extra: Array | None = None) -> 
     bread[:, :k] = by_source[0, :, :k]
     bread[:, :k_location] += by_source[1, :, k:-1]
     bread[:, k:] = by_source[2:, :, -1].T
-    return Sandwich(bread, meat)
+    return Sandwich(bread, meat).with_penalty(equations.pull, theta)
 
 
 def _bordered(inner: Array, right: Array, below: Array, corner: float) -> Array:

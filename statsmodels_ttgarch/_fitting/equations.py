@@ -14,6 +14,7 @@ from .._processes.roots import is_stable
 from .._solver.search import Point
 from .._typing import Array
 from .instruments import Instruments
+from .penalty import Pull
 from .sums import accumulate, cross, mean_square
 
 _LONG_MOVING_AVERAGE = 20  # shorter ones often come back, and trying costs little
@@ -49,6 +50,7 @@ class Equations:
     weights: Weights
     observation_weights: Array | None = None
     instruments: Instruments | None = None
+    pull: Pull | None = None
 
     def __post_init__(self) -> None:
         self._lagged: list[int] | None = None
@@ -108,7 +110,10 @@ class Equations:
         if self.criterion.is_likelihood:
             log_density = terms.density.logpdf(run.z, terms.shape).sum()
             objective = float(log_density - 0.5 * np.log(run.variance).sum())
-        return Point(total, information, objective).if_finite()
+        return self._penalised(Point(total, information, objective), theta)
+
+    def _penalised(self, point: Point, theta: Array) -> Point | None:
+        return (point if self.pull is None else self.pull.added(point, theta)).if_finite()
 
     def _location(self, terms: Terms) -> tuple[Array, float, float]:
         """The location term, and the gain and shift that it enters with."""
@@ -144,7 +149,10 @@ class Equations:
         parts = self.variance_term(theta) * scale
         term, gain, shift = self._location(terms)
         parts[: len(location)] += (gain * term + shift) * location
-        return np.vstack([parts, *terms.shape_terms(terms.z)])
+        parts = np.vstack([parts, *terms.shape_terms(terms.z)])
+        return (
+            parts if self.pull is None else parts + self.pull.at(theta).total[:, None] / term.size
+        )
 
 
 def lagged_positions(run: Filter, criterion: Criterion) -> list[int]:

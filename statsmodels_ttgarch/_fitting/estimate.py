@@ -19,6 +19,7 @@ from .fit import Fit, Footing
 from .likelihood import MANY_PARAMETERS
 from .method import Method
 from .options import Options
+from .penalty import Penalty
 from .pilot import grid, pilots
 from .problem import Problem
 from .tuning import tune
@@ -34,6 +35,14 @@ _STATIONARY_ROUNDS = 10
 
 def estimate(problem: Problem, method: Method, options: Options, start: Array | None = None) -> Fit:
     """Solve the method's equations. A `start`, in the user's units, takes the place of the grid."""
+    fit, penalty = _estimate(problem, method, options, start), method.penalty
+    if penalty is None or penalty.fallback_weight is None or not fit.reason:
+        return fit
+    firm = Penalty(penalty.days, penalty.fallback_weight)
+    return _estimate(problem, replace(method, penalty=firm), options, None)
+
+
+def _estimate(problem: Problem, method: Method, options: Options, start: Array | None) -> Fit:
     concerns, method = problem.concerns, replace(method, tuning=None)
     with np.errstate(all="ignore"):
         scale = _pilot_scale(problem, method) if method.has_own_scale else 1.0
@@ -91,7 +100,8 @@ def _tuned_pilots(
 ) -> Iterator[tuple[Method, Array]]:
     """The smooth robust fit that every estimator starts from, then fallbacks."""
     region, k = coordinates.without_shape().region(), run.process.k_params
-    for first in pilots(run, region, [start[:k] for start in starts]):
+    pull = method.pull(run.process, coordinates.typical_variance)
+    for first in pilots(run, region, [start[:k] for start in starts], pull):
         # The pilot saw only the start of a long sample.
         if np.isfinite(run.run(first).z.sum()):
             tuned, shape = tune(method, run)

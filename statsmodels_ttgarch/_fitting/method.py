@@ -7,9 +7,11 @@ from .._criteria.terms import Criterion
 from .._criteria.trimming import Fractiles, Trimming
 from .._processes.distributions import Density, Distribution
 from .._processes.filtering import Filter
+from .._processes.process import Process
 from .._typing import Array
 from .equations import Equations, Weights
 from .instruments import Instruments
+from .penalty import Penalty, Pull
 from .problem import Problem
 
 
@@ -43,6 +45,9 @@ class Method:
     self_weighted: bool = False
     instruments: str | None = None
     tuning: Tuning | None = None
+    penalty: Penalty | None = None
+    # What to tell a user who left the choices to us.
+    choice: str = ""
 
     @property
     def is_rival(self) -> bool:
@@ -84,7 +89,12 @@ class Method:
             variances = self.tuning.instrument_variances
             instruments = Instruments(values, self.instruments == "join", variances)
         weights = self_weights(sample.y)[-nobs:] if self.self_weighted else None
-        return Equations(run, self.criterion(nobs), self.tuning.weights, weights, instruments)
+        pull = self.pull(run.process, (problem.spread / run.data.unit) ** 2)
+        return Equations(run, self.criterion(nobs), self.tuning.weights, weights, instruments, pull)
+
+    def pull(self, process: Process, variance: float) -> Pull | None:
+        """The penalty, if any, over data with about this variance."""
+        return None if self.penalty is None else self.penalty.on(process, variance)
 
     def instrument_values(self, problem: Problem) -> Array:
         """The sample's instruments, which must be enough for this method."""

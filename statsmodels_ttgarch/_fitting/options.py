@@ -62,9 +62,10 @@ class Options:
         kind = kinds[next(iter(kinds)) if cov_type is None else choose("cov_type", cov_type, kinds)]
         refuse_unknown(f"cov_kwds for cov_type={kind!r}", cov_kwds, _KEYWORDS.get(kind, ()))
         if not flag("use_correction", cov_kwds.get("use_correction", True)):
-            if method.is_rival or method.density.names or method.instruments:
+            if method.is_rival or method.density.names or method.instruments or method.penalty:
                 raise ValueError(
-                    "The paper's (25) is for QMTTL and MNWM with dist='normal' and no instruments."
+                    "The paper's (25) is for QMTTL and MNWM with dist='normal', and with no "
+                    "instruments or penalty."
                 )
             kind = UNCORRECTED
         limits = whole_number("maxiter", maxiter), number_between("tol", tol, 0)

@@ -14,6 +14,7 @@ from .._solver.region import Region
 from .._solver.search import Point, Solution, solve
 from .._typing import Array
 from .equations import Equations, Weights
+from .penalty import Pull
 from .sums import accumulate
 
 _OBSERVATIONS = 10_000  # enough to start from, however long the sample
@@ -44,8 +45,8 @@ def _t4_terms(z: Array, variance: Array, scale: Array, location: Array) -> float
 class _PilotEquations(Equations):
     """Half of a fit's evaluations are the pilot's, so its terms are computed in one pass."""
 
-    def __init__(self, run: Filter) -> None:
-        super().__init__(run, Criterion(StudentT()), _WEIGHTS)
+    def __init__(self, run: Filter, pull: Pull | None) -> None:
+        super().__init__(run, Criterion(StudentT()), _WEIGHTS, pull=pull)
         self._scale, self._location_score = np.empty(run.nobs), np.empty(run.nobs)
 
     def at(self, theta: Array) -> Point | None:
@@ -65,7 +66,7 @@ class _PilotEquations(Equations):
                 total,
                 information,
             )
-        return Point(total, information, objective).if_finite()
+        return self._penalised(Point(total, information, objective), theta)
 
 
 def grid(process: Process, linear_mean: Array) -> Iterator[Array]:
@@ -75,9 +76,9 @@ def grid(process: Process, linear_mean: Array) -> Iterator[Array]:
         yield np.concatenate([linear_mean, rest, own, np.zeros(process.k_exog_vol)])
 
 
-def pilots(run: Filter, region: Region, starts: list[Array]) -> Iterator[Array]:
+def pilots(run: Filter, region: Region, starts: list[Array], pull: Pull | None) -> Iterator[Array]:
     """The pilot estimate from the best start; if that is not enough, the starts themselves."""
-    equations, identity = _PilotEquations(run.head(_OBSERVATIONS)), np.eye(starts[0].size)
+    equations, identity = _PilotEquations(run.head(_OBSERVATIONS), pull), np.eye(starts[0].size)
     usable = []
     for start in starts:
         theta = region.nearest(start, identity)

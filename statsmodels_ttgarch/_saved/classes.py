@@ -5,7 +5,7 @@ from typing import Any
 from .. import _estimators
 from .._criteria import densities, trimming
 from .._estimators.base import Blueprint
-from .._fitting import equations, filtered, fit, limits, method, options, problem, suspects
+from .._fitting import equations, filtered, fit, limits, method, options, penalty, problem, suspects
 from .._input import formula, reader, sample
 from .._processes import distributions, mean, paths, process, variance
 from .._results import bootstrap, forecast_tables, sensitivity
@@ -14,7 +14,7 @@ from .._workflows import backtest, monte_carlo, panel
 from .arch_classes import ARCH_HOMES
 
 _HOMES: dict[Any, str] = {
-    _estimators: "QMTTL MNWM QML LogLAD WLQML PQML",
+    _estimators: "QMTTL MNWM QML LogLAD WLQML PQML Auto",
     backtest: "Backtest",
     bootstrap: "Bootstrap",
     densities: "Laplace LogDeviation PowerLaw",
@@ -30,6 +30,7 @@ _HOMES: dict[Any, str] = {
     monte_carlo: "MonteCarlo",
     options: "Options",
     panel: "Fits ManyResults",
+    penalty: "Penalty",
     paths: "Outlook",
     problem: "Constraints Problem",
     process: "Process",

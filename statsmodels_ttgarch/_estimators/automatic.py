@@ -1,0 +1,81 @@
+"""The best forecaster here, with no choices to make."""
+
+from dataclasses import replace
+from typing import Any
+
+from .._criteria.trimming import RATIOS, settled
+from .._fitting.method import Method
+from .._input.options import refuse_unknown
+from .._processes.mean import Mean
+from .._results.results import GARCHResults
+from .likelihood_model import LikelihoodEstimator
+
+_CHOICES = {"vol": "component", "dist": "t", "cap": 5.0, "stationary": True, "penalty": True}
+_OPEN = ("mean", "lags", "exog_vol", "missing")
+# At this weight the data move the dynamics by under a tenth of their usual spread.
+_FALLBACK_WEIGHT = 1e4
+
+
+class Auto(LikelihoodEstimator):
+    """The model behind `auto`: QMTTL with its choices made.
+
+    Parameters
+    ----------
+    endog, exog, mean, **options
+        As for `auto`.
+    """
+
+    def __init__(
+        self, endog: Any, exog: Any = None, *, mean: str | Mean = "constant", **options: Any
+    ) -> None:
+        if chosen := [name for name in (*_CHOICES, "trim", "level") if name in options]:
+            raise ValueError(f"auto chooses {chosen[0]} itself. To set it, use QMTTL.")
+        refuse_unknown("auto", options, _OPEN)
+        self._specify(endog, exog, {"mean": mean} | options | _CHOICES)
+        assert self._penalty is not None
+        self._penalty = replace(self._penalty, fallback_weight=_FALLBACK_WEIGHT)
+
+    def _own_method(self) -> Method:
+        law, trimming = self._problem.distribution, settled(None, RATIOS)
+        return Method("Auto", law, "tail", trimming, choice=_SAID)
+
+
+_SAID = (
+    "auto chose QMTTL with "
+    + ", ".join(f"{name}={value!r}" for name, value in _CHOICES.items())
+    + "."
+)
+
+
+def auto(
+    endog: Any, exog: Any = None, *, mean: str | Mean = "constant", **options: Any
+) -> GARCHResults:
+    """Fit the model that forecasts volatility and risk best, with no choices to make.
+
+    It is a stationary `Component` model with a t criterion, a cap against bad ticks, and a penalty
+    that keeps short samples near the usual dynamics. Daily, weekly and monthly returns are told
+    apart by their dates. If the data cannot support a fit, the usual dynamics are taken as they
+    are, and the summary says so.
+
+    Parameters
+    ----------
+    endog : array_like
+        Returns, in any unit.
+    exog : array_like, optional
+        Regressors in the mean.
+    mean : str or mean model
+        As for `QMTTL`.
+    **options
+        `lags`, `exog_vol` and `missing`, as for `QMTTL`.
+
+    Returns
+    -------
+    GARCHResults
+
+    Examples
+    --------
+    >>> returns = simulate([0.0, 0.05, 0.05, 0.90, 5.0], 1000, dist="t", seed=1)["data"]
+    >>> auto(returns).converged
+    True
+    """
+    return Auto(endog, exog, mean=mean, **options).fit()

@@ -1,0 +1,73 @@
+"""A pull towards the parameters that are usual for returns."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .._input.dates import as_dates
+from .._processes.process import Process
+from .._processes.variance import VarianceModel
+from .._solver.search import Point
+from .._typing import Array
+
+_TRADING_SHARE = 5 / 7
+_LONGEST_DAILY_GAP = 4  # calendar days
+_STEP = 1e-30  # a complex step is exact to rounding however small
+
+
+@dataclass(frozen=True)
+class Penalty:
+    """Half the sum of the variance model's squared `departures`, times `weight`.
+
+    It does not grow with the sample, so it counts for less the more data there are. `days` is the
+    number of trading days in a period. If a fit fails, it is made again with `fallback_weight`.
+    """
+
+    days: float = 1.0
+    weight: float = 1.0
+    fallback_weight: float | None = None
+
+    @classmethod
+    def of(cls, vol: VarianceModel, index: pd.Index | None) -> "Penalty":
+        """For returns on this index. Undated and intraday ones count as daily."""
+        if not len(vol.departures(vol.starts()[0], 1.0, 1.0)):
+            raise ValueError(f"{vol.name} has no penalty. Use vol='component', or leave it out.")
+        dates = None if index is None else as_dates(index[-100:])
+        if dates is None or len(dates) < 2:
+            return cls()
+        gap = (dates[1:] - dates[:-1]).median() / pd.Timedelta(days=1)
+        return cls(float(round(gap * _TRADING_SHARE))) if gap > _LONGEST_DAILY_GAP else cls()
+
+    def on(self, process: Process, variance: float) -> "Pull":
+        """For a process over data with about this variance."""
+        return Pull(self, process, variance)
+
+
+@dataclass(frozen=True)
+class Pull:
+    """A penalty as a function of all the parameters."""
+
+    penalty: Penalty
+    process: Process
+    variance: float
+
+    def at(self, theta: Array) -> Point:
+        """Minus its gradient, its Gauss-Newton curvature, and minus its value."""
+        own, vol = self.process.vol_slice, self.process.vol
+        moved = theta[own, None] + 1j * _STEP * np.eye(vol.num_params)
+        found = np.array(vol.departures(moved, self.variance, self.penalty.days))
+        found *= math.sqrt(self.penalty.weight)
+        values, slopes = found[:, 0].real, np.zeros((len(found), theta.size))
+        slopes[:, own] = found.imag / _STEP
+        return Point(-values @ slopes, slopes.T @ slopes, -0.5 * float(values @ values))
+
+    def added(self, point: Point, theta: Array) -> Point:
+        """The equations with the penalty."""
+        total, information, objective = self.at(theta)
+        if point.objective is None or objective is None:
+            return Point(point.total + total, point.information + information, None)
+        return Point(
+            point.total + total, point.information + information, point.objective + objective
+        )
