@@ -223,7 +223,7 @@ def collapse(run: Filter, scale: float, stale: bool) -> str:
         return ""
     squares, variance = run.resid**2, run.variance * scale**2
     # The variance of a normal with the same upper decile, which neither ticks nor a peg decide.
-    usual = max(np.quantile(squares, 0.9) / 2.7, robust_scale(run.resid) ** 2)
+    usual = max(np.quantile(squares, 0.9) / 2.7, robust_scale(run.resid, run.data.y) ** 2)
     floored = squares / np.maximum(variance, _LOW_VARIANCE * usual)
     to_blame = bool(wild and x.mean() > _WILD_MEAN_SQUARE * floored.mean())
     if stale:

@@ -112,7 +112,7 @@ class Problem:
     @cached_property
     def spread(self) -> float:
         """A robust standard deviation of `residuals`."""
-        return robust_scale(self.residuals)
+        return robust_scale(self.residuals, self.data.y)
 
     @cached_property
     def concerns(self) -> dict[str, str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._criteria.outliers import suspect_limit, suspect_positions
-from .._processes.filtering import Filter, robust_scale
+from .._processes.filtering import Filter, on_trading_days, robust_scale
 from .._typing import Array
 from .fit import Fit
 from .problem import Problem
@@ -31,7 +31,7 @@ class Suspects:
     def of(cls, problem: Problem, fit: Fit, run: Filter, limit: float | None = None) -> "Suspects":
         """Those of a finished run, by their own limit or by that of an earlier sample."""
         sizes = _sizes(_capped(problem, fit, run), fit.footing.scale)
-        limit = suspect_limit(sizes) if limit is None else limit
+        limit = suspect_limit(on_trading_days(sizes, run)) if limit is None else limit
         positions = np.flatnonzero(sizes > limit)
         named = (f"{problem.label(t)} ({run.data.y[t]:.4g})" for t in positions.tolist())
         return cls(positions, limit, tuple(named))
@@ -41,7 +41,7 @@ def _sizes(run: Filter, scale: float) -> Array:
     """The size of each residual, in standard deviations."""
     sizes = np.abs(run.z) / scale
     if (far := np.flatnonzero(sizes > _JUDGING_CAP)).size:
-        usual = _MOST_EXCUSED * robust_scale(run.resid) or np.inf
+        usual = _MOST_EXCUSED * robust_scale(run.resid, run.data.y) or np.inf
         sizes[far] = np.maximum(sizes[far], np.abs(run.resid[far]) / usual)
     return sizes
 
@@ -51,7 +51,7 @@ def _capped(problem: Problem, fit: Fit, run: Filter) -> Filter:
     cap = problem.process.cap or np.inf
     if cap <= _JUDGING_CAP and problem.robust:
         return run
-    wild = np.abs(run.resid).max() > _WILD_RESIDUAL * robust_scale(run.resid)
+    wild = np.abs(run.resid).max() > _WILD_RESIDUAL * robust_scale(run.resid, run.data.y)
     if not (wild or suspect_positions(run.z).size):
         return run
     process = replace(problem.process, cap=min(cap, _JUDGING_CAP))

@@ -10,7 +10,7 @@ from .._criteria.outliers import suspect_positions
 from .._criteria.terms import Criterion, Terms
 from .._criteria.trimming import Fractiles
 from .._processes.distributions import Density
-from .._processes.filtering import Filter
+from .._processes.filtering import Filter, on_trading_days
 from .._typing import Array
 from .equations import Weights, lagged_positions
 from .method import Method, Tuning
@@ -25,7 +25,7 @@ def tune(method: Method, run: Filter) -> tuple[Method, Array]:
     """The method tuned to the residuals of the latest run, and a start for the shape."""
     criterion = method.criterion(run.nobs)
     if criterion.level_rule == "tail":
-        count = suspect_positions(run.z).size
+        count = suspect_positions(on_trading_days(run.z, run)).size
         criterion = replace(criterion, suspects=count)
         by_rule = method.trimming is None or method.trimming.k2 is None
         if run.process.cap is not None and by_rule:

@@ -124,8 +124,13 @@ def least_squares(process: Process, y: Array, exog: Array, robust: bool) -> Arra
     return np.linalg.lstsq(moments, targets, rcond=None)[0] / np.where(lengths > 0, lengths, 1.0)
 
 
-def robust_scale(residuals: Array) -> float:
-    """The root mean square with the largest values clipped."""
+def robust_scale(residuals: Array, returns: Array | None = None) -> float:
+    """The root mean square with the largest values clipped.
+
+    Where the `returns` are zero the residuals are tiny, and would set the clip if there were many.
+    """
+    if returns is not None and np.count_nonzero(returns) < returns.size:
+        residuals = residuals * (returns != 0)
     residuals = _thinned(residuals)
     limit = 5 * median_size(residuals)
     return float(np.sqrt(np.minimum(residuals * residuals, limit * limit).sum() / residuals.size))
@@ -237,3 +242,9 @@ class Filter:
         self.backcasts[:] = np.mean(residuals**2)
         slopes = -2 * np.mean(self.data.design(self.process) * residuals, axis=1)
         self.presample[self.backcasts.size :][: slopes.size] = slopes
+
+
+def on_trading_days(values: Array, run: Filter) -> Array:
+    """Without the periods whose return is zero, next to which any move of a stale price is wild."""
+    y = run.data.y
+    return values if np.count_nonzero(y) in (0, y.size) else values[y != 0]

@@ -113,3 +113,12 @@ def test_more_errors_than_are_trimmed(returns, count, options):
     # Each still raises the variance as far as the cap lets it, which a great many make felt.
     close = np.allclose(found, clean.value_at_risk(horizon=10), rtol=0.25)
     assert close if count == 4 else "still change this figure" in str(caught[0].message)
+
+
+@pytest.mark.parametrize("share", [0.3, 0.7, 0.9])
+def test_the_trading_days_of_a_stale_price_are_not_suspects(returns, share):
+    y = returns * (np.random.default_rng(0).random(returns.size) > share)
+    with pytest.warns(tt.DataWarning, match="exactly zero"):
+        fit = tt.auto(ticked(y, [700]))
+    assert fit.suspects.index.tolist() == [y.index[700]]
+    assert (fit.conditional_volatility**2).mean() == pytest.approx(y.var(), rel=0.35)
