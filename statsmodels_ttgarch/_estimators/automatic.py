@@ -3,7 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from .._criteria.trimming import RATIOS, settled
+from .._fitting.limits import Limits
 from .._fitting.method import Method
 from .._input.options import refuse_unknown
 from .._processes.mean import Mean
@@ -12,8 +15,15 @@ from .likelihood_model import LikelihoodEstimator
 
 _CHOICES = {"vol": "component", "dist": "t", "cap": 5.0, "stationary": True, "penalty": True}
 _OPEN = ("mean", "lags", "exog_vol", "missing")
+_SAID = (
+    "auto chose QMTTL with "
+    + ", ".join(f"{name}={value!r}" for name, value in _CHOICES.items())
+    + "."
+)
 # At this weight the data move the dynamics by under a tenth of their usual spread.
 _FALLBACK_WEIGHT = 1e4
+# With fewer, most of a t's variance lies beyond the cap, and long forecasts sink to the floor.
+_FEWEST_DEGREES = 3.0
 
 
 class Auto(LikelihoodEstimator):
@@ -32,19 +42,16 @@ class Auto(LikelihoodEstimator):
             raise ValueError(f"auto chooses {chosen[0]} itself. To set it, use QMTTL.")
         refuse_unknown("auto", options, _OPEN)
         self._specify(endog, exog, {"mean": mean} | options | _CHOICES)
+        problem, k = self._problem, len(self._problem.names)
+        lower = np.append(np.full(k - 1, np.nan), _FEWEST_DEGREES)
+        limits = Limits(lower, np.full(k, np.nan), np.empty((0, k)), np.empty(0))
+        self._problem = replace(problem, constraints=replace(problem.constraints, limits=limits))
         assert self._penalty is not None
         self._penalty = replace(self._penalty, fallback_weight=_FALLBACK_WEIGHT)
 
     def _own_method(self) -> Method:
         law, trimming = self._problem.distribution, settled(None, RATIOS)
         return Method("Auto", law, "tail", trimming, choice=_SAID)
-
-
-_SAID = (
-    "auto chose QMTTL with "
-    + ", ".join(f"{name}={value!r}" for name, value in _CHOICES.items())
-    + "."
-)
 
 
 def auto(

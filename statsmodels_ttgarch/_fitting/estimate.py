@@ -19,7 +19,6 @@ from .fit import Fit, Footing
 from .likelihood import MANY_PARAMETERS
 from .method import Method
 from .options import Options
-from .penalty import Penalty
 from .pilot import grid, pilots
 from .problem import Problem
 from .tuning import tune
@@ -35,10 +34,14 @@ _STATIONARY_ROUNDS = 10
 
 def estimate(problem: Problem, method: Method, options: Options, start: Array | None = None) -> Fit:
     """Solve the method's equations. A `start`, in the user's units, takes the place of the grid."""
-    fit, penalty = _estimate(problem, method, options, start), method.penalty
-    if penalty is None or penalty.fallback_weight is None or not fit.reason:
-        return fit
-    firm = Penalty(penalty.days, penalty.fallback_weight)
+    if (penalty := method.penalty) is None or penalty.fallback_weight is None:
+        return _estimate(problem, method, options, start)
+    # Days without trading pass for a collapse of the variance, and the dynamics bend to follow.
+    if "stale" not in problem.concerns:
+        fit = _estimate(problem, method, options, start)
+        if not fit.reason:
+            return fit
+    firm = penalty.fallback(problem.sample.y)
     return _estimate(problem, replace(method, penalty=firm), options, None)
 
 

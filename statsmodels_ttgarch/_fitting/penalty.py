@@ -14,6 +14,7 @@ from .._typing import Array
 
 _TRADING_SHARE = 5 / 7
 _LONGEST_DAILY_GAP = 4  # calendar days
+_RECENT, _LEAST_TRADED = 250, 0.1
 _STEP = 1e-30  # a complex step is exact to rounding however small
 
 
@@ -22,12 +23,14 @@ class Penalty:
     """Half the sum of the variance model's squared `departures`, times `weight`.
 
     It does not grow with the sample, so it counts for less the more data there are. `days` is the
-    number of trading days in a period. If a fit fails, it is made again with `fallback_weight`.
+    number of trading days in a period. `fallback_weight` serves if a fit fails or prices are stale.
     """
 
     days: float = 1.0
     weight: float = 1.0
     fallback_weight: float | None = None
+    # How many times the usual weight the variance's constant part should have.
+    damping: float = 1.0
 
     @classmethod
     def of(cls, vol: VarianceModel, index: pd.Index | None) -> "Penalty":
@@ -40,9 +43,15 @@ class Penalty:
         gap = (dates[1:] - dates[:-1]).median() / pd.Timedelta(days=1)
         return cls(float(round(gap * _TRADING_SHARE))) if gap > _LONGEST_DAILY_GAP else cls()
 
+    def fallback(self, returns: Array) -> "Penalty":
+        """The firm penalty. The rarer the trading days, the less news one of them is."""
+        assert self.fallback_weight is not None
+        traded = max(float(np.mean(returns[-_RECENT:] != 0)), _LEAST_TRADED)
+        return Penalty(self.days, self.fallback_weight, damping=traded**-2)
+
     def on(self, process: Process, variance: float) -> "Pull":
         """For a process over data with about this variance."""
-        return Pull(self, process, variance)
+        return Pull(self, process, variance * self.damping)
 
 
 @dataclass(frozen=True)

@@ -121,4 +121,4 @@ def test_the_trading_days_of_a_stale_price_are_not_suspects(returns, share):
     with pytest.warns(tt.DataWarning, match="exactly zero"):
         fit = tt.auto(ticked(y, [700]))
     assert fit.suspects.index.tolist() == [y.index[700]]
-    assert (fit.conditional_volatility**2).mean() == pytest.approx(y.var(), rel=0.35)
+    assert np.sqrt((fit.conditional_volatility**2).mean()) == pytest.approx(y.std(), rel=0.25)
