@@ -1,0 +1,76 @@
+"""The forecaster with no choices to make."""
+
+import pickle
+
+import arch
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import statsmodels_ttgarch as tt
+
+
+def test_it_is_the_model_that_it_names(returns):
+    best = tt.auto(returns)
+    choices = {"vol": "component", "dist": "t", "cap": 5.0, "stationary": True, "penalty": True}
+    assert all(f"{name}={value!r}" in " ".join(best.notes) for name, value in choices.items())
+    assert_allclose(best.params, tt.QMTTL(returns, **choices).fit().params, rtol=1e-4, atol=1e-7)
+    assert best.persistence < 1
+    assert str(pickle.loads(pickle.dumps(best)).summary()) == str(best.summary())
+    assert_allclose(
+        tt.auto(returns / 100).conditional_volatility * 100, best.conditional_volatility, rtol=1e-4
+    )
+
+
+def test_it_forecasts_better_than_archs_gjr(markets):
+    gains = []
+    for y in (
+        series.iloc[start:][:1500] for series in markets.values() for start in (0, 1500, 3000)
+    ):
+        ours = tt.auto(y[:1000]).append(y[1000:]).conditional_volatility[1000:] ** 2
+        fit = arch.arch_model(y, o=1, dist="t").fit(disp="off", last_obs=1000)
+        theirs = fit.forecast(start=999).variance.to_numpy()[:-1, 0]
+        gains.append(np.mean(np.log(theirs / ours) + y[1000:] ** 2 * (1 / theirs - 1 / ours)))
+    assert np.mean(gains) > 0
+
+
+def test_ticks_leave_it_alone(returns):
+    y = returns[-1000:]
+    clean, ticked = tt.auto(y), tt.auto(y.mask(y.index.isin(y.index[[100, 500, 800]]), -50.0))
+    assert ticked.suspects.size == 3
+    found = ticked.value_at_risk(horizon=10, seed=0, suspects="drop")
+    assert_allclose(found, clean.value_at_risk(horizon=10, seed=0), rtol=0.25)
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_ttgarch.DataWarning")
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda y, t: y[-40:],
+        lambda y, t: y * (t % 3 == 0),
+        lambda y, t: y * (np.abs(t - 500) > 200),
+        lambda y, t: y * np.where(t < 80, 1e-3, 1),
+        lambda y, t: y * np.where(t < 900, 1e-3, 1),
+    ],
+    ids=["short", "stale", "halted", "pegged at first", "pegged until lately"],
+)
+def test_it_is_never_wild(markets, spoil):
+    for series in markets.values():
+        y = spoil(series[-1000:], np.arange(1000))
+        fit = tt.auto(y)
+        assert fit.converged and fit.persistence < 1
+        assert (
+            (fit.predict(horizon=60, which="volatility") / y[-100:].std()).between(0.4, 2.5).all()
+        )
+
+
+def test_panels_and_backtests_take_it(returns):
+    fit = tt.auto(returns[:2000])
+    assert_allclose(tt.fit_many({"a": returns[:2000]}, "auto").params.loc["a"], fit.params)
+    run = tt.rolling_forecast(returns, 2000, 600, estimator="auto")
+    assert_allclose(run.volatility[:-1], fit.append(returns[2000:]).conditional_volatility[2000:])
+
+
+def test_its_choices_cannot_be_overridden(returns):
+    with pytest.raises(ValueError, match="use QMTTL"):
+        tt.auto(returns, cap=3)
