@@ -5,7 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._criteria.outliers import suspect_limit, suspect_positions
-from .._processes.filtering import Filter, on_trading_days, robust_scale
+from .._processes.filtering import Data, Filter, on_trading_days, robust_scale
+from .._processes.mean import read_mean
+from .._processes.process import Process
+from .._processes.variance import Component
 from .._typing import Array
 from .fit import Fit
 from .problem import Problem
@@ -17,6 +20,7 @@ _WILD_RESIDUAL = 12.0
 # Without that, one tick in forty planted in stocks was missed.
 _MOST_EXCUSED = 1.2
 _NAMED = 5
+_USUAL = Process(read_mean("constant", None), Component(), cap=_JUDGING_CAP)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,17 @@ class Suspects:
         positions = np.flatnonzero(sizes > limit)
         named = (f"{problem.label(t)} ({run.data.y[t]:.4g})" for t in positions.tolist())
         return cls(positions, limit, tuple(named))
+
+
+def suspects_of_series(y: Array) -> Array:
+    """Their positions by a filter with the usual dynamics, so whatever model is to be fitted."""
+    residuals, nothing = y - np.median(y), np.empty((0, y.size))
+    if not (unit := robust_scale(residuals, y)):
+        return np.empty(0, dtype=np.intp)
+    data = Data.of(_USUAL, y, nothing, nothing, unit)
+    run = Filter(_USUAL, data, 1.0).run(np.array([np.median(y) / unit, *_USUAL.vol.starts()[0]]))
+    sizes = _sizes(run, 1.0)
+    return np.flatnonzero(sizes > suspect_limit(on_trading_days(sizes, run)))
 
 
 def _sizes(run: Filter, scale: float) -> Array:

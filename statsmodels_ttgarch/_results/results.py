@@ -20,6 +20,7 @@ from . import (
     inference,
     plots,
     risk,
+    robust_criterion,
     score_tests,
     sensitivity,
     summary,
@@ -77,6 +78,7 @@ class GARCHResults(Value, LikelihoodModelResults):
     llf = _attribute(inference.llf)
     aic = _attribute(inference.aic)
     bic = _attribute(inference.bic)
+    robust_bic = _attribute(robust_criterion.robust_bic)
     notes = _attribute(summary.notes)
 
     cov_params = _method(inference.cov_params)

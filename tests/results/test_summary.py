@@ -47,7 +47,7 @@ def test_compare(returns):
         tt.LogLAD(returns).fit(),
     )
     table = tt.compare(garch, gjr, lad=lad)
-    assert list(table.params) == ["QMTTL", "QMTTL (2)", "lad"]
+    assert list(table.params) == ["GARCH(1, 1)", "GJR-GARCH(1, 1, 1)", "lad"]
     assert table.params.loc["gamma[1]"].isna().tolist() == [True, False, True]
     assert table.statistics.loc["aic", "lad"] == lad.aic
     assert "own scale for lad" in str(table)
