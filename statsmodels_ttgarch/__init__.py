@@ -37,6 +37,7 @@ from ._results.results import GARCHResults
 from ._workflows.monte_carlo import monte_carlo
 from ._workflows.panel import fit_many
 from ._workflows.rolling import rolling_forecast
+from ._workflows.selection import select
 
 __all__ = [
     "AGARCH",
@@ -80,6 +81,7 @@ __all__ = [
     "monte_carlo",
     "returns",
     "rolling_forecast",
+    "select",
     "simulate",
 ]
 __version__ = "0.1.0"

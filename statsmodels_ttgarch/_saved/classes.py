@@ -10,7 +10,7 @@ from .._input import formula, reader, sample
 from .._processes import distributions, mean, paths, process, variance
 from .._results import bootstrap, forecast_tables, sensitivity
 from .._results.results import GARCHResults
-from .._workflows import backtest, monte_carlo, panel
+from .._workflows import backtest, monte_carlo, panel, selection
 from .arch_classes import ARCH_HOMES
 
 _HOMES: dict[Any, str] = {
@@ -36,6 +36,7 @@ _HOMES: dict[Any, str] = {
     process: "Process",
     reader: "Reader",
     sample: "Regressors Sample",
+    selection: "Selection",
     sensitivity: "TrimmingSensitivity",
     suspects: "Suspects",
     trimming: "Fractiles Trimming",
