@@ -5,7 +5,6 @@ from functools import partial
 
 import arch
 import numpy as np
-import pandas as pd
 from common import each, indices_and_oil, parser, report, stocks, windows
 
 import statsmodels_ttgarch as tt
@@ -113,10 +112,9 @@ def sudden_rise(factor, y):
 
 
 def explosion_rows():
+    cases = [y / y.std() for y in windows(SERIES, 1020, 1000) if (y == 0).mean() < 0.15]
     for factor in (1, 3, 10, 30):
-        losses = pd.DataFrame(
-            each(partial(sudden_rise, factor), windows(SERIES, 1020, 1000))
-        ).mean()
+        losses = np.mean(each(partial(sudden_rise, factor), cases), axis=0)
         yield [factor, *(f"{loss / losses[0]:.2f}" for loss in losses[1:])]
 
 
