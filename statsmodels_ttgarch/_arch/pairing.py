@@ -10,9 +10,9 @@ import pandas as pd
 from .._input.dates import as_dates
 from .._input.future import ByOrigin, future_regressors, has_columns
 from .._input.messages import show_label, warn
-from .._input.numbers import Columns, as_frame, split_columns
+from .._input.numbers import as_frame, split_columns
 from .._input.options import WrongType
-from .._input.sample import Sample
+from .._input.sample import Sample, same_rows
 from .._running import require_memory
 
 
@@ -25,13 +25,6 @@ class MissingRegressor(KeyError, ValueError):
 def _labels(index: pd.Index) -> pd.Index:
     dates = as_dates(index)
     return index if dates is None else dates
-
-
-def _from_one_frame(one: Columns, other: Columns) -> bool:
-    rows = [part.rows if part.dated_by_column else part.index for part in (one, other)]
-    if one.dated_by_column == other.dated_by_column or rows[0] is None:
-        return False
-    return bool(rows[0].equals(rows[1]))
 
 
 def pairs_by_position(own: pd.Index, index: pd.Index, name: str) -> bool:
@@ -58,7 +51,7 @@ def paired(data: Any, y: Any, name: str) -> Any:
     if data is None or y is None or np.isscalar(y) or np.isscalar(data):
         return data
     source, endog = split_columns(data, name), split_columns(y, "endog")
-    if source.index is None or endog.index is None or _from_one_frame(source, endog):
+    if source.index is None or endog.index is None or same_rows(source, endog):
         return data
     if not source.columns or not pairs_by_position(source.index, endog.index, name):
         return data

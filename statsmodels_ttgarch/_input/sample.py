@@ -186,7 +186,7 @@ def refuse_unsplit_rows(index: pd.Index | None) -> None:
         )
 
 
-def _same_rows(one: Columns, other: Columns) -> bool:
+def same_rows(one: Columns, other: Columns) -> bool:
     """Whether both come from one frame, whose date column only one of them took along."""
     rows = [part.rows if part.dated_by_column else part.index for part in (one, other)]
     if one.dated_by_column == other.dated_by_column or rows[0] is None or rows[1] is None:
@@ -209,7 +209,7 @@ def _aligned(source: Columns, role: str, y: Array, endog: Columns, missing: str)
         index is None
         or source.index is None
         or source.index.equals(index)
-        or _same_rows(source, endog)
+        or same_rows(source, endog)
     ):
         if source.index is not None and (
             index is None or (source.dated_by_column and as_dates(index) is None)
