@@ -15,20 +15,24 @@ from skfolio.datasets import load_sp500_dataset
 import statsmodels_ttgarch as tt
 
 SCRIPT = """
-import time, numpy as np, statsmodels_ttgarch as tt
+import time, arch, numpy as np, statsmodels_ttgarch as tt
 from arch.data import sp500
 y = 100 * sp500.load()["Adj Close"].pct_change().dropna()
 x = np.random.default_rng(0).standard_normal((y.size, 300))
 start = time.process_time()
 fits = [{fits}]
 [str(fit.summary()) for fit in fits[-1:]]
-print(time.process_time() - start, sum(fit.converged for fit in fits), len(fits))
+spent = time.process_time() - start
+good = [fit.converged if hasattr(fit, "converged") else not fit.convergence_flag for fit in fits]
+print(spent, sum(good), len(fits))
 """
+SEARCH = ".arch_model(y, p=p, q=q).fit(disp='off') for p in range(1, 5) for q in range(1, 5)"
 FIRST_FITS = {
-    "GARCH(p, q), p and q from 1 to 4": (
-        "tt.QMTTL(y, vol=tt.GARCH(p=p, q=q)).fit() for p in range(1, 5) for q in range(1, 5)"
-    ),
+    "GARCH(p, q), p and q from 1 to 4": "tt" + SEARCH,
+    "the same search in arch": "arch" + SEARCH,
     "FIGARCH": "tt.QMTTL(y, vol='figarch').fit()",
+    "FIAPARCH, skewed t, `cap=5`": "tt.QMTTL(y, vol='fiaparch', dist='skewt', cap=5).fit()",
+    "RiskMetrics2006": "tt.QMTTL(y, vol='riskmetrics2006').fit()",
     "GARCH(p=50)": "tt.QMTTL(y, vol=tt.GARCH(p=50)).fit()",
     "GARCH(p=500)": "tt.QMTTL(y, vol=tt.GARCH(p=500)).fit()",
     "ARMA(100, 100)": "tt.QMTTL(y, mean=tt.ARMA(100, 100)).fit()",
@@ -44,17 +48,23 @@ LONG_MEMORY = {
     "MIDASHyperbolic": {},
     "EWMAVariance": {"lam": None},
     "RiskMetrics2006": {},
+    "APARCH": {"p": 2, "o": 2, "common_asym": True},
 }
 
 
 def first_fit(fits):
-    """CPU seconds with an empty cache of kernels, and how many fits converged."""
+    """CPU seconds with no model's loop cached, and with nothing cached; how many fits converged."""
     command = [sys.executable, "-W", "ignore", "-c", SCRIPT.format(fits=fits)]
-    with tempfile.TemporaryDirectory() as folder:
-        variables = os.environ | {"STATSMODELS_TTGARCH_CACHE": folder, "OPENBLAS_NUM_THREADS": "1"}
-        output = subprocess.run(command, env=variables, capture_output=True, text=True, check=True)
-    seconds, converged, count = output.stdout.split()
-    return f"{float(seconds):.1f}", f"{converged} of {count}"
+    seconds = []
+    with tempfile.TemporaryDirectory() as helpers:
+        for _ in range(2):  # the first run leaves the solver's helpers compiled
+            with tempfile.TemporaryDirectory() as folder:
+                caches = {"STATSMODELS_TTGARCH_CACHE": folder, "NUMBA_CACHE_DIR": helpers}
+                variables = os.environ | caches | {"OPENBLAS_NUM_THREADS": "1"}
+                run = subprocess.run(command, env=variables, capture_output=True, check=True)
+            spent, converged, count = run.stdout.decode().split()
+            seconds.insert(0, f"{float(spent):.1f}")
+    return *seconds, f"{converged} of {count}"
 
 
 def timed(function):
@@ -75,27 +85,25 @@ def beside_arch(name, options, stocks):
     runs = [three_fits(y) for y in stocks]
     seconds = np.array([[spent for _, spent in run] for run in runs])
     gains = [qml.llf - theirs.loglikelihood for _, (qml, _), (theirs, _) in runs]
+    weighted = [tt.MNWM(y, vol=getattr(tt, name)(**options)).fit() for y in stocks]
     return [
-        name,
+        getattr(tt, name)(**options).name,
         f"{1000 * np.median(seconds[:, 0]):.0f}",
         *(f"{np.median(seconds[:, 2] / seconds[:, i]):.1f}" for i in (0, 1)),
-        f"{sum(run[0][0].converged for run in runs)} of {len(runs)}",
-        f"{min(gains):.3f}",
+        sum(run[0][0].converged for run in runs),
+        sum(fit.converged for fit in weighted),
+        f"{round(min(gains), 3) + 0.0:.3f}",
     ]
 
 
 def main():
     arguments = parser(__doc__).parse_args()
-    for (
-        fits
-    ) in FIRST_FITS.values():  # the package's own loops are compiled once, at their first use ever
-        first_fit(fits.replace("500)", "50)").replace("100, 100", "15, 15"))
     report(
         arguments,
         "speed_first_fits",
-        ["model", "CPU seconds", "converged"],
+        ["model", "empty cache of models, s", "first use after installing, s", "converged"],
         [[name, *first_fit(fits)] for name, fits in FIRST_FITS.items()],
-        "QMTTL and a summary on 5,030 days of the S&P 500, with no kernel in the cache.",
+        "CPU time of QMTTL and a summary on 5,030 days of the S&P 500, compilation included.",
     )
     prices = load_sp500_dataset().iloc[-5001:]
     stocks = [100 * np.log(prices[name]).diff().dropna() for name in prices]
@@ -109,6 +117,7 @@ def main():
             "QMTTL, times arch's speed",
             "QML, times arch's speed",
             "QMTTL converged",
+            "MNWM converged",
             "QML's log-likelihood less arch's, lowest",
         ],
         [beside_arch(name, options, stocks) for name, options in LONG_MEMORY.items()],
