@@ -15,6 +15,9 @@ from .._input.options import choose, number_between
 from .._input.restrictions import read_restriction
 from .._solver.differences import jacobian
 from .._typing import Array
+from . import score_intervals
+
+INTERVALS = ("normal", "log", "score")
 
 
 @lru_cache(maxsize=64)
@@ -116,7 +119,8 @@ def cov_params(
     return (frame.iloc if np.asarray(column).dtype.kind in "iu" else frame.loc)[column, column]
 
 
-def _critical(filtered: Filtered, alpha: float) -> float:
+def critical_value(filtered: Filtered, alpha: float) -> float:
+    """Of a two-sided test at this level, in standard errors."""
     upper = 1 - number_between("alpha", alpha, 0, 1) / 2
     return float(
         special.stdtrit(df_resid(filtered), upper) if filtered.fit.use_t else special.ndtri(upper)
@@ -134,28 +138,40 @@ def conf_int(
         One minus the coverage.
     cols : sequence of int or str, optional
         The parameters wanted. By default, all.
-    method : {"normal", "log"}
+    method : {"normal", "log", "score"}
         "log" builds the interval for the logarithm of omega and of each alpha, which keeps
-        it positive and covers better on very heavy tails.
+        it positive and covers better on very heavy tails. "score" spans the values that the
+        score test does not reject. It covers in short samples too, stays within the model's
+        bounds and does not depend on `cov_type`, but fits again many times for each of `cols`.
 
     Returns
     -------
     pandas.DataFrame
         Lower limits in column 0 and upper limits in column 1.
     """
-    params, reach = filtered.fit.params, _critical(filtered, alpha) * filtered.fit.errors
+    critical, method = critical_value(filtered, alpha), choose("method", method, INTERVALS)
+    wanted = pd.Series(np.arange(filtered.fit.params.size), name_index(filtered))
+    if cols is not None:
+        cols = [cols] if np.ndim(cols) == 0 else list(cols)
+        wanted = (wanted.iloc if np.asarray(cols).dtype.kind in "iu" else wanted.loc)[cols]
+    if method == "score":
+        limits = score_intervals.parameter_limits(filtered, wanted.tolist(), critical)
+    else:
+        limits = _wald_limits(filtered, critical, method == "log")[wanted.to_numpy()]
+    return pd.DataFrame(limits, index=wanted.index)
+
+
+def _wald_limits(filtered: Filtered, critical: float, in_logs: bool) -> Array:
+    params, reach = filtered.fit.params, critical * filtered.fit.errors
     limits = np.column_stack([params - reach, params + reach])
-    if choose("method", method, ("normal", "log")) == "log":
+    if in_logs:
         sizes = filtered.process.k_mean + np.array(filtered.process.vol.sizes(), dtype=int)
         logged = np.isin(np.arange(params.size), sizes) & (params > 0)
         logged[list(filtered.fit.outcome.on_bound)] = False
         with np.errstate(over="ignore"):
             factors = np.exp(np.outer(reach[logged] / params[logged], [-1, 1]))
         limits[logged] = params[logged, None] * factors
-    frame = pd.DataFrame(limits, index=name_index(filtered))
-    if cols is None:
-        return frame
-    return (frame.iloc if np.asarray(cols).dtype.kind in "iu" else frame.loc)[list(cols)]
+    return limits
 
 
 def t_test(
@@ -325,23 +341,26 @@ def _linearise(filtered: Filtered, function: Callable[[Array], Any]) -> tuple[Ar
         return values(params), jacobian(values, params, steps)
 
 
-def derived(filtered: Filtered, alpha: float = 0.05) -> pd.DataFrame:
-    """Persistence, half-life and long-run variance, with delta-method intervals.
+def derived(filtered: Filtered, alpha: float = 0.05, *, method: str = "normal") -> pd.DataFrame:
+    """Persistence, half-life and long-run variance, with intervals.
 
     The half-life's interval is that of the persistence, transformed. The long-run
-    variance's is built for its logarithm, and is unbounded if the persistence may be 1.
+    variance's is the delta method's for its logarithm, and unbounded if the persistence may be 1.
 
     Parameters
     ----------
     alpha : float
         One minus the coverage.
+    method : {"normal", "score"}
+        The interval of the persistence: by the delta method, or by the score test as in
+        `conf_int`.
 
     Returns
     -------
     pandas.DataFrame
         Columns "estimate", "std err", "lower" and "upper".
     """
-    critical = _critical(filtered, alpha)
+    critical = critical_value(filtered, alpha)
 
     def error(function: Callable[[Array], float]) -> float:
         value, rows = _linearise(filtered, function)
@@ -357,6 +376,8 @@ def derived(filtered: Filtered, alpha: float = 0.05) -> pd.DataFrame:
     variance_error = error(filtered.long_run_variance)
     with np.errstate(all="ignore"):
         ends = variance * np.exp(np.array([-1, 1]) * critical * variance_error / variance)
+    if choose("method", method, ("normal", "score")) == "score":
+        low, high = score_intervals.persistence_limits(filtered, critical)
     lives = [np.nan if np.isnan(end) else half_life(filtered, end) for end in (low, high)]
     rows = {
         "persistence": [persistence, spread, low, high],

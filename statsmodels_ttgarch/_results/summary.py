@@ -7,12 +7,14 @@ import numpy as np
 
 from .._fitting.filtered import Filtered
 from .._fitting.suspects import listed
+from .._input.options import choose
 from .._input.screening import gross_returns
 from .._processes.paths import arma_coefficients
 from .._processes.roots import is_stable, roots_nearly_cancel
 from . import inference
 from .caveats import UNSTABLE
 from .diagnostics import tail_estimate
+from .interval_notes import interval_notes
 from .tables import Report, Table, estimates_table
 
 
@@ -22,6 +24,8 @@ def summary(
     xname: Sequence[str] | None = None,
     title: str | None = None,
     alpha: float = 0.05,
+    *,
+    method: str = "normal",
 ) -> Report:
     """The model, the estimates and anything that should give you pause.
 
@@ -35,6 +39,8 @@ def summary(
         The heading.
     alpha : float
         One minus the coverage of the intervals.
+    method : {"normal", "log", "score"}
+        The kind of interval, as for `conf_int`. "score" also gives that of the persistence.
 
     Returns
     -------
@@ -47,8 +53,10 @@ def summary(
         raise ValueError(f"xname needs {len(own)} names, for {', '.join(own)}.")
     facts = Table(_facts(filtered, yname), title=title or f"{filtered.fit.method.label} Results")
     fit, tests = filtered.fit, [inference.tvalues(filtered), inference.pvalues(filtered)]
-    figures = np.column_stack([fit.params, fit.errors, *tests, inference.conf_int(filtered, alpha)])
-    return Report([facts, estimates_table(names, figures, alpha, fit.use_t)], notes(filtered))
+    limits = inference.conf_int(filtered, alpha, method=method)
+    figures = np.column_stack([fit.params, fit.errors, *tests, limits])
+    remarks = _notes(filtered, alpha, choose("method", method, inference.INTERVALS))
+    return Report([facts, estimates_table(names, figures, alpha, fit.use_t)], remarks)
 
 
 def _facts(filtered: Filtered, yname: str | None) -> list[list[str]]:
@@ -79,7 +87,16 @@ def _facts(filtered: Filtered, yname: str | None) -> list[list[str]]:
 
 def notes(filtered: Filtered) -> list[str]:
     """The remarks under the summary."""
-    return [*_estimation_notes(filtered), *filtered.fit.outcome.notes, *_model_notes(filtered)]
+    return _notes(filtered, 0.05, "normal")
+
+
+def _notes(filtered: Filtered, alpha: float, method: str) -> list[str]:
+    return [
+        *_estimation_notes(filtered),
+        *interval_notes(filtered, alpha, method),
+        *filtered.fit.outcome.notes,
+        *_model_notes(filtered),
+    ]
 
 
 def _estimation_notes(filtered: Filtered) -> Iterator[str]:
