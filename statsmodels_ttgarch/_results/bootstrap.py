@@ -11,6 +11,7 @@ from .._fitting.resampling import resampled_estimates
 from .._input.options import choose, number_between
 from .._typing import Seed
 from .._values import Value
+from .estimation_sample import estimation_sample
 from .inference import name_index, params
 
 
@@ -80,7 +81,7 @@ def bootstrap(
     """Resample the standardised residuals, regenerate the series and fit it again.
 
     Under the default level rule the largest residuals are redrawn from its fitted tail.
-    Regressors keep their observed values.
+    Regressors keep their observed values. Appended periods take no part.
 
     Parameters
     ----------
@@ -97,6 +98,7 @@ def bootstrap(
     -------
     Bootstrap
     """
-    draws, converged = resampled_estimates(filtered, nrep, seed, n_jobs, progress)
+    own = estimation_sample(filtered) or filtered
+    draws, converged = resampled_estimates(own, nrep, seed, n_jobs, progress)
     table = pd.DataFrame(draws, columns=name_index(filtered))
     return Bootstrap(table, pd.Series(converged, name="converged"), params(filtered))
