@@ -183,7 +183,7 @@ def _layout(filtered: Filtered, start: Any, align: str, reindex: bool) -> tuple[
 
 def _analytic(filtered: Filtered, outlook: Outlook, layout: Layout) -> tuple[Forecast, Array]:
     process = filtered.process
-    if outlook.drive.shape[1] > 1 and not _has_formula(filtered):
+    if outlook.drive.shape[1] > 1 and not has_formula(filtered):
         raise ValueError(
             f"{process.vol.name} with this mean and distribution has no formula beyond one "
             "step. Use method='simulation' or method='bootstrap'."
@@ -196,7 +196,8 @@ def _analytic(filtered: Filtered, outlook: Outlook, layout: Layout) -> tuple[For
     ), variance
 
 
-def _has_formula(filtered: Filtered) -> bool:
+def has_formula(filtered: Filtered) -> bool:
+    """Whether forecasts beyond one step need no simulation."""
     vol, symmetric = filtered.process.vol, filtered.problem.distribution.symmetric
     linear = vol.linear_forecasts and (symmetric or not vol.forecasts_need_symmetry)
     return linear and filtered.process.mean.premium is None

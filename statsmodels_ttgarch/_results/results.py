@@ -13,6 +13,7 @@ from statsmodels.base.model import LikelihoodModelResults, Model
 from .._fitting.filtered import Filtered
 from .._values import Value
 from . import (
+    bands,
     bootstrap,
     diagnostics,
     files,
@@ -104,6 +105,7 @@ class GARCHResults(Value, LikelihoodModelResults):
     news_impact = _method(forecasting.news_impact)
     value_at_risk = _method(risk.value_at_risk)
     expected_shortfall = _method(risk.expected_shortfall)
+    forecast_bands = _method(bands.forecast_bands)
 
     plot_volatility = _method(plots.plot_volatility)
     plot_diagnostics = _method(plots.plot_diagnostics)
