@@ -7,7 +7,8 @@ import numpy as np
 from .._processes.compiling import jit
 from .._typing import Array
 from .outliers import HEAVIEST_TAIL, suspect_positions
-from .trimming import Ranking, Trimming, tail_size
+from .ranking import Ranking
+from .trimming import Trimming
 
 RULES = ("tail", "mean", "trimmed")
 # Where a real tail ends, as with earnings days, a Pareto tail runs far past it. This keeps the mean
@@ -30,30 +31,32 @@ def censored_hill(ranked: Array, k: int, m: int) -> float:
 
 def tail_model(ranking: Ranking) -> tuple[int, int, float, float]:
     """k, m, the largest value that is kept, and the tail's g."""
-    values, k = ranking.values, ranking.fractiles.k_level
-    m = tail_size(values.size, k)
-    return k, m, values[-k - 1], min(HEAVIEST_TAIL, censored_hill(values, k, m))
+    top, k, m = ranking.top, ranking.fractiles.k_level, ranking.tail_size
+    return k, m, top.item(-k - 1), min(HEAVIEST_TAIL, censored_hill(top, k, m))
 
 
-def level(rule: str, ranking: Ranking, kept: Array) -> float:
-    """L(x)."""
+def level(rule: str, ranking: Ranking, kept: Array, suspects: int | None) -> tuple[float, float]:
+    """L(x), and the same under the tail rule's ceiling.
+
+    That is a little over the mean, with the `suspects` pulled in. With None there is no ceiling.
+    """
     x = ranking.x
-    if rule == "mean":
-        return float(x.sum()) / x.size
-    if rule == "trimmed":
-        return float(x[kept].mean())
-    k, _, edge, g = tail_model(ranking)
-    return float(ranking.values[: x.size - k].sum() + k * edge / (1 - g)) / x.size
+    if rule != "tail":
+        mean = float(x.sum()) / x.size if rule == "mean" else float(x[kept].mean())
+        return mean, mean
+    k, m, edge, g = tail_model(ranking)
+    body, sound = _clipped_means(x, edge, ranking.top.item(-1 - min(suspects or 0, m)))
+    value = body + k * edge * g / (1 - g) / x.size
+    return value, value if suspects is None else min(value, _MOST_OVER_MEAN * sound)
 
 
-def ceiling(ranking: Ranking, suspects: int) -> float:
-    """The most that the tail rule may give: a little over the mean, with suspects pulled in."""
-    values = ranking.values
-    suspects = min(suspects, tail_size(values.size, ranking.fractiles.k_level))
-    sound = values.size - suspects
-    return (
-        _MOST_OVER_MEAN * float(values[:sound].sum() + suspects * values[sound - 1]) / values.size
-    )
+@jit
+def _clipped_means(x: Array, one_limit: float, other_limit: float) -> tuple[float, float]:
+    one = other = 0.0
+    for t in range(x.size):
+        one += one_limit if x[t] > one_limit else x[t]
+        other += other_limit if x[t] > other_limit else x[t]
+    return one / x.size, other / x.size
 
 
 def level_influence(rule: str, ranking: Ranking, kept: Array, x: Array) -> Array:
@@ -66,7 +69,7 @@ def level_influence(rule: str, ranking: Ranking, kept: Array, x: Array) -> Array
     if k == 0:
         return x
     influence = np.minimum(x, edge)
-    floor = ranking.values[-m - 1]
+    floor = ranking.top[-m - 1]
     if floor > 0:
         tail = np.flatnonzero(x > floor)
         beyond = x[tail] > edge
@@ -79,8 +82,7 @@ def level_influence(rule: str, ranking: Ranking, kept: Array, x: Array) -> Array
 def unit_variance_scale(z: Array) -> float:
     """The standard deviation of residuals about zero, by the default level rule."""
     ranking = Ranking(z * z, Trimming(k1=0).fractiles(z.size))
-    most = ceiling(ranking, suspect_positions(z).size)
-    return math.sqrt(min(level("tail", ranking, ranking.inside()), most)) or 1.0
+    return math.sqrt(level("tail", ranking, ranking.inside(), suspect_positions(z).size)[1]) or 1.0
 
 
 def resample_with_tail(z: Array, k: int, rng: np.random.Generator) -> Array:

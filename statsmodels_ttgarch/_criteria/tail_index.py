@@ -9,7 +9,8 @@ from scipy import special
 from .._input.options import whole_number
 from .._typing import Array
 from .level_rule import censored_hill
-from .trimming import Trimming, tail_size
+from .ranking import tail_size
+from .trimming import Trimming
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,10 @@ from scipy import optimize
 from .._processes.compiling import jit
 from .._processes.distributions import Density, Distribution, Shape
 from .._typing import Array
-from .level_rule import ceiling, level, level_influence
+from .level_rule import level, level_influence
+from .ranking import Ranking
 from .transforms import TRANSFORMS
-from .trimming import Fractiles, Ranking
+from .trimming import Fractiles
 
 # Half-widths of the differences that give slopes: in ln h for terms that jump and for smooth
 # ones, and in standard deviations for the location.
@@ -83,10 +84,7 @@ class Terms:
         for position in lagged:
             kept[position] = False
         if criterion.level_rule is not None:
-            self.level = level(criterion.level_rule, ranking, kept)
-            bounded = self.level
-            if criterion.level_rule == "tail" and criterion.suspects is not None:
-                bounded = min(bounded, ceiling(ranking, criterion.suspects))
+            self.level, bounded = level(criterion.level_rule, ranking, kept, criterion.suspects)
             self.log_level = math.log(bounded) if bounded > 0 else math.nan
             self.clip = self._location_limit()
             if not isinstance(self.density, Distribution):
@@ -102,7 +100,7 @@ class Terms:
         # Dropping the largest residuals would bias the mean of skewed errors. They are clipped
         # instead, about where a sample with tail index 3 has its maximum.
         k = self.criterion.fractiles.k_level
-        edge = self.ranking.values[-k - 1]
+        edge = self.ranking.top.item(-k - 1)
         return max(2.0, k ** (1 / 3)) * math.sqrt(edge) if k and edge > 0 else math.inf
 
     def balancing_scale(self) -> float:

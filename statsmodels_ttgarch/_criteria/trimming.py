@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._input.options import choose, number_between, whole_number
-from .._processes.compiling import jit
 from .._typing import Array
 
 RATIOS = {"strong": 35, "weak": 10, "symmetric": 1}
@@ -109,49 +108,6 @@ def settled(trim: str | Trimming | None, ratios: dict[str, int]) -> Trimming:
     if trim.k1 is None and trim.ratio is None:
         return replace(trim, ratio=ratios["strong"])
     return trim
-
-
-def tail_size(nobs: int, k: int) -> int:
-    """How many of the largest values the tail index is estimated from."""
-    return min(max(4 * k, math.isqrt(nobs)), nobs // 2)
-
-
-class Ranking:
-    """The order statistics of x that trimming needs, by selection and not a full sort.
-
-    `values` is x rearranged so that its largest entries come last, in ascending order.
-    """
-
-    def __init__(self, x: Array, fractiles: Fractiles) -> None:
-        self.x, self.fractiles = x, fractiles
-        k1, k2, _, k_level = fractiles
-        split = x.size - max(tail_size(x.size, k_level), k2) - 1
-        self.values = values = x.copy()
-        values.partition(split)
-        values[split:].sort()
-        self.upper = values[-k2] if k2 else np.inf
-        if 0 < k1 <= split:
-            values[:split].partition(k1 - 1)
-        self.lower = values[k1 - 1] if k1 else -np.inf
-
-    def inside(self) -> Array:
-        """Marks all but exactly k1 smallest and k2 largest. Of equals, the earlier is smaller."""
-        k1, k2 = self.fractiles[:2]
-        kept = np.empty(self.x.size, dtype=bool)
-        if _mark_between(self.x, self.lower, self.upper, kept) != kept.size - k1 - k2:
-            kept[:] = False
-            kept[np.argsort(self.x, kind="stable")[k1 : kept.size - k2]] = True
-        return kept
-
-
-@jit
-def _mark_between(x: Array, low: float, high: float, marks: Array) -> int:
-    count = 0
-    for t in range(x.size):
-        inside = (x[t] > low) & (x[t] < high)
-        marks[t] = inside
-        count += inside
-    return count
 
 
 def after_largest(resid: Array, count: int) -> list[int]:
