@@ -104,7 +104,8 @@ class Coordinates:
         p = own.tolist() + process.settings(self.unit)
         slack = process.vol.conditions(p)
         if limits := self._limits:
-            slack = ({} if limits.replace_conditions else slack) | limits.slack(self.to_user(theta))
+            slack = {} if limits.replace_conditions else slack
+            slack |= limits.slack(self.to_user(theta)) if limits.floors.size else {}
         if self.forgetting:
             slack |= process.vol.forgetting(p, self.forgetting)
         budget = self.constraints.budget

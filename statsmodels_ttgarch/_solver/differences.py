@@ -7,10 +7,15 @@ import numpy as np
 from .._typing import Array
 
 
-def jacobian(function: Callable[[Array], Array], at: Array, steps: Array | None = None) -> Array:
-    """Central differences, as (outputs, inputs)."""
-    if not at.size:
-        return np.empty((np.size(function(at)), 0))
+def jacobian(
+    function: Callable[[Array], Array],
+    at: Array,
+    steps: Array | None = None,
+    along: Array | slice = slice(None),
+) -> Array:
+    """Central differences, as (outputs, inputs), in all the inputs or those that are named."""
     steps = 1e-6 * np.maximum(np.abs(at), 1e-2) if steps is None else steps
-    moves = np.diag(steps)
-    return np.array([function(at + move) - function(at - move) for move in moves]).T / (2 * steps)
+    if not len(moves := np.diag(steps)[along]):
+        return np.empty((np.size(function(at)), 0))
+    rises = [function(at + move) - function(at - move) for move in moves]
+    return np.array(rises).T / (2 * steps[along])

@@ -1,7 +1,7 @@
 """The parameter space, and steps that stay inside it."""
 
+import functools
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 from scipy import linalg, optimize
@@ -9,37 +9,44 @@ from scipy.linalg import lapack
 
 from .._typing import Array
 from .differences import jacobian
-from .small_algebra import RIDGE, solve_in_place, within
+from .small_algebra import RIDGE, SLACK, bounded_step, clipped_into
 
 Conditions = Callable[[Array], Array]
 
-_SLACK = 1e-11
-_MANY_PARAMETERS = 40  # from here `_binding`, which adds one constraint at a time, is slow
+_MANY_PARAMETERS = 40  # from here adding one constraint at a time is slow
 _MOST_EXCHANGES = 30
 
 
 class _Linearised:
-    """A vector function and its Jacobian, which is kept if the function proves linear."""
+    """A vector function and its Jacobian, of which the rows that prove constant are kept."""
 
     def __init__(self, function: Conditions) -> None:
         self.function = function
-        self._constant: Array | None = None
-        self._tested = False
+        self.curved: Array = np.empty(0, dtype=bool)
+        self.latest: Array | None = None
+        self._linear = False
+        self._known = b"", np.empty(0)
 
     def value(self, theta: Array) -> Array:
-        if self._constant is not None:
-            return self._constant.dot(theta) + self._intercept
-        return self.function(theta)
+        if self._linear and self.latest is not None:
+            return self.latest.dot(theta) + self._intercept
+        if (key := theta.tobytes()) != self._known[0]:
+            self._known = key, self.function(theta)
+        return self._known[1]
 
     def rows(self, theta: Array) -> Array:
-        if not self._tested:
-            self._tested = True
+        if self.latest is None:
             # Wide differences are exact for a linear function, and disagree for any other.
             steps = 0.01 * np.abs(theta) + 1e-3
             near, far = (jacobian(self.function, at, steps) for at in (theta, 0.9 * theta + 0.01))
-            if np.abs(near - far).max() <= 1e-10 * np.abs(near).max():
-                self._constant, self._intercept = near, self.function(theta) - near @ theta
-        return jacobian(self.function, theta) if self._constant is None else self._constant
+            self.curved = ~(np.abs(near - far).max(axis=1) <= 1e-10 * np.abs(near).max())
+            self.latest, self._linear = near, not self.curved.any()
+            self._intercept = self.function(theta) - near @ theta
+            self._moving = np.flatnonzero((near != 0).any(axis=0) | (far != 0).any(axis=0))
+        if not self._linear:
+            self.latest = np.zeros_like(self.latest)
+            self.latest[:, self._moving] = jacobian(self.function, theta, along=self._moving)
+        return self.latest
 
 
 class Region:
@@ -55,60 +62,77 @@ class Region:
         self.lower, self.upper = lower, upper
         self.inequalities = None if inequalities is None else _Linearised(inequalities)
         self.equalities = None if equalities is None else _Linearised(equalities)
-        self._active: tuple[int, ...] = ()
-
-    @cached_property
-    def _box(self) -> tuple[Array, Array]:
-        """The finite bounds, as ``rows @ theta >= limits``."""
-        limits, identity = np.concatenate([self.lower, -self.upper]), np.eye(self.lower.size)
-        finite = np.isfinite(limits)
-        return np.concatenate([identity, -identity])[finite], limits[finite]
+        # The finite bounds, as ``rows @ theta >= limits``.
+        self._box, self._limits = _box(lower.tobytes(), upper.tobytes())
+        self._rows = self._box
+        self._held: Array = np.zeros(len(self._box), dtype=bool)
 
     def slack(self, theta: Array) -> Array:
         """Room left in each bound and inequality."""
-        room = self._box[0].dot(theta) - self._box[1]
+        room = self._box.dot(theta) - self._limits
         if self.inequalities is None:
             return room
         return np.concatenate([room, self.inequalities.value(theta)])
 
     def rows(self, theta: Array) -> Array:
         """The gradient of each `slack`."""
-        if self.inequalities is None:
-            return self._box[0]
-        return np.concatenate([self._box[0], self.inequalities.rows(theta)])
+        if self.inequalities is not None:
+            self._rows = np.concatenate([self._box, self.inequalities.rows(theta)])
+            if self._held.size < len(self._rows):
+                self._held = np.append(self._held, np.zeros(self.inequalities.curved.size, bool))
+        return self._rows
 
     def contains(self, theta: Array) -> bool:
-        if self.equalities is not None and np.abs(self.equalities.value(theta)).max() > _SLACK:
-            return False
-        if not within(theta, self.lower, self.upper, _SLACK):
-            return False
-        return self.inequalities is None or min(self.inequalities.value(theta).tolist()) >= -_SLACK
+        return self._inside(theta) is not None
 
-    def step(self, theta: Array, total: Array, information: Array) -> tuple[Array, tuple[int, ...]]:
-        """The scoring step under the linearised constraints, and which of them stop it."""
+    def _inside(self, theta: Array) -> Array | None:
+        """A copy of `theta` within the bounds, if it is in the region but for rounding."""
+        if self.equalities is not None and np.abs(self.equalities.value(theta)).max() > SLACK:
+            return None
+        if not clipped_into(inside := theta.copy(), self.lower, self.upper):
+            return None
+        if self.inequalities is None or min(self.inequalities.value(theta).tolist()) >= -SLACK:
+            return inside
+        return None
+
+    def step(self, theta: Array, total: Array, information: Array) -> tuple[Array, bytes]:
+        """The scoring step under the linearised constraints, and a mark of those that stop it."""
         if self.equalities is None:
-            if not self._active:
-                step = total.copy()
-                solve_in_place(information.copy(), step)
-                if self.contains(theta + step):
-                    return step, ()
-            step = self._bounded(total, information, self.rows(theta), self.slack(theta))
-            return step, self._active
+            return self._free_step(theta, total, information), self._held.tobytes().rstrip(b"\0")
         equality_rows, rows = self.equalities.rows(theta), self.rows(theta)
         repair = -np.linalg.pinv(equality_rows) @ self.equalities.value(theta)
         free = free_directions(equality_rows, information)
         if free.shape[1] == 0:
-            return repair, ()
+            return repair, b""
         reduced = free.T @ information @ free
         push = free.T @ (total - information @ repair)
         along = self._bounded(push, reduced, rows @ free, self.slack(theta) + rows @ repair)
-        return repair + free @ along, self._active
+        return repair + free @ along, self._held.tobytes()
+
+    def _free_step(self, theta: Array, total: Array, information: Array) -> Array:
+        """Gradients of the inequalities are costly, so they are found only when one matters."""
+        if self.inequalities is None:
+            return self._bounded(total, information, self._box, self.slack(theta))
+        if self._rows is self._box:
+            step = self._bounded(total, information, self._box, self._box @ theta - self._limits)
+            if self.contains(theta + step):
+                return step
+        elif not self._holds_a_curve():
+            step = self._bounded(total, information, self._rows, self.slack(theta))
+            straight = not self.inequalities.curved.any()
+            if straight or (not self._holds_a_curve() and self.contains(theta + step)):
+                return step
+        return self._bounded(total, information, self.rows(theta), self.slack(theta))
+
+    def _holds_a_curve(self) -> bool:
+        assert self.inequalities is not None
+        return bool(self._held[len(self._box) :].dot(self.inequalities.curved))
 
     def nearest(self, theta: Array, metric: Array) -> Array | None:
         """A point of the region close to `theta`, or None if none is found."""
         for _ in range(30):
-            if self.contains(theta):
-                return np.minimum(np.maximum(theta, self.lower), self.upper)
+            if (inside := self._inside(theta)) is not None:
+                return inside
             theta = theta + self.step(theta, np.zeros(theta.size), metric)[0]
             if not np.isfinite(theta).all():
                 break
@@ -116,19 +140,24 @@ class Region:
 
     def _bounded(self, total: Array, information: Array, rows: Array, slack: Array) -> Array:
         """Maximise ``total @ d - d @ information @ d / 2`` with ``slack + rows @ d >= 0``."""
-        if total.size >= _MANY_PARAMETERS:
-            found = _by_exchange(total, information, rows, slack, self._active)
-            if found is not None:
-                step, self._active = found
+        step, held = np.empty(total.size), self._held
+        if total.size < _MANY_PARAMETERS:
+            if bounded_step(total, information, rows, slack, held, step):
                 return step
-        step, forces = _on_face(total, information, rows, slack, self._active)
-        if (
-            min(forces.tolist(), default=0.0) < 0
-            or min((slack + rows @ step).tolist(), default=0.0) < -_SLACK
-        ):
-            self._active = _binding(total, information, rows, slack)
-            step, _ = _on_face(total, information, rows, slack, self._active)
-        return step
+        elif (found := _by_exchange(total, information, rows, slack, held)) is not None:
+            step, self._held = found
+            return step
+        active = _binding(total, information, rows, slack)
+        held[:] = False
+        held[list(active)] = True
+        return _on_face(total, information, rows, slack, active)[0]
+
+
+@functools.lru_cache(maxsize=32)
+def _box(lower: bytes, upper: bytes) -> tuple[Array, Array]:
+    limits = np.concatenate([np.frombuffer(lower), -np.frombuffer(upper)])
+    identity, finite = np.eye(limits.size // 2), np.isfinite(limits)
+    return np.concatenate([identity, -identity])[finite], limits[finite]
 
 
 def free_directions(rows: Array, information: Array) -> Array:
@@ -158,14 +187,14 @@ def _on_face(
 
 
 def _by_exchange(
-    total: Array, information: Array, rows: Array, slack: Array, active: tuple[int, ...]
-) -> tuple[Array, tuple[int, ...]] | None:
+    total: Array, information: Array, rows: Array, slack: Array, guess: Array
+) -> tuple[Array, Array] | None:
     """The step and what binds it, by swapping all wrongly placed constraints at once.
 
     That usually ends in a few rounds, but can cycle; then the answer is None. A parameter on a
     bound leaves the system, which makes it small when most lags have no weight.
     """
-    held, is_bound = np.isin(np.arange(len(rows)), active), np.count_nonzero(rows, axis=1) == 1
+    held, is_bound = guess.copy(), np.count_nonzero(rows, axis=1) == 1
     position = np.abs(rows).argmax(axis=1)
     for _ in range(_MOST_EXCHANGES):
         bounds, others = np.flatnonzero(held & is_bound), np.flatnonzero(held & ~is_bound)
@@ -188,9 +217,9 @@ def _by_exchange(
         forces[bounds] = (information @ step - total - forces[others] @ rows[others])[
             pinned
         ] / signs
-        wrong = np.where(held, ~(forces >= 0), ~(slack + rows @ step >= -_SLACK))
+        wrong = np.where(held, ~(forces >= 0), ~(slack + rows @ step >= -SLACK))
         if not wrong.any():
-            return step, tuple(np.flatnonzero(held).tolist())
+            return step, held
         held ^= wrong
     return None
 

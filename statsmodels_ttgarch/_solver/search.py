@@ -13,7 +13,7 @@ from scipy import optimize
 
 from .._typing import Array
 from .region import Region
-from .small_algebra import broyden_in_place, inner
+from .small_algebra import broyden_in_place, identity_of, inner
 
 # A root that falls inside a jump is accepted when bracketed this closely.
 _BRACKET = 2e-3
@@ -58,12 +58,12 @@ class Solution:
     at_jump: bool = False
 
 
-@dataclass
+@dataclass(slots=True)
 class _Probe:
     theta: Array
     point: Point
     step: Array
-    active: tuple[int, ...]
+    active: bytes
     size: float
 
     def length(self, move: Array) -> float:
@@ -91,7 +91,7 @@ class _Search:
     def score(self, here: _Probe, tol: float) -> _Probe:
         """Scoring steps, sharpened by Broyden's secant rule, until they converge or stall."""
         radius = longest = self.equations.longest_step
-        identity = np.eye(here.theta.size)
+        identity = identity_of(here.theta.size)
         correction = identity.copy()
         smallest, since_progress = here.size, 0
         while here.size > tol and self.iterations < self.maxiter and since_progress < 25:
@@ -109,8 +109,7 @@ class _Search:
             else:
                 if trial.active == here.active:
                     moved, removed = trial.theta - here.theta, here.step - trial.step
-                    work = np.zeros((3, moved.size))
-                    broyden_in_place(correction, here.point.information, moved, removed, work)
+                    broyden_in_place(correction, here.point.information, moved, removed)
                 else:
                     correction = identity.copy()
                 here, radius = trial, min(max(radius, 2 * length), longest)

@@ -1,11 +1,21 @@
 """Linear algebra on a handful of parameters, compiled because NumPy's overhead would dominate."""
 
+import functools
 import math
+
+import numpy as np
 
 from .._processes.compiling import jit
 from .._typing import Array
 
+SLACK = 1e-11  # by which a constraint may be missed
 RIDGE = 1e-10  # keeps a step finite where a parameter is unidentified
+
+
+@functools.lru_cache(maxsize=32)
+def identity_of(size: int) -> Array:
+    """A shared identity matrix, which must not be written to."""
+    return np.eye(size)
 
 
 @jit
@@ -19,37 +29,10 @@ def inner(left: Array, matrix: Array, right: Array) -> float:
 
 
 @jit
-def within(theta: Array, lower: Array, upper: Array, slack: float) -> bool:
-    """Whether every value is inside its bounds, give or take `slack`."""
-    inside = True
-    for i in range(theta.size):
-        inside &= lower[i] - slack <= theta[i] <= upper[i] + slack
-    return inside
-
-
-@jit
-def solve_in_place(matrix: Array, vector: Array) -> None:
-    """Gaussian elimination of a positive semi-definite system, with a small ridge."""
-    k = vector.size
-    for i in range(k):
-        matrix[i, i] = matrix[i, i] * (1 + RIDGE) + 1e-300
-    for i in range(k):
-        for row in range(k):
-            if row != i:
-                factor = matrix[row, i] / matrix[i, i]
-                vector[row] -= factor * vector[i]
-                for column in range(i + 1, k):
-                    matrix[row, column] -= factor * matrix[i, column]
-    for i in range(k):
-        vector[i] /= matrix[i, i]
-
-
-@jit
-def broyden_in_place(
-    correction: Array, metric: Array, moved: Array, removed: Array, work: Array
-) -> None:
-    """Make ``correction @ removed`` equal `moved`, with damping. `work` is (3, k) zeros."""
-    k, weighted, predicted, row = moved.size, work[0], work[1], work[2]
+def broyden_in_place(correction: Array, metric: Array, moved: Array, removed: Array) -> None:
+    """Make ``correction @ removed`` equal `moved`, with damping."""
+    k, work = moved.size, np.zeros((3, moved.size))
+    weighted, predicted, row = work[0], work[1], work[2]
     squared = removed_squared = curvature = 0.0
     for i in range(k):
         for j in range(k):
@@ -68,3 +51,83 @@ def broyden_in_place(
     for i in range(k):
         for j in range(k):
             correction[i, j] += share * (moved[i] - predicted[i]) * row[j]
+
+
+@jit
+def clipped_into(theta: Array, lower: Array, upper: Array) -> bool:
+    """Whether every value is inside its bounds but for rounding, which is then removed."""
+    for i in range(theta.size):
+        if not lower[i] - SLACK <= theta[i] <= upper[i] + SLACK:
+            return False
+    for i in range(theta.size):
+        theta[i] = min(max(theta[i], lower[i]), upper[i])
+    return True
+
+
+@jit
+def bounded_step(
+    total: Array, information: Array, rows: Array, slack: Array, held: Array, step: Array
+) -> bool:
+    """Maximise ``total @ step - step @ information @ step / 2`` with ``slack + rows @ step >= 0``.
+
+    `held` marks the constraints that bind, first as a guess. One is let go or taken on at a time,
+    which can cycle or turn singular; then the answer is False.
+    """
+    k, m = total.size, slack.size
+    for _ in range(2 * m + 1):
+        count, chosen = 0, np.empty(m, np.int64)
+        for row in range(m):
+            chosen[count] = row
+            count += held[row]
+        size = k + count
+        system = np.zeros((size, size + 1))
+        for i in range(k):
+            for j in range(k):
+                system[i, j] = information[i, j]
+            system[i, i], system[i, size] = information[i, i] * (1 + RIDGE) + 1e-300, total[i]
+            for j in range(count):
+                system[i, k + j] = system[k + j, i] = -rows[chosen[j], i]
+        for j in range(count):
+            system[k + j, size] = slack[chosen[j]]
+        if not _eliminated(system, k):
+            return False
+        for i in range(k):
+            step[i] = system[i, size]
+        wrong, worst = -1, 0.0
+        for j in range(count):
+            if system[k + j, size] < worst:
+                wrong, worst = chosen[j], system[k + j, size]
+        worst = -SLACK
+        for row in range(m if wrong < 0 else 0):
+            room = slack[row]
+            for i in range(k):
+                room += rows[row, i] * step[i]
+            if room < worst:
+                wrong, worst = row, room
+        if wrong < 0:
+            return True
+        if worst < -SLACK and held[wrong]:  # lost to rounding
+            return False
+        held[wrong] = not held[wrong]
+    return False
+
+
+@jit
+def _eliminated(system: Array, definite: int) -> bool:
+    """Solve in place for the last column. The first `definite` pivots are positive."""
+    size, first = len(system), 0.0
+    for i in range(size):
+        if i == definite:
+            for j in range(i, size):
+                first = min(first, system[j, j])
+        # Past those, a pivot near zero is a constraint that the others already imply.
+        if not (system[i, i] > 0 if i < definite else system[i, i] < 1e-13 * first):
+            return False
+        for row in range(size):
+            if row != i:
+                factor = system[row, i] / system[i, i]
+                for column in range(i + 1, size + 1):
+                    system[row, column] -= factor * system[i, column]
+    for i in range(size):
+        system[i, size] /= system[i, i]
+    return True
