@@ -9,6 +9,7 @@ from .._processes.distributions import Density, Normal
 from .._processes.process import Process
 from .._processes.shocks import CappedShocks
 from .._solver.region import Region
+from .._solver.small_algebra import identity_of
 from .._typing import Array
 from .equations import invert_degrees
 from .fit import Footing
@@ -51,6 +52,8 @@ class Coordinates:
 
     def without_shape(self) -> "Coordinates":
         """Without the distribution's parameters, or the restrictions on them."""
+        if not self.density.names:
+            return self
         restriction, k = self.constraints.restriction, self.process.k_params
         if restriction is not None:
             own = ~restriction[0][:, k:].any(axis=1)
@@ -58,9 +61,21 @@ class Coordinates:
         constraints = replace(self.constraints, restriction=restriction)
         return replace(self, density=Normal(), constraints=constraints)
 
+    @cached_property
+    def _factors(self) -> Array | None:
+        """What takes each parameter to the user's units, if a factor does."""
+        if (powers := self.process.unit_powers) is None:
+            return None
+        factors = self.unit**powers
+        return (
+            np.append(factors, [1.0] * len(self.density.names)) if self.density.names else factors
+        )
+
     def to_user(self, theta: Array) -> Array:
-        params, k = self.process.rescale(theta, self.unit), self.process.k_params
-        params[k:] = invert_degrees(self.density, params[k:])
+        factors, k = self._factors, self.process.k_params
+        params = self.process.rescale(theta, self.unit) if factors is None else theta * factors
+        if self.density.degrees_of_freedom:
+            params[k] = 1 / params[k]
         return params
 
     def from_user(self, params: Array) -> Array:
@@ -69,7 +84,12 @@ class Coordinates:
         return theta
 
     def jacobian(self, theta: Array) -> Array:
-        """d params / d theta, exact to rounding by a complex step."""
+        """d params / d theta, in general by a complex step, which is exact to rounding."""
+        if self._factors is not None:
+            slopes = identity_of(theta.size) * self._factors
+            if self.density.degrees_of_freedom:
+                slopes[self.process.k_params] *= -(theta[self.process.k_params] ** -2)
+            return slopes
         moved = [self.to_user(point).imag for point in theta + 1e-30j * np.eye(theta.size)]
         return np.reshape(moved, (theta.size, theta.size)).T * 1e30
 
@@ -91,7 +111,7 @@ class Coordinates:
         return (self._limits.lower, self._limits.upper) if self._limits else self._own_bounds()
 
     def _own_bounds(self) -> tuple[Array, Array]:
-        lower, upper = self.process.bounds()
+        lower, upper = self.process.bounds
         if not self.density.names:
             return lower, upper
         ends = [invert_degrees(self.density, end) for end in np.array(self.density.bounds).T]
@@ -140,8 +160,7 @@ class Coordinates:
 
     def example(self) -> Array:
         """Some point at which the model is defined."""
-        process = self.process
-        shape = invert_degrees(self.density, np.array(self.density.starts[0]))
-        return np.concatenate(
-            [[0.0] * process.k_mean, process.vol.starts()[0], [0.0] * process.k_exog_vol, shape]
-        )
+        start = self.process.starts[0]
+        if not self.density.names:
+            return start
+        return np.append(start, invert_degrees(self.density, np.array(self.density.starts[0])))

@@ -1,5 +1,6 @@
 """From a problem and a method to a fit: pilot, tuning, solution."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from .._processes.filtering import Filter
 from .._processes.shocks import CappedShocks
 from .._solver.region import Region
 from .._solver.search import Solution, solve
+from .._solver.small_algebra import identity_of
 from .._typing import Array
 from .assessment import concluded
 from .coordinates import FITTED_MARGIN, STATIONARY, Coordinates
@@ -46,7 +48,7 @@ def estimate(problem: Problem, method: Method, options: Options, start: Array | 
 
 
 def _estimate(problem: Problem, method: Method, options: Options, start: Array | None) -> Fit:
-    concerns, method = problem.concerns, replace(method, tuning=None)
+    concerns, method = problem.concerns, replace(method, tuning=None) if method.tuning else method
     with np.errstate(all="ignore"):
         scale = _pilot_scale(problem, method) if method.has_own_scale else 1.0
         footing = Footing(problem.linear_mean, options.backcast, scale, scale)
@@ -94,8 +96,10 @@ def _starts(problem: Problem, coordinates: Coordinates, start: Array | None) -> 
     if start is not None:
         return [coordinates.from_user(start)]
     process, linear = problem.process, problem.linear_mean
+    if not linear.size:
+        return grid(process, linear)
     mean = np.concatenate([linear, np.zeros(process.k_mean - linear.size)])
-    return list(grid(process, process.mean.rescale(mean, 1 / coordinates.unit)[: linear.size]))
+    return grid(process, process.mean.rescale(mean, 1 / coordinates.unit)[: linear.size])
 
 
 def _tuned_pilots(
@@ -106,9 +110,12 @@ def _tuned_pilots(
     pull = method.pull(run.process, coordinates.typical_variance)
     for first in pilots(run, region, [start[:k] for start in starts], pull):
         # The pilot saw only the start of a long sample.
-        if np.isfinite(run.run(first).z.sum()):
+        if math.isfinite(run.run(first).z.sum()):
             tuned, shape = tune(method, run)
-            yield tuned, np.concatenate([first, invert_degrees(method.density, shape)])
+            yield (
+                tuned,
+                np.append(first, invert_degrees(method.density, shape)) if shape.size else first,
+            )
 
 
 def _search(
@@ -121,7 +128,7 @@ def _search(
 ) -> tuple[Method, Equations, Solution]:
     starts, region, attempts = _starts(problem, coordinates, start), coordinates.region(), []
     for tuned, theta in _tuned_pilots(method, coordinates, run, starts):
-        if (inside := region.nearest(theta, np.eye(theta.size))) is not None:
+        if (inside := region.nearest(theta, identity_of(theta.size))) is not None:
             equations = tuned.equations(problem, run)
             solution = solve(equations, region, inside, options.maxiter, options.tol)
             attempts.append((tuned, equations, solution))
@@ -163,7 +170,7 @@ def _held_stationary(
         if room > 1e-7 and (room < 2 * FITTED_MARGIN or not binds or not rounds_left):
             return coordinates, solution
         region = held.region()
-        if not rounds_left or (inside := region.nearest(theta, np.eye(theta.size))) is None:
+        if not rounds_left or (inside := region.nearest(theta, identity_of(theta.size))) is None:
             break
         again = solve(equations, region, inside, options.maxiter, options.tol)
         coordinates, spent = held, solution.iterations
@@ -182,7 +189,7 @@ def _highest_peak(
     )
     for start in [starts[len(starts) // 2]] if best.theta.size > MANY_PARAMETERS else starts:
         theta = start if start.size == best.theta.size else np.concatenate([start, shape])
-        inside = region.nearest(theta, np.eye(theta.size))
+        inside = region.nearest(theta, identity_of(theta.size))
         if inside is not None:
             rival = solve(equations, region, inside, options.maxiter, options.tol)
             gain = (rival.objective or -np.inf) - (best.objective or -np.inf)

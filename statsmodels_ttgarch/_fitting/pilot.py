@@ -12,6 +12,7 @@ from .._processes.filtering import Filter
 from .._processes.process import Process
 from .._solver.region import Region
 from .._solver.search import Point, Solution, solve
+from .._solver.small_algebra import identity_of
 from .._typing import Array
 from .equations import Equations, Weights
 from .penalty import Pull
@@ -69,16 +70,19 @@ class _PilotEquations(Equations):
         return self._penalised(Point(total, information, objective), theta)
 
 
-def grid(process: Process, linear_mean: Array) -> Iterator[Array]:
+def grid(process: Process, linear_mean: Array) -> list[Array]:
     """A few starts: the variance model's own, with the mean by least squares."""
-    rest = np.zeros(process.k_mean - process.k_linear)
-    for own in process.vol.all_starts():
-        yield np.concatenate([linear_mean, rest, own, np.zeros(process.k_exog_vol)])
+    starts = process.starts.copy()
+    starts[:, : linear_mean.size] = linear_mean
+    return list(starts)
 
 
 def pilots(run: Filter, region: Region, starts: list[Array], pull: Pull | None) -> Iterator[Array]:
     """The pilot estimate from the best start; if that is not enough, the starts themselves."""
-    equations, identity = _PilotEquations(run.head(_OBSERVATIONS), pull), np.eye(starts[0].size)
+    equations, identity = (
+        _PilotEquations(run.head(_OBSERVATIONS), pull),
+        identity_of(starts[0].size),
+    )
     usable = []
     for start in starts:
         theta = region.nearest(start, identity)

@@ -32,7 +32,7 @@ class Mean:
     @property
     def max_lag(self) -> int:
         """Observations used up by the lags."""
-        return max((last for _, last in self.windows), default=0)
+        return max(last for _, last in self.windows) if self.windows else 0
 
     def describe(self, k_exog: int = 0) -> str:
         """A short name for summaries."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,8 @@ from .._limits import MAX_REGRESSORS, within_limit
 from .._typing import Array
 from .mean import Mean
 from .symbolic import Value, clip, sqrt
-from .variance.base import Params, Shocks, VarianceModel
+from .variance.base import LaggedModel, Params, Shocks, VarianceModel
+from .variance.component import Component
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,11 @@ class Process:
             raise ValueError(
                 "InMean('log') depends on the data's units unless the mean has a constant."
             )
-        return cls(
-            mean, vol, k_exog, k_exog_vol, None if cap is None else number_between("cap", cap, 1)
-        )
+        cap = None if cap is None else number_between("cap", cap, 1)
+        process = cls(mean, vol, k_exog, k_exog_vol, cap)
+        # These hold no data of the user's, and equal ones behave alike.
+        ours = type(vol).__module__.startswith(__package__)
+        return _shared(process) if ours and isinstance(vol, LaggedModel | Component) else process
 
     def names(
         self,
@@ -51,7 +54,7 @@ class Process:
         shape: Sequence[str],
     ) -> list[str]:
         """All parameter names. Where two models would share one, the later is told apart."""
-        own = self.vol.parameter_names()
+        own = self._own_names
         names = (
             self.mean.names(series, exog, intercept, "ma" if "theta[1]" in own else "theta") + own
         )
@@ -60,6 +63,10 @@ class Process:
             repeated = next(name for name in names if names.count(name) > 1)
             raise ValueError(f"Two parameters would be called {repeated!r}. Rename that column.")
         return names
+
+    @cached_property
+    def _own_names(self) -> list[str]:
+        return self.vol.parameter_names()
 
     @cached_property
     def k_regressors(self) -> int:
@@ -171,6 +178,25 @@ class Process:
         scaled[self.vol_slice.stop : self.k_params] *= factor ** self.vol.level_power(own)
         return scaled
 
+    @cached_property
+    def unit_powers(self) -> Array | None:
+        """Each parameter's power of the data's unit, if `rescale` is no more than that."""
+        trials = 0.3 + np.arange(self.k_params) / self.k_params + np.array([[0.0], [0.4]])
+        with np.errstate(invalid="ignore"):
+            one, other = (
+                np.log(self.rescale(p, f) / p) / np.log(f) for p, f in zip(trials, (0.5, 0.9))
+            )
+        return one.round(12) if np.abs(one - other).max(initial=0) < 1e-12 else None
+
+    @cached_property
+    def starts(self) -> Array:
+        """The variance model's starts, a row each, with the other parameters at zero."""
+        own = self.vol.all_starts()
+        starts = np.zeros((len(own), self.k_params))
+        starts[:, self.vol_slice] = own
+        return starts
+
+    @cached_property
     def bounds(self) -> tuple[Array, Array]:
         """Lower and upper bounds, for data of unit scale."""
         free = (-np.inf, np.inf)
@@ -180,3 +206,9 @@ class Process:
             pairs[self.k_linear] = (-0.9999, 0.9999)
         lower, upper = np.array(pairs).reshape(-1, 2).T.copy()
         return lower, upper
+
+
+@lru_cache(maxsize=64)
+def _shared(process: Process) -> Process:
+    """One object for each specification, so that what it caches serves every fit."""
+    return process
