@@ -40,23 +40,24 @@ def level(rule: str, ranking: Ranking, kept: Array, suspects: int | None) -> tup
 
     That is a little over the mean, with the `suspects` pulled in. With None there is no ceiling.
     """
-    x = ranking.x
+    x, k, m = ranking.x, ranking.fractiles.k_level, ranking.tail_size
     if rule != "tail":
         mean = float(x.sum()) / x.size if rule == "mean" else float(x[kept].mean())
         return mean, mean
-    k, m, edge, g = tail_model(ranking)
-    body, sound = _clipped_means(x, edge, ranking.top.item(-1 - min(suspects or 0, m)))
-    value = body + k * edge * g / (1 - g) / x.size
+    value, sound = _tail_level(x, ranking.top, k, m, min(suspects or 0, m))
     return value, value if suspects is None else min(value, _MOST_OVER_MEAN * sound)
 
 
 @jit
-def _clipped_means(x: Array, one_limit: float, other_limit: float) -> tuple[float, float]:
-    one = other = 0.0
+def _tail_level(x: Array, top: Array, k: int, m: int, suspects: int) -> tuple[float, float]:
+    """The mean with the k largest replaced by their expectation, and with the suspects clipped."""
+    edge, largest_sound = top[top.size - k - 1], top[top.size - suspects - 1]
+    body = sound = 0.0
     for t in range(x.size):
-        one += one_limit if x[t] > one_limit else x[t]
-        other += other_limit if x[t] > other_limit else x[t]
-    return one / x.size, other / x.size
+        body += edge if x[t] > edge else x[t]
+        sound += largest_sound if x[t] > largest_sound else x[t]
+    g = min(HEAVIEST_TAIL, censored_hill(top, k, m))
+    return (body + k * edge * g / (1 - g)) / x.size, sound / x.size
 
 
 def level_influence(rule: str, ranking: Ranking, kept: Array, x: Array) -> Array:
@@ -66,23 +67,26 @@ def level_influence(rule: str, ranking: Ranking, kept: Array, x: Array) -> Array
     if rule == "trimmed":
         return np.clip(x, ranking.lower, ranking.upper) / kept.mean()
     k, m, edge, g = tail_model(ranking)
-    if k == 0:
-        return x
-    influence = np.minimum(x, edge)
-    floor = ranking.top[-m - 1]
-    if floor > 0:
-        tail = np.flatnonzero(x > floor)
-        beyond = x[tail] > edge
-        # The edge moves with the count beyond it, and g with the log excesses.
-        through_g = (np.log(influence[tail] / floor) - g * ~beyond) * k / ((m - k) * (1 - g) ** 2)
-        influence[tail] += edge * (beyond * g / (1 - g) + through_g)
+    return _tail_influence(x, k, m, ranking.top.item(-m - 1), edge, g) if k else x
+
+
+@jit
+def _tail_influence(x: Array, k: int, m: int, floor: float, edge: float, g: float) -> Array:
+    influence = np.empty(x.size)
+    for t in range(x.size):
+        influence[t] = value = edge if x[t] > edge else x[t]
+        if x[t] > floor > 0:
+            # The edge moves with the count beyond it, and g with the log excesses.
+            through_g = math.log(value / floor) - (0.0 if x[t] > edge else g)
+            through_g *= k / ((m - k) * (1 - g) ** 2)
+            influence[t] += edge * (through_g + (g / (1 - g) if x[t] > edge else 0.0))
     return influence
 
 
 def unit_variance_scale(z: Array) -> float:
     """The standard deviation of residuals about zero, by the default level rule."""
-    ranking = Ranking(z * z, Trimming(k1=0).fractiles(z.size))
-    return math.sqrt(level("tail", ranking, ranking.inside(), suspect_positions(z).size)[1]) or 1.0
+    ranking = Ranking(z, Trimming(k1=0).fractiles(z.size))
+    return math.sqrt(level("tail", ranking, ranking.inside, suspect_positions(z).size)[1]) or 1.0
 
 
 def resample_with_tail(z: Array, k: int, rng: np.random.Generator) -> Array:
@@ -90,7 +94,7 @@ def resample_with_tail(z: Array, k: int, rng: np.random.Generator) -> Array:
 
     A sample holds no value beyond its maximum, so plain resampling understates a heavy tail.
     """
-    _, _, edge, g = tail_model(Ranking(z * z, Trimming(0, k).fractiles(z.size)))
+    _, _, edge, g = tail_model(Ranking(z, Trimming(0, k).fractiles(z.size)))
     draws = rng.choice(z, z.size)
     far = draws * draws > edge
     draws[far] = np.sign(draws[far]) * np.sqrt(edge * (1 - rng.random(far.sum())) ** -g)

@@ -18,37 +18,70 @@ def tail_size(nobs: int, k: int) -> int:
 
 
 class Ranking:
-    """The k1-th smallest of x is `lower` and the k2-th largest `upper`.
+    """Of x, the squares of z: the k1-th smallest is `lower` and the k2-th largest `upper`.
 
     `top` ends with the largest values in ascending order, as many as the level's tail needs.
+    `inside` marks all but exactly those k1 and k2. Of equals, the earlier counts as smaller.
     """
 
-    def __init__(self, x: Array, fractiles: Fractiles) -> None:
-        self.x, self.fractiles = x, fractiles
-        k1, k2, _, k_level = fractiles
-        self.tail_size = tail_size(x.size, k_level)
-        found = np.empty(x.size)
-        count, skipped = _sift(x, k1, max(self.tail_size, k2) + 1, found)
-        self.top = top = found[:count].copy()
-        top.sort()
-        self.upper = top.item(-k2) if k2 else math.inf
-        self.lower = top.item(k1 - 1 - skipped) if k1 else -math.inf
-
-    def inside(self) -> Array:
-        """Marks all but exactly k1 smallest and k2 largest. Of equals, the earlier is smaller."""
-        k1, k2 = self.fractiles[:2]
-        kept = np.empty(self.x.size, dtype=bool)
-        if _mark_between(self.x, self.lower, self.upper, kept) != kept.size - k1 - k2:
-            kept[:] = False
-            kept[np.argsort(self.x, kind="stable")[k1 : kept.size - k2]] = True
-        return kept
+    def __init__(self, z: Array, fractiles: Fractiles) -> None:
+        self.fractiles, self.tail_size = fractiles, tail_size(z.size, fractiles.k_level)
+        found = _ranked(z, fractiles.k1, fractiles.k2, self.tail_size)
+        self.x, self.top, self.inside, self.lower, self.upper = found
 
 
 @jit
-def _sift(x: Array, smallest: int, largest: int, found: Array) -> tuple[int, int]:
-    """Copy to `found` the values near the rank `smallest`, and at least the `largest` last ones.
+def _ranked(z: Array, k1: int, k2: int, tail: int) -> tuple[Array, Array, Array, float, float]:
+    x = np.empty(z.size)
+    for t in range(z.size):
+        x[t] = z[t] * z[t]
+    top, skipped = _sifted(x, k1, max(tail, k2) + 1)
+    _sort(top)
+    lower = top[k1 - 1 - skipped] if k1 else -np.inf
+    upper = top[top.size - k2] if k2 else np.inf
+    inside = np.empty(x.size, np.bool_)
+    small = large = 0
+    for t in range(x.size):
+        inside[t] = (x[t] > lower) & (x[t] < upper)
+        small += x[t] <= lower
+        large += x[t] >= upper
+    if small != k1 or large != k2:
+        _share_out_ties(x, lower, upper, small - k1, large - k2, inside)
+    return x, top, inside, lower, upper
 
-    A histogram shows where those lie. Returns how many were copied, and how many lie below them.
+
+@jit
+def _share_out_ties(
+    x: Array, lower: float, upper: float, low: int, high: int, inside: Array
+) -> None:
+    """Keep the last `low` values that equal `lower`, and the first `high` that equal `upper`."""
+    for t in range(x.size):
+        if x[t] == upper:
+            inside[t], high = high > 0, high - 1
+    for t in range(x.size - 1, -1, -1):
+        if x[t] == lower:
+            inside[t], low = low > 0 and (lower < upper or inside[t]), low - 1
+
+
+@jit
+def _sort(values: Array) -> None:
+    """Shell's sort. numba's own takes a second to compile, and these are few."""
+    gap = values.size
+    while gap > 1:
+        gap = 1 if gap < 5 else gap * 5 // 11
+        for i in range(gap, values.size):
+            value, j = values[i], i
+            while j >= gap and values[j - gap] > value:
+                values[j] = values[j - gap]
+                j -= gap
+            values[j] = value
+
+
+@jit
+def _sifted(x: Array, smallest: int, largest: int) -> tuple[Array, int]:
+    """The values near the rank `smallest` and at least the `largest` last, and how many lie below.
+
+    A histogram shows where they are.
     """
     bits, bins, counts = x.view(np.int64), np.empty(x.size, np.uint16), np.zeros(_BINS, np.int64)
     for t in range(x.size):
@@ -63,19 +96,9 @@ def _sift(x: Array, smallest: int, largest: int, found: Array) -> tuple[int, int
     while low < high and (smallest == 0 or below + counts[low] < smallest):
         below += counts[low]
         low += 1
-    count = 0
+    found, count = np.empty(above + (counts[low] if low < high else 0)), 0
     for t in range(x.size):
         if (bins[t] == low) | (bins[t] >= high):
             found[count] = x[t]
             count += 1
-    return count, below
-
-
-@jit
-def _mark_between(x: Array, low: float, high: float, marks: Array) -> int:
-    count = 0
-    for t in range(x.size):
-        inside = (x[t] > low) & (x[t] < high)
-        marks[t] = inside
-        count += inside
-    return count
+    return found, below

@@ -76,11 +76,11 @@ class Terms:
             self.scale = self.density.scale_score(z, shape)
             return
 
-        self.ranking = ranking = Ranking(z * z, criterion.fractiles)
+        self.ranking = ranking = Ranking(z, criterion.fractiles)
         if criterion.trims:
             self.lower, self.upper = ranking.lower, ranking.upper * criterion.widening**2
         by_rank = criterion.trims and criterion.widening == 1
-        self.kept = kept = ranking.inside() if by_rank else ranking.x < self.upper
+        self.kept = kept = ranking.inside if by_rank else ranking.x < self.upper
         for position in lagged:
             kept[position] = False
         if criterion.level_rule is not None:
