@@ -1,5 +1,6 @@
 """What a solution amounts to: its covariance, its bounds, and whether it can be believed."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -12,6 +13,7 @@ from .._criteria.terms import Terms
 from .._processes.filtering import Filter, robust_scale
 from .._processes.shocks import CappedShocks
 from .._solver.search import Solution
+from .._solver.small_algebra import identity_of
 from .._typing import Array
 from .coordinates import Coordinates
 from .covariance import Sandwich, restricted_inverse, sandwich, uncorrected
@@ -22,6 +24,7 @@ from .method import Method
 from .options import UNCORRECTED, Options
 from .penalty import Penalty
 from .problem import Problem
+from .sums import mean_square
 
 _TOUCHING = 1e-8
 _WILD_PERSISTENCE = 1.15
@@ -48,11 +51,10 @@ def concluded(
     params = coordinates.to_user(_snapped(coordinates, theta))
     for position, value in problem.constraints.fixed.items():
         params[position] = value
-    shocks = CappedShocks(
-        problem.distribution, tuple(params[process.k_params :]), process.cap, scale
-    )
     failure = _unsolved(solution, concerns) or collapse(run, scale, "stale" in concerns)
     if concerns.keys() - {"intraday"} and not failure:
+        shape = tuple(params[process.k_params :])
+        shocks = CappedShocks(problem.distribution, shape, process.cap, scale)
         failure = _explosion(process.persistence(params, shocks, problem.spread**2))
     if not solution.converged and equations.is_hopeless(theta):
         failure = (
@@ -150,7 +152,7 @@ def _idle_parameters(coordinates: Coordinates, theta: Array) -> list[int]:
     """Free parameters that have no effect of their own, such as beta when alpha is zero."""
     process, fixed = coordinates.process, coordinates.constraints.fixed
     _, own, loadings = process.split(theta)
-    if loadings.any():
+    if loadings.size and loadings.any():
         return []
     idle = [
         process.k_mean + i for i in process.vol.unidentified(own) if process.k_mean + i not in fixed
@@ -162,30 +164,33 @@ def held_rows(coordinates: Coordinates, theta: Array, to_user: Array) -> Array:
     """Gradients of what is not estimated. `to_user` is d params / d coordinates."""
     # omega stays free: holding the betas identifies it, and the other errors should allow for it.
     idle = [i for i in _idle_parameters(coordinates, theta) if i != coordinates.process.k_mean]
-    rows = [np.eye(theta.size)[idle]]
-    if coordinates.constraints.restriction is not None:
-        rows.append(coordinates.constraints.restriction[0] @ to_user)
-    return np.vstack(rows)
+    rows, restriction = (
+        identity_of(theta.size)[idle or slice(0)],
+        coordinates.constraints.restriction,
+    )
+    return rows if restriction is None else np.vstack([rows, restriction[0] @ to_user])
 
 
 def _covariance(
     parts: Sandwich, coordinates: Coordinates, theta: Array, to_user: Array
 ) -> tuple[Array, tuple[int, ...]]:
     """The covariance in the user's parameters, and which of them are unidentified."""
-    if not np.isfinite(parts.bread.sum() + parts.meat.sum()):
+    if not math.isfinite(parts.bread.sum() + parts.meat.sum()):
         return np.full_like(parts.bread, np.nan), ()
     inverse, singular = restricted_inverse(parts.bread, held_rows(coordinates, theta, to_user))
-    lost = sorted({*_idle_parameters(coordinates, theta), *np.flatnonzero(singular).tolist()})
-    mapping = to_user @ inverse
-    mapping[[*lost, *coordinates.constraints.fixed]] = 0.0
-    cov = mapping @ parts.meat @ mapping.T
+    lost = sorted({*_idle_parameters(coordinates, theta), *singular.nonzero()[0].tolist()})
+    mapping = to_user.dot(inverse)
+    for position in (*lost, *coordinates.constraints.fixed):
+        mapping[position] = 0.0
+    cov = mapping.dot(parts.meat).dot(mapping.T)
     return (cov + cov.T) / 2, tuple(lost)
 
 
 def _snapped(coordinates: Coordinates, theta: Array) -> Array:
     """`theta` with a zero bound met exactly, not to rounding."""
-    tiny = theta < 1e-13 * min(1.0, coordinates.typical_variance)
-    return np.where((coordinates.bounds[0] == 0) & tiny, 0.0, theta)
+    tiny = 1e-13 * min(1.0, coordinates.typical_variance)
+    pairs = zip(theta.tolist(), coordinates.bounds[0].tolist())
+    return np.array([0.0 if low == 0 and value < tiny else value for value, low in pairs])
 
 
 def _on_bounds(coordinates: Coordinates, theta: Array) -> tuple[tuple[int, ...], tuple[str, ...]]:
@@ -194,7 +199,8 @@ def _on_bounds(coordinates: Coordinates, theta: Array) -> tuple[tuple[int, ...],
     reach = _TOUCHING
     if not coordinates.process.vol.knows_units:
         reach *= min(1.0, coordinates.typical_variance)
-    touching = np.flatnonzero(np.minimum(theta - lower, upper - theta) <= reach).tolist()
+    places = enumerate(zip(theta.tolist(), lower.tolist(), upper.tolist()))
+    touching = [i for i, (value, low, high) in places if min(value - low, high - value) <= reach]
     binding = tuple(
         name for name, slack in coordinates.conditions(theta).items() if slack <= _TOUCHING
     )
@@ -217,10 +223,10 @@ def collapse(run: Filter, scale: float, stale: bool) -> str:
 
     A wild standardised residual shows that only if the variance is to blame, and not the return.
     """
-    x = (run.z / scale) ** 2
-    wild = x.mean() > _WILD_MEAN_SQUARE
+    wild = mean_square(run.z) > _WILD_MEAN_SQUARE * scale**2
     if not (wild or stale):
         return ""
+    x = (run.z / scale) ** 2
     squares, variance = run.resid**2, run.variance * scale**2
     # The variance of a normal with the same upper decile, which neither ticks nor a peg decide.
     usual = max(np.quantile(squares, 0.9) / 2.7, robust_scale(run.resid, run.data.y) ** 2)
@@ -251,7 +257,7 @@ def _trimmed_terms(terms: Terms) -> tuple[Array, tuple[int, int, int]]:
     """Positions of the trimmed terms, and how many are small, large or after a large residual."""
     if terms.kept is None:
         return np.empty(0, dtype=np.intp), (0, 0, 0)
-    dropped, criterion = np.flatnonzero(~terms.kept), terms.criterion
+    dropped, criterion = (~terms.kept).nonzero()[0], terms.criterion
     small, large = criterion.fractiles[:2] if criterion.trims else (0, 0)
     if criterion.widening > 1:
         large = int(np.count_nonzero(terms.ranking.x >= terms.upper))

@@ -10,14 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from .._criteria.terms import Terms
+from .._processes.compiling import jit
 from .._solver.differences import jacobian
 from .._solver.region import free_directions
+from .._solver.small_algebra import inverted
 from .._typing import Array
 from .equations import Equations, invert_degrees
 from .penalty import Pull
-from .sums import cross, mean_square
+from .sums import bordered_cross, cross, mean_square
 
 _SINGULAR = 1e-11
+_FEW_PARAMETERS = 40
 
 
 class Sandwich(NamedTuple):
@@ -37,7 +40,7 @@ class Sandwich(NamedTuple):
 
 
 def _term_moments(terms: Terms, has_mean: bool, slope: float) -> tuple[Array, Array]:
-    """Covariance of the terms (scale, level, location, anchor, shape), and their slopes.
+    """`bordered_cross` of the terms (scale, level, location, anchor, shape), and their slopes.
 
     The slopes' columns are in ln z^2, in z, and against each shape parameter.
     """
@@ -66,62 +69,84 @@ def _term_moments(terms: Terms, has_mean: bool, slope: float) -> tuple[Array, Ar
             means, invert_degrees(terms.density, np.array(terms.shape)), np.full(k_shape, 1e-4)
         )
     stacked = np.array(values)
-    stacked -= stacked.mean(axis=1, keepdims=True)
-    return cross(stacked, stacked) / z.size, slopes
+    return bordered_cross(stacked, stacked), slopes
 
 
 def sandwich(equations: Equations, theta: Array, extra: Array | None = None) -> Sandwich:
     """For the estimating equations, followed by the moments of any `extra` multipliers."""
     terms, weights, run = equations.terms(theta), equations.weights, equations.filter
     scale, location = equations.multipliers()
-    k, k_location, n, size = len(scale), len(location), run.nobs, theta.size
+    k, k_location = len(scale), len(location)
+    # A constant joins the multipliers, as their last row.
     if scale is run.log_variance_slopes and extra is None:
-        basis: Array = run.slopes
-        products = responses = cross(basis, basis)
+        products = responses = bordered_cross(run.slopes, run.slopes)
     else:
         basis = np.vstack([scale, location] + ([] if extra is None else [extra]))
-        products, responses = cross(basis, basis), cross(basis, run.slopes)
-    sums = basis.sum(axis=1)
-    slope_sums = sums if basis is run.slopes else run.slopes.sum(axis=1)
-    # A constant joins the multipliers, as their last row.
-    products = _bordered(products, sums, sums, n)
-    responses = _bordered(responses, sums, slope_sums, n)
+        products, responses = bordered_cross(basis, basis), bordered_cross(basis, run.slopes)
+    scale_gain = weights.scale / weights.scale_slope
+    level_gain = scale_gain if terms.criterion.level_rule is None else weights.scale
+    gains = scale_gain, level_gain, weights.location / weights.location_slope, weights.location
+    loadings = _loadings(products, k, k_location, theta.size, gains, terms.criterion.anchors_mean)
+    moments, slopes = _term_moments(terms, k_location > 0, terms.response)
+    parts = _assembled(loadings, products, responses, moments, slopes, k, k_location)
+    return Sandwich(*parts).with_penalty(equations.pull, theta)
 
-    k_extra = len(basis) - k - k_location
-    rows = np.r_[:k, size : size + k_extra]
-    columns = np.r_[:k, k + k_location : len(basis)]
-    loadings = np.zeros((2 + 2 * bool(k_location) + size - k, size + k_extra, len(basis) + 1))
-    gain = weights.scale / weights.scale_slope
-    # Departures of a multiplier from its mean carry the scale term; the mean carries the level.
-    loadings[0, rows, columns] = gain
-    loadings[0, rows, -1] = -gain * sums[columns] / n
-    loadings[1, rows, -1] = (
-        (gain if terms.criterion.level_rule is None else weights.scale) * sums[columns] / n
-    )
-    if k_location:
-        gain, means = weights.location / weights.location_slope, sums[k : k + k_location] / n
-        loadings[2, range(k_location), range(k, k + k_location)] = gain
-        if terms.criterion.anchors_mean:
-            loadings[2, :k_location, -1] = -gain * means
-            loadings[3, :k_location, -1] = weights.location * means
+
+@jit
+def _loadings(
+    products: Array, k: int, k_location: int, size: int, gains: tuple[float, ...], anchored: bool
+) -> Array:
+    """How each term enters each equation, through each multiplier."""
+    scale_gain, level_gain, location_gain, anchor_gain = gains
+    width, k_extra = len(products), len(products) - 1 - k - k_location
+    loadings = np.zeros((2 + 2 * (k_location > 0) + size - k, size + k_extra, width))
+    for i in range(k + k_extra):
+        row, column = (i, i) if i < k else (size + i - k, k_location + i)
+        # Departures of a multiplier from its mean carry the scale term; the mean carries the level.
+        mean = products[column, -1] / products[-1, -1]
+        loadings[0, row, column], loadings[0, row, -1] = scale_gain, -scale_gain * mean
+        loadings[1, row, -1] = level_gain * mean
+    for i in range(k_location):
+        loadings[2, i, k + i] = location_gain
+        if anchored:
+            mean = products[k + i, -1] / products[-1, -1]
+            loadings[2, i, -1], loadings[3, i, -1] = -location_gain * mean, anchor_gain * mean
     for j in range(1, size - k + 1):
         loadings[-j, size - j, -1] = 1.0
-
-    covariance, slopes = _term_moments(terms, k_location > 0, terms.response)
-    pulled = np.einsum("ij,jab->iab", covariance, loadings)
-    meat = np.einsum("iab,icb->ac", loadings @ products, pulled)
-    by_source = np.einsum("is,iab->sab", slopes, loadings) @ responses
-    bread = np.zeros((size + k_extra, size))
-    bread[:, :k] = by_source[0, :, :k]
-    bread[:, :k_location] += by_source[1, :, k:-1]
-    bread[:, k:] = by_source[2:, :, -1].T
-    return Sandwich(bread, meat).with_penalty(equations.pull, theta)
+    return loadings
 
 
-def _bordered(inner: Array, right: Array, below: Array, corner: float) -> Array:
-    matrix = np.empty((inner.shape[0] + 1, inner.shape[1] + 1))
-    matrix[:-1, :-1], matrix[:-1, -1], matrix[-1, :-1], matrix[-1, -1] = inner, right, below, corner
-    return matrix
+@jit
+def _assembled(
+    loadings: Array,
+    products: Array,
+    responses: Array,
+    moments: Array,
+    slopes: Array,
+    k: int,
+    k_location: int,
+) -> tuple[Array, Array]:
+    """The bread and the meat, as sums over the few loadings that are not zero."""
+    (terms, count, width), n, k_shape = loadings.shape, moments[-1, -1], slopes.shape[1] - 2
+    bread, meat = np.zeros((count, k + k_shape)), np.zeros((count, count))
+    used = [
+        (i, a, c)
+        for i in range(terms)
+        for a in range(count)
+        for c in range(width)
+        if loadings[i, a, c] != 0
+    ]
+    for i, a, c in used:
+        for column in range(k):
+            bread[a, column] += loadings[i, a, c] * slopes[i, 0] * responses[c, column]
+        for column in range(k_location):
+            bread[a, column] += loadings[i, a, c] * slopes[i, 1] * responses[c, k + column]
+        for column in range(k_shape):
+            bread[a, k + column] += loadings[i, a, c] * slopes[i, 2 + column] * responses[c, -1]
+        for j, b, d in used:
+            covariance = (moments[i, j] - moments[i, -1] * moments[j, -1] / n) / n
+            meat[a, b] += covariance * loadings[i, a, c] * products[c, d] * loadings[j, b, d]
+    return bread, meat
 
 
 def restricted_inverse(bread: Array, held: Array) -> tuple[Array, Array]:
@@ -129,8 +154,12 @@ def restricted_inverse(bread: Array, held: Array) -> tuple[Array, Array]:
 
     Also marks the parameters that lie along a direction in which it is singular.
     """
-    free = free_directions(held, bread)
     lost = np.zeros(len(bread), dtype=bool)
+    if not len(held) and len(bread) <= _FEW_PARAMETERS:
+        inverse, condition = inverted(np.ascontiguousarray(bread))
+        if condition * _SINGULAR < 0.01:
+            return inverse, lost
+    free = free_directions(held, bread)
     reduced = free.T @ bread @ free
     if reduced.size == 0:
         return np.zeros_like(bread), lost

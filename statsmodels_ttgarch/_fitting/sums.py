@@ -48,12 +48,41 @@ def _accumulate_few(
 def cross(left: Array, right: Array) -> Array:
     """``left @ right.T``."""
     if min(len(left), len(right)) < _MANY_ROWS:
-        return np.einsum("it,jt->ij", left, right)
+        return bordered_cross(left, right)[:-1, :-1]
     symmetric = left is right
     products = np.zeros((len(left) + 3, len(right) + 3))
     _add_products(np.ascontiguousarray(left), np.ascontiguousarray(right), symmetric, products)
     products = products[:-3, :-3]
     return np.tril(products) + np.tril(products, -1).T if symmetric else products
+
+
+def bordered_cross(left: Array, right: Array) -> Array:
+    """`cross`, with a row of ones added to each."""
+    products = np.zeros((len(left) + 1, len(right) + 1))
+    if min(len(left), len(right)) < _MANY_ROWS:
+        _cross_few(np.ascontiguousarray(left), np.ascontiguousarray(right), left is right, products)
+    else:
+        products[:-1, :-1] = cross(left, right)
+        products[:-1, -1], products[-1, :-1] = left.sum(axis=1), right.sum(axis=1)
+    products[-1, -1] = left.shape[1]
+    return products
+
+
+@jit
+def _cross_few(left: Array, right: Array, same: bool, products: Array) -> None:
+    (k, n), m, ones = left.shape, len(right), np.ones(_BLOCK)
+    for start in range(0, n, _BLOCK):
+        count = min(_BLOCK, n - start)
+        for i in range(k + 1):
+            one = left[i, start : start + count] if i < k else ones[:count]
+            for j in range(i + 1 if same else m + 1):
+                other = right[j, start : start + count] if j < m else ones[:count]
+                partial = 0.0
+                for t in range(count):
+                    partial += one[t] * other[t]
+                products[i, j] += partial
+                if same:
+                    products[j, i] = products[i, j]
 
 
 @jit
@@ -85,6 +114,10 @@ def _plus(sums: _Four, x: float, y: _Four) -> _Four:
     return sums[0] + x * y[0], sums[1] + x * y[1], sums[2] + x * y[2], sums[3] + x * y[3]
 
 
+@jit
 def mean_square(values: Array) -> float:
     """The mean of the squares."""
-    return float(np.einsum("t,t->", values, values)) / values.size
+    total = 0.0
+    for t in range(values.size):
+        total += values[t] * values[t]
+    return total / values.size

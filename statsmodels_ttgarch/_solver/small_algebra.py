@@ -131,3 +131,25 @@ def _eliminated(system: Array, definite: int) -> bool:
     for i in range(size):
         system[i, size] /= system[i, i]
     return True
+
+
+@jit
+def inverted(matrix: Array) -> tuple[Array, float]:
+    """The inverse of a nearly positive definite matrix, and its condition at a unit diagonal."""
+    k, work = len(matrix), matrix.copy()
+    for i in range(k):
+        pivot, work[i, i] = work[i, i], 1.0
+        if not pivot > 0:
+            return work, math.inf
+        for column in range(k):
+            work[i, column] /= pivot
+        for row in range(k):
+            if row != i:
+                factor, work[row, i] = work[row, i], 0.0
+                for column in range(k):
+                    work[row, column] -= factor * work[i, column]
+    squares = 0.0
+    for i in range(k):
+        for j in range(k):
+            squares += work[i, j] ** 2 * abs(matrix[i, i] * matrix[j, j])
+    return work, k * math.sqrt(squares)
