@@ -74,12 +74,12 @@ def level_influence(rule: str, ranking: Ranking, kept: Array, x: Array) -> Array
 def _tail_influence(x: Array, k: int, m: int, floor: float, edge: float, g: float) -> Array:
     influence = np.empty(x.size)
     for t in range(x.size):
-        influence[t] = value = edge if x[t] > edge else x[t]
-        if x[t] > floor > 0:
-            # The edge moves with the count beyond it, and g with the log excesses.
-            through_g = math.log(value / floor) - (0.0 if x[t] > edge else g)
-            through_g *= k / ((m - k) * (1 - g) ** 2)
-            influence[t] += edge * (through_g + (g / (1 - g) if x[t] > edge else 0.0))
+        influence[t] = edge if x[t] > edge else x[t]
+    for t in [t for t in range(x.size) if x[t] > floor > 0]:
+        # The edge moves with the count beyond it, and g with the log excesses.
+        through_g = math.log(influence[t] / floor) - (0.0 if x[t] > edge else g)
+        through_g *= k / ((m - k) * (1 - g) ** 2)
+        influence[t] += edge * (through_g + (g / (1 - g) if x[t] > edge else 0.0))
     return influence
 
 

@@ -24,23 +24,24 @@ _TOLERANCE = 1e-3
 _MAXITER = 100
 # The information of that t for ln h and for the mean.
 _WEIGHTS = Weights(4 / 7, 2 / 7, 10 / 7, 10 / 7)
-_LOG_EVERY = 8
+_LARGE = 1e100
 
 
 @jit
-def _t4_terms(z: Array, variance: Array, scale: Array, location: Array) -> float:
-    """Fill the two scores and return the log-likelihood, taking logs of short products."""
+def _t4_terms(z: Array, variance: Array, scale: Array, location: Array, work: Array) -> float:
+    """Fill the two scores and return the log-likelihood, taking a log only of a long product."""
     for t in range(z.size):
-        location[t] = 5 * z[t] / (2 + z[t] * z[t])
+        tail = 2 + z[t] * z[t]
+        location[t] = 5 * z[t] / tail
         scale[t] = z[t] * location[t] - 1
-    total = 0.0
-    for start in range(0, z.size, _LOG_EVERY):
-        tails = variances = 1.0
-        for t in range(start, min(start + _LOG_EVERY, z.size)):
-            tails *= 2 + z[t] * z[t]
-            variances *= variance[t]
-        total -= 2.5 * math.log(tails) + 0.5 * math.log(variances)
-    return total
+        # Over 3, which keeps the product near 1 for longer.
+        work[t] = variance[t] * (tail / 3) ** 5
+    total, product = 0.0, 1.0
+    for t in range(z.size):
+        product *= work[t]
+        if not 1 / _LARGE < product < _LARGE:
+            total, product = total + math.log(product), 1.0
+    return -0.5 * (total + math.log(product))
 
 
 class _PilotEquations(Equations):
@@ -48,11 +49,11 @@ class _PilotEquations(Equations):
 
     def __init__(self, run: Filter, pull: Pull | None) -> None:
         super().__init__(run, Criterion(StudentT()), _WEIGHTS, pull=pull)
-        self._scale, self._location_score = np.empty(run.nobs), np.empty(run.nobs)
+        self._scale, self._location_score, self._work = np.empty((3, run.nobs))
 
     def at(self, theta: Array) -> Point | None:
         run = self.filter.run(theta)
-        objective = _t4_terms(run.z, run.variance, self._scale, self._location_score)
+        objective = _t4_terms(run.z, run.variance, self._scale, self._location_score, self._work)
         total, information = np.zeros(theta.size), np.zeros((theta.size, theta.size))
         accumulate(
             run.log_variance_slopes, self._scale, 0.5, 0.0, _WEIGHTS.scale, total, information

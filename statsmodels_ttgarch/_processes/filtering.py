@@ -6,6 +6,7 @@ import numpy as np
 
 from .._running import require_memory
 from .._typing import Array
+from .compiling import jit
 from .kernels import filter_kernel, unrolls
 from .loop_slopes import fill_slopes
 from .loops import Sweep, loop_of
@@ -14,6 +15,8 @@ from .variance import VarianceModel
 
 _NORMAL_MEDIAN_SIZE = 0.6745
 _THINNED = 5000
+_GOLDEN = np.sort(np.arange(_THINNED) * (5**0.5 - 1) / 2 % 1)
+_BLOCK = 512
 # In robust standard deviations: beyond what markets do, short of what data errors do.
 _WILD_IN_BACKCAST = 7.0
 _WILD_IN_MEAN = 30.0
@@ -27,8 +30,7 @@ def _thinned(values: Array) -> Array:
     """Enough of a long series for a rough scale, at places that no periodic pattern can match."""
     if values.size < 2 * _THINNED:
         return values
-    golden = np.arange(_THINNED) * (5**0.5 - 1) / 2 % 1
-    some = values[(golden * values.size).astype(np.intp)]
+    some = values[(_GOLDEN * values.size).astype(np.intp)]
     return some if some.max() > some.min() else values
 
 
@@ -41,11 +43,11 @@ def weighted_sum(weights: Array, blocks: Array) -> Array:
 
 def median_size(values: Array) -> float:
     """A robust standard deviation about zero, which ignores exact zeros."""
-    sizes = np.abs(values[values != 0])
-    if sizes.size == 0:
+    sizes, count = np.abs(values), np.count_nonzero(values)
+    if count == 0:
         return 0.0
-    sizes.partition(sizes.size // 2)
-    return float(sizes[sizes.size // 2]) / _NORMAL_MEDIAN_SIZE
+    sizes.partition(middle := sizes.size - count + count // 2)
+    return sizes.item(middle) / _NORMAL_MEDIAN_SIZE
 
 
 @dataclass(frozen=True)
@@ -132,19 +134,27 @@ def robust_scale(residuals: Array, returns: Array | None = None) -> float:
     if returns is not None and np.count_nonzero(returns) < returns.size:
         residuals = residuals * (returns != 0)
     residuals = _thinned(residuals)
-    limit = 5 * median_size(residuals)
-    return float(np.sqrt(np.minimum(residuals * residuals, limit * limit).sum() / residuals.size))
+    return _clipped_size(residuals, 5 * median_size(residuals), 2.0, 1.0)
+
+
+@jit
+def _clipped_size(values: Array, limit: float, power: float, decay: float) -> float:
+    """The power mean of the sizes, clipped at `limit`, with weights that fall by `decay`."""
+    total, weights, weight = 0.0, 0.0, 1.0
+    for t in range(values.size):
+        size = limit if abs(values[t]) > limit else abs(values[t])
+        total += weight * (size * size if power == 2 else size**power)
+        weights, weight = weights + weight, weight * decay
+    return (total / weights) ** (1 / power)
 
 
 def smoothed_backcast(
     residuals: Array, power: float, robust: bool, decay: float = 0.94, count: int = 75
 ) -> float:
     """The variance before the sample: a decaying average of the first residuals."""
-    sizes = np.abs(residuals[:count])
-    if robust:
-        sizes = np.minimum(sizes, _WILD_IN_BACKCAST * median_size(sizes))
-    weights = decay ** np.arange(sizes.size)
-    return float((weights @ sizes**power / weights.sum()) ** (2 / power))
+    first = np.ascontiguousarray(residuals[:count], dtype=float)
+    limit = _WILD_IN_BACKCAST * median_size(first) if robust else np.inf
+    return _clipped_size(first, limit, float(power), decay) ** 2
 
 
 def default_backcast(vol: VarianceModel, residuals: Array, robust: bool) -> float | Array:
@@ -156,6 +166,25 @@ def default_backcast(vol: VarianceModel, residuals: Array, robust: bool) -> floa
         for window in vol.backcast_decays()
     ]
     return values[0] if len(values) == 1 else np.array(values)
+
+
+@jit
+def _standardise(resid: Array, variance: Array, z: Array, slopes: Array, k: int) -> None:
+    """Fill z, and divide the first k slopes by h and the rest by its root.
+
+    Outside the recursion, the divisions are done several at a time.
+    """
+    inverse, root = np.empty(_BLOCK), np.empty(_BLOCK)
+    for start in range(0, z.size, _BLOCK):
+        block = slice(start, start + _BLOCK)
+        e, h, out = resid[block], variance[block], z[block]
+        for t in range(h.size):
+            root[t] = 1.0 / np.sqrt(h[t])
+            inverse[t], out[t] = root[t] * root[t], e[t] * root[t]
+        for i in range(len(slopes)):
+            row, factor = slopes[i, block], inverse if i < k else root
+            for t in range(row.size):
+                row[t] *= factor[t]
 
 
 class Filter:
@@ -195,8 +224,9 @@ class Filter:
         if self._kernel is not None:
             self._kernel(
                 params, self._settings, self.presample, data.y, data.regressors, data.exog_vol,
-                self.resid, self.variance, self.z, self.slopes,
+                self.resid, self.variance, self.slopes,
             )  # fmt: skip
+            _standardise(self.resid, self.variance, self.z, self.slopes, self.process.k_params)
             return self
         with np.errstate(all="ignore"):
             sweep = self.sweep(params)

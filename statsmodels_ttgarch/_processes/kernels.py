@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from .process import Process
 from .source import assignments, build, indent, loads
-from .symbolic import Expression, Value, derivative, log, sqrt, symbol, symbols, where
+from .symbolic import Expression, Value, derivative, sqrt, symbol, symbols, where
 from .variance import FixedVariance, StateModel, WeightedModel
 
 # Each unrolled model is compiled by itself, in a time that grows with lags times parameters.
@@ -43,14 +43,13 @@ def _filter_source(process: Process) -> str:
     level = process.vol.state_level(p, carried) + offset
     variance = process.vol.to_variance(p, level)
     residual = symbol("y_t") - mean.expectation(mean_params, regressors, errors, variance)
-    inverse_sd = sqrt(1.0 / variance)
     following = process.advance(p, carried, residual, variance, level)
     initial = [
         where(backcasts[0] > 0, warm, cold)
         for warm, cold in zip(process.presample(p, backcasts), process.presample(p, None))
     ]
 
-    stores = {"resid[t]": residual, "variance[t]": variance, "z[t]": residual * inverse_sd}
+    stores = {"resid[t]": residual, "variance[t]": variance}
     start: dict[str, Value] = {f"c{j}": value for j, value in enumerate(initial)}
     state: dict[str, Value] = {f"c{j}": value for j, value in enumerate(following)}
     state |= {f"e{j}": value for j, value in enumerate([residual, *errors][: mean.ma])}
@@ -63,9 +62,9 @@ def _filter_source(process: Process) -> str:
         known: dict[Expression, Value] = {theta[i]: 1.0}
         lagged = carried + errors * (i < moves_mean)
         known |= {item: symbol(f"{item.args[0]}_{i}") for item in lagged}
-        stores[f"slopes[{i}, t]"] = derivative(log(variance), known)
+        stores[f"slopes[{i}, t]"] = derivative(variance, known)
         if i < moves_mean:
-            stores[f"slopes[{k + i}, t]"] = -derivative(residual, known) * inverse_sd
+            stores[f"slopes[{k + i}, t]"] = -derivative(residual, known)
         for name in (item.args[0] for item in lagged):
             state[f"{name}_{i}"] = derivative(state[name], known)
 
@@ -85,8 +84,7 @@ def _filter_source(process: Process) -> str:
         *indent(body),
     ]
     head = (
-        "def kernel(theta, settings, presample, y, regressors, exog_vol, resid, variance, z, "
-        "slopes):"
+        "def kernel(theta, settings, presample, y, regressors, exog_vol, resid, variance, slopes):"
     )
     return "\n".join([head, *indent(lines), ""])
 
@@ -124,7 +122,7 @@ def _simulator_source(process: Process) -> str:
 
 @functools.lru_cache(maxsize=256)
 def filter_kernel(process: Process) -> Callable[..., None]:
-    """Fills residuals, variances, z and `slopes`: d ln h, then d mean / sqrt(h), by parameter."""
+    """Fills residuals, variances and `slopes`: d h, then d mean, by parameter."""
     return build(_filter_source(process), process.vol.callbacks())
 
 
