@@ -69,6 +69,10 @@ class Versioned:
         return clone
 
 
+class Fresh(property):
+    """A property that makes a new object each time, so that a `Value` need not copy it."""
+
+
 class Value(Versioned):
     """Its public tables, arrays and lists come out as copies, so editing one changes nothing."""
 
@@ -76,4 +80,6 @@ class Value(Versioned):
 
         def __getattribute__(self, name: str) -> Any:
             found = object.__getattribute__(self, name)
-            return found.copy() if name[0] != "_" and isinstance(found, _EDITABLE) else found
+            if name[0] == "_" or not isinstance(found, _EDITABLE):
+                return found
+            return found if isinstance(getattr(type(self), name, None), Fresh) else found.copy()

@@ -1,5 +1,6 @@
 """How many terms are trimmed, and which."""
 
+import functools
 import math
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -101,10 +102,15 @@ def read_trim(trim: Any, level_rule: str | None) -> str | Trimming | None:
     return name
 
 
+@functools.cache
+def _preset(ratio: int) -> Trimming:
+    return Trimming(ratio=ratio)
+
+
 def settled(trim: str | Trimming | None, ratios: dict[str, int]) -> Trimming:
     """The `Trimming` that the option stands for, under an estimator's ratios."""
     if not isinstance(trim, Trimming):
-        return Trimming(ratio=ratios.get(trim or "", ratios["strong"]))
+        return _preset(ratios.get(trim or "", ratios["strong"]))
     if trim.k1 is None and trim.ratio is None:
         return replace(trim, ratio=ratios["strong"])
     return trim

@@ -151,8 +151,8 @@ def _penalty_note(penalty: Penalty) -> str:
 def _idle_parameters(coordinates: Coordinates, theta: Array) -> list[int]:
     """Free parameters that have no effect of their own, such as beta when alpha is zero."""
     process, fixed = coordinates.process, coordinates.constraints.fixed
-    _, own, loadings = process.split(theta)
-    if loadings.size and loadings.any():
+    _, own, loadings = process.split(theta.tolist())
+    if any(loadings):
         return []
     idle = [
         process.k_mean + i for i in process.vol.unidentified(own) if process.k_mean + i not in fixed

@@ -1,5 +1,6 @@
 """What estimation found. It holds no data, and is the same after `append`."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -98,10 +99,10 @@ class Fit:
     @cached_property
     def errors(self) -> Array:
         """Standard errors: 0 for a fixed parameter, and infinite for an unidentified one."""
-        variances = self.cov.diagonal().copy()
-        variances[variances < 0] = np.nan
-        variances[list(self.outcome.unidentified)] = np.inf
-        return np.sqrt(variances)
+        errors = [math.sqrt(v) if v >= 0 else math.nan for v in self.cov.diagonal().tolist()]
+        for position in self.outcome.unidentified:
+            errors[position] = math.inf
+        return np.array(errors)
 
     @property
     def reason(self) -> str:

@@ -51,6 +51,8 @@ def refuse_unknown(owner: str, given: Iterable[str], known: Collection[str]) -> 
 
 def whole_number(name: str, value: Any, minimum: int = 0) -> int:
     """`value` as an int of at least `minimum`."""
+    if type(value) is int and value >= minimum:  # the general test is slow
+        return value
     value = value[()] if isinstance(value, np.ndarray) else value  # one without dimensions
     whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
     if not whole or int(value) < minimum:
@@ -62,7 +64,7 @@ def whole_number(name: str, value: Any, minimum: int = 0) -> int:
 
 def number_between(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """`value` as a float strictly between the limits."""
-    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    real = isinstance(value, (float, numbers.Real)) and not isinstance(value, bool)
     if not (real and low < float(value) < high):
         limits = [f"above {low:g}"] * (low > -math.inf) + [f"below {high:g}"] * (high < math.inf)
         wanted = f"a finite number {' and '.join(limits)}".strip()
@@ -72,7 +74,7 @@ def number_between(name: str, value: Any, low: float = -math.inf, high: float = 
 
 def flag(name: str, value: Any) -> bool:
     """`value` as a bool. Text is refused, since "False" is true."""
-    whole = isinstance(value, np.bool_ | numbers.Integral)
+    whole = isinstance(value, (int, np.bool_, numbers.Integral))
     if whole and value in (0, 1):
         return bool(value)
     raise _refusal(whole, f"{name} must be True or False, not {value!r}.")

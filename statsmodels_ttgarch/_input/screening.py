@@ -34,7 +34,7 @@ def require_enough(nobs: int, parameters: int) -> None:
 
 def require_variation(y: Array) -> None:
     """Refuse a constant series."""
-    high, low = y.max(), y.min()
+    high, low = y.item(y.argmax()), y.item(y.argmin())  # quicker than max() and min()
     if high - low <= 1e-12 * max(abs(high), abs(low)):
         raise ValueError(
             f"endog is constant (every value is {y[0]:g}), so it has no volatility to model. "
@@ -136,6 +136,8 @@ def concerns(y: Array, residuals: Array) -> dict[str, str]:
 def _staleness(y: Array) -> str:
     """How much of the series is zero, or stuck at another value, if that is too much."""
     candidates, repeats = [0.0], y[1:][y[1:] == y[:-1]]
+    if not repeats.size and np.count_nonzero(y) == y.size:
+        return ""
     if repeats.size >= _STALE_RUN:
         values, counts = np.unique(repeats, return_counts=True)
         candidates.append(values[counts.argmax()])
@@ -155,7 +157,7 @@ def _staleness(y: Array) -> str:
 def _looks_like_prices(values: Array) -> bool:
     # Mean absolute sizes, so that one jump does not decide. The ratio is about 1.4 for returns.
     values = values[:20_000]
-    spread = np.abs(values - values.mean()).sum()
+    spread = np.abs(values - values.sum() / values.size).sum()
     return bool(np.abs(values[1:] - values[:-1]).sum() < 0.4 * spread)
 
 

@@ -32,7 +32,7 @@ def name_index(filtered: Filtered) -> pd.Index:
 
 def by_name(filtered: Filtered, values: Array, name: str) -> pd.Series:
     """A copy of one value for each parameter."""
-    return pd.Series(values, index=name_index(filtered), name=name, copy=True)
+    return pd.Series(np.array(values), index=name_index(filtered), name=name, copy=False)
 
 
 def df_resid(filtered: Filtered) -> int:

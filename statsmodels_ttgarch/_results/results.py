@@ -11,7 +11,7 @@ import pandas as pd
 from statsmodels.base.model import LikelihoodModelResults, Model
 
 from .._fitting.filtered import Filtered
-from .._values import Value
+from .._values import Fresh, Value
 from . import (
     bands,
     bootstrap,
@@ -71,8 +71,8 @@ class GARCHResults(Value, LikelihoodModelResults):
     def __init__(self, make_model: Callable[[Filtered], Model], filtered: Filtered) -> None:
         self._make_model, self._filtered = make_model, filtered
 
-    params = _attribute(inference.params)
-    bse = _attribute(inference.bse)
+    params = Fresh(_method(inference.params))
+    bse = Fresh(_method(inference.bse))
     tvalues = _attribute(inference.tvalues)
     pvalues = property(_method(inference.pvalues))
     df_resid = _attribute(inference.df_resid)

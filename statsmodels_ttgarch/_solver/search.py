@@ -13,7 +13,7 @@ from scipy import optimize
 
 from .._typing import Array
 from .region import Region
-from .small_algebra import broyden_in_place, identity_of, inner
+from .small_algebra import broyden_in_place, identity_of, inner, sharpen_in_place
 
 # A root that falls inside a jump is accepted when bracketed this closely.
 _BRACKET = 2e-3
@@ -95,12 +95,8 @@ class _Search:
         correction = identity.copy()
         smallest, since_progress = here.size, 0
         while here.size > tol and self.iterations < self.maxiter and since_progress < 25:
-            step = correction.dot(here.step)
-            if not inner(step, here.point.information, here.step) > 0:
-                step, correction = here.step, identity.copy()
-            length = here.length(step)
-            if length > radius:
-                step, length = step * (radius / length), radius
+            step = here.step.copy()
+            length = sharpen_in_place(step, correction, here.point.information, radius)
             trial = self.move(here, step)
             if trial is None or not _improves(here, trial, length):
                 radius, correction = 0.3 * length, identity.copy()

@@ -29,6 +29,27 @@ def inner(left: Array, matrix: Array, right: Array) -> float:
 
 
 @jit
+def sharpen_in_place(step: Array, correction: Array, metric: Array, radius: float) -> float:
+    """Apply the `correction` to `step`, cut it to `radius`, and return its length.
+
+    A correction that would turn the step back is reset instead.
+    """
+    k, sharper = step.size, np.zeros(step.size)
+    for i in range(k):
+        for j in range(k):
+            sharper[i] += correction[i, j] * step[j]
+    if not inner(sharper, metric, step) > 0:
+        for i in range(k):
+            sharper[i] = step[i]
+            for j in range(k):
+                correction[i, j] = i == j
+    length = math.sqrt(max(inner(sharper, metric, sharper), 0.0))
+    for i in range(k):
+        step[i] = sharper[i] * (radius / length if length > radius else 1.0)
+    return min(length, radius)
+
+
+@jit
 def broyden_in_place(correction: Array, metric: Array, moved: Array, removed: Array) -> None:
     """Make ``correction @ removed`` equal `moved`, with damping."""
     k, work = moved.size, np.zeros((3, moved.size))
