@@ -69,8 +69,11 @@ class Versioned:
         return clone
 
 
-class Fresh(property):
-    """A property that makes a new object each time, so that a `Value` need not copy it."""
+class Fresh(cached_property[Self]):
+    """An attribute that is made anew each time, so that a `Value` need not copy it."""
+
+    def __get__(self, instance: Any, owner: Any = None) -> Any:
+        return self if instance is None else self.func(instance)
 
 
 class Value(Versioned):
@@ -82,4 +85,5 @@ class Value(Versioned):
             found = object.__getattribute__(self, name)
             if name[0] == "_" or not isinstance(found, _EDITABLE):
                 return found
-            return found if isinstance(getattr(type(self), name, None), Fresh) else found.copy()
+            fresh = isinstance(getattr(type(self), name, None), Fresh) and name not in vars(self)
+            return found if fresh else found.copy()
