@@ -36,6 +36,8 @@ from ._results.comparison import compare
 from ._results.results import GARCHResults
 from ._workflows.monte_carlo import monte_carlo
 from ._workflows.panel import fit_many
+from ._workflows.portfolios.model import DCC
+from ._workflows.portfolios.results import DCCResults
 from ._workflows.rolling import rolling_forecast
 from ._workflows.selection import select
 
@@ -45,6 +47,7 @@ __all__ = [
     "AR",
     "ARCH",
     "ARMA",
+    "DCC",
     "EGARCH",
     "FIAPARCH",
     "FIGARCH",
@@ -64,6 +67,7 @@ __all__ = [
     "WLQML",
     "Component",
     "CustomVariance",
+    "DCCResults",
     "DataWarning",
     "EWMAVariance",
     "FixedVariance",

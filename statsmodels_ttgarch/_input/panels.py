@@ -78,7 +78,7 @@ def common_index(indexes: Sequence[pd.Index]) -> pd.Index:
                 "The series write their dates in different ways. Convert them with "
                 "pandas.to_datetime."
             )
-        stamps = np.concatenate([found.values for found in dates if found is not None])
+        stamps = np.concatenate([found.as_unit("us").asi8 for found in dates if found is not None])
         labels = labels[np.argsort(stamps, kind="stable")].unique()
         return pd.to_datetime(labels, utc=True) if _mixes_zones(distinct) else labels
     if labels.dtype.kind in "iuf":

@@ -11,6 +11,17 @@ from .._processes import distributions, mean, paths, process, variance
 from .._results import bootstrap, forecast_tables, sensitivity
 from .._results.results import GARCHResults
 from .._workflows import backtest, monte_carlo, panel, selection
+from .._workflows.portfolios import (
+    assets,
+    book,
+    estimation,
+    first_step,
+    joint,
+    portfolio,
+    recursion,
+    results,
+    weights,
+)
 from .arch_classes import ARCH_HOMES
 
 _HOMES: dict[Any, str] = {
@@ -44,10 +55,21 @@ _HOMES: dict[Any, str] = {
     "Component ConstantVariance CustomVariance EWMAVariance FIAPARCH FIGARCH FixedVariance HARCH "
     "MIDASHyperbolic RiskMetrics2006",
 }
+_PORTFOLIO_HOMES: dict[Any, str] = {
+    assets: "Assets",
+    book: "Book",
+    estimation: "Correlations",
+    first_step: "FirstStep",
+    joint: "Joint",
+    portfolio: "Portfolio",
+    recursion: "Recursion",
+    results: "DCCForecast DCCResults",
+    weights: "Holdings",
+}
 
 BY_KEY: dict[str, Any] = {
     prefix + name: getattr(home, name)
-    for prefix, homes in (("", _HOMES), ("arch.", ARCH_HOMES))
+    for prefix, homes in (("", _HOMES), ("arch.", ARCH_HOMES), ("portfolios.", _PORTFOLIO_HOMES))
     for home, names in homes.items()
     for name in names.split()
 } | {"Blueprint": Blueprint, "GARCHResults": GARCHResults}

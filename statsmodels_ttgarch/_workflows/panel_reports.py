@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from .._fitting.filtered import Filtered
+from .._fitting.method import Method
+from .._fitting.problem import Problem
 from .._fitting.suspects import listed
 from .._input.messages import DataWarning, warn
 from .._results.tables import Report, Table, number
@@ -36,11 +38,11 @@ def facts_table(left: Facts, right: Facts, title: str) -> Table:
     return Table(rows, title=title)
 
 
-def model_facts(filtered: Filtered) -> dict[str, str]:
+def model_facts(problem: Problem, method: Method) -> dict[str, str]:
     """What was fitted to each series."""
-    process, problem = filtered.problem.process, filtered.problem
+    process = problem.process
     return {
-        "Estimator:": f"{filtered.fit.method.label}, {problem.distribution.key}",
+        "Estimator:": f"{method.label}, {problem.distribution.key}",
         "Mean Model:": process.mean.describe(process.k_exog),
         "Vol Model:": process.vol.name,
         "Cap:": f"{process.cap:g}" if process.cap else "none",
@@ -70,7 +72,7 @@ def panel_summary(
         "Converged:": str(len(sound)),
         "No. Observations:": " to ".join(sizes),
     }
-    model = model_facts(next(iter(fits.values()))) if fits else {}
+    model = next((model_facts(fit.problem, fit.fit.method) for fit in fits.values()), {})
     tables = [facts_table(model.items(), outcome.items(), "Fits to Many Series")]
     tables += [spread_table(sound, params)] if sound else []
     return Report(tables, list(_notes(sound, status)))
