@@ -32,8 +32,8 @@ from ._processes.variance import (
     MIDASHyperbolic,
     RiskMetrics2006,
 )
-from ._results.comparison import compare
 from ._results.results import GARCHResults
+from ._workflows.comparison import compare
 from ._workflows.monte_carlo import monte_carlo
 from ._workflows.panel import fit_many
 from ._workflows.portfolios.model import DCC

@@ -17,6 +17,11 @@ class TrafficLight(NamedTuple):
     nobs: int
     probability: float
 
+    def __repr__(self) -> str:
+        count = f"{self.exceptions} exception{'s' * (self.exceptions != 1)} in {self.nobs} periods"
+        chance = f"a right model has no more than that {self.probability:.2%} of the time"
+        return f"Traffic light: {self.zone}\n{count}; {chance}"
+
 
 def _likelihood_ratio(observed: Array, expected: Array) -> float:
     return max(0.0, 2 * float(special.rel_entr(observed, expected).sum()))

@@ -1,10 +1,12 @@
 """The fits of a backtest, and the forecasts that each gives until the next."""
 
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .._estimators.recipe import reason
 from .._fitting.estimate import estimate
@@ -13,14 +15,20 @@ from .._fitting.fit import Fit
 from .._fitting.method import Method
 from .._fitting.options import Options
 from .._fitting.problem import Problem
+from .._input.future import future_regressors
+from .._input.sample import Regressors, Sample
 from .._results.caveats import UNSTABLE, drops_suspects
 from .._results.shock_laws import shock_law
 from .._typing import Array
+from .design import Design
 from .plausibility import Plausible, stand_in
+from .predictions import from_origin, row_from_paths, rows_from, summed_paths
+
+_FEWEST_TO_FILTER = 20
 
 
 class Block(NamedTuple):
-    """Mean, volatility, then VaR and ES at each level, for the periods until the next refit.
+    """The rows that `predictions` describes, for the periods until the next refit.
 
     `suspects` are positions in the whole sample. `effect` is the largest ratio by which they
     change a figure, where that was asked.
@@ -47,67 +55,76 @@ class Plan:
     problem: Problem
     method: Method
     options: Options
-    window: int
-    every: int
-    expanding: bool
-    warm: bool
-    levels: tuple[float, ...]
-    risk_method: str
-    suspects: str | None
+    design: Design
 
     def chain(self, origins: Sequence[int]) -> list[Refit]:
         """Refit at each origin in turn."""
         refits, start = [], None
         for origin in origins:
             try:
-                filtered, why = self._fitted(origin, start)
+                filtered, why = self.fitted(origin, start)
                 if start is not None and (why or filtered.fit.outcome.unidentified):
-                    filtered, why = self._fitted(origin, None)
+                    filtered, why = self.fitted(origin, None)
                 fit = filtered.fit
                 refits.append(Refit(fit, why, None if why else self._block(filtered, origin)))
-                start = fit.params if self.warm and not (why or fit.outcome.unidentified) else None
+                sound = not (why or fit.outcome.unidentified)
+                start = fit.params if self.design.warm and sound else None
             except ValueError as error:
                 refits.append(Refit(None, reason(error)))
         return refits
 
-    def with_old_parameters(self, fit: Fit | None, origin: int) -> Block | None:
-        """The forecasts of an earlier fit, run over the window that ends at `origin`."""
-        if fit is None:
-            return None
-        problem = self._problem(origin)
-        footing = replace(fit.footing, linear_mean=problem.linear_mean)
-        given = Fit.given(fit.params, fit.method, footing, problem.nobs)
-        try:
-            return self._block(Filtered(problem, given), origin)
-        except ValueError:
-            return None
+    def carried_on(
+        self, origins: Sequence[int], refits: Sequence[Refit]
+    ) -> Iterator[tuple[Fit | None, Refit]]:
+        """The fit in use at each origin. A failed refit gets the block of the last good one."""
+        last_good = None
+        for origin, refit in zip(origins, refits):
+            if not refit.reason:
+                yield (last_good := refit.fit), refit
+                continue
+            fit = block = None
+            with contextlib.suppress(ValueError):
+                if last_good is not None:
+                    filtered = self._with_old_parameters(last_good, origin)
+                    fit, block = filtered.fit, self._block(filtered, origin)
+            yield fit, refit._replace(block=block)
 
-    def _first(self, origin: int) -> int:
-        return 0 if self.expanding else origin - self.window
+    def span(self, origin: int, ahead: int = 0) -> tuple[int, int]:
+        """Where the window starts and stops in the sample, with this many later periods."""
+        return self.design.first(origin), origin + ahead
 
-    def _problem(self, origin: int, ahead: int = 0) -> Problem:
-        return self.problem.on(self.problem.sample.part(self._first(origin), origin + ahead)).bare()
+    def window(self, origin: int, ahead: int = 0) -> Problem:
+        """The problem on that span."""
+        return self.problem.on(self.problem.sample.part(*self.span(origin, ahead))).bare()
 
-    def _fitted(self, origin: int, start: Array | None) -> tuple[Filtered, str]:
-        problem = self._problem(origin)
+    def fitted(self, origin: int, start: Array | None) -> tuple[Filtered, str]:
+        """The fit of one window, and why it cannot be used."""
+        problem = self.window(origin)
         filtered = Filtered(problem, estimate(problem, self.method, self.options, start))
         return filtered, filtered.fit.reason or UNSTABLE * (not filtered.forgets)
 
+    def _with_old_parameters(self, fit: Fit, origin: int) -> Filtered:
+        problem = self.window(origin)
+        if problem.nobs < _FEWEST_TO_FILTER:
+            raise ValueError("The window is all but empty.")
+        footing = replace(fit.footing, linear_mean=problem.linear_mean)
+        return Filtered(problem, Fit.given(fit.params, fit.method, footing, problem.nobs))
+
     def _block(self, filtered: Filtered, origin: int) -> Block:
-        capped = filtered.process.cap is not None
-        drop = drops_suspects(filtered.process.cap, self.suspects)
+        capped, suspects = filtered.process.cap is not None, self.design.suspects
+        drop = drops_suspects(filtered.process.cap, suspects)
         with np.errstate(all="ignore"):
-            longer = filtered.continued(self._problem(origin, self.every))
+            longer = filtered.continued(self.window(origin, self.design.every))
             plausible = self._plausible(filtered.problem, longer)
-            values, replaced = self._forecasts(filtered, longer, plausible, drop)
+            values, replaced = self._forecasts(filtered, longer, plausible, drop, origin)
             old, effect = filtered.suspects.positions, 1.0
             new = longer.suspects.positions[longer.suspects.positions >= filtered.problem.nobs]
-            if (old.size or new.size) and not capped and self.suspects != "keep":
+            if (old.size or new.size) and not capped and suspects != "keep":
                 calm = filtered.without_suspects if old.size else filtered
                 later = calm.continued(longer.without_suspects.problem)
-                ratios = values / self._forecasts(calm, later, plausible, True)[0]
-                effect = float(np.nan_to_num(np.abs(ratios[:, 1:]), nan=1.0, posinf=1.0).max())
-        offset = self._first(origin) + filtered.process.mean.max_lag
+                others = self._forecasts(calm, later, plausible, True, origin)[0]
+                effect = largest_ratio(values, others)
+        offset = self.span(origin)[0] + filtered.process.mean.max_lag
         return Block(values, replaced, np.append(old, new) + offset, effect)
 
     def _plausible(self, window: Problem, longer: Filtered) -> Plausible:
@@ -122,7 +139,7 @@ class Plan:
         return plausible if fit.reason else plausible.near(volatility[window.nobs :])
 
     def _forecasts(
-        self, filtered: Filtered, longer: Filtered, plausible: Plausible, drop: bool
+        self, filtered: Filtered, longer: Filtered, plausible: Plausible, drop: bool, origin: int
     ) -> tuple[Array, int]:
         """A block's values, and how many of its volatilities had to be replaced."""
         window, new = filtered.problem, slice(filtered.problem.nobs, None)
@@ -131,8 +148,60 @@ class Plan:
         volatility = np.where(absurd, plausible.fallback, volatility)
         if filtered.process.mean.premium is not None:
             mean = np.where(absurd, np.median(window.sample.y), mean)
-        law, sd = shock_law(filtered, self.risk_method, drop), volatility / filtered.scale
+        design, sd = self.design, volatility / filtered.scale
+        law = shock_law(filtered, design.risk_method, drop)
         if not np.isfinite(filtered.shocks).all():
             raise ValueError("The variance is not positive and finite throughout the window.")
-        losses = [-mean - shock * sd for level in self.levels for shock in law.lower_tail(level)]
-        return np.column_stack([mean, volatility, *losses]), int(absurd.sum())
+        later = self.problem.sample.y[self.span(origin)[1] :][: mean.size + design.horizon]
+        y = design.summed(later)[: mean.size]
+        if design.horizon == 1:
+            return rows_from(law, design.levels, mean, volatility, sd, y), int(absurd.sum())
+        outlook, shocks = (
+            longer.outlook(window.nobs - 1, design.horizon),
+            design.shocks(law, origin),
+        )
+        rows, steps = [], design.horizon
+        for t in range(mean.size):
+            totals, centre, variance, typical = summed_paths(from_origin(outlook, t), shocks)
+            absurd[t] |= not plausible.holds(np.sqrt(typical) * filtered.scale)[t]
+            if absurd[t]:  # the first period's volatility, held constant
+                centre, variance = steps * mean[t], steps * sd[t] ** 2
+                totals = centre + sd[t] * shocks.sum(axis=1)
+            spread = np.sqrt(variance) * filtered.scale
+            rows.append(row_from_paths(totals, design.levels, centre, spread, y[t]))
+        return np.array(rows), int(absurd.sum())
+
+
+def largest_ratio(values: Array, others: Array) -> float:
+    """Between the volatilities and risk figures of two blocks."""
+    ratios = np.abs(values[:, 1:-1] / others[:, 1:-1])
+    return float(np.nan_to_num(ratios, nan=1.0, posinf=1.0).max())
+
+
+def with_placeholder(sample: Sample, upcoming: dict[str, Any]) -> tuple[Sample, bool]:
+    """Add a period, whose return no forecast uses, and say whether its regressors are known."""
+    blocks, known = {}, True
+    for role, given in upcoming.items():
+        block = sample.columns(role)
+        if given is None:
+            row, known = block.values[:, -1:], known and not block.names
+        else:
+            table = (
+                given.to_frame().T
+                if isinstance(given, pd.Series) and len(block.names) > 1
+                else given
+            )
+            table = (
+                table
+                if isinstance(table, dict | pd.DataFrame)
+                else np.reshape(np.asarray(table), (1, -1))
+            )
+            row = future_regressors(
+                table, block.names, f"next_{role}", 1, np.zeros(1, dtype=int), 1
+            )[:, 0]
+        if block.names:
+            blocks[role] = Regressors(np.hstack([block.values, row]), block.names)
+    if "instruments" in sample.regressors:
+        block = sample.regressors["instruments"]
+        blocks["instruments"] = Regressors(np.pad(block.values, ((0, 0), (0, 1))), block.names)
+    return replace(Sample.of(np.append(sample.y, 0.0)), regressors=blocks), known

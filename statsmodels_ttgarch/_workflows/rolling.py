@@ -1,58 +1,24 @@
 """Refitting through time, to forecast out of sample."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from .._estimators.recipe import Recipe
-from .._input.dates import next_label
-from .._input.future import future_regressors
-from .._input.messages import warn
-from .._input.options import choose, flag, whole_number
-from .._input.sample import Regressors, Sample
-from .._input.screening import SHORT_SAMPLE, require_enough
-from .._results.caveats import TOLERATED_EFFECT, drops_suspects
-from .._results.risk import read_level
-from .._results.shock_laws import METHODS
 from .._running import run_all
-from .backtest import Backtest, replacement_note, risk_column, suspects_note
-from .refits import Plan
+from .._typing import Seed
+from .assembly import assembled_backtest
+from .backtest import Backtest
+from .design import Design
+from .panel_reports import model_facts
+from .portfolios.model import is_dynamic
+from .portfolios.rolling import backtest_portfolio
+from .refits import Plan, with_placeholder
 
 # Warm starts run in chains of a fixed length, so that no result depends on the workers.
 _CHAIN = 10
-
-
-def _with_placeholder(sample: Sample, upcoming: dict[str, Any]) -> tuple[Sample, bool]:
-    """Add a period, whose return no forecast uses, and say whether its regressors are known."""
-    blocks, known = {}, True
-    for role, given in upcoming.items():
-        block = sample.columns(role)
-        if given is None:
-            row, known = block.values[:, -1:], known and not block.names
-        else:
-            table = (
-                given.to_frame().T
-                if isinstance(given, pd.Series) and len(block.names) > 1
-                else given
-            )
-            table = (
-                table
-                if isinstance(table, dict | pd.DataFrame)
-                else np.reshape(np.asarray(table), (1, -1))
-            )
-            row = future_regressors(
-                table, block.names, f"next_{role}", 1, np.zeros(1, dtype=int), 1
-            )[:, 0]
-        if block.names:
-            blocks[role] = Regressors(np.hstack([block.values, row]), block.names)
-    if "instruments" in sample.regressors:
-        block = sample.regressors["instruments"]
-        blocks["instruments"] = Regressors(np.pad(block.values, ((0, 0), (0, 1))), block.names)
-    return replace(Sample.of(np.append(sample.y, 0.0)), regressors=blocks), known
 
 
 def rolling_forecast(
@@ -65,6 +31,11 @@ def rolling_forecast(
     levels: float | Sequence[float] = (0.01, 0.05),
     method: str = "empirical",
     suspects: str | None = None,
+    horizon: int = 1,
+    simulations: int = 10_000,
+    seed: Seed = 0,
+    weights: Any = None,
+    correlation: str | None = None,
     warm_start: bool = True,
     next_exog: Any = None,
     next_exog_vol: Any = None,
@@ -80,7 +51,7 @@ def rolling_forecast(
     Parameters
     ----------
     endog : array_like
-        Returns.
+        Returns; with `weights`, a column for each asset.
     window : int
         Observations in each fit; with `expanding`, in the first.
     refit_every : int
@@ -96,6 +67,15 @@ def rolling_forecast(
     suspects : {"keep", "drop"}, optional
         Whether likely errors in the data stay among those residuals. By default they do only
         without a cap.
+    horizon : int
+        Forecast the returns of this many periods, added and not compounded.
+    simulations, seed
+        For the paths behind each forecast of more than one period.
+    weights : Series, dict, array_like or DataFrame, optional
+        Backtest this portfolio under a `DCC`; see its results' `portfolio`. A period has no
+        forecast while a held asset has under 250 returns in the window, or under half of it.
+    correlation : {"dynamic", "constant"}, optional
+        As for `DCC`.
     warm_start : bool
         Start a fit from the one before.
     next_exog, next_exog_vol : array_like, optional
@@ -112,99 +92,53 @@ def rolling_forecast(
             "level is the estimator's level rule. For the value at risk, write levels=."
         )
     recipe = Recipe.read(estimator, options)
-    (_, problem, fit_method), window = recipe.prepare(endog), whole_number("window", window, 1)
-    sample, every = problem.sample, whole_number("refit_every", refit_every, 1)
-    method, expanding = choose("method", method, METHODS), flag("expanding", expanding)
-    tails = tuple(read_level(level) for level in np.atleast_1d(levels).tolist())
-    if window > sample.y.size:
-        raise ValueError(
-            f"window={window} is longer than the {sample.y.size} observations. Shorten it."
+    design = Design.read(
+        window=window, refit_every=refit_every, expanding=expanding, warm_start=warm_start,
+        levels=levels, method=method, suspects=suspects, horizon=horizon, simulations=simulations,
+        seed=seed,
+    )  # fmt: skip
+    upcoming = {"exog": next_exog, "exog_vol": next_exog_vol}
+    if weights is not None:
+        dynamic = correlation is None or is_dynamic(correlation)
+        return backtest_portfolio(
+            endog, weights, recipe, design, dynamic, upcoming, n_jobs, progress
         )
-    usable = window - problem.process.mean.max_lag
-    require_enough(usable, len(problem.names))
-    if method == "empirical" and min(tails) * usable < 1:
-        raise ValueError(
-            f"A level of {min(tails):g} lies beyond a window of {window}. Use method='tail'."
-        )
-    if window < SHORT_SAMPLE:
-        warn(
-            f"The window is short: GARCH estimates are unreliable below about {SHORT_SAMPLE} "
-            "observations."
-        )
+    if correlation is not None:
+        raise ValueError("correlation is for a portfolio. Pass its weights too.")
+    return _backtest_series(endog, recipe, design, upcoming, n_jobs, progress)
 
-    extended, next_known = _with_placeholder(sample, {"exog": next_exog, "exog_vol": next_exog_vol})
-    whole, warm = problem.bare().on(extended), flag("warm_start", warm_start)
-    whole.require_filterable()
-    dropped = drops_suspects(problem.process.cap, suspects)
-    design = window, every, expanding, warm, tails, method, suspects
-    plan = Plan(whole, fit_method, recipe.options, *design)
-    origins = range(window, sample.y.size + 1, every)
+
+def _backtest_series(
+    endog: Any,
+    recipe: Recipe,
+    design: Design,
+    upcoming: dict[str, Any],
+    n_jobs: int | None,
+    progress: bool,
+) -> Backtest:
+    try:
+        _, problem, method = recipe.prepare(endog)
+    except ValueError as error:
+        if "fit_many" in str(error):  # several columns
+            raise ValueError(f"{error} To backtest a portfolio, pass weights=.") from None
+        raise
+    sample = problem.sample
+    design.check(problem, sample.y.size)
+    extended, next_known = with_placeholder(sample, upcoming)
+    plan = Plan(problem.bare().on(extended), method, recipe.options, design)
+    plan.problem.require_filterable()
+    origins = design.origins(sample.y.size)
     chains = [origins[i : i + _CHAIN] for i in range(0, len(origins), _CHAIN)]
-    refits = [
-        refit
-        for chain in run_all(plan.chain, chains, n_jobs, progress, "rolling_forecast")
-        for refit in chain
-    ]
+    done = run_all(plan.chain, chains, n_jobs, progress, "rolling_forecast")
+    refits = [refit for _, refit in plan.carried_on(origins, [r for chain in done for r in chain])]
 
-    columns = [
-        "mean",
-        "volatility",
-        *(risk_column(m, level) for level in tails for m in ("VaR", "ES")),
-    ]
-    values, last_good = np.full((sample.y.size + 1 - window, len(columns)), np.nan), None
-    blocks = []
-    for origin, refit in zip(origins, refits):
-        last_good = last_good if refit.reason else refit.fit
-        block = plan.with_old_parameters(last_good, origin) if refit.reason else refit.block
-        blocks.append(block)
-        if block is not None:
-            values[origin - window : origin - window + every] = block.values
-    if not next_known:
-        values[-1] = np.nan
-    index = sample.index[window:].append(
-        pd.Index([next_label(sample.index)], name=sample.index.name)
-    )
-    forecasts = pd.DataFrame(values, index, columns)
-    forecasts.insert(0, "return", np.append(sample.y[window:], np.nan))
-
-    blank, dates = np.full(len(problem.names), np.nan), index[::every]
-    params = pd.DataFrame(
-        [blank if r.fit is None else r.fit.params for r in refits], dates, list(problem.names)
-    )
-    status = pd.DataFrame(
-        {"converged": [not r.reason for r in refits], "reason": [r.reason for r in refits]}, dates
-    )
-    status["replaced"] = [block.replaced if block else 0 for block in blocks]
-    if failures := [r.reason for r in refits if r.reason]:
-        if len(failures) == len(refits):
-            raise ValueError(f"Every refit failed. The first: {failures[0]}")
-        warn(
-            f"{len(failures)} of {len(refits)} refits failed; see .status. The first: "
-            f"{failures[0]}",
-            ConvergenceWarning,
-        )
-    description = {
-        "Dep. Variable:": sample.name,
-        "Estimator:": f"{fit_method.label}, {problem.distribution.key}",
-        "Vol Model:": problem.process.vol.name,
-        "Window:": f"{'expanding from' if expanding else 'moving'} {window}",
-        "Refit Every:": str(every),
-        "Risk Method:": method,
-    }
-    at = np.unique(np.concatenate([block.suspects for block in blocks if block]))
-    at = at[at < sample.y.size]
-    found = pd.Series(sample.y[at], sample.index[at], name="suspects")
-    backtest = Backtest(forecasts, params, status, tails, description, found, dropped)
-    if replaced := replacement_note(backtest):
-        warn(replaced, ConvergenceWarning)
-    if (effect := max(block.effect for block in blocks if block)) > TOLERATED_EFFECT:
-        warn(
-            f"{suspects_note(backtest)} They change the figures by up to {effect - 1:+.0%}: "
-            "correct them, or pass cap=5. If they are real, pass suspects='keep'."
-        )
-    elif dropped and suspects is None and at.size:
-        warn(
-            f"{suspects_note(backtest)} If they are real, pass suspects='keep'; 'drop' silences "
-            "this."
-        )
-    return backtest
+    blocks, blank = [refit.block for refit in refits], np.full(len(problem.names), np.nan)
+    params = [blank if refit.fit is None else refit.fit.params for refit in refits]
+    at = sorted({t for block in blocks if block for t in block.suspects if t < sample.y.size})
+    return assembled_backtest(
+        design, sample.index, design.summed(sample.y), blocks, [refit.reason for refit in refits],
+        pd.DataFrame(params, columns=list(problem.names)),
+        description={"Dep. Variable:": sample.name} | model_facts(problem, method),
+        suspects=pd.Series(sample.y[at], sample.index[at], name="suspects"),
+        cap=problem.process.cap, next_known=next_known,
+    )  # fmt: skip
