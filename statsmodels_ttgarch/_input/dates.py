@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._typing import Array
 from .messages import locate, show_label, warn
+from .next_dates import dates_after, spelled_like
 from .spellings import from_numbers, from_text, month_named
 
 UNSTACK = (
@@ -226,24 +227,22 @@ def match_rows(source: pd.Index, target: pd.Index, role: str) -> Array:
 
 
 def next_label(index: pd.Index) -> Any:
-    """A label for the period after the last. Daily dates skip weekends if the index does."""
+    """A label for the period after the last, in the index's own form where that can be told."""
     if isinstance(index, pd.PeriodIndex):
         return index[-1] + 1
-    if isinstance(index, pd.DatetimeIndex):
-        return index[-1] + _step(index)
-    numbered = numbers_after(index, 1)
-    return "next" if numbered is None else numbered[0]
-
-
-def _step(dates: pd.DatetimeIndex) -> Any:
-    recent = dates.unique()[-30:]
-    if len(recent) < 3:
-        return dates.freq or pd.Timedelta(days=1)
-    frequency, gap = dates.freq or pd.infer_freq(recent), (recent[1:] - recent[:-1]).median()
-    if frequency is not None:
-        return pd.tseries.frequencies.to_offset(frequency)
-    weekdays_only = gap.days == 1 and recent.day_of_week.max() < 5
-    return pd.offsets.BDay() if weekdays_only else gap
+    if (numbered := numbers_after(index, 1)) is not None:
+        return numbered[0]
+    if (dates := as_dates(index)) is None or dates.hasnans:
+        return "next"
+    stamp, last = dates_after(dates, 1)[0], index[-1]
+    if isinstance(last, dt.date):
+        return stamp if isinstance(last, dt.datetime) else stamp.date()
+    if isinstance(last, tuple):
+        return stamp
+    text = spelled_like(index, dates, stamp)
+    if text is None or text == str(last):
+        return show_label(stamp)
+    return text if isinstance(last, str) else type(last)(text)
 
 
 def numbers_after(index: pd.Index, count: int) -> pd.Index | None:
@@ -259,8 +258,7 @@ def numbers_after(index: pd.Index, count: int) -> pd.Index | None:
         return pd.Index(100 * (later // 12) + later % 12 + 1, name=index.name)
     if len(str(last)) == 8:
         return None
-    step = _step(dates)
-    stamps = pd.DatetimeIndex([dates[-1] + step * periods for periods in ahead.tolist()])
+    stamps = dates_after(dates, count)
     if str(last).startswith(f"{dates[-1]:%Y%m%d}"):
         codes = stamps.strftime("%Y%m%d%H%M%S").str[: len(str(last))]
         return codes.astype(np.int64).rename(index.name)

@@ -10,7 +10,7 @@ _STRONG = 1.5
 _STANDARD_ERRORS = 4.5  # some hundreds of times of day are tried
 _FEWEST_DAYS = 5
 _MOST_BARS = 100_000
-_DAY = np.timedelta64(1, "D")
+_DAY = pd.Timedelta(days=1)
 
 
 def daily_pattern(index: pd.Index, residuals: Array, regressors: Array) -> str:
@@ -19,7 +19,7 @@ def daily_pattern(index: pd.Index, residuals: Array, regressors: Array) -> str:
     What the variance `regressors` explain is taken out first.
     """
     dates = as_dates(index)
-    if dates is None or (dates.values[-1] - dates.values[0]) / _DAY > 0.9 * len(dates):
+    if dates is None or not (dates[-1] - dates[0]) / _DAY <= 0.9 * len(dates):
         return ""
     dates = dates[-min(residuals.size, _MOST_BARS) :]
     times, sizes = dates.tz_localize(None), np.abs(residuals[-len(dates) :])

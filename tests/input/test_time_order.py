@@ -132,6 +132,52 @@ def test_numbered_dates_are_continued(spelling):
         start.followed_by(read_sample(y.iloc[-15:]))
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_the_next_label_is_the_next_date(spelling):
+    dates, labels = SPELLINGS[spelling]
+    index = counting(labels).index
+    for cut in (-12, -9, -8, -1):
+        label = next_label(index[:cut])
+        # These few fall back on the standard form.
+        if spelling in ("offset", "german", "arabic digits", "day and time", "serials of hours"):
+            assert pd.Timestamp(label) == dates[cut]
+        else:
+            assert label == index[cut]
+
+
+def sessions(zone):
+    bars = pd.date_range("2024-02-26", "2024-03-13", freq="30min", tz=zone)
+    bars = bars[bars.indexer_between_time("10:00", "16:00")]
+    return bars[bars.day_of_week < 5]
+
+
+CALENDARS = {
+    "business days": pd.bdate_range("2024-01-01", "2024-03-14", tz="America/New_York"),
+    "every day": pd.date_range("2024-01-01", "2024-03-14", tz="America/New_York"),
+    "sunday to thursday": pd.bdate_range(
+        "2024-01-01", periods=60, freq="C", weekmask="Sun Mon Tue Wed Thu"
+    ),
+    "weeks": pd.date_range("2023-01-06", "2024-04-01", freq="W-FRI", tz="Europe/London"),
+    "four weeks": pd.date_range("2020-01-03", periods=60, freq="28D"),
+    "month ends": pd.date_range("2019-01-31", periods=63, freq=pd.offsets.MonthEnd()),
+    "last business days": pd.date_range("2019-01-31", periods=63, freq=pd.offsets.BMonthEnd()),
+    "first business days": pd.date_range("2019-01-01", periods=63, freq=pd.offsets.BMonthBegin()),
+    "quarter ends": pd.date_range("2000-03-31", periods=60, freq=pd.offsets.QuarterEnd()),
+    "years": pd.date_range("1950-12-31", periods=60, freq=pd.offsets.YearEnd()),
+    "sessions": sessions(None),
+    "sessions in a zone": sessions("America/New_York"),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("dates", CALENDARS.values(), ids=CALENDARS)
+def test_the_next_date_keeps_to_the_calendar(dates):
+    dates = pd.DatetimeIndex(list(dates.delete(5)))  # a holiday, and no stated frequency
+    for cut in range(-28, 0):
+        assert next_label(dates[:cut]) == dates[cut]
+
+
 def test_a_monthly_backtest_ends_in_january(returns):
     y = returns.iloc[-len(MONTHS) :].set_axis(SPELLINGS["yyyymm"][1])
     assert tt.rolling_forecast(y, 800, 100).forecasts.index[-1] == 202101
