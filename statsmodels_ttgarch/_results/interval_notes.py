@@ -35,7 +35,7 @@ def _doubt(filtered: Filtered, alpha: float) -> str:
     own = own[fit.errors[own] > 0]
     if not (own.size and fit.outcome.converged) or estimation_sample(filtered) is None:
         return ""
-    if fit.outcome.nobs < _SHORT_SAMPLE and process.vol.num_params > 1:
+    if fit.outcome.nobs < _SHORT_SAMPLE and process.vol.num_params > 1 and not fit.method.penalty:
         return f"{fit.outcome.nobs} observations are few for this model"
     if tail_estimate(filtered).estimate < _HEAVY_TAIL and fit.options.cov_type != "bootstrap":
         return "the tails are very heavy"

@@ -5,7 +5,10 @@ from itertools import zip_longest
 
 import numpy as np
 
+from .._criteria.densities import PowerLaw
 from .._fitting.filtered import Filtered
+from .._fitting.method import Method
+from .._fitting.options import UNCORRECTED
 from .._fitting.suspects import listed
 from .._input.options import choose
 from .._input.screening import gross_returns
@@ -16,6 +19,8 @@ from .caveats import UNSTABLE
 from .diagnostics import tail_estimate
 from .interval_notes import interval_notes
 from .tables import Report, Table, estimates_table
+
+_COVARIANCES = {"self-normalised": "robust (self-normalised)", UNCORRECTED: "as in the paper"}
 
 
 def summary(
@@ -66,15 +71,15 @@ def _facts(filtered: Filtered, yname: str | None) -> list[list[str]]:
         ("Mean Model:", process.mean.describe(process.k_exog)),
         ("Vol Model:", process.vol.name + "-X" * bool(process.k_exog_vol)),
         ("Distribution:", filtered.problem.distribution.name),
-        *filtered.fit.method.settings(),
-        *[("Cap:", f"{cap:g}") for cap in [filtered.problem.process.cap] if cap],
+        *_settings(filtered.fit.method),
+        *[("Cap:", f"{cap:g} std. dev.") for cap in [filtered.problem.process.cap] if cap],
         ("Sample:", sample.label(process.mean.max_lag)),
         ("", f"to {sample.label(-1)}"),
-        ("Covariance Type:", filtered.fit.options.cov_type),
+        ("Covariance Type:", _COVARIANCES.get(cov_type := filtered.fit.options.cov_type, cov_type)),
     ]
     right = [
         ("No. Observations:", str(filtered.problem.nobs)),
-        ("Trimmed Terms:", str(filtered.fit.trimmed.size)),
+        ("Trimmed Periods:", str(filtered.fit.trimmed.size)),
         ("Log-Likelihood:", f"{inference.llf(filtered):.2f}"),
         ("AIC:", f"{inference.aic(filtered):.2f}"),
         ("BIC:", f"{inference.bic(filtered):.2f}"),
@@ -83,6 +88,13 @@ def _facts(filtered: Filtered, yname: str | None) -> list[list[str]]:
         ("Converged:", ("yes" if outcome.converged else "NO") if outcome.estimated else "-"),
     ]
     return [[*a, *b] for a, b in zip_longest(left, right, fillvalue=("", ""))]
+
+
+def _settings(method: Method) -> Iterator[tuple[str, str]]:
+    if method.transform not in (None, "simple"):
+        yield "Outlier Weights:", str(method.transform)
+    if isinstance(method.density, PowerLaw):
+        yield "Power-Law Index:", f"{method.density.index:g}"
 
 
 def notes(filtered: Filtered) -> list[str]:
@@ -113,13 +125,12 @@ def _estimation_notes(filtered: Filtered) -> Iterator[str]:
         yield "The parameters were given, not estimated."
     elif filtered.fitted_shocks is not None:
         yield f"The parameters were estimated on another sample, of {outcome.nobs} observations."
+    elif not filtered.fit.params.size:
+        yield "This model has no parameters to estimate."
     if filtered.fit.trimmed.size:
-        causes = ("smallest", "largest", "after the largest residuals")
-        yield (
-            "Trimmed: "
-            + ", ".join(f"{n} {why}" for n, why in zip(outcome.trimmed_counts, causes) if n)
-            + "."
-        )
+        yield _trimming_note(*outcome.trimmed_counts)
+    if filtered.fit.method.level_rule == "mean" and filtered.process.vol.scales_freely:
+        yield "level='mean' scales the variance so that the squared shocks average exactly 1."
     if restriction is not None and outcome.estimated:
         yield (f"Fitted under {len(restriction[0])} restriction(s); score_test() tests them.")
     if outcome.on_bound:
@@ -138,6 +149,19 @@ def _estimation_notes(filtered: Filtered) -> Iterator[str]:
         yield "Some standard errors are missing: the covariance is not positive definite here."
 
 
+def _trimming_note(small: int, large: int, after: int) -> str:
+    ranked = " and ".join(f"{n} {end}" for n, end in ((small, "smallest"), (large, "largest")) if n)
+    parts = [f"the {ranked} shocks" if small + large > 1 else f"the {ranked[2:]} shock"]
+    parts = parts if ranked else []
+    if after:
+        several = f"the periods after the {after} largest moves"
+        parts.append("the period after the largest move" if after == 1 else several)
+    return (
+        f"Trimmed, so that outliers cannot drive the estimates: {', and '.join(parts)}. "
+        "Volatility and forecasts use every period."
+    )
+
+
 def _model_notes(filtered: Filtered) -> Iterator[str]:
     process, constraints = filtered.process, filtered.problem.constraints
     if filtered.persistence(filtered.fit.params) >= 1 - 1e-9 and constraints.restriction is None:
@@ -145,6 +169,8 @@ def _model_notes(filtered: Filtered) -> Iterator[str]:
         unconstrained &= process.vol.has_floor
         remedy = " stationary=True keeps it below." * unconstrained
         yield f"Persistence is 1 or more, so variance forecasts do not settle.{remedy}"
+    elif not process.vol.has_half_life:
+        yield "Persistence here is the total weight on past shocks, not a rate of decay."
     if tail_estimate(filtered).upper < 2:
         yield (
             "With a tail index under 2 the errors have no variance, so this model does not apply."

@@ -6,7 +6,7 @@ import io
 import math
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,8 @@ from statsmodels.iolib.table import SimpleTable
 from .._typing import Array
 
 WIDTH = 78
+# Beyond these, six columns of figures no longer fit the width, and all take exponents.
+_MOST_DECIMALS, _LARGEST_FIXED = 6, 1e5
 _LATEX = str.maketrans(
     {symbol: "\\" + symbol for symbol in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -31,12 +33,16 @@ _LATEX = str.maketrans(
 
 
 def number(value: float) -> str:
-    """At least three significant digits, whatever the size."""
-    if math.isnan(value):
-        return "-"
-    if value == 0 or math.isinf(value):
-        return f"{value + 0.0:g}"
-    return f"{value:.4f}" if 0.01 <= abs(value) < 1e4 else f"{value:.3e}"
+    """A figure that stands alone, with at least three significant digits whatever its size."""
+    return "0" if value == 0 else common_format([value])(value)
+
+
+def common_format(sizes: Iterable[float]) -> Callable[[float], str]:
+    """One format for a column or a table, in which each of `sizes` has three significant digits."""
+    shown = [abs(size) for size in sizes if size and math.isfinite(size)] or [1.0]
+    decimals = max(4, 2 - math.floor(math.log10(min(shown))))
+    form = f".{decimals}f" if decimals <= _MOST_DECIMALS and max(shown) < _LARGEST_FIXED else ".3e"
+    return lambda value: "-" if math.isnan(value) else format(value + 0.0, form)
 
 
 def _inert(cell: str) -> str:
@@ -136,11 +142,14 @@ class Table(SimpleTable):
 def estimates_table(names: Sequence[Any], figures: Array, alpha: float, use_t: bool) -> Table:
     """`figures` has the estimate, error, statistic, p-value and two limits of each name."""
     letter, rows = "t" if use_t else "z", []
+    # An estimate needs no more digits than its error has.
+    sizes = [error if 0 < error < math.inf else value for value, error in figures[:, :2]]
+    form = common_format([*sizes, np.abs(figures[:, 0]).max(initial=0)])
     for name, (value, error, z, p, *limits) in zip(names, figures):
-        cells = [number(error), f"{z:.3f}", f"{p:.3f}", *map(number, limits)]
+        cells = [form(error), f"{z:.3f}", f"{p:.3f}", *map(form, limits)]
         if not 0 < error < math.inf:
-            cells = ["fixed" if error == 0 else number(error), "-", "-", "-", "-"]
-        rows.append([str(name), number(value), *cells])
+            cells = ["fixed" if error == 0 else form(error), "-", "-", "-", "-"]
+        rows.append([str(name), form(value), *cells])
     ends = [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
     return Table(rows, ["", "coef", "std err", letter, f"P>|{letter}|", *ends])
 
@@ -183,7 +192,8 @@ class Report(Summary):
 
     @property
     def _tables(self) -> list[Table]:
-        return [table if isinstance(table, Table) else _adopted(table) for table in self.tables]
+        ours = [table if isinstance(table, Table) else _adopted(table) for table in self.tables]
+        return [table for table in ours if len(table.cells) > bool(table.header)] or ours
 
     def as_text(self) -> str:
         width = max(WIDTH, *(table.natural_width for table in self._tables))
