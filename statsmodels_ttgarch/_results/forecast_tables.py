@@ -50,6 +50,15 @@ class Simulations:
     def _paths(self, pick: Callable[[Outlook, Array, Array], Array]) -> Array | None:
         return None if self._source is None else self._layout.pad(pick(*self._source))
 
+    def __repr__(self) -> str:
+        if self._source is None:
+            return "No simulated paths: use method='simulation' or method='bootstrap'."
+        origins, paths, steps = self._source[1].shape
+        return (
+            f"{paths} paths of {steps} step(s) from {origins} origin(s), in values, residuals, "
+            "variances and residual_variances"
+        )
+
     @property
     def index(self) -> pd.Index:
         """The origins."""

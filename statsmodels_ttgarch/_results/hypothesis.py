@@ -36,5 +36,13 @@ class HypothesisTest:
         return iter((self.statistic, self.pvalue, self.df))
 
     def __repr__(self) -> str:
-        figures = f"chi2({self.df}) = {self.statistic:.4f}, p = {self.pvalue:.4f}"
-        return f"{self.name}\nH0: {self.null}\n{figures}"
+        return described(self.name, self.null, f"chi2({self.df})", self.statistic, self.pvalue)
+
+
+def described(
+    name: str, null: str, law: str, statistic: float, pvalue: float, alpha: float = 0.05
+) -> str:
+    """A test in three lines: its name, its null, and its figures with the verdict."""
+    chance = "p < 0.0001" if pvalue < 1e-4 else f"p = {pvalue:.4f}"
+    verdict = f": H0 is {'not ' * (not pvalue < alpha)}rejected at {100 * alpha:g}%"
+    return f"{name}\nH0: {null}\n{law} = {statistic:.4f}, {chance}{verdict * bool(pvalue >= 0)}"

@@ -16,6 +16,7 @@ from .._input.restrictions import read_restriction
 from .._solver.differences import jacobian
 from .._typing import Array
 from . import score_intervals
+from .contrasts import JointTest, SeparateTests, TermTests, spelled
 
 INTERVALS = ("normal", "log", "score")
 
@@ -196,15 +197,11 @@ def t_test(
     effect = rows @ filtered.fit.params
     errors = np.sqrt(_tested_covariance(filtered, rows, cov_p).diagonal())
     statistic = (effect - targets) / errors
+    shared = {"effect": effect, "sd": errors, "df_denom": df_resid(filtered)}
+    restrictions = spelled(rows, targets, filtered.problem.names)
     if filtered.fit.use_t if use_t is None else use_t:
-        return ContrastResults(effect=effect, t=statistic, sd=errors, df_denom=df_resid(filtered))
-    return ContrastResults(
-        effect=effect,
-        statistic=statistic,
-        sd=errors,
-        df_denom=df_resid(filtered),
-        distribution="norm",
-    )
+        return SeparateTests(restrictions, t=statistic, **shared)
+    return SeparateTests(restrictions, statistic=statistic, distribution="norm", **shared)
 
 
 def wald_test(
@@ -240,9 +237,11 @@ def wald_test(
     """
     if callable(r_matrix):
         gaps, rows = _linearise(filtered, lambda at: r_matrix(by_name(filtered, at, "params")))
+        null = "The function of the parameters is zero."
     else:
         rows, targets = read_restriction(r_matrix, filtered.problem.names)
         gaps = rows @ filtered.fit.params - targets
+        null = ", ".join(spelled(rows, targets, filtered.problem.names))
     if invcov is None:
         covariance = _tested_covariance(filtered, rows, cov_p)
         if np.isinf(covariance).any():
@@ -256,9 +255,9 @@ def wald_test(
     value = float(gaps @ np.asarray(invcov) @ gaps)
     statistic, df = value if scalar else np.array([[value]]), df_constraints or gaps.size
     if filtered.fit.use_t if use_f is None else use_f:
-        return ContrastResults(F=statistic / df, df_denom=df_resid(filtered), df_num=df)
-    return ContrastResults(
-        chi2=statistic, df_denom=df, statistic=statistic, distribution="chi2", distargs=(df,)
+        return JointTest(null, F=statistic / df, df_denom=df_resid(filtered), df_num=df)
+    return JointTest(
+        null, chi2=statistic, df_denom=df, statistic=statistic, distribution="chi2", distargs=(df,)
     )
 
 
@@ -298,7 +297,7 @@ def wald_test_terms(
         rows.append([test.statistic, test.pvalue, *freedom])
     columns = ["statistic", "pvalue", "df_constraint", "df_denom"][: 3 + use_t]
     table = pd.DataFrame(rows, [name for name, _ in tests], columns)
-    return WaldTestResults(None, "F" if use_t else "chi2", None, table=table)
+    return TermTests(None, "F" if use_t else "chi2", None, table=table)
 
 
 def _terms(filtered: Filtered) -> dict[str, list[int]]:

@@ -2,6 +2,8 @@
 
 import csv
 import io
+import pickle
+import re
 
 import pytest
 from numpy.testing import assert_allclose
@@ -61,3 +63,35 @@ def test_a_spreadsheet_takes_names_as_text_and_figures_as_numbers(frame, name):
         assert not any(name in row for row in rows)
         slope = [row[1] for row in rows if row[0] == f"'{name}" and row[1:]]
         assert float(slope[0]) == pytest.approx(fit.params[name], abs=1e-4)
+
+
+@pytest.mark.parametrize("unit", [100, 1, 0.1, 0.01, 1e4])
+def test_the_estimates_share_one_format(markets, unit):
+    fit = tt.QMTTL(markets["wti"] * unit, dist="t").fit()
+    rows = [[row[i] for i in (1, 2, 5, 6)] for row in fit.summary().tables[1].cells[1:]]
+    assert len({re.sub(r"\d|[-+]", "0", cell.split(".")[1]) for row in rows for cell in row}) == 1
+    assert_allclose([float(row[1]) for row in rows], fit.bse, rtol=5e-3)
+    assert max(map(len, str(fit.summary()).splitlines())) <= 78
+
+
+def test_the_trimming_is_told_in_words(returns):
+    def note(**options):
+        return tt.QMTTL(returns, **options).fit().notes[0]
+
+    assert "the 280 smallest and 8 largest shocks, and the period after the largest move" in note()
+    assert ": the period after the largest move." in note(dist="t")
+    assert ": the largest shock, and the periods after the 3" in note(trim=tt.Trimming(0, 1, 3))
+
+
+def test_tests_print_their_null_and_their_verdict(returns):
+    fit = tt.QMTTL(returns / 100).fit()
+    joint = fit.wald_test("mu = 0, alpha[1] - 2*beta[1] = -1")
+    assert "H0: mu = 0, alpha[1] - 2 beta[1] = -1" in repr(joint)
+    assert f"chi2(2) = {joint.statistic:.4f}, p < 0.0001: H0 is rejected at 5%" in str(joint)
+    assert "not rejected" in repr(fit.f_test(f"omega = {fit.params['omega']:.12f}"))
+    single = fit.t_test("omega = 0")
+    assert f"omega = 0 {fit.params['omega']:.3e}" in " ".join(repr(single).split())
+    others = fit.wald_test_terms(scalar=False), fit.t_test("mu", use_t=True), fit.ljung_box()
+    for test in (joint, single, *others):
+        assert "class" not in repr(test)
+        assert repr(pickle.loads(pickle.dumps(test))) == str(test)
