@@ -124,6 +124,16 @@ def test_trimming_sensitivity(fit):
     assert_allclose(table.loc[0.025, fit.params.index].astype(float), fit.params)
 
 
+def test_sensitivity_shows_a_fit_that_is_none_of_its_rows(returns):
+    fit = tt.QMTTL(returns, dist="t").fit()
+    sweep = pickle.loads(pickle.dumps(fit.trimming_sensitivity([0.025])))
+    assert (sweep.table["k2"].item(), sweep.fit["k1"], sweep.fit["k2"]) == (8, 0, 0)
+    assert list(sweep.fit[fit.params.index]) == list(fit.params)
+    printed = next(line for line in repr(sweep).splitlines() if line.startswith("the fit"))
+    assert f"{fit.params['nu']:.4f}" in printed
+    assert sweep.plot().axes[-1].lines[-1].get_ydata()[0] == fit.params["nu"]
+
+
 def test_parameters_are_known_by_their_place_and_not_by_their_name(frame):
     exog = pd.DataFrame(
         {"omega_fund": frame["mkt"], "k1": frame["size"], "persistence": frame["mkt"].shift()}
