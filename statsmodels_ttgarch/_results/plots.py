@@ -11,8 +11,8 @@ from .._limits import read_horizon
 from .._typing import Seed
 from . import drawing
 from .diagnostics import autocorrelations, read_lags, tail_estimate
-from .drawing import BLUE, GREY, ORANGE, RED
-from .forecasting import news_impact
+from .drawing import BLUE, GREEN, GREY, ORANGE, RED
+from .forecasting import has_formula, news_impact
 from .risk import Ahead, volatility_paths
 
 
@@ -41,7 +41,7 @@ def plot_volatility(filtered: Filtered, ax: Any = None) -> Any:
     small, large, _ = filtered.fit.outcome.trimmed_counts
     ranked = filtered.fit.trimmed[np.argsort(np.abs(run.z[filtered.fit.trimmed]), kind="stable")]
     groups = (
-        (ranked[:small], "trimmed: small", {"marker": "|", "color": "black", "s": 6, "lw": 0.3}),
+        (ranked[:small], "trimmed: small", {"marker": "|", "color": GREEN, "s": 40, "lw": 0.8}),
         (
             ranked[small : ranked.size - large],
             "trimmed: after a large move",
@@ -54,7 +54,9 @@ def plot_volatility(filtered: Filtered, ax: Any = None) -> Any:
             ax.scatter(times[positions], run.resid[positions], label=label, zorder=3, **style)
     name, label = filtered.problem.sample.name, filtered.fit.method.label
     ax.set_title(drawing.plain(f"{name}: {filtered.process.vol.name}, {label}"))
+    ax.set_ylabel("return less its mean")
     ax.margins(x=0.01)
+    drawing.date_axis(ax, times)
     drawing.legend_below(ax)
     return ax.figure
 
@@ -73,20 +75,20 @@ def plot_diagnostics(filtered: Filtered, lags: int = 20) -> Any:
     """
     lags, z, law = read_lags(filtered, lags), filtered.run.z, filtered.law()
     figure, (series, quantiles, *correlograms) = drawing.panels(4, columns=2)
-    series.plot(time_axis(filtered), z, color=BLUE, lw=0.5)
-    series.set_title("Standardised residuals")
-    series.tick_params(axis="x", labelrotation=30)
+    series.plot(times := time_axis(filtered), z, color=BLUE, lw=0.5)
+    series.set(title="Standardised residuals", ylabel="z")
+    drawing.date_axis(series, times, ticks=5)
     expected = law.scale * law.distribution.ppf((np.arange(z.size) + 0.5) / z.size, law.shape)
     quantiles.plot(expected, np.sort(z), ".", color=BLUE, ms=3)
     quantiles.axline((0, 0), slope=1, color=RED, lw=1)
-    quantiles.set(title="Quantiles", xlabel=law.distribution.name, ylabel="residuals")
+    quantiles.set(title="Quantiles", xlabel=f"expected: {law.distribution.name}", ylabel="z")
     reach = 1.96 / np.sqrt(z.size)
     for ax, values, name in zip(correlograms, (z, z * z), ("z", "z\N{SUPERSCRIPT TWO}")):
         ax.axhspan(-reach, reach, color=GREY, alpha=0.3, lw=0)
         ax.bar(
             np.arange(1, lags + 1), autocorrelations(stats.rankdata(values), lags), 0.5, color=BLUE
         )
-        ax.set(title=f"Rank autocorrelation of {name}", xlabel="lag")
+        ax.set(title=f"Rank autocorrelation of {name}", xlabel="lag", ylabel="correlation")
         ax.xaxis.get_major_locator().set_params(integer=True)
     return figure
 
@@ -117,10 +119,11 @@ def plot_hill(filtered: Filtered, ax: Any = None) -> Any:
     ax.fill_between(sizes, lower, upper, color=BLUE, alpha=0.2, lw=0, label="95% interval")
     ax.plot(sizes, estimate, color=BLUE, label="Hill estimate")
     ax.plot(chosen.tail_size, chosen.estimate, "o", color=BLUE, label="in the summary")
-    ax.axhline(4, color=RED, ls="--", lw=1, label="fourth moment infinite below")
+    ax.axhline(4, color=RED, ls="--", lw=1, label="kurtosis is infinite below this")
     ax.set(
         title="Tail index of the standardised residuals",
         xlabel="largest residuals used",
+        ylabel="tail index (lower is heavier)",
         ylim=(0, None),
     )
     ax.legend(frameon=False)
@@ -142,7 +145,8 @@ def plot_news_impact(filtered: Filtered, ax: Any = None) -> Any:
     ax, curve, cap = drawing.axes(ax), news_impact(filtered), filtered.process.cap
     label = filtered.process.vol.name + ("" if cap is None else f", cap {cap:g}")
     ax.plot(curve.index, curve, label=drawing.plain(label))
-    ax.set(title="News impact", xlabel="residual", ylabel="next period's variance")
+    unit = ", on the estimator's own scale" * (filtered.scale != 1)
+    ax.set(title="News impact", xlabel="residual", ylabel=f"next period's variance{unit}")
     ax.legend(frameon=False)
     return ax.figure
 
@@ -160,7 +164,10 @@ def plot_forecast(
     ax: Any = None,
     suspects: str | None = None,
 ) -> Any:
-    """Draw a fan of future volatility after the recent past.
+    """Draw the volatility forecast after the recent past, in a fan of simulated paths.
+
+    The line is the root of the expected variance, as `predict` gives it; where that has no
+    formula, it is taken from the paths. Most paths run below it.
 
     Parameters
     ----------
@@ -178,7 +185,15 @@ def plot_forecast(
     matplotlib.figure.Figure
     """
     ahead = Ahead.read(read_horizon(horizon), False, simulations, seed, exog, exog_vol)
-    paths = volatility_paths(filtered, method, ahead, suspects)
+    assert ahead is not None
+    outlook = ahead.outlook(filtered)
+    paths = np.sqrt(
+        outlook.return_variance(volatility_paths(filtered, method, ahead, suspects) ** 2)
+    )
+    expected = np.mean(paths**2, axis=0)
+    if has_formula(filtered):
+        variance = outlook.expected_variance(filtered.law())
+        expected = outlook.return_variance(variance)[0] * filtered.scale**2
     past = filtered.volatility[-whole_number("history", history, 1) :]
     ax, steps = drawing.axes(ax), np.arange(1, horizon + 1)
     ax.plot(np.arange(1 - past.size, 2), [*past, paths[0, 0]], color="black", lw=1, label="fitted")
@@ -187,8 +202,9 @@ def plot_forecast(
         ax.fill_between(
             steps, *band, color=BLUE, alpha=0.65 - 0.55 * share, lw=0, label=f"{share:.0%} of paths"
         )
-    ax.plot(steps, np.median(paths, axis=0), color=BLUE, label="median")
+    ax.plot(steps, np.sqrt(expected), color=RED, marker="." * (horizon == 1), label="forecast")
     origin = drawing.plain(filtered.problem.sample.label(-1))
     ax.set(title="Volatility forecast", xlabel=f"periods after {origin}", ylabel="volatility")
+    ax.xaxis.get_major_locator().set_params(integer=True)
     ax.legend(frameon=False)
     return ax.figure

@@ -1,7 +1,9 @@
 """What is drawn."""
 
 import numpy as np
+import pandas as pd
 import pytest
+from matplotlib.dates import date2num
 from numpy.testing import assert_allclose, assert_array_equal
 
 import statsmodels_ttgarch as tt
@@ -22,8 +24,39 @@ def test_plots_draw_the_fit(returns, form):
     ]
     for figure in figures:
         figure.canvas.draw()
+        assert all(ax.get_ylabel() for ax in figure.axes)
     ax = figures[0].axes[0]
     assert_allclose(ax.lines[1].get_ydata(), 2 * np.asarray(fit.conditional_volatility)[1:])
     marked = np.concatenate([points.get_offsets()[:, 1] for points in ax.collections])
     assert_array_equal(np.sort(marked), np.sort(fit.resid[fit.trimmed]))
     assert [len(figure.axes) for figure in figures] == [1, 4, 1, 1, 1, 5]
+
+
+@pytest.mark.parametrize("options", [{"mean": "ar"}, {"vol": "figarch"}])
+def test_the_forecast_drawn_is_the_one_predicted(returns, options):
+    fit = tt.QMTTL(returns, **options).fit()
+    line = fit.plot_forecast(15, simulations=200).axes[0].lines[-1]
+    assert_allclose(line.get_ydata(), fit.predict(horizon=15, which="volatility"))
+
+
+def test_a_forecast_without_a_formula_is_the_mean_of_the_paths(returns):
+    fit = tt.QMTTL(returns, vol="tarch").fit()
+    line = fit.plot_forecast(15, method="parametric", simulations=20_000).axes[0].lines[-1]
+    ahead = fit.forecast(horizon=15, method="simulation", simulations=20_000, seed=1)
+    assert_allclose(line.get_ydata() ** 2, ahead.variance.iloc[0], rtol=0.04)
+
+
+@pytest.mark.filterwarnings("error")
+def test_intraday_bars_are_evenly_spaced(returns):
+    bars = pd.date_range("2024-03-04", "2024-03-20", freq="5min", tz="America/New_York")
+    bars = bars[bars.indexer_between_time("09:35", "16:00")]
+    bars = bars[bars.day_of_week < 5]
+    fit = tt.QMTTL(returns.iloc[: len(bars)].set_axis(bars)).fit()
+    for figure in (fit.plot_volatility(), fit.plot_diagnostics()):
+        figure.canvas.draw()
+        ax = figure.axes[0]
+        points = np.column_stack([date2num(bars.tz_localize(None)), np.zeros(len(bars))])
+        steps = np.diff(ax.transData.transform(points)[:, 0])
+        assert_allclose(steps, steps[0], rtol=1e-3)
+        assert len(bars) * steps[0] > 0.85 * ax.bbox.width
+        assert ax.get_xticklabels()[0].get_text() == "04 Mar\n2024"
