@@ -100,6 +100,11 @@ class Profile:
         move, error = _response(parts, tested, self._held(theta, tested))
         return float(move @ total) / error if error > 0 else 0.0
 
+    def idle(self, theta: Array) -> set[int]:
+        """The parameters with no effect of their own, as omega and beta are when alpha is 0."""
+        process = self.coordinates.process
+        return {process.k_mean + i for i in process.vol.unidentified(process.split(theta)[1])}
+
     def _held(self, theta: Array, tested: Array) -> Array:
         """The restrictions and what binds: a score against a bound is no evidence.
 
@@ -122,11 +127,12 @@ class Profile:
             return math.nan, math.nan
         if not _adds_to(held := self.restrictions(self.theta), row):
             return centre, centre
-        if row[list(self.fit.outcome.unidentified)].any():
+        lost = {i for i in self.fit.outcome.unidentified if row[i]}
+        if not lost <= self.idle(self.theta):
             return target.lowest, target.highest
         scale = min(_response(self.parts, row, held)[1] or math.inf, step)
-        scale = scale if math.isfinite(scale) else 0.1 * abs(centre) or 0.01
-        below, above = (_Side(self, target, centre, sign, scale) for sign in (-1, 1))
+        scale = scale if not lost and math.isfinite(scale) else 0.1 * abs(centre) + 0.01
+        below, above = (_Side(self, target, centre, sign, scale, bool(lost)) for sign in (-1, 1))
         return below.end(), above.end()
 
 
@@ -134,14 +140,16 @@ class _Side:
     """The search for one end. Each solution starts from the nearest one further in."""
 
     def __init__(
-        self, profile: Profile, target: _Target, centre: float, sign: int, scale: float
+        self, profile: Profile, target: _Target, centre: float, sign: int, scale: float, lost: bool
     ) -> None:
         self.profile, self.target = profile, target
-        self.centre, self.sign, self.scale = centre, sign, scale
+        self.centre, self.sign, self.scale, self.lost = centre, sign, scale, lost
         self.solved = {0.0: _Solved(profile.theta, profile.information, 0.0)}
 
     def end(self) -> float:
         edge = self.target.highest if self.sign > 0 else self.target.lowest
+        if self.lost and math.isfinite(edge):
+            return edge
         if (room := self.sign * (edge - self.centre)) <= 1e-6 * self.scale:
             return edge if room > 0 else self.centre
         distance = last_crossing(self.pull, self._limit(), self.scale, room)
@@ -161,11 +169,19 @@ class _Side:
         if not ((found.converged or found.remaining < _USABLE) and np.isfinite(parts).all()):
             return inner.pull  # a failed search is no reason to reject a value
         pull, reached = 0.0, self.sign * (self.target.of(theta) - self.centre)
-        if reached <= distance + _TOLERANCE * self.scale:
+        if reached <= distance + _TOLERANCE * self.scale and not self._is_offset(theta):
             tested = self.target.gradient(theta)
             pull = -self.sign * self.profile.statistic(theta, point.total, parts, tested)
         self.solved[distance] = _Solved(theta, point.information, pull)
         return pull
+
+    def _is_offset(self, theta: Array) -> bool:
+        """Whether an unidentified quantity is still made up for by a parameter with room left."""
+        if not self.lost:
+            return False
+        region, others = self.profile.region, self.profile.idle(theta) - {self.target.position}
+        room = np.minimum(theta - region.lower, region.upper - theta)
+        return any(room[i] > _TOUCHING for i in others)
 
     def _limit(self) -> float:
         """The critical value. From an estimate on a bound only the further rise counts, as in a

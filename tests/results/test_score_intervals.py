@@ -96,11 +96,15 @@ def test_bounds_and_restrictions_are_kept(returns):
     assert_allclose(tied.derived(method="score").loc["persistence", ["lower", "upper"]], 1)
 
 
-def test_an_unidentified_parameter_may_be_anything():
-    fit = tt.QMTTL(np.random.default_rng(3).normal(size=600)).fit()
+def test_without_arch_effects_beta_may_be_anything_and_omega_up_to_the_variance():
+    y = np.random.default_rng(3).normal(size=600)
+    fit = tt.QMTTL(y).fit()
     assert fit.bse["beta[1]"] == np.inf
-    limits = fit.conf_int(cols=["omega", "beta[1]"], method="score")
-    assert limits.to_numpy().tolist() == [[0, np.inf], [0, 1]]
+    limits = fit.conf_int(method="score")
+    assert list(limits.loc["beta[1]"]) == [0, 1]
+    assert limits.loc["omega", 0] == 0 and 1 < limits.loc["omega", 1] / y.var() < 1.3
+    lower, upper = fit.derived(method="score").loc["persistence", ["lower", "upper"]]
+    assert lower == 0 and 1 <= upper < 1.2
 
 
 def test_units_saving_and_appending_change_nothing(returns):
