@@ -15,7 +15,6 @@ from .variance import FixedVariance, StateModel, WeightedModel
 # Past these sizes the loops, which all orders share, cost less than that wait.
 _MOST_PARAMETERS = 12
 _MOST_MEAN_LAGS = 3
-_MOST_PARAMETERS_AT_TWO_LAGS = 4
 _MOST_STATE_SLOPES = 48
 
 
@@ -28,7 +27,7 @@ def unrolls(process: Process) -> bool:
         return vol.order * (process.k_params + 1) <= _MOST_STATE_SLOPES
     if isinstance(vol, WeightedModel | FixedVariance):
         return False
-    return vol.order == 1 or (vol.order == 2 and vol.num_params <= _MOST_PARAMETERS_AT_TWO_LAGS)
+    return vol.order == 1
 
 
 def _filter_source(process: Process) -> str:
