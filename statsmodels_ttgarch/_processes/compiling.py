@@ -44,6 +44,10 @@ class _ForgivingCache(caching.FunctionCache):
 
     _impl_class = _SealedCode
 
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        # numba watches only a function's own file, though what it calls is compiled into it.
+        return (*super()._index_key(signature, codegen), *sorted(_callee_times(self._py_func)))
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         with contextlib.suppress(Exception):
             return super().load_overload(signature, context)
@@ -53,6 +57,16 @@ class _ForgivingCache(caching.FunctionCache):
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with contextlib.suppress(Exception):
             super().save_overload(signature, compiled)
+
+
+def _callee_times(function: Any) -> set[float]:
+    """When the files of the compiled functions that it calls were last changed."""
+    times = set()
+    for name in function.__code__.co_names:
+        if isinstance(callee := function.__globals__.get(name), _Dispatcher):
+            times |= {os.path.getmtime(callee.py_func.__code__.co_filename)}
+            times |= _callee_times(callee.py_func)
+    return times
 
 
 class _Dispatcher(registry.CPUDispatcher):
