@@ -13,7 +13,7 @@ from .trimming import Trimming
 RULES = ("tail", "mean", "trimmed")
 # Where a real tail ends, as with earnings days, a Pareto tail runs far past it. This keeps the mean
 # of z^2 above 0.83; at 1.1 the error on the paper's Pareto errors is a sixth larger again.
-_MOST_OVER_MEAN = 1.2
+MOST_OVER_MEAN = 1.2
 
 
 @jit
@@ -44,12 +44,12 @@ def level(rule: str, ranking: Ranking, kept: Array, suspects: int | None) -> tup
     if rule != "tail":
         mean = float(x.sum()) / x.size if rule == "mean" else float(x[kept].mean())
         return mean, mean
-    value, sound = _tail_level(x, ranking.top, k, m, min(suspects or 0, m))
-    return value, value if suspects is None else min(value, _MOST_OVER_MEAN * sound)
+    value, sound = tail_level(x, ranking.top, k, m, min(suspects or 0, m))
+    return value, value if suspects is None else min(value, MOST_OVER_MEAN * sound)
 
 
 @jit
-def _tail_level(x: Array, top: Array, k: int, m: int, suspects: int) -> tuple[float, float]:
+def tail_level(x: Array, top: Array, k: int, m: int, suspects: int) -> tuple[float, float]:
     """The mean with the k largest replaced by their expectation, and with the suspects clipped."""
     edge, largest_sound = top[top.size - k - 1], top[top.size - suspects - 1]
     body = sound = 0.0

@@ -26,12 +26,12 @@ class Ranking:
 
     def __init__(self, z: Array, fractiles: Fractiles) -> None:
         self.fractiles, self.tail_size = fractiles, tail_size(z.size, fractiles.k_level)
-        found = _ranked(z, fractiles.k1, fractiles.k2, self.tail_size)
+        found = ranked(z, fractiles.k1, fractiles.k2, self.tail_size)
         self.x, self.top, self.inside, self.lower, self.upper = found
 
 
 @jit
-def _ranked(z: Array, k1: int, k2: int, tail: int) -> tuple[Array, Array, Array, float, float]:
+def ranked(z: Array, k1: int, k2: int, tail: int) -> tuple[Array, Array, Array, float, float]:
     x = np.empty(z.size)
     for t in range(z.size):
         x[t] = z[t] * z[t]

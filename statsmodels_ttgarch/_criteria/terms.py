@@ -1,7 +1,7 @@
 """An estimator is a choice of terms: functions of the standardised residual with mean zero."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -66,7 +66,7 @@ class Terms:
     """
 
     def __init__(
-        self, criterion: Criterion, z: Array, shape: Shape, lagged: Sequence[int] = ()
+        self, criterion: Criterion, z: Array, shape: Shape, lagged: Array | None = None
     ) -> None:
         self.criterion, self.density, self.z, self.shape = criterion, criterion.density, z, shape
         self.lower, self.upper, self.clip = -math.inf, math.inf, math.inf
@@ -81,27 +81,21 @@ class Terms:
             self.lower, self.upper = ranking.lower, ranking.upper * criterion.widening**2
         by_rank = criterion.trims and criterion.widening == 1
         self.kept = kept = ranking.inside if by_rank else ranking.x < self.upper
-        for position in lagged:
-            kept[position] = False
+        if lagged is not None:
+            kept[lagged] = False
         if criterion.level_rule is not None:
             self.level, bounded = level(criterion.level_rule, ranking, kept, criterion.suspects)
             self.log_level = math.log(bounded) if bounded > 0 else math.nan
-            self.clip = self._location_limit()
+            k = criterion.fractiles.k_level
+            self.clip = location_limit(k, ranking.top.item(-k - 1))
             if not isinstance(self.density, Distribution):
                 self.own_scale = self.balancing_scale()
 
         self.scale = self._raw_scale_term(z)
         if criterion.transform is not None:
-            self.centre = _centre_over_all(self.scale, kept)
+            self.centre = centre_over_all(self.scale, kept)
         else:
-            self.centre = _centre_over_kept(self.scale, kept, criterion.level_rule is not None)
-
-    def _location_limit(self) -> float:
-        # Dropping the largest residuals would bias the mean of skewed errors. They are clipped
-        # instead, about where a sample with tail index 3 has its maximum.
-        k = self.criterion.fractiles.k_level
-        edge = self.ranking.top.item(-k - 1)
-        return max(2.0, k ** (1 / 3)) * math.sqrt(edge) if k and edge > 0 else math.inf
+            self.centre = centre_over_kept(self.scale, kept, criterion.level_rule is not None)
 
     def balancing_scale(self) -> float:
         """The scale of z at which the density's own level condition holds."""
@@ -189,7 +183,16 @@ class Terms:
 
 
 @jit
-def _centre_over_kept(term: Array, kept: Array, centred: bool) -> float:
+def location_limit(k: int, edge: float) -> float:
+    """Dropping the largest residuals would bias the mean of skewed errors, so they are clipped.
+
+    That is done about where a sample with tail index 3 has its maximum.
+    """
+    return max(2.0, k ** (1 / 3)) * math.sqrt(edge) if k and edge > 0 else math.inf
+
+
+@jit
+def centre_over_kept(term: Array, kept: Array, centred: bool) -> float:
     total, count = 0.0, 0
     for t in range(term.size):
         total += term[t] if kept[t] else 0.0
@@ -201,7 +204,7 @@ def _centre_over_kept(term: Array, kept: Array, centred: bool) -> float:
 
 
 @jit
-def _centre_over_all(term: Array, kept: Array) -> float:
+def centre_over_all(term: Array, kept: Array) -> float:
     # A dropped residual counts as psi = 0, where every scale score is -1.
     total = 0.0
     for t in range(term.size):

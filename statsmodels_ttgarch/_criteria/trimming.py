@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._input.options import choose, number_between, whole_number
+from .._processes.compiling import jit
 from .._typing import Array
 
 RATIOS = {"strong": 35, "weak": 10, "symmetric": 1}
@@ -116,11 +117,19 @@ def settled(trim: str | Trimming | None, ratios: dict[str, int]) -> Trimming:
     return trim
 
 
-def after_largest(resid: Array, count: int) -> list[int]:
+@jit
+def after_largest(resid: Array, count: int) -> Array:
     """Positions that follow the `count` largest absolute residuals."""
-    sizes, found = np.abs(resid), []
-    for _ in range(count):
-        largest = int(sizes.argmax())
-        sizes[largest] = -1.0
-        found.append(largest + 1)
-    return [position for position in found if position < resid.size]
+    sizes, places = np.full(count + 1, -1.0), np.zeros(count + 1, np.int64)
+    for t in range(resid.size if count else 0):
+        if abs(resid[t]) > sizes[count - 1]:
+            rank = count - 1
+            while rank and abs(resid[t]) > sizes[rank - 1]:
+                sizes[rank], places[rank] = sizes[rank - 1], places[rank - 1]
+                rank -= 1
+            sizes[rank], places[rank] = abs(resid[t]), t + 1
+    found = 0
+    for rank in range(count):
+        places[found] = places[rank]
+        found += 0 < places[rank] < resid.size
+    return places[:found]

@@ -53,7 +53,7 @@ class Equations:
     pull: Pull | None = None
 
     def __post_init__(self) -> None:
-        self._lagged: list[int] | None = None
+        self._lagged: Array | None = None
         self._latest: tuple[Array, Terms] | None = None
 
     @property
@@ -76,15 +76,19 @@ class Equations:
             return self._latest[1]
         self._latest = None  # frees its arrays before the next are made
         run, criterion = self.filter.run(theta), self.criterion
-        process = run.process
-        if self._lagged is None or (process.k_mean and criterion.fractiles.k_lag):
-            self._lagged = lagged_positions(run, criterion)
-        for position in self._lagged if process.k_mean else ():
-            # A wild return is a wild regressor for as long as the mean's lags reach it.
-            run.mean_slopes[:, position : position + max(1, process.mean.max_lag)] = 0.0
-        shape = invert_degrees(criterion.density, theta[process.k_params :])
-        self._latest = theta, Terms(criterion, run.z, shape, self._lagged)
+        shape = invert_degrees(criterion.density, theta[run.process.k_params :])
+        self._latest = theta, Terms(criterion, run.z, shape, self._dropped())
         return self._latest[1]
+
+    def _dropped(self) -> Array:
+        """The terms that follow the largest residuals of the latest run."""
+        run, process = self.filter, self.filter.process
+        if self._lagged is None or (process.k_mean and self.criterion.fractiles.k_lag):
+            self._lagged = lagged_positions(run, self.criterion)
+            for position in self._lagged.tolist() if process.k_mean else ():
+                # A wild return is a wild regressor for as long as the mean's lags reach it.
+                run.mean_slopes[:, position : position + max(1, process.mean.max_lag)] = 0.0
+        return self._lagged
 
     def multipliers(self) -> tuple[Array, Array]:
         """What the scale term and the location term are weighed by, at the latest run."""
@@ -155,7 +159,6 @@ class Equations:
         )
 
 
-def lagged_positions(run: Filter, criterion: Criterion) -> list[int]:
+def lagged_positions(run: Filter, criterion: Criterion) -> Array:
     """The terms that are dropped for following a very large residual."""
-    count = criterion.fractiles.k_lag
-    return after_largest(run.resid, count) if count else []
+    return after_largest(run.resid, criterion.fractiles.k_lag)

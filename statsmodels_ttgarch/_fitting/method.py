@@ -10,6 +10,7 @@ from .._processes.filtering import Filter
 from .._processes.process import Process
 from .._typing import Array
 from .equations import Equations, Weights
+from .gaussian import GaussianEquations, is_gaussian
 from .instruments import Instruments
 from .penalty import Penalty, Pull
 from .problem import Problem
@@ -90,7 +91,10 @@ class Method:
             instruments = Instruments(values, self.instruments == "join", variances)
         weights = self_weights(sample.y)[-nobs:] if self.self_weighted else None
         pull = self.pull(run.process, (problem.spread / run.data.unit) ** 2)
-        return Equations(run, self.criterion(nobs), self.tuning.weights, weights, instruments, pull)
+        criterion = self.criterion(nobs)
+        quick = weights is None and instruments is None and is_gaussian(criterion, run)
+        kind = GaussianEquations if quick else Equations
+        return kind(run, criterion, self.tuning.weights, weights, instruments, pull)
 
     def pull(self, process: Process, variance: float) -> Pull | None:
         """The penalty, if any, over data with about this variance."""

@@ -1,6 +1,5 @@
 """The start: a smooth robust fit, with a Student-t likelihood of 4 degrees of freedom."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,7 +15,7 @@ from .._solver.small_algebra import identity_of
 from .._typing import Array
 from .equations import Equations, Weights
 from .penalty import Pull
-from .sums import accumulate
+from .sums import MANY_ROWS, accumulate, log_sum, weighed_sums
 
 _OBSERVATIONS = 10_000  # enough to start from, however long the sample
 # Tight enough that the estimate does not depend on where the pilot began.
@@ -24,51 +23,47 @@ _TOLERANCE = 1e-3
 _MAXITER = 100
 # The information of that t for ln h and for the mean.
 _WEIGHTS = Weights(4 / 7, 2 / 7, 10 / 7, 10 / 7)
-_LARGE = 1e100
+_PLAIN_WEIGHTS = tuple(_WEIGHTS)
+_CRITERION = Criterion(StudentT())
 
 
 @jit
-def _t4_terms(z: Array, variance: Array, scale: Array, location: Array, work: Array) -> float:
-    """Fill the two scores and return the log-likelihood, taking a log only of a long product."""
+def _t4_terms(z: Array, variance: Array, work: Array) -> float:
+    """Fill the rows of `work` with the two scores, and return the log-likelihood."""
+    scale, location, densities = work[0], work[1], work[2]
     for t in range(z.size):
         tail = 2 + z[t] * z[t]
         location[t] = 5 * z[t] / tail
         scale[t] = z[t] * location[t] - 1
-        # Over 3, which keeps the product near 1 for longer.
-        work[t] = variance[t] * (tail / 3) ** 5
-    total, product = 0.0, 1.0
-    for t in range(z.size):
-        product *= work[t]
-        if not 1 / _LARGE < product < _LARGE:
-            total, product = total + math.log(product), 1.0
-    return -0.5 * (total + math.log(product))
+        densities[t] = variance[t] * (tail / 3) ** 5  # over 3, to keep their product near 1
+    return -0.5 * log_sum(densities)
+
+
+@jit
+def _t4_point(
+    z: Array, variance: Array, slopes: Array, k: int, work: Array
+) -> tuple[Array, Array, float]:
+    objective = _t4_terms(z, variance, work)
+    return (*weighed_sums(slopes, k, work[0], 0.0, work[1], _PLAIN_WEIGHTS), objective)
 
 
 class _PilotEquations(Equations):
     """Half of a fit's evaluations are the pilot's, so its terms are computed in one pass."""
 
     def __init__(self, run: Filter, pull: Pull | None) -> None:
-        super().__init__(run, Criterion(StudentT()), _WEIGHTS, pull=pull)
-        self._scale, self._location_score, self._work = np.empty((3, run.nobs))
+        super().__init__(run, _CRITERION, _WEIGHTS, pull=pull)
+        self._work = np.empty((3, run.nobs))
 
     def at(self, theta: Array) -> Point | None:
-        run = self.filter.run(theta)
-        objective = _t4_terms(run.z, run.variance, self._scale, self._location_score, self._work)
-        total, information = np.zeros(theta.size), np.zeros((theta.size, theta.size))
-        accumulate(
-            run.log_variance_slopes, self._scale, 0.5, 0.0, _WEIGHTS.scale, total, information
-        )
-        if run.mean_slopes.size:
-            accumulate(
-                run.mean_slopes,
-                self._location_score,
-                1.0,
-                0.0,
-                _WEIGHTS.location,
-                total,
-                information,
+        run, k, work = self.filter.run(theta), theta.size, self._work
+        if k < MANY_ROWS:
+            return self._penalised(
+                Point(*_t4_point(run.z, run.variance, run.slopes, k, work)), theta
             )
-        return self._penalised(Point(total, information, objective), theta)
+        point = Point(np.zeros(k), np.zeros((k, k)), _t4_terms(run.z, run.variance, work))
+        accumulate(run.log_variance_slopes, work[0], 0.5, 0.0, _WEIGHTS.scale, *point[:2])
+        accumulate(run.mean_slopes, work[1], 1.0, 0.0, _WEIGHTS.location, *point[:2])
+        return self._penalised(point, theta)
 
 
 def grid(process: Process, linear_mean: Array) -> list[Array]:

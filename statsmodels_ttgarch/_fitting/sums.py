@@ -1,5 +1,7 @@
 """Sums over observations. Unlike BLAS, they give the same digits for any number of threads."""
 
+import math
+
 import numpy as np
 from numba import uint64
 
@@ -8,15 +10,16 @@ from .._typing import Array
 
 _Four = tuple[float, float, float, float]
 
+_LARGE = 1e100
 _BLOCK = 512  # rows of this length stay in the processor's nearest cache
-_MANY_ROWS = 24  # from here, products are formed sixteen at a time
+MANY_ROWS = 24  # from here, products are formed sixteen at a time
 
 
 def accumulate(
     rows: Array, term: Array, gain: float, shift: float, weight: float, total: Array, gram: Array
 ) -> None:
     """Add ``rows @ (gain * term + shift)`` to `total` and ``weight * rows @ rows.T`` to `gram`."""
-    if (k := len(rows)) < _MANY_ROWS:
+    if (k := len(rows)) < MANY_ROWS:
         _accumulate_few(rows, term, gain, shift, weight, total, gram)
     else:
         total[:k] += np.einsum("it,t->i", rows, gain * term + shift)
@@ -47,7 +50,7 @@ def _accumulate_few(
 
 def cross(left: Array, right: Array) -> Array:
     """``left @ right.T``."""
-    if min(len(left), len(right)) < _MANY_ROWS:
+    if min(len(left), len(right)) < MANY_ROWS:
         return bordered_cross(left, right)[:-1, :-1]
     symmetric = left is right
     products = np.zeros((len(left) + 3, len(right) + 3))
@@ -59,7 +62,7 @@ def cross(left: Array, right: Array) -> Array:
 def bordered_cross(left: Array, right: Array) -> Array:
     """`cross`, with a row of ones added to each."""
     products = np.zeros((len(left) + 1, len(right) + 1))
-    if min(len(left), len(right)) < _MANY_ROWS:
+    if min(len(left), len(right)) < MANY_ROWS:
         _cross_few(np.ascontiguousarray(left), np.ascontiguousarray(right), left is right, products)
     else:
         products[:-1, :-1] = cross(left, right)
@@ -121,3 +124,32 @@ def mean_square(values: Array) -> float:
     for t in range(values.size):
         total += values[t] * values[t]
     return total / values.size
+
+
+@jit
+def log_sum(values: Array) -> float:
+    """The sum of the logs, taking a log only when a running product nears the end of the range."""
+    total, product = 0.0, 1.0
+    for t in range(values.size):
+        product *= values[t]
+        if not 1 / _LARGE < product < _LARGE:
+            total, product = total + math.log(product), 1.0
+    return total + math.log(product)
+
+
+@jit
+def weighed_sums(
+    slopes: Array,
+    k: int,
+    scale: Array,
+    log_level: float,
+    location: Array,
+    weights: tuple[float, ...],
+) -> tuple[Array, Array]:
+    """The total and the information of a few equations, from their terms and `Weights`."""
+    scale_slope, weight, location_slope, location_weight = weights
+    total, information = np.zeros(k), np.zeros((k, k))
+    gains = weight / scale_slope, location_weight / location_slope
+    _accumulate_few(slopes[:k], scale, gains[0], weight * log_level, weight, total, information)
+    _accumulate_few(slopes[k:], location, gains[1], 0.0, location_weight, total, information)
+    return total, information

@@ -1,7 +1,6 @@
 """Choices made once, from the pilot's residuals: weights, widening and automatic trimming."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -51,7 +50,7 @@ def _with_room(counts: Fractiles, suspects: int, nobs: int) -> Fractiles:
     return Fractiles(counts.k1, *(count and count + more for count in counts[1:]))
 
 
-def _at_level(criterion: Criterion, z: Array, lagged: Sequence[int]) -> tuple[Array, Array]:
+def _at_level(criterion: Criterion, z: Array, lagged: Array) -> tuple[Array, Array]:
     """The pilot's residuals moved to the criterion's level, and a start for its shape."""
     density = criterion.density
     first = np.array(density.starts[len(density.starts) // 2])
@@ -67,7 +66,7 @@ def _best_shape(density: Density, z: Array) -> Array:
     return np.array(max(density.starts, key=lambda shape: density.logpdf(z[:10_000], shape).sum()))
 
 
-def _widened(criterion: Criterion, z: Array, shape: Array, lagged: Sequence[int]) -> Criterion:
+def _widened(criterion: Criterion, z: Array, shape: Array, lagged: Array) -> Criterion:
     """Widen MNWM's threshold until its equation responds safely to the variance.
 
     A weight that falls early takes back what a larger variance adds to psi^2, and J vanishes.
@@ -82,9 +81,7 @@ def _widened(criterion: Criterion, z: Array, shape: Array, lagged: Sequence[int]
     return candidate
 
 
-def _least_variance(
-    criterion: Criterion, z: Array, shape: Array, lagged: Sequence[int]
-) -> Criterion:
+def _least_variance(criterion: Criterion, z: Array, shape: Array, lagged: Array) -> Criterion:
     """The fractiles with the smallest estimated variance, var(r) / J^2.
 
     The level rule keeps its own fractile, since its tail model wants a far threshold.
