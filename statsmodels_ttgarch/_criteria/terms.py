@@ -9,7 +9,7 @@ import numpy as np
 from scipy import optimize
 
 from .._processes.compiling import jit
-from .._processes.distributions import Density, Distribution, Shape
+from .._processes.distributions import Density, Distribution, Normal, Shape
 from .._typing import Array
 from .level_rule import level, level_influence
 from .ranking import Ranking
@@ -149,6 +149,8 @@ class Terms:
 
     def shape_terms(self, z: Array, shape: Shape | None = None) -> list[Array]:
         """Scores of the distribution's parameters, with degrees of freedom as 1 / nu."""
+        if not self.density.names:
+            return []
         shape = self.shape if shape is None else shape
         scores = self.density.shape_scores(self.clipped(z), shape)
         if self.density.degrees_of_freedom:
@@ -175,7 +177,16 @@ class Terms:
     @cached_property
     def response(self) -> float:
         """J, kept from zero so that it can divide."""
-        return max(self.scale_slope(self.scale_term), self.least_response)
+        transform, least = self.criterion.transform, self.least_response
+        if (
+            type(self.density) is not Normal
+            or self.kept is None
+            or transform not in (None, "simple")
+        ):
+            return max(self.scale_slope(self.scale_term), least)
+        outside = 0.0 if transform is None else -1.0 - self.centre
+        band = self.lower, self.upper, self.centre, outside
+        return max(_normal_slope(self.ranking.x, self._half_width(), *band), least)
 
     @property
     def least_response(self) -> float:
@@ -223,3 +234,16 @@ def _keep_between(
     for t in range(term.size):
         x = z[t] * z[t]
         term[t] = term[t] - centre if (x > low) & (x < high) else outside
+
+
+@jit
+def _normal_slope(
+    x: Array, d: float, low: float, high: float, centre: float, outside: float
+) -> float:
+    """`Terms.scale_slope` of the normal's scale term, in one pass."""
+    rise, wider, narrower = 0.0, math.exp(d), math.exp(-d)
+    for t in range(x.size):
+        up, down = x[t] * wider, x[t] * narrower
+        rise += up - 1 - centre if (up > low) & (up < high) else outside
+        rise -= down - 1 - centre if (down > low) & (down < high) else outside
+    return rise / (2 * math.sinh(d) * x.size)

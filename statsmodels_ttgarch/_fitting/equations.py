@@ -87,7 +87,7 @@ class Equations:
             self._lagged = lagged_positions(run, self.criterion)
             for position in self._lagged.tolist() if process.k_mean else ():
                 # A wild return is a wild regressor for as long as the mean's lags reach it.
-                run.mean_slopes[:, position : position + max(1, process.mean.max_lag)] = 0.0
+                run.mute_mean(position, position + max(1, process.mean.max_lag))
         return self._lagged
 
     def multipliers(self) -> tuple[Array, Array]:

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._criteria.level_rule import level
 from .._criteria.outliers import suspect_positions
+from .._criteria.ranking import Ranking
 from .._criteria.terms import Criterion, Terms
 from .._criteria.trimming import Fractiles
 from .._processes.distributions import Density
@@ -54,10 +56,12 @@ def _at_level(criterion: Criterion, z: Array, lagged: Array) -> tuple[Array, Arr
     """The pilot's residuals moved to the criterion's level, and a start for its shape."""
     density = criterion.density
     first = np.array(density.starts[len(density.starts) // 2])
-    terms = Terms(criterion, z, first, lagged)
-    scale = (
-        terms.balancing_scale() if criterion.level_rule is None else math.exp(terms.log_level / 2)
-    )
+    if criterion.level_rule == "tail":  # needs no terms
+        ranking = Ranking(z, criterion.fractiles)
+        scale = math.sqrt(level("tail", ranking, ranking.inside, criterion.suspects)[1])
+    else:
+        terms = Terms(criterion, z, first, lagged)
+        scale = math.exp(terms.log_level / 2) if criterion.level_rule else terms.balancing_scale()
     z = z / scale if scale > 0 else z
     return z, _best_shape(density, np.clip(z, -10, 10)) if density.names else first
 

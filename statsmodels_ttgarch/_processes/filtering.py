@@ -207,6 +207,7 @@ class Filter:
         self.backcasts[:] = 0.0 if isinstance(backcast, str) else backcast
         self._matches_sample = isinstance(backcast, str) and backcast == "sample"
         self._settings = np.array(process.settings(data.unit), dtype=float)
+        self._place: bytes | None = None  # the parameters that the arrays hold the run of
         self._kernel = filter_kernel(process) if unrolls(process) else None
 
     @property
@@ -218,7 +219,10 @@ class Filter:
 
     def run(self, params: Array) -> "Filter":
         """Filter at `params`, which may end with distribution parameters."""
-        data = self.data
+        data, place = self.data, params[: self.process.k_params].tobytes()
+        if place == self._place:
+            return self
+        self._place = place
         if self._matches_sample:
             self._match_sample(params)
         if self._kernel is not None:
@@ -240,6 +244,10 @@ class Filter:
                 self.slopes,
             )
         return self
+
+    def mute_mean(self, start: int, stop: int) -> None:
+        """Set the mean's slopes to zero in these periods, until the next run."""
+        self.mean_slopes[:, start:stop], self._place = 0.0, None
 
     def sweep(self, params: Array) -> Sweep:
         """A pass of the looped kernel, which keeps what each period hands on."""

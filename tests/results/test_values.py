@@ -124,7 +124,7 @@ def test_a_subclass_stays_itself(returns):
             loaded = pickle.loads(pickle.dumps(found)).model
             assert (type(found.model), type(loaded), loaded.owner) == (cls, cls, "credit")
     saved = pickle.dumps(tt.arch_model(returns, vol=tt.GJR(), estimator=Desk).fit(disp="off"))
-    assert type(pickle.loads(saved).model.volatility) is tt.GJR
+    assert isinstance(pickle.loads(saved).model.volatility, tt.GJR)
 
 
 def test_a_fit_opens_without_its_subclass(returns, monkeypatch):
