@@ -1,6 +1,7 @@
 """An estimator's choices, apart from any sample."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from .._criteria.densities import PowerLaw, self_weights
 from .._criteria.terms import Criterion
@@ -14,6 +15,8 @@ from .gaussian import GaussianEquations, is_gaussian
 from .instruments import Instruments
 from .penalty import Penalty, Pull
 from .problem import Problem
+
+_fractiles = lru_cache(maxsize=32)(Trimming.fractiles)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +74,7 @@ class Method:
         if self.tuning is not None:
             counts, widening = self.tuning.fractiles, self.tuning.widening
         elif self.trimming is not None and (self.trims or self.density.bounded_scores):
-            counts = self.trimming.fractiles(nobs)
+            counts = _fractiles(self.trimming, nobs)
             counts = counts if self.trims else Fractiles(0, *counts[1:])
         else:
             counts = Fractiles(k_level=Trimming().fractiles(nobs).k2 if rule else 0)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,11 @@ class Regressors:
         return Regressors(self.values[[self.names.index(name) for name in wanted]], wanted)
 
 
+@lru_cache(maxsize=8)
+def _no_regressors(size: int) -> Regressors:
+    return Regressors(np.empty((0, size)))
+
+
 @dataclass(frozen=True)
 class Sample:
     """Observations ready to fit. `rows` says where they sit among the `length` given."""
@@ -50,7 +56,7 @@ class Sample:
 
     def columns(self, role: str) -> Regressors:
         """The regressors in one role, with no columns if there are none."""
-        return self.regressors.get(role) or Regressors(np.empty((0, self.y.size)))
+        return self.regressors.get(role) or _no_regressors(self.y.size)
 
     def table(self, role: str) -> Array | None:
         """A copy of the regressors in one role, as (rows, columns), if there are any."""

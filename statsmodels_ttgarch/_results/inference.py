@@ -1,6 +1,7 @@
 """Standard errors, intervals and tests of the parameters."""
 
 import math
+import threading
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
@@ -31,9 +32,18 @@ def name_index(filtered: Filtered) -> pd.Index:
     return _index_of(filtered.problem.names).view()
 
 
+@lru_cache(maxsize=64)
+def _template(names: tuple[str, ...], name: str, thread: int) -> tuple[Array, pd.Series]:
+    values = np.empty(len(names))
+    return values, pd.Series(values, index=_index_of(names), name=name, copy=False)
+
+
 def by_name(filtered: Filtered, values: Array, name: str) -> pd.Series:
     """A copy of one value for each parameter."""
-    return pd.Series(np.array(values), index=name_index(filtered), name=name, copy=False)
+    # Building a Series costs a tenth of a fit; copying one costs a third of that.
+    behind, series = _template(filtered.problem.names, name, threading.get_ident())
+    behind[:] = values
+    return series.copy()
 
 
 def df_resid(filtered: Filtered) -> int:

@@ -1,6 +1,7 @@
 """The parameter space, and steps that stay inside it."""
 
 import functools
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.linalg import lapack
 
 from .._typing import Array
 from .differences import jacobian
-from .small_algebra import RIDGE, SLACK, bounded_step, clipped_into
+from .small_algebra import RIDGE, SLACK, bounded_step, clipped_into, flat_step, inner
 
 Conditions = Callable[[Array], Array]
 
@@ -29,7 +30,7 @@ class _Linearised:
 
     def value(self, theta: Array) -> Array:
         if self._linear and self.latest is not None:
-            return self.latest.dot(theta) + self._intercept
+            return self.latest.dot(theta) + self.intercept
         if (key := theta.tobytes()) != self._known[0]:
             self._known = key, self.function(theta)
         return self._known[1]
@@ -41,7 +42,7 @@ class _Linearised:
             near, far = (jacobian(self.function, at, steps) for at in (theta, 0.9 * theta + 0.01))
             self.curved = ~(np.abs(near - far).max(axis=1) <= 1e-10 * np.abs(near).max())
             self.latest, self._linear = near, not self.curved.any()
-            self._intercept = self.function(theta) - near @ theta
+            self.intercept = self.function(theta) - near @ theta
             self._moving = np.flatnonzero((near != 0).any(axis=0) | (far != 0).any(axis=0))
         if not self._linear:
             self.latest = np.zeros_like(self.latest)
@@ -66,6 +67,9 @@ class Region:
         self._box, self._limits = _box(lower.tobytes(), upper.tobytes())
         self._rows = self._box
         self._held: Array = np.zeros(len(self._box), dtype=bool)
+        # All the constraints in that form, once they are known to have it.
+        self._few = equalities is None and lower.size < _MANY_PARAMETERS
+        self._flat = (self._box, self._limits) if self._few and inequalities is None else None
 
     def slack(self, theta: Array) -> Array:
         """Room left in each bound and inequality."""
@@ -80,6 +84,8 @@ class Region:
             self._rows = np.concatenate([self._box, self.inequalities.rows(theta)])
             if self._held.size < len(self._rows):
                 self._held = np.append(self._held, np.zeros(self.inequalities.curved.size, bool))
+                if self._few and not self.inequalities.curved.any():
+                    self._flat = self._rows, np.append(self._limits, -self.inequalities.intercept)
         return self._rows
 
     def contains(self, theta: Array) -> bool:
@@ -95,19 +101,28 @@ class Region:
             return inside
         return None
 
-    def step(self, theta: Array, total: Array, information: Array) -> tuple[Array, bytes]:
-        """The scoring step under the linearised constraints, and a mark of those that stop it."""
-        if self.equalities is None:
-            return self._free_step(theta, total, information), self._held.tobytes().rstrip(b"\0")
+    def step(self, theta: Array, total: Array, information: Array) -> tuple[Array, bytes, float]:
+        """The scoring step under the linearised constraints, what stops it, and its length."""
+        step, length = np.empty(theta.size), math.nan
+        if self._flat is not None:
+            length = flat_step(theta, total, information, *self._flat, self._held, step)
+        if math.isnan(length):
+            solver = self._free_step if self.equalities is None else self._restricted_step
+            step = solver(theta, total, information)
+            length = math.sqrt(max(inner(step, information, step), 0.0))
+        return step, self._held.tobytes().rstrip(b"\0"), length
+
+    def _restricted_step(self, theta: Array, total: Array, information: Array) -> Array:
+        assert self.equalities is not None
         equality_rows, rows = self.equalities.rows(theta), self.rows(theta)
         repair = -np.linalg.pinv(equality_rows) @ self.equalities.value(theta)
         free = free_directions(equality_rows, information)
         if free.shape[1] == 0:
-            return repair, b""
+            return repair
         reduced = free.T @ information @ free
         push = free.T @ (total - information @ repair)
         along = self._bounded(push, reduced, rows @ free, self.slack(theta) + rows @ repair)
-        return repair + free @ along, self._held.tobytes()
+        return repair + free @ along
 
     def _free_step(self, theta: Array, total: Array, information: Array) -> Array:
         """Gradients of the inequalities are costly, so they are found only when one matters."""

@@ -78,8 +78,7 @@ class _Search:
     def probe(self, theta: Array | None, point: Point | None = None) -> _Probe | None:
         if theta is None or (point := point or self.equations.at(theta)) is None:
             return None
-        step, active = self.region.step(theta, point.total, point.information)
-        size = math.sqrt(max(inner(step, point.information, step), 0.0))
+        step, active, size = self.region.step(theta, point.total, point.information)
         return _Probe(theta, point, step, active, size) if math.isfinite(size) else None
 
     def move(self, here: _Probe, step: Array) -> _Probe | None:

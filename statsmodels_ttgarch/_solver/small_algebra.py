@@ -174,3 +174,24 @@ def inverted(matrix: Array) -> tuple[Array, float]:
         for j in range(k):
             squares += work[i, j] ** 2 * abs(matrix[i, i] * matrix[j, j])
     return work, k * math.sqrt(squares)
+
+
+@jit
+def flat_step(
+    theta: Array,
+    total: Array,
+    information: Array,
+    rows: Array,
+    limits: Array,
+    held: Array,
+    step: Array,
+) -> float:
+    """`bounded_step` under ``rows @ (theta + step) >= limits``. Returns its length, or NaN."""
+    slack = np.empty(limits.size)
+    for row in range(limits.size):
+        slack[row] = -limits[row]
+        for i in range(theta.size):
+            slack[row] += rows[row, i] * theta[i]
+    if not bounded_step(total, information, rows, slack, held, step):
+        return math.nan
+    return math.sqrt(max(inner(step, information, step), 0.0))

@@ -1,7 +1,7 @@
 """The variance models, and their names."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from ..._input.options import choose
@@ -79,4 +79,9 @@ def read_variance(vol: Any) -> VarianceModel:
         raise TypeError(f"vol needs an instance: write {vol.__name__}().")
     if isinstance(vol, VarianceModel):
         return vol.unwrapped()
-    return BY_NAME[choose("vol", vol, BY_NAME)]()
+    return _named(choose("vol", vol, BY_NAME))
+
+
+@cache
+def _named(name: str) -> VarianceModel:
+    return BY_NAME[name]()
