@@ -101,6 +101,9 @@ class Terms:
         """The scale of z at which the density's own level condition holds."""
         z = self.z if self.kept is None else self.z[self.kept]
 
+        if type(self.density) is Normal and z.any():
+            return math.sqrt(float((z * z).sum()) / z.size)
+
         def excess(log_scale: float) -> float:
             return float(self.density.scale_score(z * math.exp(-log_scale), self.shape).sum())
 

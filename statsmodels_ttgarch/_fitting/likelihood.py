@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._processes.distributions import Distribution
+from .._processes.distributions import Distribution, Normal, StudentT
 from .._processes.filtering import Filter
+from .._processes.variance import GARCH
 from .._solver.differences import jacobian
 from .._typing import Array
 from .covariance import Sandwich
@@ -42,6 +43,22 @@ class Likelihood:
         )
         return np.vstack([scores, *law.shape_scores(z, shape)])
 
+    def gradient(self, params: Array) -> Array:
+        """The sum of `scores`, without forming them."""
+        (z, shape), run, law = self._at(params), self.filter, self.distribution
+        total = 0.5 * np.einsum("it,t->i", run.log_variance_slopes, law.scale_score(z, shape))
+        pulls = np.einsum("it,t->i", run.mean_slopes, law.location_score(z, shape))
+        total[: pulls.size] += pulls / self.shock_scale
+        return (
+            np.append(total, [v.sum() for v in law.shape_scores(z, shape)]) if shape.size else total
+        )
+
+    def _is_smooth(self) -> bool:
+        """Whether no score jumps as a residual changes sign."""
+        process, vol = self.filter.process, self.filter.process.vol
+        plain = type(vol).carry is GARCH.carry and vol.linear_forecasts and process.cap is None
+        return plain and isinstance(self.distribution, Normal | StudentT)
+
     def outer_product(self, params: Array) -> Array:
         scores = self.scores(params)
         return cross(scores, scores)
@@ -54,15 +71,15 @@ class Likelihood:
         outer = self.outer_product(params)
         if kind not in ("robust", "hessian"):
             return Sandwich(outer, outer)
-        bread = -self.hessian(params) if information is None else information
+        bread = -self.hessian(params, outer) if information is None else information
         return Sandwich(bread, outer if kind == "robust" else bread)
 
-    def hessian(self, params: Array) -> Array:
+    def hessian(self, params: Array, outer: Array | None = None) -> Array:
         """Central differences of the exact scores, with steps in standard errors."""
-        spread = self.outer_product(params).diagonal()
+        spread = (self.outer_product(params) if outer is None else outer).diagonal()
         steps = 1e-4 / np.sqrt(np.where(spread > 0, spread, 1.0))
         matrix = self._differences(params, steps)
-        if k := self.filter.process.k_mean:
+        if (k := self.filter.process.k_mean) and not self._is_smooth():
             # Some scores jump as a residual changes sign. Across such a kink the narrow difference
             # is huge and would give tiny standard errors; a wide one sees the average slope.
             steps[:k] *= 2e3
@@ -72,5 +89,5 @@ class Likelihood:
         return matrix
 
     def _differences(self, params: Array, steps: Array) -> Array:
-        matrix = jacobian(lambda at: self.scores(at).sum(axis=1), params, steps)
+        matrix = jacobian(self.gradient, params, steps)
         return np.tril(matrix) + np.tril(matrix, -1).T

@@ -15,6 +15,7 @@ from .small_algebra import RIDGE, SLACK, bounded_step, clipped_into, flat_step, 
 Conditions = Callable[[Array], Array]
 
 _MANY_PARAMETERS = 40  # from here adding one constraint at a time is slow
+_HANDFUL = 5
 _MOST_EXCHANGES = 30
 
 
@@ -128,11 +129,12 @@ class Region:
         """Gradients of the inequalities are costly, so they are found only when one matters."""
         if self.inequalities is None:
             return self._bounded(total, information, self._box, self.slack(theta))
-        if self._rows is self._box:
+        # With a handful of parameters it is cheaper to learn at once whether they are flat.
+        if self._rows is self._box and theta.size > _HANDFUL:
             step = self._bounded(total, information, self._box, self._box @ theta - self._limits)
             if self.contains(theta + step):
                 return step
-        elif not self._holds_a_curve():
+        elif self._rows is not self._box and not self._holds_a_curve():
             step = self._bounded(total, information, self._rows, self.slack(theta))
             straight = not self.inequalities.curved.any()
             if straight or (not self._holds_a_curve() and self.contains(theta + step)):

@@ -18,6 +18,7 @@ from .small_algebra import broyden_in_place, identity_of, inner, sharpen_in_plac
 # A root that falls inside a jump is accepted when bracketed this closely.
 _BRACKET = 2e-3
 _BALANCE = 1e-2
+_NEAR = 3.0  # standard errors
 _PATIENCE = 40  # steps
 
 
@@ -71,9 +72,20 @@ class _Probe:
 
 
 class _Search:
-    def __init__(self, equations: System, region: Region, maxiter: int) -> None:
+    def __init__(
+        self, equations: System, region: Region, maxiter: int, known: Solution | None
+    ) -> None:
         self.equations, self.region, self.maxiter = equations, region, maxiter
-        self.iterations = 0
+        self.iterations, self.known, self.rejoined = 0, known, False
+
+    def heads_for_known(self, here: _Probe) -> bool:
+        """Whether the known peak is close, and where the next step leads and as high as it says."""
+        if self.known is None or here.size > _NEAR or here.point.objective is None:
+            return False
+        missed = here.length(here.theta + here.step - self.known.theta)
+        gain = (self.known.objective or -math.inf) - here.point.objective
+        # On a ridge with several peaks, the gain is far from the quadratic's half a squared step.
+        return missed < 0.3 * here.size and 0.35 < gain / here.size**2 < 0.7
 
     def probe(self, theta: Array | None, point: Point | None = None) -> _Probe | None:
         if theta is None or (point := point or self.equations.at(theta)) is None:
@@ -94,6 +106,9 @@ class _Search:
         correction = identity.copy()
         smallest, since_progress = here.size, 0
         while here.size > tol and self.iterations < self.maxiter and since_progress < 25:
+            if self.heads_for_known(here):
+                self.rejoined = True
+                break
             step = here.step.copy()
             length = sharpen_in_place(step, correction, here.point.information, radius)
             trial = self.move(here, step)
@@ -167,15 +182,21 @@ def solve(
     maxiter: int,
     tol: float,
     point: Point | None = None,
+    known: Solution | None = None,
 ) -> Solution:
-    """Find where the equations are zero, or push against the region's edge."""
-    search = _Search(equations, region, maxiter)
+    """Find where the equations are zero, or push against the region's edge.
+
+    A climb that is plainly heading for a `known` peak ends there at once.
+    """
+    search = _Search(equations, region, maxiter, known)
     here = search.probe(start, point)
     if here is None:
         return Solution(start, False, 0, math.inf)
     converged = False
     while not converged and search.iterations < search.maxiter:
         here = search.score(here, tol)
+        if known is not None and search.rejoined:
+            return known
         converged = here.size <= tol
         if not converged:
             here, converged = search.bracket(here, tol)
