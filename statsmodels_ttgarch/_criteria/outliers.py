@@ -24,24 +24,34 @@ def suspect_limit(z: Array) -> float:
     A residual is judged against a Pareto tail fitted to the smaller ones. Every count of suspects
     is tried and the largest that holds is taken, so errors cannot hide behind each other.
     """
-    n, squares = z.size, z * z
-    k, most = max(5, n // 100), min(int(_MOST_SHARE * n), _most_suspects(z) + 1)
-    counts = np.arange(max(min(most, int(np.count_nonzero(squares)) - 4 * k), 0))
-    if counts.size == 0:
+    n, k = z.size, max(5, z.size // 100)
+    counts = min(int(_MOST_SHARE * n), _most_suspects(z) + 1, int(np.count_nonzero(z)) - 4 * k)
+    if counts <= 0:
         return math.inf
-    small = n - counts.size - 4 * k
-    squares.partition(small)
-    x = np.sort(squares[small:])[::-1]
-    # For each count left out: the censored Hill estimate on the next 4k, and the mean of the rest.
-    logs = np.log(x[: counts.size + 4 * k])
-    sums = np.concatenate([[0.0], logs.cumsum()])
-    excess = k * logs[counts + k] + sums[counts + 4 * k] - sums[counts + k]
-    g = np.minimum((excess - 4 * k * logs[counts + 4 * k]) / (3 * k), HEAVIEST_TAIL)
-    rest = (squares[:small].sum() + x[::-1].cumsum()[::-1][counts]) / (n - counts)
-    limits = np.maximum(x[counts + k] * (_SAMPLES * k) ** g, _LEAST_SUSPECT**2 * rest)
-    holding = np.flatnonzero(x[counts[:-1]] > limits[1:])
-    count = holding[-1] + 1 if holding.size else 0
-    return math.sqrt(max(limits[count], x[count]))
+    squares = z * z
+    squares.partition(small := n - counts - 4 * k)
+    squares[small:].sort()
+    return _limit(squares, k, counts)
+
+
+@jit
+def _limit(x: Array, k: int, counts: int) -> float:
+    """`x` ends with the largest squares in ascending order."""
+    n, rest, logs = x.size, 0.0, 0.0
+    for t in range(n - counts):
+        rest += x[t]
+    for t in range(n - counts - 4 * k + 1, n - counts - k + 1):
+        logs += math.log(x[t])
+    for count in range(counts - 1, -1, -1):
+        # With this many left out: the censored Hill estimate on the next 4k, and the rest's mean.
+        last = n - 1 - count
+        edge, floor, rest = x[last - k], math.log(x[last - 4 * k]), rest + x[last]
+        g = min((logs + k * math.log(edge) - 4 * k * floor) / (3 * k), HEAVIEST_TAIL)
+        limit = max(edge * (_SAMPLES * k) ** g, _LEAST_SUSPECT**2 * rest / (n - count))
+        if count == 0 or x[last + 1] > limit:
+            return math.sqrt(max(limit, x[last]))
+        logs += math.log(x[last - k + 1]) - math.log(x[last - 4 * k + 1])
+    return math.inf
 
 
 def suspect_positions(z: Array) -> Array:

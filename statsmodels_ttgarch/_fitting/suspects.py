@@ -36,7 +36,7 @@ class Suspects:
         """Those of a finished run, by their own limit or by that of an earlier sample."""
         sizes = _sizes(_capped(problem, fit, run), fit.footing.scale)
         limit = suspect_limit(on_trading_days(sizes, run)) if limit is None else limit
-        positions = np.flatnonzero(sizes > limit)
+        positions = (sizes > limit).nonzero()[0]
         named = (f"{problem.label(t)} ({run.data.y[t]:.4g})" for t in positions.tolist())
         return cls(positions, limit, tuple(named))
 
@@ -55,7 +55,7 @@ def suspects_of_series(y: Array) -> Array:
 def _sizes(run: Filter, scale: float) -> Array:
     """The size of each residual, in standard deviations."""
     sizes = np.abs(run.z) / scale
-    if (far := np.flatnonzero(sizes > _JUDGING_CAP)).size:
+    if (far := (sizes > _JUDGING_CAP).nonzero()[0]).size:
         usual = _MOST_EXCUSED * robust_scale(run.resid, run.data.y) or np.inf
         sizes[far] = np.maximum(sizes[far], np.abs(run.resid[far]) / usual)
     return sizes
@@ -66,7 +66,7 @@ def _capped(problem: Problem, fit: Fit, run: Filter) -> Filter:
     cap = problem.process.cap or np.inf
     if cap <= _JUDGING_CAP and problem.robust:
         return run
-    wild = np.abs(run.resid).max() > _WILD_RESIDUAL * robust_scale(run.resid, run.data.y)
+    wild = np.abs(run.resid).max() > _WILD_RESIDUAL * problem.spread
     if not (wild or suspect_positions(run.z).size):
         return run
     process = replace(problem.process, cap=min(cap, _JUDGING_CAP))

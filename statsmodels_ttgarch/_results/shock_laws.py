@@ -1,6 +1,8 @@
 """The three laws that the shocks behind a risk figure can follow."""
 
+import math
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 
@@ -31,8 +33,16 @@ class Empirical(ShockLaw):
             raise ValueError(
                 f"level={level:g} lies beyond the {self.z.size} residuals. Use method='tail'."
             )
-        quantile = float(np.quantile(self.z, level))
-        return quantile, float(self.z[self.z <= quantile].mean())
+        ordered = self._ordered
+        below, share = divmod(level * (ordered.size - 1), 1)  # np.quantile's rule, but quicker
+        low, high = ordered.item(int(below)), ordered.item(min(int(below) + 1, ordered.size - 1))
+        quantile = math.nan if math.isnan(ordered.item(-1)) else low + share * (high - low)
+        tail = ordered[: ordered.searchsorted(quantile, "right")]
+        return quantile, float(tail.sum()) / tail.size
+
+    @cached_property
+    def _ordered(self) -> Array:
+        return np.sort(self.z)
 
     def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
         return rng.choice(self.z, size)
