@@ -148,7 +148,7 @@ def _penalty_note(penalty: Penalty) -> str:
     )
 
 
-def _idle_parameters(coordinates: Coordinates, theta: Array) -> list[int]:
+def idle_parameters(coordinates: Coordinates, theta: Array) -> list[int]:
     """Free parameters that have no effect of their own, such as beta when alpha is zero."""
     process, fixed = coordinates.process, coordinates.constraints.fixed
     _, own, loadings = process.split(theta.tolist())
@@ -163,7 +163,7 @@ def _idle_parameters(coordinates: Coordinates, theta: Array) -> list[int]:
 def held_rows(coordinates: Coordinates, theta: Array, to_user: Array) -> Array:
     """Gradients of what is not estimated. `to_user` is d params / d coordinates."""
     # omega stays free: holding the betas identifies it, and the other errors should allow for it.
-    idle = [i for i in _idle_parameters(coordinates, theta) if i != coordinates.process.k_mean]
+    idle = [i for i in idle_parameters(coordinates, theta) if i != coordinates.process.k_mean]
     rows, restriction = (
         identity_of(theta.size)[idle or slice(0)],
         coordinates.constraints.restriction,
@@ -178,7 +178,7 @@ def _covariance(
     if not math.isfinite(parts.bread.sum() + parts.meat.sum()):
         return np.full_like(parts.bread, np.nan), ()
     inverse, singular = restricted_inverse(parts.bread, held_rows(coordinates, theta, to_user))
-    lost = sorted({*_idle_parameters(coordinates, theta), *singular.nonzero()[0].tolist()})
+    lost = sorted({*idle_parameters(coordinates, theta), *singular.nonzero()[0].tolist()})
     mapping = to_user.dot(inverse)
     for position in (*lost, *coordinates.constraints.fixed):
         mapping[position] = 0.0

@@ -14,16 +14,16 @@ from .._solver.region import Region
 from .._solver.search import Solution, solve
 from .._solver.small_algebra import identity_of
 from .._typing import Array
-from .assessment import concluded
+from .assessment import collapse, concluded, idle_parameters
 from .coordinates import FITTED_MARGIN, STATIONARY, Coordinates
 from .equations import Equations, invert_degrees
-from .fit import Fit, Footing
+from .fit import Fit, Footing, Outcome
 from .likelihood import MANY_PARAMETERS
 from .method import Method
 from .options import Options
 from .pilot import grid, pilots
 from .problem import Problem
-from .tuning import tune
+from .tuning import suspect_count, tune
 
 _NO_START = (
     "No start satisfies the model's constraints and gives a positive, finite variance. "
@@ -72,6 +72,40 @@ def _estimate(problem: Problem, method: Method, options: Options, start: Array |
         return concluded(
             problem, tuned, options, footing, coordinates, equations, solution, concerns
         )
+
+
+def followed(problem: Problem, earlier: Fit, tol: float) -> Fit | None:
+    """An `earlier` fit moved on to nearly the same data, or None if that needs `estimate`.
+
+    It keeps the earlier tuning, so there is no pilot, and it has no covariance.
+    """
+    method, options = earlier.method, earlier.options
+    special = method.has_own_scale or method.instruments or problem.concerns.keys() - {"intraday"}
+    if special or method.tuning is None or (method.penalty and method.penalty.weight > 1):
+        return None
+    footing = Footing(problem.linear_mean, options.backcast)
+    with np.errstate(all="ignore"):
+        coordinates = Coordinates.of(problem, method.density, footing)
+        equations = method.equations(problem, footing.filter(problem, coordinates.unit))
+        region, theta = coordinates.region(), coordinates.from_user(earlier.params)
+        if (inside := region.nearest(theta, identity_of(theta.size))) is None:
+            return None
+        solution = solve(equations, region, inside, options.maxiter, tol)
+        if problem.constraints.stationary and solution.converged:
+            coordinates, solution = _held_stationary(
+                problem, coordinates, equations, solution, replace(options, tol=tol)
+            )
+        run = equations.filter.run(solution.theta)
+        suspects = None if method.tuning.suspects is None else suspect_count(run)
+        if not solution.converged or suspects != method.tuning.suspects:
+            return None
+        if collapse(run, 1.0, False) or idle_parameters(coordinates, solution.theta):
+            return None
+    params = coordinates.to_user(solution.theta)
+    for position, value in problem.constraints.fixed.items():
+        params[position] = value
+    outcome = Outcome(problem.nobs, iterations=solution.iterations, remaining=solution.remaining)
+    return Fit(params, np.full_like(earlier.cov, np.nan), method, footing, options, outcome)
 
 
 def pilot_fit(problem: Problem, method: Method, footing: Footing) -> tuple[Method, Array, Array]:

@@ -26,7 +26,7 @@ def tune(method: Method, run: Filter) -> tuple[Method, Array]:
     """The method tuned to the residuals of the latest run, and a start for the shape."""
     criterion = method.criterion(run.nobs)
     if criterion.level_rule == "tail":
-        count = suspect_positions(on_trading_days(run.z, run)).size
+        count = suspect_count(run)
         criterion = replace(criterion, suspects=count)
         by_rule = method.trimming is None or method.trimming.k2 is None
         if run.process.cap is not None and by_rule:
@@ -42,6 +42,11 @@ def tune(method: Method, run: Filter) -> tuple[Method, Array]:
     weights = _weights_for(Terms(criterion, z, shape, lagged), run.process.k_mean > 0)
     tuning = Tuning(criterion.fractiles, criterion.widening, weights, suspects=criterion.suspects)
     return replace(method, tuning=tuning), shape
+
+
+def suspect_count(run: Filter) -> int:
+    """How many residuals of the latest run look like errors."""
+    return suspect_positions(on_trading_days(run.z, run)).size
 
 
 def _with_room(counts: Fractiles, suspects: int, nobs: int) -> Fractiles:

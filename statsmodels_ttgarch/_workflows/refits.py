@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._estimators.recipe import reason
-from .._fitting.estimate import estimate
+from .._fitting.estimate import estimate, followed
 from .._fitting.filtered import Filtered
 from .._fitting.fit import Fit
 from .._fitting.method import Method
@@ -25,6 +25,10 @@ from .plausibility import Plausible, stand_in
 from .predictions import from_origin, row_from_paths, rows_from, summed_paths
 
 _FEWEST_TO_FILTER = 20
+_ORDINARY = 4.0  # standard deviations
+_MOST_NEW = 0.03  # the share of a window that may be new before the fit is tuned afresh
+# A hundredth of a standard error at the default tol: about a third of what one day changes.
+_TOLERANCE_FACTOR = 1e4
 
 
 class Block(NamedTuple):
@@ -59,10 +63,15 @@ class Plan:
 
     def chain(self, origins: Sequence[int]) -> list[Refit]:
         """Refit at each origin in turn."""
-        refits, start = [], None
+        refits: list[Refit] = []
+        start, tuned_at = None, origins[0]
         for origin in origins:
             try:
-                filtered, why = self.fitted(origin, start)
+                if start is not None and (filtered := self._followed(origin, refits[-1], tuned_at)):
+                    refits.append(Refit(filtered.fit, "", self._block(filtered, origin)))
+                    start = filtered.fit.params
+                    continue
+                (filtered, why), tuned_at = self.fitted(origin, start), origin
                 if start is not None and (why or filtered.fit.outcome.unidentified):
                     filtered, why = self.fitted(origin, None)
                 fit = filtered.fit
@@ -103,6 +112,15 @@ class Plan:
         filtered = Filtered(problem, estimate(problem, self.method, self.options, start))
         return filtered, filtered.fit.reason or UNSTABLE * (not filtered.forgets)
 
+    def _followed(self, origin: int, last: Refit, tuned_at: int) -> Filtered | None:
+        """The last fit carried forward, while its window is still nearly this one."""
+        first, stop = self.span(origin)
+        if last.fit is None or last.reason or origin - tuned_at > _MOST_NEW * (stop - first):
+            return None
+        problem = self.window(origin)
+        fit = followed(problem, last.fit, _TOLERANCE_FACTOR * self.options.tol)
+        return filtered if fit and (filtered := Filtered(problem, fit)).forgets else None
+
     def _with_old_parameters(self, fit: Fit, origin: int) -> Filtered:
         problem = self.window(origin)
         if problem.nobs < _FEWEST_TO_FILTER:
@@ -118,7 +136,7 @@ class Plan:
             plausible = self._plausible(filtered.problem, longer)
             values, replaced = self._forecasts(filtered, longer, plausible, drop, origin)
             old, effect = filtered.suspects.positions, 1.0
-            new = longer.suspects.positions[longer.suspects.positions >= filtered.problem.nobs]
+            new = _new_suspects(filtered, longer)
             if (old.size or new.size) and not capped and suspects != "keep":
                 calm = filtered.without_suspects if old.size else filtered
                 later = calm.continued(longer.without_suspects.problem)
@@ -170,6 +188,15 @@ class Plan:
             spread = np.sqrt(variance) * filtered.scale
             rows.append(row_from_paths(totals, design.levels, centre, spread, y[t]))
         return np.array(rows), int(absurd.sum())
+
+
+def _new_suspects(filtered: Filtered, longer: Filtered) -> Array:
+    """Those after the window. Most blocks have only ordinary returns, which need no judging."""
+    nobs, spread = filtered.problem.nobs, filtered.problem.spread
+    usual = np.minimum(longer.volatility[nobs:], spread)
+    if (np.abs(longer.run.resid[nobs:]) < _ORDINARY * usual).all():
+        return np.empty(0, dtype=np.intp)
+    return longer.suspects.positions[longer.suspects.positions >= nobs]
 
 
 def largest_ratio(values: Array, others: Array) -> float:
