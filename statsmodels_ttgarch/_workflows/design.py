@@ -101,6 +101,8 @@ class Design:
         """From each period on, over the horizon; NaN where that passes the end."""
         blank = np.full((self.horizon, *returns.shape[1:]), np.nan)
         padded = np.concatenate([returns, blank])
+        if self.horizon == 1:
+            return padded
         return np.lib.stride_tricks.sliding_window_view(padded, self.horizon, axis=0).sum(axis=-1)
 
     @property

@@ -68,7 +68,7 @@ class Plan:
         for origin in origins:
             try:
                 if start is not None and (filtered := self._followed(origin, refits[-1], tuned_at)):
-                    refits.append(Refit(filtered.fit, "", self._block(filtered, origin)))
+                    refits.append(Refit(filtered.fit, "", self._block(filtered, origin, False)))
                     start = filtered.fit.params
                     continue
                 (filtered, why), tuned_at = self.fitted(origin, start), origin
@@ -128,7 +128,8 @@ class Plan:
         footing = replace(fit.footing, linear_mean=problem.linear_mean)
         return Filtered(problem, Fit.given(fit.params, fit.method, footing, problem.nobs))
 
-    def _block(self, filtered: Filtered, origin: int) -> Block:
+    def _block(self, filtered: Filtered, origin: int, fresh: bool = True) -> Block:
+        """Unless the fit is `fresh`, the effect of its window's suspects has just been measured."""
         capped, suspects = filtered.process.cap is not None, self.design.suspects
         drop = drops_suspects(filtered.process.cap, suspects)
         with np.errstate(all="ignore"):
@@ -137,7 +138,7 @@ class Plan:
             values, replaced = self._forecasts(filtered, longer, plausible, drop, origin)
             old, effect = filtered.suspects.positions, 1.0
             new = _new_suspects(filtered, longer)
-            if (old.size or new.size) and not capped and suspects != "keep":
+            if ((old.size and fresh) or new.size) and not capped and suspects != "keep":
                 calm = filtered.without_suspects if old.size else filtered
                 later = calm.continued(longer.without_suspects.problem)
                 others = self._forecasts(calm, later, plausible, True, origin)[0]

@@ -18,7 +18,7 @@ from .portfolios.rolling import backtest_portfolio
 from .refits import Plan, with_placeholder
 
 # Warm starts run in chains of a fixed length, so that no result depends on the workers.
-_CHAIN = 10
+_FEWEST_REFITS, _FEWEST_PERIODS = 10, 30
 
 
 def rolling_forecast(
@@ -128,7 +128,8 @@ def _backtest_series(
     plan = Plan(problem.bare().on(extended), method, recipe.options, design)
     plan.problem.require_filterable()
     origins = design.origins(sample.y.size)
-    chains = [origins[i : i + _CHAIN] for i in range(0, len(origins), _CHAIN)]
+    length = max(_FEWEST_REFITS, _FEWEST_PERIODS // design.every)
+    chains = [origins[i : i + length] for i in range(0, len(origins), length)]
     done = run_all(plan.chain, chains, n_jobs, progress, "rolling_forecast")
     refits = [refit for _, refit in plan.carried_on(origins, [r for chain in done for r in chain])]
 

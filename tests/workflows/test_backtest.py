@@ -131,3 +131,14 @@ def test_absurd_forecasts_are_replaced_and_counted(returns, estimator):
     assert (egarch.volatility / gjr.volatility).dropna().between(0.25, 4).all()
     assert f"{egarch.status['replaced'].sum()} of 651" in " ".join(str(egarch.summary()).split())
     assert gjr.status["replaced"].sum() == 0
+
+
+@pytest.mark.parametrize("options", [{}, {"estimator": "auto"}, {"vol": "gjr", "estimator": "qml"}])
+def test_daily_refits_carried_forward_equal_fresh_ones(markets, options):
+    y = ticked(markets["wti"][-1060:], 1020)
+    warm, cold = (
+        tt.rolling_forecast(y, 1000, 1, warm_start=flag, suspects="keep", **options)
+        for flag in (True, False)
+    )
+    assert_allclose(warm.value_at_risk(), cold.value_at_risk(), rtol=0.01)
+    assert warm.suspects.equals(cold.suspects) and warm.params.diff().abs().sum(axis=1)[1:].all()
