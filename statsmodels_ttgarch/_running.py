@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import math
 import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ _ALWAYS_FITS = 50e6  # below this, asking the system costs more than the work
 _BYTES_A_JOB = 2000
 _LARGEST_BATCH = 50
 _SECONDS_BEFORE_BAR = 2.0
+_SECONDS_TO_JUDGE, _SECONDS_TO_START = 0.03, 2.0
 _GROUP_ROOT = Path("/sys/fs/cgroup")
 _OWN_GROUPS = Path("/proc/self/cgroup")
 # For versions 2 and 1: the folder, the limit, the usage and the statistic of idle cached files.
@@ -37,21 +39,42 @@ def run_all(
     import joblib
     from tqdm import tqdm
 
-    size = min(_LARGEST_BATCH, math.ceil(len(jobs) / (4 * joblib.effective_n_jobs(n_jobs))) or 1)
-    batches = (
-        joblib.delayed(_run_batch)(function, jobs[i : i + size]) for i in range(0, len(jobs), size)
-    )
-    try:
-        parallel = joblib.Parallel(n_jobs, batch_size=1, return_as="generator")
-    except ValueError:  # this backend hands results back only at the end
-        parallel = joblib.Parallel(n_jobs, batch_size=1)
     results: list[Any] = []
-    quiet = not flag("progress", progress)
+    workers, quiet = joblib.effective_n_jobs(n_jobs), not flag("progress", progress)
     with tqdm(total=len(jobs), desc=label, disable=quiet, delay=_SECONDS_BEFORE_BAR) as bar:
-        for batch in parallel(batches):
+        if workers > 1 and type(joblib.parallel.get_active_backend()[0]).__name__ == "LokyBackend":
+            results += _while_short(function, jobs)
+            bar.update(len(results))
+        rest = jobs[len(results) :]
+        size = min(_LARGEST_BATCH, math.ceil(len(rest) / (4 * workers)) or 1)
+        batches = (
+            joblib.delayed(_run_batch)(function, rest[i : i + size])
+            for i in range(0, len(rest), size)
+        )
+        try:
+            parallel = joblib.Parallel(n_jobs, batch_size=1, return_as="generator")
+        except ValueError:  # this backend hands results back only at the end
+            parallel = joblib.Parallel(n_jobs, batch_size=1)
+        for batch in parallel(batches) if len(rest) else ():
             results += batch
             bar.update(len(batch))
     return results
+
+
+def _while_short(function: Callable[[Any], Any], jobs: Sequence[Any]) -> Iterator[Any]:
+    """Do jobs here for as long as the rest would be over before new processes had started."""
+    began = time.perf_counter()
+    for done, job in enumerate(jobs):
+        if done == 1:  # the first may have compiled, so only a long wait for it counts
+            if time.perf_counter() - began > _SECONDS_TO_START:
+                return
+            began = time.perf_counter()
+        spent = time.perf_counter() - began
+        if spent > _SECONDS_TO_JUDGE and spent * (len(jobs) - done) > _SECONDS_TO_START * (
+            done - 1
+        ):
+            return
+        yield function(job)
 
 
 def _run_batch(function: Callable[[Any], Any], jobs: Sequence[Any]) -> list[Any]:

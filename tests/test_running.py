@@ -32,7 +32,9 @@ def all_workflows(returns, n_jobs):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("backend", ["loky", "threading"])
-def test_results_do_not_depend_on_the_workers(returns, backend):
+def test_results_do_not_depend_on_the_workers(returns, backend, monkeypatch):
+    monkeypatch.setattr(_running, "_SECONDS_TO_START", 0.0)
+    monkeypatch.setattr(_running, "_SECONDS_TO_JUDGE", 0.0)
     with joblib.parallel_config(backend=backend):
         parallel = all_workflows(returns, 2)
     assert all(a.equals(b) for a, b in zip(parallel, all_workflows(returns, 1)))
@@ -107,3 +109,8 @@ def test_processes_share_the_cache_and_compile_only_what_they_use(tmp_path):
     assert len(list((tmp_path / "cache").glob("*.py"))) == 2  # one filter and one simulator
     log = start(tmp_path / "cache", NUMBA_DEBUG_CACHE="1").communicate()[0]
     assert "data loaded" in log and "data saved" not in log
+
+
+def test_short_work_starts_no_processes(monkeypatch):
+    monkeypatch.setattr(_running, "_SECONDS_TO_START", 1e6)
+    assert set(_running.run_all(lambda _: os.getpid(), range(30), 2, False, "")) == {os.getpid()}
