@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
+from .._estimators.base import Blueprint
 from .._estimators.recipe import Recipe, reason
 from .._fitting.filtered import Filtered
-from .._fitting.problem import parameter_names
+from .._fitting.fit import Fit
+from .._fitting.problem import Problem, parameter_names
 from .._fitting.suspects import listed
 from .._input.messages import DataWarning, collecting, warn
 from .._input.panels import common_index, is_blank, split_panel, split_update
@@ -35,18 +37,39 @@ class _Attempt(NamedTuple):
     suspects: str = ""
 
 
-def _fit_one(recipe: Recipe, series: Any) -> _Attempt:
+class _Sent(NamedTuple):
+    """An attempt on its way from a worker: plain values, which pickle far faster than results.
+
+    With `same_index` the sample lacks its index, which is that of the series as it was given.
+    """
+
+    parts: tuple[Blueprint, Problem, Fit] | None
+    same_index: bool
+    said: tuple[str, ...]
+
+    def received(self, series: Any) -> _Attempt:
+        if self.parts is None:
+            return _Attempt(None, *self.said)
+        blueprint, problem, fit = self.parts
+        if self.same_index:
+            problem = problem.on(replace(problem.sample, given_index=series.index.view()))
+        return _Attempt(GARCHResults(blueprint, Filtered(problem, fit)), *self.said)
+
+
+def _fit_one(recipe: Recipe, series: Any) -> _Sent:
     with collecting() as messages:
         try:
             blueprint, filtered = recipe.fit(series)
         except Exception as error:  # one bad series must cost the others nothing
-            return _Attempt(None, reason(error), " ".join(messages))
+            return _Sent(None, False, (reason(error), " ".join(messages)))
     if filtered.fit.outcome.converged and not filtered.forgets:
         messages.append(UNSTABLE)
-    said = " ".join(messages), ", ".join(filtered.suspects.named)
-    # A market's worth of cached arrays is not worth keeping.
-    lean = Filtered(replace(filtered.problem), filtered.fit)
-    return _Attempt(GARCHResults(blueprint, lean), filtered.fit.reason, *said)
+    said = filtered.fit.reason, " ".join(messages), ", ".join(filtered.suspects.named)
+    sample = filtered.problem.sample
+    if same_index := isinstance(series, pd.Series) and series.index.is_(sample.given_index):
+        sample = replace(sample, given_index=None)
+    # A new problem, since a market's worth of cached arrays is not worth keeping.
+    return _Sent((blueprint, filtered.problem.on(sample), filtered.fit), same_index, said)
 
 
 def _appended(old: _Attempt, series: Any, regressors: dict[str, Any]) -> _Attempt:
@@ -69,8 +92,10 @@ def _by_shared_names(
     if results is None:
         return {}
     problem = filtered_of(results).problem
-    anonymous, intercept = replace(problem.sample, name="y"), problem.reader.intercept
-    names = parameter_names(anonymous, problem.process, problem.distribution, intercept)
+    names = problem.names
+    if problem.process.mean.windows:
+        anonymous, intercept = replace(problem.sample, name="y"), problem.reader.intercept
+        names = parameter_names(anonymous, problem.process, problem.distribution, intercept)
     return dict(zip(names, figures(filtered_of(results)).tolist()))
 
 
@@ -377,5 +402,5 @@ def fitted_panel(
     recipe: Recipe, index: pd.Index, series: list[Any], n_jobs: int | None, progress: bool
 ) -> ManyResults:
     """`fit_many` without its warnings."""
-    attempts = run_all(partial(_fit_one, recipe), series, n_jobs, progress, "fit_many")
-    return ManyResults(index, attempts)
+    sent = run_all(partial(_fit_one, recipe), series, n_jobs, progress, "fit_many")
+    return ManyResults(index, [one.received(given) for one, given in zip(sent, series)])
