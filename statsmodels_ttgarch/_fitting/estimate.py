@@ -21,7 +21,7 @@ from .fit import Fit, Footing, Outcome
 from .likelihood import MANY_PARAMETERS
 from .method import Method
 from .options import Options
-from .pilot import grid, pilots
+from .pilot import grid, pilot_from, pilots
 from .problem import Problem
 from .tuning import suspect_count, tune
 
@@ -77,7 +77,7 @@ def _estimate(problem: Problem, method: Method, options: Options, start: Array |
 def followed(problem: Problem, earlier: Fit, tol: float) -> Fit | None:
     """An `earlier` fit moved on to nearly the same data, or None if that needs `estimate`.
 
-    It keeps the earlier tuning, so there is no pilot, and it has no covariance.
+    It keeps the earlier tuning, and has no covariance.
     """
     method, options = earlier.method, earlier.options
     special = method.has_own_scale or method.instruments or problem.concerns.keys() - {"intraday"}
@@ -90,6 +90,11 @@ def followed(problem: Problem, earlier: Fit, tol: float) -> Fit | None:
         region, theta = coordinates.region(), coordinates.from_user(earlier.params)
         if (inside := region.nearest(theta, identity_of(theta.size))) is None:
             return None
+        if method.trims:
+            # Trimmed equations can have several roots, and the estimate is the pilot's nearest.
+            k, own = problem.process.k_params, coordinates.without_shape()
+            area = region if own is coordinates else own.region()
+            inside[:k] = pilot_from(equations.filter, area, inside[:k], equations.pull, 3 * tol)
         solution = solve(equations, region, inside, options.maxiter, tol)
         if problem.constraints.stationary and solution.converged:
             coordinates, solution = _held_stationary(

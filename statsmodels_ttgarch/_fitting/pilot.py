@@ -73,6 +73,11 @@ def grid(process: Process, linear_mean: Array) -> list[Array]:
     return list(starts)
 
 
+def pilot_from(run: Filter, region: Region, start: Array, pull: Pull | None, tol: float) -> Array:
+    """The pilot estimate, from a start that is known to be near it."""
+    return solve(_PilotEquations(run.head(_OBSERVATIONS), pull), region, start, _MAXITER, tol).theta
+
+
 def pilots(run: Filter, region: Region, starts: list[Array], pull: Pull | None) -> Iterator[Array]:
     """The pilot estimate from the best start; if that is not enough, the starts themselves."""
     equations, identity = (

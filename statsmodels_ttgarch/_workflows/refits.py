@@ -27,8 +27,7 @@ from .predictions import from_origin, row_from_paths, rows_from, summed_paths
 _FEWEST_TO_FILTER = 20
 _ORDINARY = 4.0  # standard deviations
 _MOST_NEW = 0.03  # the share of a window that may be new before the fit is tuned afresh
-# A hundredth of a standard error at the default tol: about a third of what one day changes.
-_TOLERANCE_FACTOR = 1e4
+_LOOSE = 1e-2  # standard errors; a fraction of what one day changes
 
 
 class Block(NamedTuple):
@@ -118,7 +117,8 @@ class Plan:
         if last.fit is None or last.reason or origin - tuned_at > _MOST_NEW * (stop - first):
             return None
         problem = self.window(origin)
-        fit = followed(problem, last.fit, _TOLERANCE_FACTOR * self.options.tol)
+        tol = self.options.tol
+        fit = followed(problem, last.fit, max(tol, _LOOSE) if tol >= Options.tol else tol)
         return filtered if fit and (filtered := Filtered(problem, fit)).forgets else None
 
     def _with_old_parameters(self, fit: Fit, origin: int) -> Filtered:
