@@ -140,7 +140,7 @@ class Terms:
 
     def clipped(self, z: Array) -> Array:
         """z with its wildest values pulled in."""
-        return z if self.clip == math.inf else np.minimum(np.maximum(z, -self.clip), self.clip)
+        return z if self.clip == math.inf else _clipped(z, self.clip)
 
     def location_term(self, z: Array) -> Array:
         """What the mean's equations weigh. Small residuals stay: they say most about the mean."""
@@ -194,6 +194,14 @@ class Terms:
     @property
     def least_response(self) -> float:
         return max(0.05 * (1 + self.centre), 1e-8)
+
+
+@jit
+def _clipped(z: Array, limit: float) -> Array:
+    clipped = np.empty(z.size)
+    for t in range(z.size):
+        clipped[t] = limit if z[t] > limit else -limit if z[t] < -limit else z[t]
+    return clipped
 
 
 @jit

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._criteria.terms import Terms
 from .._processes.compiling import jit
+from .._processes.distributions import Normal
 from .._solver.differences import jacobian
 from .._solver.region import free_directions
 from .._solver.small_algebra import inverted
@@ -51,7 +52,11 @@ def _term_moments(terms: Terms, has_mean: bool, slope: float) -> tuple[Array, Ar
     functions += [lambda v, j=j: terms.shape_terms(v)[j] for j in range(k_shape)]  # type: ignore[misc]
 
     slopes = np.zeros((len(functions), 2 + k_shape))
+    normal = has_mean and centred and type(terms.density) is Normal
     for i, function in enumerate(functions):
+        if normal and i == 3:  # its location term is the anchor itself
+            slopes[i] = slopes[2]
+            continue
         # ln L rises one for one with ln z^2, by construction.
         slopes[i, 0] = 1.0 if i == 1 and centred else terms.scale_slope(function) if i else slope
         slopes[i, 1] = terms.location_slope(function) if has_mean else 0.0

@@ -19,7 +19,7 @@ def daily_pattern(index: pd.Index, residuals: Array, regressors: Array) -> str:
     What the variance `regressors` explain is taken out first.
     """
     dates = as_dates(index)
-    if dates is None or not (dates[-1] - dates[0]) / _DAY <= 0.9 * len(dates):
+    if dates is None or not _spans_few_days(dates):
         return ""
     dates = dates[-min(residuals.size, _MOST_BARS) :]
     times, sizes = dates.tz_localize(None), np.abs(residuals[-len(dates) :])
@@ -54,3 +54,9 @@ def _loudest(sizes: Array, days: Array, slots: Array) -> tuple[int, float] | Non
     errors = np.maximum(table["std"], table["std"].median()) / np.sqrt(table["count"])
     clear = table["mean"][table["mean"] - usual > _STANDARD_ERRORS * errors] / usual
     return (int(clear.idxmax()), float(clear.max())) if (clear > _STRONG).any() else None
+
+
+def _spans_few_days(dates: pd.DatetimeIndex) -> bool:
+    stamps = dates.asi8  # every dated fit passes here, and Timestamps are slow to make
+    first, last = stamps[[0, -1]].view(f"M8[{dates.unit}]")
+    return bool((last - first) / _DAY.to_timedelta64() <= 0.9 * len(dates))
