@@ -4,9 +4,7 @@ from functools import partial
 
 import arch
 import numpy as np
-from arch.data import nasdaq, sp500, wti
-from common import each, parser, report
-from skfolio.datasets import load_sp500_dataset
+from common import each, indices_and_oil, parser, report, stocks, windows
 
 import statsmodels_ttgarch as tt
 
@@ -20,30 +18,26 @@ FITS = {
 }
 
 
-def largest_move(y, label, days):
+def largest_move(label, days, y):
     def variance_params(series):
         return FITS[label](series).fit(disp="off").params[["omega", "alpha[1]", "beta[1]"]]
 
+    y = y.iloc[-2500:]
     clean = variance_params(y)
-    return max(
-        (variance_params(y.mask(y.index == y.index[day], -69.0)) - clean).abs().max()
-        for day in days
-    )
+    moves = [variance_params(y.mask(y.index == y.index[day], -69.0)) - clean for day in days]
+    return np.abs(moves).max(axis=0)
 
 
 def tick_rows():
-    prices = (
-        sp500.load()["Adj Close"],
-        nasdaq.load()["Adj Close"],
-        wti.load()["DCOILWTICO"].dropna(),
-    )
-    series = [100 * p.pct_change().iloc[-2500:] for p in prices]
     for label in FITS:
-        days = np.arange(2500) if "cap" in label else np.r_[:7, 25:2500:25]
-        moves = [
-            max(each(partial(largest_move, y, label), np.array_split(days, 4))) for y in series
-        ]
-        yield [label, len(days), *(f"{move:.3f}" for move in moves)]
+        days = np.r_[:7, 25 : 2500 : 20 if "cap" in label else 100]
+        wide, single = (
+            np.array(each(partial(largest_move, label, days), series.values()))
+            for series in (indices_and_oil(), stocks())
+        )
+        dynamics, over = single[:, 1:].max(axis=1), (single.max(axis=1) > 0.02).sum()
+        figures = wide.max(), np.median(dynamics), dynamics.max()
+        yield [label, len(days), *(f"{move:.3f}" for move in figures), over]
 
 
 def losses(label, y):
@@ -61,13 +55,8 @@ def losses(label, y):
 
 
 def forecast_rows():
-    returns = 100 * load_sp500_dataset().pct_change().iloc[1:]
-    windows = [
-        returns[name].iloc[start : start + 1500]
-        for name in returns
-        for start in range(0, len(returns) - 1499, 500)
-    ]
-    scores = {label: np.array(each(partial(losses, label), windows)) for label in FITS}
+    cases = windows(stocks(), 1500, 500)
+    scores = {label: np.array(each(partial(losses, label), cases)) for label in FITS}
     solved = np.all([score[:, 0] == 0 for score in scores.values()], axis=0)
     for subset, chosen in (
         (f"all {solved.size}", slice(None)),
@@ -81,9 +70,9 @@ def forecast_rows():
 
 if __name__ == "__main__":
     arguments = parser(__doc__).parse_args()
-    report(
-        arguments, "bad_ticks", ["fit", "positions tried", "S&P 500", "NASDAQ", "WTI"], tick_rows()
-    )
+    header = ["fit", "positions tried", "indices and oil: any parameter"]
+    header += ["median stock: alpha or beta", "worst stock", "stocks with any move over 0.02"]
+    report(arguments, "bad_ticks", header, tick_rows())
     header = [
         "windows",
         "fit",
