@@ -432,10 +432,10 @@ class ARCHModel(Versioned):
         )
         vector = arguments.parameters("params", params, problem.names)
         given = estimation.unfitted(problem, method, options).given(vector)
-        if options.backcast is not None or problem.process.k_backcasts > 1:
+        if options.backcast is not None:
             return blueprint, given
         second = default_backcast(problem.process.vol, given.run.resid, problem.robust)
-        return blueprint, replace(given, restart=float(second) / given.scale**2)
+        return blueprint, replace(given, restart=second / given.scale**2)
 
     def forecast(self, params: Any, *args: Any, **kwargs: Any) -> Forecast:
         """Forecast at given parameters, with the arguments of the results' `forecast`."""

@@ -41,7 +41,7 @@ class Filtered:
     fit: Fit
     before: Backcast | None = None
     fitted_shocks: Array | None = None
-    restart: float | None = None
+    restart: Backcast | None = None
     fitted_suspects: Suspects | None = None
 
     @classmethod

@@ -91,7 +91,7 @@ def forecast(
         if np.ndim(params) == 0 and not isinstance(params, dict):
             raise TypeError(f"The first argument is params, as in arch. Write horizon={params!r}.")
         filtered = filtered.at(params)
-    if filtered.restart and filtered.forgets:
+    if filtered.restart is not None and filtered.forgets:
         filtered = replace(filtered, before=filtered.restart)
     horizon = read_horizon(horizon)
     method = choose("method", method, ("analytic", "simulation", "bootstrap"))
@@ -109,13 +109,14 @@ def forecast(
         "This forecast",
         "Use a shorter horizon or a later start.",
     )
+    if method != "analytic":
+        require_paths(len(layout.index), simulations, horizon)
     regressors = _either("exog", exog, "x", x), exog_vol
     outlook = filtered.outlook(first, horizon, *regressors)
     drop, shocks = drops_suspects(filtered.process.cap, suspects), filtered.law()
     if method == "analytic":
         table, variance = _analytic(filtered, outlook, layout)
     else:
-        require_paths(len(layout.index), simulations, horizon)
         seed = _either("seed", seed, "random_state", random_state)
         size = (len(layout.rows), simulations, horizon)
         if method == "bootstrap":
