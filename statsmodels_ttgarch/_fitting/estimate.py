@@ -229,7 +229,8 @@ def _highest_peak(
     for start in [starts[len(starts) // 2]] if best.theta.size > MANY_PARAMETERS else starts:
         theta = start if start.size == best.theta.size else np.concatenate([start, shape])
         inside = region.nearest(theta, identity_of(theta.size))
-        known = best if best.converged else None
+        # Beside a peak on a bound there is often a higher one just inside.
+        known = best if best.converged and (region.slack(best.theta) > 1e-8).all() else None
         if inside is not None:
             rival = solve(equations, region, inside, options.maxiter, options.tol, known=known)
             gain = (rival.objective or -np.inf) - (best.objective or -np.inf)
