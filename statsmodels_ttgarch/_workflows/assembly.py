@@ -50,7 +50,7 @@ def assembled_backtest(
     backtest = Backtest(
         forecasts, params.set_axis(dates), status, design.levels,
         description | design.description, suspects, drops_suspects(cap, design.suspects),
-        design.horizon, values[:, -1],
+        design.horizon, values[:, -1], design.pool(len(labels)),
     )  # fmt: skip
     if failures := list(filter(None, reasons)):
         warn(

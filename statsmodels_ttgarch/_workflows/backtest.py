@@ -60,6 +60,8 @@ class Backtest(Value):
     horizon: int = 1
     # The chance that each forecast gave to a return below the outcome.
     _ranks: Array | None = None
+    # How many shocks a typical quantile was read off, unless it came from a fitted law.
+    _pool: int | None = None
 
     @property
     def volatility(self) -> pd.Series:
@@ -136,7 +138,7 @@ class Backtest(Value):
         level, rows = self._level(level), self.forecasts.iloc[self._tested_rows]
         columns = -rows["return"], rows[risk_column("VaR", level)], rows[risk_column("ES", level)]
         losses, var, es = ((column + rows["mean"]).to_numpy() for column in columns)
-        return shortfall_tests.acerbi_szekely(losses, var, es, level)
+        return shortfall_tests.acerbi_szekely(losses, var, es, level, self._pool)
 
     def du_escanciano(self, level: float | None = None) -> shortfall_tests.ShortfallTest:
         """Du and Escanciano's test that the shortfall is not too low, by the losses' ranks.

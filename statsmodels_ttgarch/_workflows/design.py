@@ -1,5 +1,6 @@
 """The choices of a backtest that do not depend on the model."""
 
+import statistics
 from dataclasses import dataclass
 from typing import Any
 
@@ -90,6 +91,14 @@ class Design:
     def first(self, origin: int) -> int:
         """Where the window that ends at `origin` starts."""
         return 0 if self.expanding else origin - self.window
+
+    def pool(self, periods: int) -> int | None:
+        """The residuals behind a typical one-period quantile, if it is read off them."""
+        if self.risk_method != "empirical" or self.horizon > 1:
+            return None
+        return round(
+            statistics.harmonic_mean([at - self.first(at) for at in self.origins(periods)])
+        )
 
     def shocks(self, law: ShockLaw, origin: int) -> Array:
         """As (paths, steps), from a stream of this refit's own."""

@@ -81,6 +81,19 @@ def test_shortfall_p_values_are_uniform_for_a_true_law_and_small_for_a_thin_one(
     assert ((pvalues(stats.norm(scale=0.75)) < 0.05).mean(axis=1) > 0.7).all()
 
 
+def test_acerbi_szekely_allows_for_a_quantile_of_few_shocks():
+    rng = np.random.default_rng(0)
+    pvalues = []
+    for _ in range(200):
+        pools, losses = rng.standard_normal((600, 100)), rng.standard_normal(600)
+        var = np.quantile(pools, 0.95, axis=1)
+        es = pools.mean(axis=1, where=pools >= var[:, None])
+        tests = (shortfall_tests.acerbi_szekely(losses, var, es, 0.05, n) for n in (100, None))
+        pvalues.append([test.pvalue for test in tests])
+    allowing, naive = np.mean(np.less(pvalues, 0.05), axis=0)
+    assert 0.02 < allowing < 0.1 < naive
+
+
 @pytest.mark.parametrize("method", ["parametric", "empirical", "tail"])
 def test_shortfall_statistics_equal_their_formulas(y, method):
     run = tt.rolling_forecast(y, 1000, 1000, method=method, levels=0.05)
@@ -146,9 +159,9 @@ def test_compare_refuses_what_is_not_comparable(y, backtest):
 
 def test_a_backtest_saved_without_ranks_does_all_the_rest(backtest):
     old = copy.copy(backtest)
-    del vars(old)["_ranks"], vars(old)["horizon"]
+    del vars(old)["_ranks"], vars(old)["horizon"], vars(old)["_pool"]
     old = pickle.loads(pickle.dumps(old))
-    assert old.acerbi_szekely() == backtest.acerbi_szekely()
+    assert old.acerbi_szekely().statistic == backtest.acerbi_szekely().statistic
     assert "Du-Escanciano" not in str(old.summary()) and tt.compare(old, backtest).nobs == 800
     with pytest.raises(ValueError, match="Run it again"):
         old.du_escanciano()
