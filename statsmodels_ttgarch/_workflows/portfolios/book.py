@@ -14,6 +14,7 @@ from ..._processes.paths import Outlook
 from ..._processes.shocks import CappedShocks
 from ..._results.forecasting import simulated_paths
 from ..._results.shock_laws import ShockLaw, law_of
+from ..._running import require_memory
 from ..._typing import Array
 from .assets import Assets
 from .joint import Joint
@@ -136,6 +137,11 @@ class Book:
 
     def _standardised(self, z: Array) -> Array:
         rows, deviation = self.holdings.rows, np.where(np.isnan(z), 0.0, self.assets.volatility)
+        require_memory(
+            40.0 * len(rows) * len(z),
+            f"Keeping the history of each of {len(rows):,} rows of weights",
+            "Pass fewer rows, or use rolling_forecast.",
+        )
         pools = rows @ (deviation * np.nan_to_num(z)).T
         deviation, variances = (
             np.pad(deviation, ((0, 1), (0, 0))),

@@ -18,6 +18,10 @@ def conditional(
     joint: Joint, first: FirstStep, date: Any, chosen: Any, covariance: bool
 ) -> pd.DataFrame:
     """One period's matrix, or every period's stacked."""
+    if isinstance(date, list | pd.Index | np.ndarray) or (
+        isinstance(date, str) and date in joint.assets.names
+    ):
+        raise ValueError("The first argument is one date. To choose assets, write assets=[...].")
     columns = first.columns(chosen)
     assets = joint.assets.only(columns)
     scales = np.where(assets.live, _deviations(assets) if covariance else 1.0, np.nan)
@@ -59,9 +63,7 @@ def _following(assets: Assets) -> list[float]:
 
 def _period(date: Any, given: pd.Index, index: pd.Index) -> int:
     """A position counts the rows as given, those without any return included."""
-    is_label = (
-        not isinstance(date, numbers.Integral) and not isinstance(date, str) and date in given
-    )
+    is_label = not isinstance(date, numbers.Integral | str) and date in given
     row = given.get_loc(date) if is_label else position_of(date, given, "date")
     period = int(given.get_indexer(index).searchsorted(row))
     if period == len(index):

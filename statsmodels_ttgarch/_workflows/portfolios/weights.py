@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..._input.dates import as_dates, next_label
 from ..._input.messages import show_label
-from ..._input.numbers import split_columns, to_floats
+from ..._input.numbers import as_frame, split_columns, to_floats
 from ..._typing import Array
 from ..panel_reports import names_of
 
@@ -45,6 +45,7 @@ def read_weights(
     `index` has the periods, and `given` also the rows of the data that had no return.
     """
     weights = _as_pandas(weights, names, given)
+    _refuse_percent_signs(weights)
     if isinstance(weights, pd.Series):
         values = to_floats(weights, "weights", weights.index)[None]
         rows = _by_asset(values, weights.index, names, optional)
@@ -58,15 +59,18 @@ def read_weights(
 
 
 def _as_pandas(weights: Any, names: pd.Index, given: pd.Index) -> Any:
+    if isinstance(weights, pd.DataFrame) and not weights.columns.isin(names).any():
+        # Files hold weights in one column, beside the names.
+        if weights.shape[1] == 2 and weights.iloc[:, 0].isin(names).any():
+            weights = weights.set_index(weights.columns[0])
+        return weights.iloc[:, 0] if weights.shape[1] == 1 else weights
     if isinstance(weights, pd.Series | pd.DataFrame):
         return weights
     if isinstance(weights, Mapping):
         over_time = any(np.ndim(value) for value in weights.values())
         return pd.DataFrame(weights) if over_time else pd.Series(weights)
     if hasattr(weights, "get_columns"):
-        source = split_columns(weights, "weights")
-        frame = pd.DataFrame(source.to_floats("weights").T, source.index, source.labels)
-        return frame.iloc[0] if source.index is None and len(frame) == 1 else frame
+        return _as_pandas(as_frame(weights), names, given)
     array = np.asarray(weights)
     if array.shape == (len(names),):
         return pd.Series(array, names)
@@ -76,6 +80,13 @@ def _as_pandas(weights: Any, names: pd.Index, given: pd.Index) -> Any:
         f"weights has shape {array.shape}, but there are {len(names)} assets and {len(given)} "
         "periods. Pass a number for each asset, a Series or dict by name, or a frame over time."
     )
+
+
+def _refuse_percent_signs(weights: Any) -> None:
+    """In returns the sign is dropped, which here would make every figure 100 times too large."""
+    cells = weights.to_numpy()
+    if cells.dtype == object and any("%" in cell for cell in cells.flat if isinstance(cell, str)):
+        raise ValueError("The weights have percent signs. Give them as numbers: 0.25 for 25%.")
 
 
 def _by_asset(values: Array, labels: pd.Index, names: pd.Index, optional: Collection[Any]) -> Array:

@@ -44,6 +44,8 @@ def test_the_recursion_equals_a_plain_transcription(panel, cap, monkeypatch):
     one = res.conditional_covariance(panel.index[700], ["C", "A"])
     assert_allclose(one, covariances[700][np.ix_([2, 0], [2, 0])])
     assert list(one) == list(one.index) == ["C", "A"]
+    with pytest.raises(ValueError, match="assets="):
+        res.conditional_correlation("A", "B")
 
 
 def test_the_pair_likelihood_and_its_slopes(panel):

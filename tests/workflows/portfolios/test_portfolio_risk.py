@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import plain_dcc
+import polars as pl
 import pytest
 from numpy.testing import assert_allclose
 
@@ -120,6 +121,12 @@ def test_changing_weights_give_each_period_the_figure_of_its_row(panel, dcc):
     assert daily.expected_shortfall().equals(dcc.portfolio(WEIGHTS).expected_shortfall())
 
 
+def test_weights_as_files_and_other_libraries_hold_them(dcc):
+    table = WEIGHTS[::-1].rename_axis("ticker").to_frame("weight")
+    for weights in (table, table.reset_index(), pl.DataFrame(table.reset_index().to_dict("list"))):
+        assert dcc.portfolio(weights).weights.equals(WEIGHTS)
+
+
 def test_wrong_weights_are_refused_by_name(panel, dcc):
     dated = pd.DataFrame([WEIGHTS], panel.index[:1])
     for weights, cause in [
@@ -127,6 +134,7 @@ def test_wrong_weights_are_refused_by_name(panel, dcc):
         (WEIGHTS.mask(WEIGHTS < 0), "'C' are not all finite"),
         (pd.concat([WEIGHTS, WEIGHTS[:1]]), "'A' more than once"),
         (0 * WEIGHTS, "all zero"),
+        (WEIGHTS.map("{:.0%}".format), "percent signs"),
         ([0.5, 0.5], r"shape \(2,\).*4 assets"),
         (dated.reset_index(drop=True), "cannot be matched"),
         (dated.tz_localize("UTC"), "time zone"),
