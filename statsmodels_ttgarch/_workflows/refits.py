@@ -200,6 +200,12 @@ def _new_suspects(filtered: Filtered, longer: Filtered) -> Array:
     return longer.suspects.positions[longer.suspects.positions >= nobs]
 
 
+def suspects_among(blocks: Sequence[Block | None], observations: int) -> Array:
+    """The positions that any block found, short of the placeholder."""
+    found = {t for block in blocks if block for t in block.suspects.tolist() if t < observations}
+    return np.array(sorted(found), dtype=np.intp)
+
+
 def largest_ratio(values: Array, others: Array) -> float:
     """Between the volatilities and risk figures of two blocks."""
     ratios = np.abs(values[:, 1:-1] / others[:, 1:-1])

@@ -15,7 +15,7 @@ from .design import Design
 from .panel_reports import model_facts
 from .portfolios.model import is_dynamic
 from .portfolios.rolling import backtest_portfolio
-from .refits import Plan, with_placeholder
+from .refits import Plan, suspects_among, with_placeholder
 
 # Warm starts run in chains of a fixed length, so that no result depends on the workers.
 _FEWEST_REFITS, _FEWEST_PERIODS = 10, 30
@@ -135,7 +135,7 @@ def _backtest_series(
 
     blocks, blank = [refit.block for refit in refits], np.full(len(problem.names), np.nan)
     params = [blank if refit.fit is None else refit.fit.params for refit in refits]
-    at = sorted({t for block in blocks if block for t in block.suspects if t < sample.y.size})
+    at = suspects_among(blocks, sample.y.size)
     return assembled_backtest(
         design, sample.index, design.summed(sample.y), blocks, [refit.reason for refit in refits],
         pd.DataFrame(params, columns=list(problem.names)),

@@ -13,9 +13,9 @@ from ..._input.sample import Sample
 from ..._typing import Array
 
 # An asset with no return for this many periods has stopped. The longest holidays take about eight.
-LONGEST_CLOSURE = 10
+_LONGEST_CLOSURE = 10
 # So has one whose price has stood still for this long, as a filled-forward price does.
-LONGEST_STANDSTILL = 20
+_LONGEST_STANDSTILL = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,13 +96,13 @@ class Assets:
 
     @cached_property
     def live(self) -> Array:
-        """Where an asset has a residual, or is closed for no longer than a holiday."""
-        return _periods_since(~np.isnan(self.z)) <= LONGEST_CLOSURE
+        """Where an asset is listed, and past the lags of its mean."""
+        return listed_periods(self.z)
 
     @cached_property
     def stopped(self) -> Array:
         """The assets that had ceased to trade by the end."""
-        moved = np.nan_to_num(self.returns[-LONGEST_STANDSTILL:]).any(axis=0)
+        moved = np.nan_to_num(self.returns[-_LONGEST_STANDSTILL:]).any(axis=0)
         return ~(self.live[-1] & moved)
 
 
@@ -122,9 +122,11 @@ def by_asset_and_date(found: Mapping[Any, pd.Series]) -> pd.Series:
     return pd.Series(np.concatenate(list(found.values())), index, name="suspects")
 
 
-def _periods_since(marks: Array) -> Array:
-    periods = np.arange(len(marks))[:, None]
-    return periods - np.maximum.accumulate(np.where(marks, periods, -np.inf), axis=0)
+def listed_periods(values: Array) -> Array:
+    """Where a column has a value, or has been without one for no longer than a holiday."""
+    periods = np.arange(len(values))[:, None]
+    latest = np.maximum.accumulate(np.where(np.isnan(values), -np.inf, periods), axis=0)
+    return periods - latest <= _LONGEST_CLOSURE
 
 
 def _suspects(fit: Filtered) -> Array:

@@ -36,9 +36,9 @@ def shared_index(samples: Sequence[Sample]) -> pd.Index:
     return common_index([sample.full_index for sample in samples])
 
 
-def loners(assets: Assets) -> Array:
+def loners(values: Array) -> Array:
     """The assets that share too few periods with every other."""
-    shared = shared_periods(assets.trusted)
+    shared = shared_periods(values)
     np.fill_diagonal(shared, 0)
     return shared.max(axis=0) < FEWEST_SHARED
 
@@ -64,7 +64,7 @@ class FirstStep:
             fits = (filtered_of(many[name]) for name in reasons.index[many.converged])
             index = shared_index([fit.problem.sample for fit in fits])
             first = cls(many, index, reasons[reasons != ""])
-            if not (alone := loners(first.assets)).any():
+            if not (alone := loners(first.assets.trusted)).any():
                 return first
             reasons.iloc[reasons.index.get_indexer(first.assets.names[alone])] = LONER
             if not alone.all():

@@ -1,214 +1,104 @@
-"""The backtest of a portfolio: each asset through time, then each window's correlations."""
+"""The backtest of a portfolio."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._estimators.recipe import Recipe, reason
-from ..._fitting.filtered import Filtered
-from ..._fitting.fit import Fit
+from ..._estimators.recipe import Recipe
 from ..._fitting.method import Method
 from ..._fitting.problem import Problem
 from ..._input.messages import collecting, show_label, warn
 from ..._input.panels import split_panel
-from ..._input.screening import SHORT_SAMPLE
-from ..._results.caveats import drops_suspects
 from ..._running import run_all
 from ..._typing import Array
 from ..assembly import assembled_backtest
 from ..backtest import Backtest
 from ..design import Design
 from ..panel_reports import model_facts, names_of, warn_for_all
-from ..predictions import from_origin, row_from_paths, rows_from
-from ..refits import Block, Plan, Refit, largest_ratio, with_placeholder
-from .assets import LONGEST_CLOSURE, Assets, by_asset_and_date, used_rows
-from .book import Book, Draws
-from .estimation import estimated
-from .figures import parts_of
-from .first_step import shared_index
-from .joint import Joint
-from .prospects import Prospect
+from ..refits import Refit, suspects_among, with_placeholder
+from .assets import by_asset_and_date, listed_periods, used_rows
+from .first_step import LONER, loners, shared_index
+from .refits import AssetPlan, PanelPlan, Window
 from .weights import Holdings, read_weights
 
 
 @dataclass(frozen=True, eq=False)
-class _AssetPlan(Plan):
-    """Its origins are periods of the panel, in which `rows` places the asset's observations."""
-
-    rows: Array
-
-    def span(self, origin: int, ahead: int = 0) -> tuple[int, int]:
-        start, stop = self.rows.searchsorted(super().span(origin, ahead)).tolist()
-        return start, stop
-
-    def fitted(self, origin: int, start: Array | None) -> tuple[Filtered, str]:
-        needed = min(SHORT_SAMPLE, self.design.window // 2)
-        if (count := int(np.diff(self.span(origin))[0])) < needed:
-            raise ValueError(f"It has {count} returns in the window, and needs {needed}.")
-        return super().fitted(origin, start)
-
-    def history(self, origins: range) -> list[tuple[Fit | None, Refit]]:
-        """At each origin, the fit in use and the refit with the block that it gave."""
-        return list(self.carried_on(origins, self.chain(origins)))
-
-
-@dataclass(frozen=True, eq=False)
-class _Guarded(Assets):
-    """With the last means and volatilities that each asset's own backtest settled on."""
-
-    blocks: dict[Any, Block]
-
-    def without_suspects(self, columns: Array) -> "_Guarded":
-        blank = {name: b._replace(values=b.values[:0]) for name, b in self.blocks.items()}
-        return replace(self, fits=super().without_suspects(columns).fits, blocks=blank)
-
-    def _overlaid(self, table: Array, column: int) -> Array:
-        own = self.table(self.blocks[name].values[:, column] for name in self.names)
-        return np.where(np.isnan(own), table, own)
-
-    @cached_property
-    def mean(self) -> Array:
-        return self._overlaid(self.table(fit.mean for fit in self.fits), 0)
-
-    @cached_property
-    def volatility(self) -> Array:
-        return self._overlaid(self.table(fit.volatility for fit in self.fits), 1)
-
-    @cached_property
-    def replaced(self) -> Array:
-        """The periods in which some asset's own volatility was implausible."""
-        return (np.abs(self.volatility - self.table(f.volatility for f in self.fits)) > 0).any(
-            axis=1
-        )
-
-
-class _Window(NamedTuple):
-    origin: int
-    refits: list[tuple[Fit | None, Refit]]
-
-
-class _Outcome(NamedTuple):
-    params: tuple[float, float]
-    reason: str
-    block: Block | None
-
-
-@dataclass(frozen=True, eq=False)
-class _PanelPlan:
-    """`holdings` and `outcomes` run to the period after the data."""
+class _Panel:
+    """The series that could be read. `rows` places each one's observations in `index`."""
 
     names: pd.Index
-    plans: list[_AssetPlan]
+    problems: list[Problem]
+    methods: list[Method]
+    index: pd.Index
+    rows: list[Array]
     holdings: Holdings
-    outcomes: Array
-    design: Design
-    dynamic: bool
 
-    def refit(self, window: _Window) -> _Outcome:
-        origin, design = window.origin, self.design
-        holdings = self.holdings.during(slice(origin, origin + design.every))
-        held = np.count_nonzero(holdings.rows, axis=0) > 0
-        failed = [i for i, (_, refit) in enumerate(window.refits) if refit.reason and held[i]]
-        why = [f"{self.names[i]!r}: {window.refits[i][1].reason}" for i in failed][:1]
-        usable = np.array([refit.block is not None for _, refit in window.refits])
-        # No forecast is made for weights on an asset that has no fit.
-        blocked = np.append(holdings.rows[:, ~usable].any(axis=1), True)[holdings.choice]
-        if blocked.all():
-            return _Outcome((np.nan, np.nan), "".join(why), None)
-        try:
-            with np.errstate(all="ignore"):
-                joint = self._joint(window, np.flatnonzero(usable), holdings.choice.size)
-                choice = np.where(blocked, -1, holdings.choice)
-                choice = np.pad(choice, (joint.fit.periods, 1), constant_values=-1)
-                own = Holdings(holdings.rows[:, usable], choice).during(slice(None))
-                block = self._block(Book.of(joint, own), origin)
-        except ValueError as error:
-            return _Outcome((np.nan, np.nan), reason(error), None)
-        recursion = joint.fit.recursion
-        return _Outcome((recursion.a, recursion.b), "".join(why) or joint.fit.reason, block)
+    @classmethod
+    def read(cls, data: Any, weights: Any, recipe: Recipe) -> "_Panel":
+        everyone, series = split_panel(data)
+        problems, methods, said, failed = [], [], {}, {}
+        for name, column in zip(everyone, series):
+            with collecting() as messages:
+                try:
+                    _, problem, method = recipe.prepare(column)
+                except ValueError as error:
+                    failed[name] = str(error)
+                    said[name] = f"It is left out. {error}"
+                    continue
+            problems.append(problem)
+            methods.append(method)
+            said[name] = " ".join(messages)
+        if not problems:
+            raise ValueError("For {!r}: {}".format(*next(iter(failed.items()))))
+        samples, usable = [problem.sample for problem in problems], ~everyone.isin(list(failed))
+        index, rows = used_rows(given := shared_index(samples), samples)
+        holdings = read_weights(weights, everyone, failed, index, given)
+        if lost := list(everyone[holdings.rows.any(axis=0) & ~usable]):
+            raise ValueError(f"{names_of(lost)} cannot be held. For {lost[0]!r}: {failed[lost[0]]}")
+        holdings = replace(holdings, rows=holdings.rows[:, usable])
+        panel = cls(everyone[usable], problems, methods, index, rows, holdings)
+        if len(problems) > 1 and (alone := loners(panel.returns) & holdings.rows.any(axis=0)).any():
+            raise ValueError(f"{panel.names[alone][0]!r} cannot be held. {LONER}")
+        warn_for_all("returns", said)
+        return panel
 
-    def _joint(self, window: _Window, columns: Array, ahead: int) -> Joint:
-        origin, names, first = window.origin, self.names[columns], self.design.first(window.origin)
-        plans, fits, blocks = [self.plans[i] for i in columns], [], {}
-        for name, plan, (fit, refit) in zip(names, plans, (window.refits[i] for i in columns)):
-            assert fit is not None and refit.block is not None
-            fits.append(Filtered(plan.window(origin), fit))
-            blocks[name] = refit.block
+    @cached_property
+    def returns(self) -> Array:
+        """As (periods, assets), with NaN where there is none."""
+        table = np.full((len(self.index), len(self.names)), np.nan)
+        for column, problem, rows in zip(table.T, self.problems, self.rows):
+            column[rows] = problem.sample.y
+        return table
 
-        def assets(fits: list[Filtered], ahead: int) -> Assets:
-            rows = (plan.rows[slice(*plan.span(origin, ahead))] - first for plan in plans)
-            return Assets.of(names, fits, pd.RangeIndex(first, origin + ahead), rows)
+    def outcomes(self, design: Design) -> Array:
+        """The portfolio's return from each period on; NaN while it holds what is not listed."""
+        weights = self.holdings.by_period
+        totals = (weights * design.summed(np.nan_to_num(self.returns))).sum(axis=1)
+        unlisted = ((weights[:-1] != 0) & ~listed_periods(self.returns)).any(axis=1)
+        return np.where(np.append(unlisted, True), np.nan, totals)
 
-        longer = [fit.continued(plan.window(origin, ahead)) for fit, plan in zip(fits, plans)]
-        guarded = _Guarded(**vars(assets(longer, ahead)), blocks=blocks)
-        return Joint(guarded, estimated(assets(fits, 0), self.dynamic, errors=False))
+    def plans(
+        self, recipe: Recipe, design: Design, upcoming: dict[str, Any]
+    ) -> tuple[list[AssetPlan], bool]:
+        """For each asset's mean and volatility alone, and whether the next regressors are known."""
+        own = replace(design, levels=(), risk_method="empirical", suspects="keep", horizon=1)
+        plans, listed = [], listed_periods(self.returns)[-1]
+        for problem, method, rows, trades in zip(self.problems, self.methods, self.rows, listed):
+            sample, known = with_placeholder(problem.sample, upcoming)
+            # An asset that has stopped never reaches its placeholder.
+            rows = np.append(rows, len(self.index) + (0 if trades else design.every))
+            plans.append(AssetPlan(problem.bare().on(sample), method, recipe.options, own, rows))
+        return plans, known
 
-    def _block(self, book: Book, origin: int) -> Block:
-        design, assets, cap = self.design, book.assets, book.assets.fits[0].process.cap
-        assert isinstance(assets, _Guarded)
-        values, effect = self._forecasts(book, origin, drops_suspects(cap, design.suspects)), 1.0
-        if cap is None and design.suspects != "keep" and any(f.suspects.named for f in assets.fits):
-            effect = largest_ratio(values, self._forecasts(book.without_suspects, origin, True))
-        return Block(values, int(assets.replaced.sum()), np.empty(0), effect)
-
-    def _forecasts(self, book: Book, origin: int, drop: bool) -> Array:
-        design, start = self.design, book.joint.fit.periods
-        mean, volatility = (part.sum(axis=1)[start:] for part in book.parts)
-        y, choice = self.outcomes[origin:][: mean.size], book.holdings.choice[start:-1]
-        values = np.where(np.isnan(mean[:, None]), np.nan, np.zeros(2 * len(design.levels) + 3))
-        for row in np.unique(choice[volatility > 0]).tolist():
-            at, law = (choice == row) & (volatility > 0), book.law(row, design.risk_method, drop)
-            if design.horizon == 1:
-                sd = volatility[at]
-                values[at] = rows_from(law, design.levels, mean[at], sd, sd, y[at])
-                continue
-            resampled = drop or design.risk_method == "parametric"
-            draws = Draws.near(design.shocks(law, origin), book.pools(resampled)[row])
-            for t in np.flatnonzero(at).tolist():
-                found = self._summed(book, start + t, draws, resampled)
-                values[t] = row_from_paths(found[0], design.levels, *found[1:], y[t])
-        return values
-
-    def _summed(
-        self, book: Book, period: int, draws: Draws, drop: bool
-    ) -> tuple[Array, float, float]:
-        """Each path's total return from this period on, and that total's mean and volatility."""
-        assets, steps = book.assets, self.design.horizon
-        assert isinstance(assets, _Guarded)
-        if assets.replaced[period]:  # the paths would be as implausible as their start
-            mean, volatility = (part[period].sum() for part in book.parts)
-            totals = steps * mean + volatility * draws.shocks.sum(axis=1)
-            return totals, steps * mean, volatility * steps**0.5
-        weights = book.holdings.rows[book.holdings.choice[period]]
-        seen = (int(rows.searchsorted(period)) for rows in assets.rows)
-        outlooks = [
-            from_origin(fit.outlook(count - fit.process.mean.max_lag - 1, steps), 0)
-            for fit, count in zip(assets.fits, seen)
-        ]
-        drift = book.drift(book.joint.correlation(period, book.columns))
-        paths, variances = book.paths(weights, outlooks, drift, draws, drop)
-        parts = parts_of(Prospect.of(assets.fits, outlooks, variances, drift), weights, True)
-        return paths.sum(axis=1), parts.mean[-1].sum(), parts.volatility[-1].sum()
-
-
-def _prepared(recipe: Recipe, data: Any) -> tuple[pd.Index, dict[Any, Any], dict[Any, str]]:
-    """All the names, the problem and method of each series that has them, and why the rest fail."""
-    (names, series), said, failed = split_panel(data), {}, {}
-    ready: dict[Any, tuple[Problem, Method]] = {}
-    for name, column in zip(names, series):
-        with collecting() as messages:
-            try:
-                ready[name] = recipe.prepare(column)[1:]
-            except ValueError as error:
-                failed[name] = str(error)
-        said[name] = " ".join(messages)
-    if not ready:
-        raise ValueError("For {!r}: {}".format(*next(iter(failed.items()))))
-    warn_for_all("returns", said)
-    return names, ready, failed
+    def suspects(self, column: int, refits: Iterable[Refit]) -> pd.Series:
+        """Those that any refit found in one asset."""
+        y = self.problems[column].sample.y
+        at = suspects_among([refit.block for refit in refits], y.size)
+        return pd.Series(y[at], self.index[self.rows[column][at]])
 
 
 def backtest_portfolio(
@@ -222,61 +112,41 @@ def backtest_portfolio(
     progress: bool,
 ) -> Backtest:
     """`upcoming` has the regressors of the period after the data."""
-    everyone, ready, failed = _prepared(recipe, data)
-    problems, names = (
-        [problem for problem, _ in ready.values()],
-        everyone[everyone.isin(list(ready))],
-    )
-    given = shared_index([problem.sample for problem in problems])
-    index, rows = used_rows(given, [problem.sample for problem in problems])
-    design.check(problems[0], len(index))
-    holdings = read_weights(weights, everyone, failed, index, given)
-    if lost := [name for name in everyone[holdings.rows.any(axis=0)] if name in failed]:
-        raise ValueError(f"{names_of(lost)} cannot be held. For {lost[0]!r}: {failed[lost[0]]}")
-    holdings = replace(holdings, rows=holdings.rows[:, everyone.get_indexer(names)])
-
-    plans, returns = [], np.zeros((len(index), len(names)))
-    own = replace(design, levels=(), risk_method="empirical", suspects="keep", horizon=1)
-    for column, (problem, method), at in zip(returns.T, ready.values(), rows):
-        column[at], (sample, next_known) = (
-            problem.sample.y,
-            with_placeholder(problem.sample, upcoming),
-        )
-        # An asset that has stopped never reaches its placeholder.
-        last = len(index) + design.every * (at[-1] + LONGEST_CLOSURE < len(index) - 1)
-        whole = problem.bare().on(sample)
-        plans.append(_AssetPlan(whole, method, recipe.options, own, np.append(at, last)))
-    outcomes = (holdings.by_period * design.summed(returns)).sum(axis=1)
-
-    origins = design.origins(len(index))
-    histories = run_all(
-        partial(_AssetPlan.history, origins=origins), plans, n_jobs, progress, "assets"
-    )
-    windows = [_Window(origin, list(refits)) for origin, *refits in zip(origins, *histories)]
-    plan = _PanelPlan(names, plans, holdings, outcomes, design, dynamic)
+    panel = _Panel.read(data, weights, recipe)
+    design.check(problem := panel.problems[0], len(panel.index))
+    plans, next_known = panel.plans(recipe, design, upcoming)
+    origins, outcomes = design.origins(len(panel.index)), panel.outcomes(design)
+    history = partial(AssetPlan.history, origins=origins)
+    histories = run_all(history, plans, n_jobs, progress, "assets")
+    windows = [Window(origin, list(refits)) for origin, *refits in zip(origins, *histories)]
+    plan = PanelPlan(panel.names, plans, panel.holdings, outcomes, design, dynamic)
     params, reasons, blocks = zip(*run_all(plan.refit, windows, n_jobs, progress, "correlations"))
-    if not any(blocks) and not any(reasons):
-        raise ValueError("The weights hold nothing after the first window.")
 
-    found = {}
-    for i in np.flatnonzero(holdings.rows.any(axis=0)):
-        seen = [t for _, refit in histories[i] if refit.block for t in refit.block.suspects]
-        at = np.unique([t for t in seen if t < rows[i].size]).astype(np.intp)
-        found[names[i]] = pd.Series(problems[i].sample.y[at], index[rows[i][at]])
-    facts = model_facts(problems[0], plans[0].method)
-    facts["Correlation:"] = "DCC(1, 1)" if dynamic else "constant"
+    found = {
+        panel.names[i]: panel.suspects(i, (refit for _, refit in histories[i]))
+        for i in np.flatnonzero(panel.holdings.rows.any(axis=0)).tolist()
+    }
+    description = {
+        "Dep. Variable:": f"portfolio of {len(found)}",
+        **model_facts(problem, panel.methods[0]),
+        "Correlation:": "DCC(1, 1)" if dynamic else "constant",
+    }
     backtest = assembled_backtest(
-        design, index, outcomes, blocks, reasons, pd.DataFrame(params, columns=["a", "b"]),
-        description={"Dep. Variable:": f"portfolio of {len(found)}"} | facts,
-        suspects=by_asset_and_date(found), cap=problems[0].process.cap, next_known=next_known,
+        design, panel.index, outcomes, blocks, reasons, pd.DataFrame(params, columns=["a", "b"]),
+        description=description, suspects=by_asset_and_date(found), cap=problem.process.cap,
+        next_known=next_known,
     )  # fmt: skip
-    # A period in which everything held is closed has no risk to forecast.
-    moved = ((holdings.by_period[:-1] != 0) & (returns != 0)).any(axis=1)[design.window :]
-    blank = backtest.volatility.iloc[:-1].isna() & moved
-    if blank.any():
+    _warn_of_blanks(panel, backtest.volatility.iloc[:-1].isna())
+    return backtest
+
+
+def _warn_of_blanks(panel: _Panel, blank: pd.Series) -> None:
+    """A period in which everything held is closed has no risk to forecast, and does not count."""
+    held, listed = panel.holdings.by_period[:-1] != 0, listed_periods(panel.returns)
+    due = (held & ~(listed & np.isnan(panel.returns))).any(axis=1)
+    if (blank := blank & due[due.size - blank.size :]).any():
         warn(
             f"{blank.sum()} of {blank.size} periods have no forecast, the first "
             f"{show_label(blank.idxmax())}: the weights had not begun, or a held asset had too "
             "short a past or had stopped. A frame of weights can hold it only while it trades."
         )
-    return backtest

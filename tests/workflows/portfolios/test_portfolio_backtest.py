@@ -81,3 +81,8 @@ def test_a_panel_needs_weights_and_a_series_takes_none(panel):
         tt.rolling_forecast(panel, 600)
     with pytest.raises(ValueError, match="Pass its weights"):
         tt.rolling_forecast(panel["A"], 600, correlation="constant")
+
+
+def test_assets_whose_times_never_match_are_refused(panel):
+    with pytest.raises(ValueError, match="'A' cannot be held.*times of day"):
+        tt.rolling_forecast({"A": panel["A"], "B": panel["B"].shift(9, "h")}, 600, weights=[1, 1])
