@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from .._results.hypothesis import described
 from .._typing import Array
 
 # Up to here a sum of uniform variables is summed exactly; beyond, it is as good as normal.
@@ -38,8 +39,7 @@ class ShortfallTest:
         return iter((self.statistic, self.pvalue))
 
     def __repr__(self) -> str:
-        figures = f"statistic = {self.statistic:.4f}, one-sided p = {self.pvalue:.4f}"
-        return f"{self.name}\nH0: {self.null}\n{figures}"
+        return described(self.name, self.null, "statistic", self.statistic, self.pvalue)
 
 
 def _counts(periods: int, level: float) -> tuple[Array, Array]:

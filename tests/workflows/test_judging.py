@@ -181,7 +181,8 @@ def test_what_it_prints(y):
 @pytest.mark.parametrize(
     "index",
     [
-        pd.bdate_range("2020", periods=600),
+        pd.bdate_range("2020", periods=601).delete(5),
+        pd.date_range("2020", periods=601, tz="Europe/Paris").delete(599),
         pd.period_range("1960", periods=600, freq="M"),
         pd.bdate_range("2020", periods=600).strftime("%Y-%m-%d"),
         pd.Index(pd.bdate_range("2020", periods=600).date),
