@@ -8,6 +8,8 @@ import pandas as pd
 from .results import GARCHResults, filtered_of
 from .tables import Report, Table, number
 
+_FINER = ("sample", "settings", "trimming", "errors")
+
 
 class Comparison(Report):
     """A table of fits, which prints like a summary.
@@ -83,21 +85,22 @@ def _facts(fit: GARCHResults) -> dict[str, str]:
     }
 
 
-def differences(fits: Sequence[GARCHResults]) -> dict[str, list[str]]:
-    """What the fits do not all share. Finer points come only if they tell more fits apart."""
+def differences(fits: Sequence[GARCHResults], just_enough: bool = False) -> dict[str, list[str]]:
+    """What the fits do not all share. Finer points come only if they tell more fits apart.
+
+    With `just_enough`, so do all the others.
+    """
     facts, found = [_facts(fit) for fit in fits], dict[str, list[str]]()
     for kind in facts[0] if facts else ():
         values, told_apart = [fact[kind] for fact in facts], len(set(zip(*found.values())))
-        finer = kind in ("sample", "settings", "trimming", "errors")
-        if len(set(zip(values, *found.values()))) > max(told_apart, 1) or (
-            not finer and len(set(values)) > 1
-        ):
+        always = not (just_enough or kind in _FINER) and len(set(values)) > 1
+        if always or len(set(zip(values, *found.values()))) > max(told_apart, 1):
             found[kind] = values
     return found
 
 
 def _labels(fits: Sequence[GARCHResults]) -> list[str]:
-    estimators, found = [_facts(fit)["estimator"] for fit in fits], differences(fits)
+    estimators, found = [_facts(fit)["estimator"] for fit in fits], differences(fits, True)
     if len(set(estimators)) == len(fits) or not found:
         return estimators
     return [", ".join(values) for values in zip(*found.values())]
