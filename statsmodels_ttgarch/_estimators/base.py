@@ -23,6 +23,7 @@ from .._input.options import choose, flag, parameter_vector, refuse_unknown
 from .._input.reader import Reader, without_constant
 from .._input.restrictions import read_constraints
 from .._input.sample import Sample, read_sample
+from .._input.screening import SHORT_WITH_A_PENALTY
 from .._processes.distributions import read_distribution
 from .._processes.mean import read_mean
 from .._processes.process import Process
@@ -92,6 +93,7 @@ class Estimator(Versioned, Model):
         self._problem = Problem(sample, process, distribution, names, constraints, reader, robust)
         if flag("penalty", options.get("penalty", False)):
             self._penalty = Penalty.of(vol, sample.given_index)
+            self._problem = replace(self._problem, short=SHORT_WITH_A_PENALTY)
         if raw:
             for message in self._problem.concerns.values():
                 warn(message)

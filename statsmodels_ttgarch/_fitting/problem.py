@@ -59,6 +59,8 @@ class Problem:
     reader: Reader = field(default_factory=Reader)
     robust: bool = True
     takes_short: bool = False
+    # A sample with fewer observations draws a warning.
+    short: int = screening.SHORT_SAMPLE
 
     def on(self, sample: Sample) -> "Problem":
         """The same problem with other data."""
@@ -133,7 +135,7 @@ class Problem:
                 names = ["the built-in constant", *block.names]
                 screening.require_independent(columns, names, noun)
         self.require_filterable()
-        found = screening.concerns(sample.y, self.residuals)
+        found = screening.concerns(sample.y, self.residuals, self.short)
         if sample.given_index is not None and (
             pattern := daily_pattern(sample.index, self.residuals, self.data.exog_vol)
         ):

@@ -8,6 +8,7 @@ from .._typing import Array
 from .messages import warn
 
 SHORT_SAMPLE = 250
+SHORT_WITH_A_PENALTY = 60  # only the mean, the level and the tails then rest on the data alone
 _FEWEST_OBSERVATIONS = 20
 _STALE_SHARE = 0.15  # liquid stocks quoted in eighths had up to 13% zeros, and fit well
 _STALE_RUN = 20
@@ -112,7 +113,7 @@ def jumps_about(values: Array) -> bool:
     return bool(np.quantile(step, 0.75) > 0.9 * np.quantile(spread, 0.75))
 
 
-def concerns(y: Array, residuals: Array) -> dict[str, str]:
+def concerns(y: Array, residuals: Array, short: int = SHORT_SAMPLE) -> dict[str, str]:
     """Reasons to doubt a fit to this sample, by kind."""
     found = {}
     if _looks_like_prices(residuals):
@@ -125,10 +126,10 @@ def concerns(y: Array, residuals: Array) -> dict[str, str]:
             f"{stale}. With stale prices the likelihood is unbounded and estimates are "
             "unreliable: remove the periods without trading, or use a lower frequency."
         )
-    if y.size < SHORT_SAMPLE:
+    if y.size < short:
         found["short"] = (
             f"The sample is short: {y.size} observations. GARCH estimates and their standard "
-            f"errors are unreliable below about {SHORT_SAMPLE}."
+            f"errors are unreliable below about {short}."
         )
     return found
 

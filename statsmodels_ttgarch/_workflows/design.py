@@ -9,7 +9,7 @@ import numpy as np
 from .._fitting.problem import Problem
 from .._input.messages import warn
 from .._input.options import choose, flag, generator, whole_number
-from .._input.screening import SHORT_SAMPLE, require_enough
+from .._input.screening import require_enough
 from .._limits import read_horizon
 from .._results.caveats import drops_suspects
 from .._results.forecasting import require_paths
@@ -78,9 +78,9 @@ class Design:
                 "Beyond one period, the regressors' values would not have been known in time. Use "
                 "horizon=1, or a model without regressors."
             )
-        if self.window < SHORT_SAMPLE:
+        if self.window < problem.short:
             warn(
-                f"The window is short: GARCH estimates are unreliable below about {SHORT_SAMPLE} "
+                f"The window is short: GARCH estimates are unreliable below about {problem.short} "
                 "observations."
             )
 
