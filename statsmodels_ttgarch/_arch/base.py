@@ -69,9 +69,10 @@ class ARCHModel(Versioned):
         self._stationary = flag("stationary", self._options.pop("stationary", True))
         self._asked_stationary = self._stationary and "stationary" in options
         blocks = {role: self._options.pop(role, None) for role in ("exog_vol", "instruments")}
-        checked = Recipe.read(
-            self._estimator, self._options | {k: v for k, v in blocks.items() if v is not None}
-        )
+        given = {role: block for role, block in blocks.items() if block is not None}
+        # The variance model may yet be replaced, so whether it has a penalty is settled by `fit`.
+        given |= {"vol": "component"} if "penalty" in options else {}
+        checked = Recipe.read(self._estimator, self._options | given)
         if misplaced := _SET_ELSEWHERE & set(self._options):
             raise TypeError(f"{type(self).__name__} has no option {min(misplaced)!r}.")
         self._estimator = checked.estimator

@@ -19,7 +19,7 @@ _USED = {
     "figarch": ("p", "q", "power"),
     "arch": ("p",),
     "harch": ("p",),
-    **dict.fromkeys(("constant", "ewma", "midas", "riskmetrics2006"), ()),
+    **dict.fromkeys(("component", "constant", "ewma", "midas", "riskmetrics2006"), ()),
 }
 # The others are asymmetric by name.
 _SYMMETRIC_UNLESS_TOLD = ("garch", "egarch", "aparch", "fiaparch")

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special, stats
 
+from .._estimators import Auto, read_estimator
 from .._estimators.recipe import Recipe, reason
 from .._input.options import choose, number_between, parameter_vector, whole_number
 from .._input.sample import Sample
@@ -189,7 +190,8 @@ def monte_carlo(
         estimators = {name: {"estimator": name} for name in np.atleast_1d(estimators).tolist()}
     recipes = []
     for given in estimators.values():
-        options = {"mean": mean, "vol": vol, **given}
+        chooses = read_estimator(given.get("estimator", "qmttl")) is Auto
+        options = {"mean": mean, **({} if chooses else {"vol": vol}), **given}
         recipes.append(Recipe.read(options.pop("estimator", "qmttl"), options))
     names = Process(read_mean(mean), read_variance(vol)).names(
         "y", (), (), None, read_distribution(dist, True).names

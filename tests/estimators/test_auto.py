@@ -74,3 +74,22 @@ def test_panels_and_backtests_take_it(returns):
 def test_its_choices_cannot_be_overridden(returns):
     with pytest.raises(ValueError, match="use QMTTL"):
         tt.auto(returns, cap=3)
+
+
+def test_monthly_returns_draw_no_warning_and_beat_a_constant_variance(markets):
+    y = markets["wti"].resample("MS").sum()
+    run = tt.rolling_forecast(y, 120, 12, estimator="auto", levels=0.05)
+    constant = y.rolling(120).var().shift()[120:]
+    assert run.qlike < np.mean(
+        np.log(constant) + (y[120:] - run.forecasts["mean"][:-1]) ** 2 / constant
+    )
+
+
+def test_studies_and_archs_interface_take_the_new_options(returns):
+    study = tt.monte_carlo(
+        [0, 0.05, 0.05, 0.9], 500, {"a": {"estimator": "auto"}}, replications=3, seed=0
+    )
+    assert study.status["path_error"].max() < 0.5 and "beta[slow]" in study.params
+    through_arch = tt.arch_model(returns, vol="component", penalty=True).fit(disp="off")
+    own = tt.QMTTL(returns, vol="component", penalty=True, stationary=True).fit()
+    assert_allclose(through_arch.params, own.params, rtol=1e-3, atol=1e-5)
