@@ -1,9 +1,9 @@
 """A portfolio's returns, volatility and shocks, in each period and along paths."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import optimize
@@ -26,6 +26,7 @@ _ROWS_AT_ONCE = 256
 _LEAST_LISTED = 0.8
 # The best covered periods count even so, up to this many: a far quantile needs them.
 _FEWEST_PERIODS = 500
+_LARGEST_NEWS = 10.0  # without a cap: about where suspects begin, which move no correlation
 
 
 class Parts(NamedTuple):
@@ -191,7 +192,7 @@ class Book:
         """The portfolio's returns as (paths, steps), and each asset's mean h at each step.
 
         A step takes all the residuals of one past period. It then moves them together, each by
-        its beta, until the portfolio has the drawn shock under that step's correlations.
+        its beta, until the portfolio has the drawn shock under that path's correlations.
         """
         fits, z = self.assets.fits, self.joint.completed[:, self.columns]
         if not drop_suspects:
@@ -202,13 +203,39 @@ class Book:
         pulls = drift.applied(np.tile(exposures, (draws.shocks.shape[1], 1)))
         variance = pulls @ exposures
         gaps = (draws.shocks * np.sqrt(variance) - (z @ exposures)[draws.periods]) / variance
+        columns = z.T.copy()
+        shocks = (past[draws.periods] + gaps * pull for past, pull in zip(columns, pulls.T))
+        crowding = self._crowding(shocks, exposures, exposures * pulls / variance[:, None])
+        gaps += draws.shocks * (np.sqrt(crowding) - 1) / np.sqrt(variance)
         total, variances = np.zeros(gaps.shape), []
-        for fit, outlook, weight, past, pull in zip(fits, outlooks, weights, z.T.copy(), pulls.T):
-            shocks = (past[draws.periods] + gaps * pull)[None] * fit.scale
-            errors, h = simulated_paths(outlook, shocks)
+        for fit, outlook, weight, past, pull in zip(fits, outlooks, weights, columns, pulls.T):
+            own = (past[draws.periods] + gaps * pull)[None] * fit.scale
+            errors, h = simulated_paths(outlook, own)
             total += weight * outlook.returns(errors, h)[0]
             variances.append(np.einsum("ph->h", h[0]) / len(total))
         return total, variances
+
+    def _crowding(self, shocks: Iterable[Array], exposures: Array, shares: Array) -> Array | float:
+        """The factor by which each path's own correlations raise the portfolio's variance.
+
+        A crash raises correlations, and with them the next losses. Q on every path would cost too
+        much, so this runs its recursion on two numbers: the portfolio's variance under Q, and the
+        diagonal of Q averaged by the assets' `shares` of the risk.
+        """
+        a, b = self.joint.fit.recursion.a, self.joint.fit.recursion.b
+        if a == 0:
+            return 1.0
+        together: Any = 0.0
+        apart: Any = 0.0
+        for fit, own, exposure, share in zip(self.assets.fits, shocks, exposures, shares.T):
+            limit = fit.problem.process.cap or _LARGEST_NEWS
+            news = np.clip(own, -limit, limit, out=own)
+            together, apart = together + exposure * news, apart + share * news**2
+        squares = np.array([together**2, np.maximum(apart, 0)])
+        kept, q = a * squares / squares.mean(axis=1, keepdims=True) + b, np.ones(squares.shape)
+        for step in range(1, together.shape[1]):
+            q[..., step] = 1 - a - b + kept[..., step - 1] * q[..., step - 1]
+        return q[0] / q[1]
 
 
 def _fitted_shape(family: Distribution, pool: Array) -> tuple[float, ...]:

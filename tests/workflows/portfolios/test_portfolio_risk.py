@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import statsmodels_ttgarch as tt
+from statsmodels_ttgarch._workflows.portfolios.book import Draws
 
 WEIGHTS = pd.Series({"A": 0.7, "B": 0.5, "C": -0.3, "D": 0.1})
 
@@ -87,6 +88,26 @@ def test_ten_days_agree_with_simulating_the_whole_model(weights):
     found = book.value_at_risk(0.01, "parametric", horizon=10, simulations=30_000, suspects="keep")
     assert found.iloc[-1] == pytest.approx(-np.quantile(totals, 0.01), rel=0.06)
     assert book.volatility(10).iloc[-1] == pytest.approx(totals.std(), rel=0.03)
+
+
+def test_a_crash_on_a_path_raises_the_correlations_after_it():
+    panel = plain_dcc.panel(6, 2500, seed=5, a=0.12, b=0.8)
+    res = tt.DCC(panel, mean="zero", vol="constant", dist="t").fit()
+    book = res.portfolio(np.ones(6))._book
+    forecast, target = res.forecast(), res.long_run_correlation.to_numpy()
+    h, shocks = (
+        forecast.variance.to_numpy()[0],
+        np.random.default_rng(0).normal(size=(2, 30_000, 6)),
+    )
+    totals = plain_dcc.paths(
+        shocks, target, *res.params, forecast.correlation.to_numpy(), h, h, 0, 0
+    )
+    draws = Draws.near(shocks[..., 0].T, book.pools(True)[0])
+    outlooks = [fit.outlook(2499, 2) for fit in book.assets.fits]
+    drift = book.drift(forecast.correlation.to_numpy())
+    ours = book.paths(np.ones(6), outlooks, drift, draws, True)[0].T
+    clustering = [np.corrcoef(steps**2)[0, 1] for steps in (ours, totals.sum(axis=2))]
+    assert clustering[1] > 0.04 and clustering[0] == pytest.approx(clustering[1], abs=0.02)
 
 
 def test_joint_crashes_survive_in_the_paths():
