@@ -1,6 +1,7 @@
 """What the benchmarks share: error laws, options and Markdown output."""
 
 import argparse
+import re
 import warnings
 from functools import cache
 from pathlib import Path
@@ -10,7 +11,7 @@ from joblib import Parallel, delayed
 
 import statsmodels_ttgarch as tt
 
-MEASURED = Path(__file__).parents[1] / "docs" / "measured"
+DOCS = Path(__file__).parents[1] / "docs"
 GARCH = [0.05, 0.05, 0.90]
 
 
@@ -72,7 +73,7 @@ def parser(description, samples=None):
     arguments = argparse.ArgumentParser(description=description)
     if samples:
         arguments.add_argument("--samples", type=int, default=samples, help="samples for each cell")
-    arguments.add_argument("--publish", action="store_true", help="also write to docs/measured")
+    arguments.add_argument("--publish", action="store_true", help="also rewrite the manual")
     return arguments
 
 
@@ -82,7 +83,19 @@ def report(arguments, name, header, rows, note=""):
     text += f"\n{note}\n" * bool(note)
     print(f"{name}\n\n{text}", flush=True)
     if arguments.publish:
-        (MEASURED / f"{name}.md").write_text(text, encoding="utf-8")
+        publish(name, text)
+
+
+def publish(name, text):
+    """Put a table between its marks, in the page of the manual that has them."""
+    place = re.compile(f"(<!-- table {name} -->\n).*?(<!-- end -->)", re.DOTALL)
+    for page in DOCS.glob("*.md"):
+        old = page.read_text(encoding="utf-8")
+        new, found = place.subn(lambda marks: f"{marks[1]}\n{text}\n{marks[2]}", old)
+        if found:
+            page.write_text(new, encoding="utf-8")
+            return
+    raise LookupError(f"No page in {DOCS} has the mark <!-- table {name} -->.")
 
 
 def percent_returns(prices):

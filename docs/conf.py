@@ -5,7 +5,7 @@ import statsmodels_ttgarch
 project = "statsmodels_ttgarch"
 release = statsmodels_ttgarch.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "numpydoc"]
-exclude_patterns = ["_build", "measured"]
+exclude_patterns = ["_build"]
 html_title = "ttgarch manual"
 html_theme = "furo"
 html_show_copyright = False
