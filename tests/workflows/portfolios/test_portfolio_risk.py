@@ -91,23 +91,25 @@ def test_ten_days_agree_with_simulating_the_whole_model(weights):
 
 
 def test_a_crash_on_a_path_raises_the_correlations_after_it():
-    panel = plain_dcc.panel(6, 2500, seed=5, a=0.12, b=0.8)
-    res = tt.DCC(panel, mean="zero", vol="constant", dist="t").fit()
-    book = res.portfolio(np.ones(6))._book
-    forecast, target = res.forecast(), res.long_run_correlation.to_numpy()
-    h, shocks = (
-        forecast.variance.to_numpy()[0],
-        np.random.default_rng(0).normal(size=(2, 30_000, 6)),
-    )
-    totals = plain_dcc.paths(
-        shocks, target, *res.params, forecast.correlation.to_numpy(), h, h, 0, 0
-    )
+    """With constant variances, only the correlations can make one large move follow others."""
+
+    def rise_after_turmoil(steps):
+        before = (steps[:-1] ** 2).sum(axis=0)
+        calm, wild = np.quantile(before, [0.25, 0.75])
+        return steps[-1, before > wild].var() / steps[-1, before < calm].var()
+
+    rng, ones, target = np.random.default_rng(0), np.ones(6), 0.5 + 0.5 * np.eye(6)
+    panel = plain_dcc.paths(rng.normal(size=(2500, 1, 6)), target, 0.12, 0.8, target, ones, 1, 0, 0)
+    res = tt.DCC(panel[:, 0], mean="zero", vol="constant").fit()
+    book, forecast = res.portfolio(ones)._book, res.forecast()
+    now, h = forecast.correlation.to_numpy(), forecast.variance.to_numpy()[0]
+    shocks, target = rng.normal(size=(6, 30_000, 6)), res.long_run_correlation.to_numpy()
+    exact = plain_dcc.paths(shocks, target, *res.params, now, h, h, 0, 0).sum(axis=2)
     draws = Draws.near(shocks[..., 0].T, book.pools(True)[0])
-    outlooks = [fit.outlook(2499, 2) for fit in book.assets.fits]
-    drift = book.drift(forecast.correlation.to_numpy())
-    ours = book.paths(np.ones(6), outlooks, drift, draws, True)[0].T
-    clustering = [np.corrcoef(steps**2)[0, 1] for steps in (ours, totals.sum(axis=2))]
-    assert clustering[1] > 0.04 and clustering[0] == pytest.approx(clustering[1], abs=0.02)
+    outlooks = [fit.outlook(2499, 6) for fit in book.assets.fits]
+    ours = book.paths(ones, outlooks, book.drift(now), draws, True)[0].T
+    assert rise_after_turmoil(exact) > 1.2
+    assert rise_after_turmoil(ours) == pytest.approx(rise_after_turmoil(exact), rel=0.08)
 
 
 def test_joint_crashes_survive_in_the_paths():
