@@ -12,7 +12,7 @@ import arch
 import numpy as np
 import pandas as pd
 import scivol
-from common import draw, each, parser, report
+from common import draw, each, parser, report, stocks
 
 import statsmodels_ttgarch as tt
 
@@ -63,11 +63,14 @@ def fit_tables():
                 theirs(mean="zero"),
                 ours(tt.QMTTL, mean="zero"),
                 ours(tt.MNWM, mean="zero"),
+                ours(tt.QML, mean="zero"),
+                theirs(tt, mean="zero", estimator="qml"),
                 scivol_fit,
             ],
             series,
         )
-        plain.append([f"{nobs:,}", f"{1e3 * base:.1f}", *(f"{base / time:.1f}" for time in others)])
+        speeds = [f"{base / time:.1f}" for time in others]
+        plain.append([f"{nobs:,}", f"{1e3 * base:.1f}", *speeds, f"{others[-1] / others[0]:.2f}"])
         for name, spec, options in (
             ("GJR", {"o": 1}, {"vol": "gjr"}),
             ('`dist="t"`', {"dist": "t"}, {"dist": "t"}),
@@ -135,6 +138,23 @@ def script_rows():
     return [[name, f"{time:.2f}", f"{time / base:.2f}"] for name, time in rows]
 
 
+def backtest_rows():
+    """Refits on each of the last 250 days of six stocks."""
+    for window in (1000, 2500):
+
+        def arch_loop(y, window=window):
+            for end in range(window, len(y) + 1):
+                fit = arch.arch_model(y.iloc[end - window : end]).fit(disp="off")
+                fit.forecast(horizon=1), fit.std_resid.quantile([0.01, 0.05])
+
+        def rolling(y, window=window):
+            tt.rolling_forecast(y, window, refit_every=1, suspects="keep", progress=False)
+
+        series = [y.iloc[-window - 250 :] for y in list(stocks().values())[:6]]
+        base, own = medians([arch_loop, rolling], series)
+        yield [f"{window:,}", f"{base:.2f}", f"{own:.2f}", f"{base / own:.1f}"]
+
+
 def market_rows():
     columns = [draw("t5", 2500, seed)["data"] for seed in range(2000)]
     panel = pd.concat(columns, axis=1, keys=range(2000)).set_axis(
@@ -162,7 +182,8 @@ if __name__ == "__main__":
         f"arch {arch.__version__}, scivol {scivol.__version__}."
     )
     plain, richer = fit_tables()
-    report(arguments, "speed_garch", ["n", "arch, ms", "QMTTL", "MNWM", "scivol"], plain, machine)
+    header = ["n", "arch, ms", "QMTTL", "MNWM", "QML", '`estimator="qml"`', "scivol"]
+    report(arguments, "speed_garch", [*header, "QMTTL over scivol"], plain, machine)
     report(
         arguments,
         "speed_models",
@@ -182,4 +203,6 @@ if __name__ == "__main__":
         scaling_rows(),
     )
     report(arguments, "speed_script", ["", "seconds", "ratio to arch"], script_rows())
+    header = ["window", "arch in a loop, s", "`rolling_forecast`, s", "times arch's speed"]
+    report(arguments, "speed_backtest", header, backtest_rows())
     report(arguments, "speed_market", ["", "seconds", "times arch's speed"], market_rows())
