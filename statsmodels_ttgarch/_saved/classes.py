@@ -4,6 +4,7 @@ from typing import Any
 
 from .. import _estimators
 from .._criteria import densities, trimming
+from .._estimators import recipe
 from .._estimators.base import Blueprint
 from .._fitting import equations, filtered, fit, limits, method, options, penalty, problem, suspects
 from .._input import formula, reader, sample
@@ -17,6 +18,7 @@ from .._workflows.portfolios import (
     estimation,
     first_step,
     joint,
+    model,
     portfolio,
     recursion,
     results,
@@ -46,6 +48,7 @@ _HOMES: dict[Any, str] = {
     problem: "Constraints Problem",
     process: "Process",
     reader: "Reader",
+    recipe: "Recipe",
     sample: "Regressors Sample",
     selection: "Selection",
     sensitivity: "TrimmingSensitivity",
@@ -61,6 +64,7 @@ _PORTFOLIO_HOMES: dict[Any, str] = {
     estimation: "Correlations",
     first_step: "FirstStep",
     joint: "Joint",
+    model: "DCC",
     portfolio: "Portfolio",
     recursion: "Recursion",
     results: "DCCForecast DCCResults",

@@ -22,6 +22,7 @@ import statsmodels_ttgarch as tt
 from statsmodels_ttgarch import extending, univariate
 
 VOLS = "garch arch gjr tarch aparch egarch agarch qgarch nagarch vgarch stgarch constant".split()  # noqa: SIM905
+VOLS += ["component", "figarch", "fiaparch", "harch", "midas", "ewma", "riskmetrics2006"]
 ESTIMATORS = (tt.QMTTL, tt.MNWM, tt.QML, tt.LogLAD, tt.WLQML, tt.PQML)
 DATES = pd.bdate_range("2020-01-01", periods=400)
 Y = tt.simulate([0.05, 0.05, 0.15, 0.8, 8], 400, dist="t", seed=0)["data"].set_axis(DATES)
@@ -51,6 +52,8 @@ def models():
     yield "callable object", tt.QMTTL(Y, vol=custom(Opaque()))
     yield "own class", tt.QMTTL(Y, vol=TwoSided())
     yield "subclass", Tagged(Y)
+    yield "penalised", tt.QMTTL(Y, vol="component", penalty=True)
+    yield "given variances", tt.QMTTL(Y, vol=tt.FixedVariance(1 + LAGGED["size"]))
 
 
 def arch_models():
@@ -63,6 +66,27 @@ def arch_models():
     yield "LS", u.LS(Y.to_numpy(), DATA[["x"]].to_numpy(), distribution=u.GeneralizedError())
     yield "in mean", u.ARCHInMean(Y, form="var", volatility=u.GARCH())
     yield "MA", u.MAMean(Y, volatility=u.NGARCH())
+    yield "long memory", u.ConstantMean(Y, volatility=u.FIGARCH(truncation=100))
+    yield "moving average", u.ZeroMean(Y, volatility=u.EWMAVariance(None))
+
+
+def workflows():
+    panel = pd.DataFrame({"a": Y, "b": Y + Y.to_numpy()[::-1], "late": Y.shift(60) - Y})
+    dcc = tt.DCC(panel.iloc[:-5], cap=5)
+    book = dcc.fit().append(panel.iloc[-5:]).portfolio({"a": 1.0, "b": -0.5, "late": 0.2})
+    backtests = [tt.rolling_forecast(Y, 300, 50, estimator=name) for name in ("qml", "auto")]
+    yield "fit auto", tt.auto(Y)
+    yield "fit with a suspect", tt.QMTTL(Y.mask(DATES[99] == DATES, -50.0), cap=5).fit()
+    yield "selection", tt.select(Y, vol=["garch", "gjr"], dist="t")
+    yield "panel appended", tt.fit_many(panel.iloc[:-5]).append(panel.iloc[-5:])
+    yield "backtest of 5 days", tt.rolling_forecast(Y, 300, 50, horizon=5, simulations=2000)
+    yield "backtest of a portfolio", tt.rolling_forecast(panel[["a", "b"]], 300, 50, weights=[1, 1])
+    yield "report on backtests", tt.compare(*backtests)
+    yield "test of shortfall", backtests[0].du_escanciano(0.05)
+    yield "correlations", dcc.fit()
+    yield "unfitted correlations", dcc
+    yield "covariances", dcc.fit().forecast(horizon=3)
+    yield "portfolio", book
 
 
 def things():
@@ -110,6 +134,7 @@ def things():
     yield "variance custom", custom(clipped_news)
     yield "mean", tt.InMean("var", tt.ARMA(2, 1))
     yield "law", univariate.StudentsT(seed=0)
+    yield from workflows()
 
 
 def fit_figures(fit):
@@ -144,6 +169,11 @@ FIGURES = {
     "variance": lambda vol: [tt.QML(Y, vol=vol).fit().params, vol.name],
     "mean": lambda mean: tt.QML(Y, mean=mean).param_names,
     "law": lambda law: [law.simulate([5.0])(3), law.name],
+    "selection": lambda ranking: [ranking.table["robust_bic"], *fit_figures(ranking.best)],
+    "correlations": lambda dcc: [dcc.params, dcc.bse, dcc.forecast().covariance, *dcc.assets],
+    "unfitted correlations": lambda dcc: [dcc.fit().params],
+    "covariances": lambda forecast: [forecast.variance, forecast.cumulative_covariance],
+    "portfolio": lambda book: [book.value_at_risk(0.05).iloc[-40::4], book.volatility(5)],
 }
 
 

@@ -9,6 +9,7 @@ from ..._input.messages import warn
 from ..._input.options import choose
 from ..._input.panels import split_panel
 from ..._input.snapshot import snapshot
+from ..._values import Versioned
 from ..panel import ManyResults, fitted_panel
 from ..panel_reports import warn_for_all
 from .estimation import estimated
@@ -23,7 +24,7 @@ def is_dynamic(correlation: Any) -> bool:
     return choose("correlation", correlation, ("dynamic", "constant")) == "dynamic"
 
 
-class DCC:
+class DCC(Versioned):
     """Dynamic conditional correlations on top of a volatility model for each asset.
 
     It is Aielli's consistent DCC(1, 1), fitted by a heavy-tailed likelihood over pairs of assets.
