@@ -59,7 +59,6 @@ def tick_rows():
             np.mean(plain <= 0.25),
         )
         yield [*label, *(f"{cell:.1%}" for cell in cells)]
-    yield ["cases", len(cases), "", "", "", ""]
 
 
 def clean_window(cap, y):
@@ -83,16 +82,25 @@ def egarch_run(window, y):
     egarch = tt.rolling_forecast(y, vol=tt.EGARCH(1, 1, 1), **design)
     ratios = egarch.volatility / tt.rolling_forecast(y, vol="gjr", **design).volatility
     failed = 1 - egarch.status["converged"].mean()
-    return ratios.min(), ratios.max(), egarch.status["replaced"].sum() / len(ratios), failed
+    apart = ((ratios < 0.25) | (ratios > 4)).sum()
+    return (
+        apart,
+        len(ratios),
+        ratios.min(),
+        ratios.max(),
+        egarch.status["replaced"].sum() / len(ratios),
+        failed,
+    )
 
 
 def egarch_rows():
     for window in (250, 500):
-        low, high, *shares = np.array(each(partial(egarch_run, window), SERIES.values())).T
+        runs = each(partial(egarch_run, window), SERIES.values())
+        apart, count, low, high, *shares = np.array(runs).T
         yield [
             window,
-            f"{low.min():.2f}",
-            f"{high.max():.2f}",
+            f"{apart.sum():.0f} of {count.sum():,.0f}",
+            f"{low.min():.2f} to {high.max():.2f}",
             *(f"{s.mean():.2%}" for s in shares),
         ]
 
@@ -128,7 +136,13 @@ TABLES = {
         clean_rows,
     ),
     "rolling_egarch": (
-        ["window", "least ratio to GJR", "greatest", "forecasts replaced", "refits failed"],
+        [
+            "window",
+            "beyond a factor of 4 from GJR",
+            "ratios",
+            "forecasts replaced",
+            "refits failed",
+        ],
         egarch_rows,
     ),
     "cost_of_a_cap": (["volatility times", "no cap", "`cap=5`"], explosion_rows),

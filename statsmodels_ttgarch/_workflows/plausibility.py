@@ -44,7 +44,9 @@ class Plausible(NamedTuple):
     def near(self, volatility: Array) -> "Plausible":
         """Narrowed to the neighbourhood of a GJR's volatility, where that is itself plausible."""
         sound = self.holds(volatility)
-        around = (volatility / _FACTOR_FROM_GJR, volatility * _FACTOR_FROM_GJR, volatility)
+        low, high = volatility / _FACTOR_FROM_GJR, volatility * _FACTOR_FROM_GJR
+        # A short window's GJR may ignore news altogether, so the moving average can raise it.
+        around = (low, high, np.clip(self.fallback, volatility, high))
         return Plausible(*(np.where(sound, new, old) for new, old in zip(around, self)))
 
     def holds(self, volatility: Array) -> Array:

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 import statsmodels_ttgarch as tt
+from statsmodels_ttgarch._workflows.plausibility import Plausible
 
 
 @pytest.mark.parametrize("expanding", [False, True])
@@ -131,6 +132,13 @@ def test_absurd_forecasts_are_replaced_and_counted(returns, estimator):
     assert (egarch.volatility / gjr.volatility).dropna().between(0.25, 4).all()
     assert f"{egarch.status['replaced'].sum()} of 651" in " ".join(str(egarch.summary()).split())
     assert gjr.status["replaced"].sum() == 0
+
+
+def test_a_stand_in_that_ignores_news_does_not_hide_a_crash():
+    average = np.array([0.3, 1.2, 2.0])
+    plausible = Plausible(np.full(3, 0.1), np.full(3, 8.0), average).near(np.full(3, 0.5))
+    assert plausible.fallback.tolist() == [0.5, 1.2, 1.5]
+    assert plausible.holds(plausible.fallback).all()
 
 
 @pytest.mark.parametrize(
