@@ -23,7 +23,7 @@ def test_code_blocks(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     namespace, printed = {"__name__": "__main__"}, ""
     for language, code in blocks(page):
-        assert language in ("python", "text", "sh") or language.startswith("{")
+        assert language in ("python", "text", "sh")  # a directive would not show on a git host
         if language == "python":
             exec(compile(code, page.name, "exec"), namespace)
             printed = capsys.readouterr().out
@@ -33,6 +33,12 @@ def test_code_blocks(page, tmp_path, monkeypatch, capsys):
             for task, name in re.findall(r"run\.py (\w+)(?: (\w+))?", code):
                 known = runpy.run_path(str(ROOT / "run.py"))["TASKS"]
                 assert task in known or (ROOT / "benchmarks" / f"{name}.py").exists()
+
+
+def test_each_measured_table_stands_once():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    names = re.findall(r"<!-- table (\w+) -->\n\n\|.*?<!-- end -->", text, re.S)
+    assert len(set(names)) == text.count("<!-- table ") > 0
 
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
@@ -45,6 +51,7 @@ def test_examples(script, tmp_path, monkeypatch, capsys):
 @pytest.mark.parametrize("name", tt.__all__)
 def test_public_objects_are_documented(name):
     item = getattr(tt, name)
-    assert name in (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    assert re.search(f"`{name}[`(]", (ROOT / "docs" / "api.md").read_text(encoding="utf-8"))
+    assert f"ttgarch.{name}\n" in (ROOT / "docs" / "reference.rst").read_text(encoding="utf-8")
     for example in doctest.DocTestFinder(recurse=False).find(item, name, globs=vars(tt).copy()):
         assert doctest.DocTestRunner().run(example).failed == 0
