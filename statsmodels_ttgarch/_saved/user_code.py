@@ -25,7 +25,9 @@ def _from_code(saved: dict[str, Any]) -> Any:
     import cloudpickle
 
     with contextlib.suppress(Exception):
-        return cloudpickle.loads(saved["code"]) if saved["python"] == _PYTHON else None
+        # An instance of an importable class holds no bytecode, and so suits any version.
+        if saved["python"] == _PYTHON or b"cloudpickle" not in saved["code"]:
+            return cloudpickle.loads(saved["code"])
 
 
 def _from_name(saved: dict[str, Any]) -> Any:
