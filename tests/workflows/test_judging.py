@@ -101,7 +101,8 @@ def test_shortfall_statistics_equal_their_formulas(y, method):
     errors, z = rows["return"] - rows["mean"], fit.append(y.iloc[1000:]).std_resid.iloc[1000:]
     z2 = 1 + (errors * run.exceptions() / (rows["ES 5%"] + rows["mean"])).mean() / 0.05
     assert run.acerbi_szekely().statistic == pytest.approx(z2)
-    u = stats.norm.cdf(z) if method == "parametric" else stats.ecdf(fit.std_resid).cdf.evaluate(z)
+    ranks = np.sort(fit.std_resid).searchsorted(z, "right") / 1000
+    u = stats.norm.cdf(z) if method == "parametric" else ranks
     expected = (np.maximum(1 - u / 0.05, 0).mean() - 0.025) / (0.05 * (1 / 3 - 0.0125) / 800) ** 0.5
     tolerance = {"parametric": 1e-9, "empirical": 0.15, "tail": 0.3}[method]
     assert run.du_escanciano().statistic == pytest.approx(expected, abs=tolerance)
