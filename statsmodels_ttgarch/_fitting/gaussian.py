@@ -90,7 +90,7 @@ def _trimmed(
     if transformed:
         centre_over_all(term, kept)
     else:
-        centre_over_kept(term, kept, True)
+        centre_over_kept(term, kept, not transformed)  # a literal True would compile it again
     limit = location_limit(k_level, top[top.size - k_level - 1])
     location = np.empty(z.size if len(slopes) > k else 0)
     for t in range(location.size):

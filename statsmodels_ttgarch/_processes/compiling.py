@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import gc
 import hashlib
 import os
 import pickle
@@ -74,6 +75,16 @@ class _Dispatcher(registry.CPUDispatcher):
         with contextlib.suppress(RuntimeError, OSError):  # nowhere to write
             self._cache = _ForgivingCache(self.py_func)
 
+    def compile(self, sig: Any) -> Any:
+        # The compiler makes so many objects that collecting them takes an eighth of its time.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile(sig)
+        finally:
+            if collecting:
+                gc.enable()
+
 
 def jit(function: Callable[..., Any], reorder: bool = True) -> Callable[..., Any]:
     """Compile on first use. `reorder` lets sums be vectorised; NaN and inf keep their meaning."""
@@ -81,7 +92,8 @@ def jit(function: Callable[..., Any], reorder: bool = True) -> Callable[..., Any
         return function
     fastmath = {"contract", "reassoc", "nsz"} if reorder else {"contract"}
     options = {"nopython": True, "error_model": "numpy", "nogil": True, "fastmath": fastmath}
-    compiled = _Dispatcher(function, targetoptions=options)
+    # No function is passed as a value, so none needs the wrapper for that.
+    compiled = _Dispatcher(function, targetoptions=options | {"no_cfunc_wrapper": True})
     compiled.enable_caching()
     return compiled
 
