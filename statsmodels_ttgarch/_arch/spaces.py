@@ -21,8 +21,7 @@ def budget(vol: VarianceModel) -> Array | None:
     """Weights on the parameters whose sum arch keeps at or under 1; None if it has no such sum."""
     if isinstance(vol, models.GARCH | models.APARCH | models.NAGARCH | models.EGARCH):
         alpha, asymmetry = float(not vol.logarithmic), 0.5 * isinstance(vol, models.GARCH)
-        counts = [1, vol.p, len(vol.asymmetry_names()), vol.q]
-        weights = np.repeat([0.0, alpha, asymmetry, 1.0], counts).tolist()
+        weights = [0.0, *[alpha] * vol.p, *[asymmetry] * len(vol.asymmetry_names()), *[1.0] * vol.q]
     elif isinstance(vol, models.HARCH):
         weights = [0.0, *[1.0] * len(vol.lags)]
     elif isinstance(vol, models.MIDASHyperbolic):
@@ -31,7 +30,7 @@ def budget(vol: VarianceModel) -> Array | None:
         weights = [0.0]  # their own conditions keep the lags' weights under 1
     else:
         return None
-    return np.pad(weights, (0, vol.num_params - len(weights)))
+    return np.array(weights + [0.0] * (vol.num_params - len(weights)))
 
 
 def bounds(vol: VarianceModel, resids: Array) -> Bounds:

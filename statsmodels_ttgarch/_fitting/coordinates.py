@@ -8,7 +8,7 @@ import numpy as np
 from .._processes.distributions import Density, Normal
 from .._processes.process import Process
 from .._processes.shocks import CappedShocks
-from .._solver.region import Region
+from .._solver.region import Conditions, Linear, Region
 from .._solver.small_algebra import identity_of
 from .._typing import Array
 from .equations import invert_degrees
@@ -142,21 +142,26 @@ class Coordinates:
             slack[name] = 1 - _MARGIN - float(budget @ own)
         return slack
 
-    def region(self) -> Region:
-        def inequalities(theta: Array) -> Array:
-            return np.array(list(self.conditions(theta).values()))
+    def _inequalities(self, example: Array) -> Conditions | None:
+        if not (count := len(self.conditions(example))):
+            return None
+        if count == 1 and self.constraints.budget is not None:
+            row = np.zeros((1, example.size))
+            row[0, self.process.vol_slice] = -self.constraints.budget
+            return Linear(row, np.array([1 - _MARGIN]))
+        return lambda theta: np.array(list(self.conditions(theta).values()))
 
-        example = self.example()
-        constrained = bool(self.conditions(example))
+    def region(self) -> Region:
+        inequalities = self._inequalities(example := self.example())
         if self.constraints.restriction is None:
-            return Region(*self.bounds, inequalities if constrained else None)
+            return Region(*self.bounds, inequalities)
         rows, targets = self.constraints.restriction
         sizes = np.linalg.norm(rows @ self.jacobian(example), axis=1)
 
         def equalities(theta: Array) -> Array:
             return (rows @ self.to_user(theta) - targets) / sizes
 
-        return Region(*self.bounds, inequalities if constrained else None, equalities)
+        return Region(*self.bounds, inequalities, equalities)
 
     def example(self) -> Array:
         """Some point at which the model is defined."""

@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg, optimize
@@ -28,6 +29,9 @@ class _Linearised:
         self.latest: Array | None = None
         self._linear = False
         self._known = b"", np.empty(0)
+        if isinstance(function, Linear):
+            self.latest, self.intercept, self._linear = function.rows, function.intercept, True
+            self.curved = np.zeros(len(function.rows), dtype=bool)
 
     def value(self, theta: Array) -> Array:
         if self._linear and self.latest is not None:
@@ -49,6 +53,17 @@ class _Linearised:
             self.latest = np.zeros_like(self.latest)
             self.latest[:, self._moving] = jacobian(self.function, theta, along=self._moving)
         return self.latest
+
+
+@dataclass(frozen=True, eq=False)
+class Linear:
+    """The conditions ``rows @ theta + intercept``, which need no differences to find their rows."""
+
+    rows: Array
+    intercept: Array
+
+    def __call__(self, theta: Array) -> Array:
+        return self.rows.dot(theta) + self.intercept
 
 
 class Region:
