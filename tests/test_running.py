@@ -120,3 +120,14 @@ def test_processes_share_the_cache_and_compile_only_what_they_use(tmp_path):
 def test_short_work_starts_no_processes(monkeypatch):
     monkeypatch.setattr(_running, "_SECONDS_TO_START", 1e6)
     assert set(_running.run_all(lambda _: os.getpid(), range(30), 2, False, "")) == {os.getpid()}
+
+
+def test_series_come_back_from_workers_on_their_own_dates(returns, monkeypatch):
+    monkeypatch.setattr(_running, "_SECONDS_TO_START", 0.0)
+    panel = pd.DataFrame({"whole": returns, "late": returns.shift(300), "single": returns})
+    panel = panel.astype({"single": "float32"})
+    many = tt.fit_many(panel, n_jobs=2)
+    expected = {name: tt.QMTTL(series).fit() for name, series in panel.items()}
+    panel.iloc[:, :2] = 0.0
+    for name, fit in expected.items():
+        pd.testing.assert_series_equal(many[name].std_resid, fit.std_resid)

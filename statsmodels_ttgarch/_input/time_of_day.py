@@ -10,7 +10,7 @@ _STRONG = 1.5
 _STANDARD_ERRORS = 4.5  # some hundreds of times of day are tried
 _FEWEST_DAYS = 5
 _MOST_BARS = 100_000
-_DAY = pd.Timedelta(days=1)
+_DAY = {unit: 86_400 * 1000**power for power, unit in enumerate(("s", "ms", "us", "ns"))}
 
 
 def daily_pattern(index: pd.Index, residuals: Array, regressors: Array) -> str:
@@ -58,5 +58,4 @@ def _loudest(sizes: Array, days: Array, slots: Array) -> tuple[int, float] | Non
 
 def _spans_few_days(dates: pd.DatetimeIndex) -> bool:
     stamps = dates.asi8  # every dated fit passes here, and Timestamps are slow to make
-    first, last = stamps[[0, -1]].view(f"M8[{dates.unit}]")
-    return bool((last - first) / _DAY.to_timedelta64() <= 0.9 * len(dates))
+    return stamps.item(-1) - stamps.item(0) <= 0.9 * stamps.size * _DAY[dates.unit]

@@ -3,76 +3,31 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
-from .._estimators.base import Blueprint
-from .._estimators.recipe import Recipe, reason
+from .._estimators.recipe import Recipe
 from .._fitting.filtered import Filtered
-from .._fitting.fit import Fit
-from .._fitting.problem import Problem, parameter_names
+from .._fitting.problem import parameter_names
 from .._fitting.suspects import listed
 from .._input.messages import DataWarning, collecting, warn
 from .._input.panels import common_index, is_blank, split_panel, split_update
 from .._limits import read_horizon
 from .._results import files, inference
-from .._results.caveats import UNSTABLE
 from .._results.forecast_tables import step_names
 from .._results.results import GARCHResults, filtered_of
 from .._results.risk import read_level
 from .._results.tables import Report
-from .._running import run_all
 from .._typing import Array
 from .._values import Value, Versioned
+from .panel_jobs import Attempt, attempts_at
 from .panel_reports import panel_summary, warn_for_all
 
 
-class _Attempt(NamedTuple):
-    results: GARCHResults | None
-    reason: str
-    warnings: str
-    suspects: str = ""
-
-
-class _Sent(NamedTuple):
-    """An attempt on its way from a worker: plain values, which pickle far faster than results.
-
-    With `same_index` the sample lacks its index, which is that of the series as it was given.
-    """
-
-    parts: tuple[Blueprint, Problem, Fit] | None
-    same_index: bool
-    said: tuple[str, ...]
-
-    def received(self, series: Any) -> _Attempt:
-        if self.parts is None:
-            return _Attempt(None, *self.said)
-        blueprint, problem, fit = self.parts
-        if self.same_index:
-            problem = problem.on(replace(problem.sample, given_index=series.index.view()))
-        return _Attempt(GARCHResults(blueprint, Filtered(problem, fit)), *self.said)
-
-
-def _fit_one(recipe: Recipe, series: Any) -> _Sent:
-    with collecting() as messages:
-        try:
-            blueprint, filtered = recipe.fit(series)
-        except Exception as error:  # one bad series must cost the others nothing
-            return _Sent(None, False, (reason(error), " ".join(messages)))
-    if filtered.fit.outcome.converged and not filtered.forgets:
-        messages.append(UNSTABLE)
-    said = filtered.fit.reason, " ".join(messages), ", ".join(filtered.suspects.named)
-    sample = filtered.problem.sample
-    if same_index := isinstance(series, pd.Series) and series.index.is_(sample.given_index):
-        sample = replace(sample, given_index=None)
-    # A new problem, since a market's worth of cached arrays is not worth keeping.
-    return _Sent((blueprint, filtered.problem.on(sample), filtered.fit), same_index, said)
-
-
-def _appended(old: _Attempt, series: Any, regressors: dict[str, Any]) -> _Attempt:
+def _appended(old: Attempt, series: Any, regressors: dict[str, Any]) -> Attempt:
     """A series whose new data are refused keeps its old fit, which then counts as failed."""
     with collecting() as messages:
         try:
@@ -82,7 +37,7 @@ def _appended(old: _Attempt, series: Any, regressors: dict[str, Any]) -> _Attemp
         except ValueError as error:
             return old._replace(reason=f"The new data could not be appended. {error}")
     said = " ".join(filter(None, [old.warnings, *messages]))
-    return _Attempt(results, "", said, ", ".join(filtered_of(results).suspects.named))
+    return Attempt(results, "", said, ", ".join(filtered_of(results).suspects.named))
 
 
 def _by_shared_names(
@@ -136,7 +91,7 @@ class ManyResults(Value):
         The results of each series that has them.
     """
 
-    def __init__(self, index: pd.Index, attempts: list[_Attempt]) -> None:
+    def __init__(self, index: pd.Index, attempts: list[Attempt]) -> None:
         self.params, self.bse = (
             pd.DataFrame([_by_shared_names(a.results, figures) for a in attempts], index)
             for figures in (lambda of: of.fit.params, lambda of: of.fit.errors)
@@ -274,7 +229,7 @@ class ManyResults(Value):
         index, converged = self.status.index, self.converged
         new, regressors = split_update(data, index), {"exog": exog, "exog_vol": exog_vol}
         columns = self.status.reindex(columns=["reason", "warnings", "suspects"], fill_value="")
-        old = [_Attempt(self.fits.get(name), *row) for name, *row in columns.itertuples()]
+        old = [Attempt(self.fits.get(name), *row) for name, *row in columns.itertuples()]
         after = [_appended(a, new.get(name, np.nan), regressors) for name, a in zip(index, old)]
         changed = {name: (a, b) for name, a, b in zip(index, old, after) if a is not b}
         refused = {name: b.reason for name, (_, b) in changed.items() if b.reason}
@@ -402,5 +357,4 @@ def fitted_panel(
     recipe: Recipe, index: pd.Index, series: list[Any], n_jobs: int | None, progress: bool
 ) -> ManyResults:
     """`fit_many` without its warnings."""
-    sent = run_all(partial(_fit_one, recipe), series, n_jobs, progress, "fit_many")
-    return ManyResults(index, [one.received(given) for one, given in zip(sent, series)])
+    return ManyResults(index, attempts_at(recipe, series, n_jobs, progress))
