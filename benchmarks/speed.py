@@ -123,7 +123,8 @@ def script_rows():
     def run(module, **variables):
         subprocess.run(
             [sys.executable, "-c", SCRIPT.format(module=module)],
-            env=os.environ | variables,
+            # An installed package has its bytecode, as arch does here.
+            env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | variables,
             check=True,
         )
 
