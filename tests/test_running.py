@@ -30,9 +30,9 @@ def all_workflows(returns, n_jobs):
     ]
 
 
-def assert_as_on_one_core(tables, returns):
+def assert_same(tables, expected):
     # Under numba 0.59, code that was just compiled rounds differently from its cached copy.
-    for ours, serial in zip(tables, all_workflows(returns, 1)):
+    for ours, serial in zip(tables, expected, strict=True):
         pd.testing.assert_frame_equal(ours, serial, rtol=1e-12, atol=1e-14)
 
 
@@ -43,7 +43,7 @@ def test_results_do_not_depend_on_the_workers(returns, backend, monkeypatch):
     monkeypatch.setattr(_running, "_SECONDS_TO_JUDGE", 0.0)
     with joblib.parallel_config(backend=backend):
         parallel = all_workflows(returns, 2)
-    assert_as_on_one_core(parallel, returns)
+    assert_same(parallel, all_workflows(returns, 1))
 
 
 @pytest.mark.slow
@@ -77,9 +77,9 @@ def test_a_dask_cluster_gives_the_same_results_and_survives_a_lost_worker(return
             interrupted = study()
             killer.join()
     assert killed
-    assert_as_on_one_core(on_cluster, returns)
+    assert_same(on_cluster, all_workflows(returns, 1))
     with joblib.parallel_config(backend="sequential"):
-        assert interrupted.equals(study())
+        assert_same([interrupted], [study()])
 
 
 def test_the_bar_shows_on_long_work_only(monkeypatch, capsys):
