@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import time
 import warnings
 from functools import cache
 from pathlib import Path
@@ -67,6 +68,12 @@ def _quietly(function, item):
 def each(function, items):
     """``[function(item) for item in items]`` on all cores. Warnings are not shown."""
     return Parallel(-1)(delayed(_quietly)(function, item) for item in items)
+
+
+def timed(function):
+    """What it returns, and the processor seconds that it took."""
+    start = time.process_time()
+    return function(), time.process_time() - start
 
 
 def parser(description, samples=None):

@@ -2,20 +2,14 @@
 
 import resource
 import sys
-import time
 import warnings
 
 import numpy as np
 import pandas as pd
 import scivol
-from common import draw, parser, report, stocks
+from common import draw, parser, report, stocks, timed
 
 import statsmodels_ttgarch as tt
-
-
-def timed(function):
-    start = time.process_time()
-    return function(), time.process_time() - start
 
 
 def stock_rows():

@@ -1,13 +1,12 @@
 """auto against arch's best model, out of sample; and how often a tick changes a model's choice."""
 
-import time
 from functools import partial
 from importlib import resources
 
 import arch
 import numpy as np
 import pandas as pd
-from common import each, indices_and_oil, parser, percent_returns, report, stocks, windows
+from common import each, indices_and_oil, parser, percent_returns, report, stocks, timed, windows
 from scipy import stats
 from skfolio.datasets import load_factors_dataset, load_sp500_index
 
@@ -66,18 +65,20 @@ def losses(y, mu, variances, var):
     return [*found, np.log(np.mean(margin * (0.01 - (margin < 0))))]
 
 
+def rival_fit(y, n, options):
+    return arch.arch_model(y, dist="t", **options).fit(disp="off", last_obs=n)
+
+
 def contest(n, series):
     """Each rival's losses less auto's, then the time of its GJR over that of auto."""
     y, far = series.to_numpy(), HORIZONS[-1]
-    began = time.process_time()
-    best = tt.auto(y[:n])
-    spent, whole, times = time.process_time() - began, best.append(y[n:]), []
+    best, spent = timed(partial(tt.auto, y[:n]))
+    whole, times = best.append(y[n:]), []
     variances = whole.forecast(horizon=far, start=n - 1).variance.to_numpy()
     ours, theirs = losses(y[n:], best.params["mu"], variances, whole.value_at_risk(0.01)[n:]), []
     for options in RIVALS:
-        began = time.process_time()
-        fit = arch.arch_model(y, dist="t", **options).fit(disp="off", last_obs=n)
-        times.append(time.process_time() - began)
+        fit, seconds = timed(partial(rival_fit, y, n, options))
+        times.append(seconds)
         linear, mu = "power" not in options, fit.params["mu"]
         variances = fit.forecast(horizon=far if linear else 1, start=n - 1).variance.to_numpy()
         variances = variances if linear else tarch_variances(fit.params, variances[:, 0], far)

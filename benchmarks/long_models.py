@@ -4,12 +4,11 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 import warnings
 
 import arch.univariate as au
 import numpy as np
-from common import parser, report
+from common import parser, report, timed
 from skfolio.datasets import load_sp500_dataset
 
 import statsmodels_ttgarch as tt
@@ -65,11 +64,6 @@ def first_fit(fits):
             spent, converged, count = run.stdout.decode().split()
             seconds.insert(0, f"{float(spent):.1f}")
     return *seconds, f"{converged} of {count}"
-
-
-def timed(function):
-    start = time.process_time()
-    return function(), time.process_time() - start
 
 
 def beside_arch(name, options, stocks):

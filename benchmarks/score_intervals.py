@@ -1,10 +1,9 @@
 """Coverage, width and cost of 95% score intervals, beside the default ones."""
 
-import time
 from functools import partial
 
 import numpy as np
-from common import GARCH, LAWS, draw, each, parser, report
+from common import GARCH, LAWS, draw, each, parser, report, timed
 
 import statsmodels_ttgarch as tt
 
@@ -19,9 +18,7 @@ def one_sample(law, nobs, seed):
         return np.full((2, TRUTH.size, 2), np.nan), np.nan
     tables = []
     for method in ("normal", "score"):
-        start = time.process_time()
-        limits = fit.conf_int(method=method)
-        seconds = time.process_time() - start
+        limits, seconds = timed(partial(fit.conf_int, method=method))
         persistence = fit.derived(method=method).loc["persistence", ["lower", "upper"]]
         tables.append(np.vstack([limits, persistence]))
     return np.array(tables), seconds
