@@ -1,6 +1,6 @@
 """A portfolio's returns, volatility and shocks, in each period and along paths."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -204,13 +204,16 @@ class Book:
         variance = pulls @ exposures
         gaps = (draws.shocks * np.sqrt(variance) - (z @ exposures)[draws.periods]) / variance
         columns = z.T.copy()
-        shocks = (past[draws.periods] + gaps * pull for past, pull in zip(columns, pulls.T))
-        crowding = self._crowding(shocks, exposures, exposures * pulls / variance[:, None])
+
+        def residuals(moves: Array) -> Iterator[Array]:
+            """One asset at a time, since all at once would not fit in memory."""
+            return (past[draws.periods] + moves * pull for past, pull in zip(columns, pulls.T))
+
+        crowding = self._crowding(residuals(gaps), exposures, exposures * pulls / variance[:, None])
         gaps += draws.shocks * (np.sqrt(crowding) - 1) / np.sqrt(variance)
         total, variances = np.zeros(gaps.shape), []
-        for fit, outlook, weight, past, pull in zip(fits, outlooks, weights, columns, pulls.T):
-            own = (past[draws.periods] + gaps * pull)[None] * fit.scale
-            errors, h = simulated_paths(outlook, own)
+        for fit, outlook, weight, own in zip(fits, outlooks, weights, residuals(gaps)):
+            errors, h = simulated_paths(outlook, own[None] * fit.scale)
             total += weight * outlook.returns(errors, h)[0]
             variances.append(np.einsum("ph->h", h[0]) / len(total))
         return total, variances
