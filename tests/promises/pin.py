@@ -73,7 +73,8 @@ def arch_models():
 def workflows():
     panel = pd.DataFrame({"a": Y, "b": Y + Y.to_numpy()[::-1], "late": Y.shift(60) - Y})
     dcc = tt.DCC(panel.iloc[:-5], cap=5)
-    book = dcc.fit().append(panel.iloc[-5:]).portfolio({"a": 1.0, "b": -0.5, "late": 0.2})
+    fitted = dcc.fit()
+    book = fitted.append(panel.iloc[-5:]).portfolio({"a": 1.0, "b": -0.5, "late": 0.2})
     backtests = [tt.rolling_forecast(Y, 300, 50, estimator=name) for name in ("qml", "auto")]
     yield "fit auto", tt.auto(Y)
     yield "fit with a suspect", tt.QMTTL(Y.mask(DATES[99] == DATES, -50.0), cap=5).fit()
@@ -83,9 +84,9 @@ def workflows():
     yield "backtest of a portfolio", tt.rolling_forecast(panel[["a", "b"]], 300, 50, weights=[1, 1])
     yield "report on backtests", tt.compare(*backtests)
     yield "test of shortfall", backtests[0].du_escanciano(0.05)
-    yield "correlations", dcc.fit()
+    yield "correlations", fitted
     yield "unfitted correlations", dcc
-    yield "covariances", dcc.fit().forecast(horizon=3)
+    yield "covariances", fitted.forecast(horizon=3)
     yield "portfolio", book
 
 

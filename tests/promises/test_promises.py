@@ -54,7 +54,7 @@ def test_what_a_release_pickled_opens_with_the_same_figures(release, name):
     if older and needs_its_libraries(data):
         pytest.skip("this pickle holds objects of a later NumPy or pandas")
     # A model is fitted anew, and its root is only found to a fraction of a standard error.
-    rtol = 1e-4 if any(word in name for word in ("model", "variance", "unfitted")) else 1e-9
+    rtol = 1e-4 if name.startswith(("model", "arch model", "variance", "unfitted")) else 1e-9
     thing = pickle.loads(data)
     again = pickle.loads(pickle.dumps(thing))
     for opened in (thing, again):
