@@ -7,6 +7,7 @@ import threading
 import time
 
 import joblib
+import numba
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
@@ -32,8 +33,9 @@ def all_workflows(returns, n_jobs):
 
 def assert_same(tables, expected):
     # Under numba 0.59, code that was just compiled rounds differently from its cached copy.
+    exact = numba.version_info.short > (0, 59)
     for ours, serial in zip(tables, expected, strict=True):
-        pd.testing.assert_frame_equal(ours, serial, rtol=1e-12, atol=1e-14)
+        pd.testing.assert_frame_equal(ours, serial, check_exact=exact, rtol=1e-12, atol=1e-14)
 
 
 @pytest.mark.slow
@@ -124,10 +126,11 @@ def test_short_work_starts_no_processes(monkeypatch):
 
 def test_series_come_back_from_workers_on_their_own_dates(returns, monkeypatch):
     monkeypatch.setattr(_running, "_SECONDS_TO_START", 0.0)
-    panel = pd.DataFrame({"whole": returns, "late": returns.shift(300), "single": returns})
-    panel = panel.astype({"single": "float32"})
+    # The first series is fitted in this process, before any worker starts.
+    columns = {"first": returns, "whole": returns, "late": returns.shift(300), "single": returns}
+    panel = pd.DataFrame(columns).astype({"single": "float32"})
     many = tt.fit_many(panel, n_jobs=2)
     expected = {name: tt.QMTTL(series).fit() for name, series in panel.items()}
-    panel.iloc[:, :2] = 0.0
+    panel.iloc[:, :3] = 0.0
     for name, fit in expected.items():
         pd.testing.assert_series_equal(many[name].std_resid, fit.std_resid)
