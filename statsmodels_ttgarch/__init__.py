@@ -2,14 +2,21 @@
 
 from . import _saved  # noqa: F401  (it tells pickle how to save the rest)
 from ._arch.models import arch_model
+from ._backtest.backtest_comparison import compare
+from ._backtest.rolling import rolling_forecast
+from ._batch.many import fit_many
+from ._batch.monte_carlo import monte_carlo
+from ._batch.selection import select
 from ._criteria.balancing import balanced_trimming
 from ._criteria.trimming import Trimming
+from ._dcc.model import DCC
+from ._dcc.results import DCCResults
 from ._estimators import MNWM, PQML, QML, QMTTL, WLQML, LogLAD
 from ._estimators.automatic import auto
+from ._filtering.simulation import simulate
 from ._input.messages import DataWarning
 from ._input.prices import returns
 from ._processes.mean import AR, ARMA, HAR, InMean
-from ._processes.simulation import simulate
 from ._processes.variance import (
     AGARCH,
     APARCH,
@@ -33,13 +40,6 @@ from ._processes.variance import (
     RiskMetrics2006,
 )
 from ._results.results import GARCHResults
-from ._workflows.comparison import compare
-from ._workflows.monte_carlo import monte_carlo
-from ._workflows.panel import fit_many
-from ._workflows.portfolios.model import DCC
-from ._workflows.portfolios.results import DCCResults
-from ._workflows.rolling import rolling_forecast
-from ._workflows.selection import select
 
 __all__ = [
     "AGARCH",

@@ -1,6 +1,6 @@
 """The pieces for writing a variance model. The functions take floats, arrays or symbols alike."""
 
-from ._processes.symbolic import clip, exp, log, sqrt, tanh, where
+from ._compiler.symbolic import clip, exp, log, sqrt, tanh, where
 from ._processes.variance.base import FREE, POSITIVE, UNIT, LaggedModel, VarianceModel
 from ._processes.variance.state import StateModel
 

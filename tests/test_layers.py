@@ -9,7 +9,10 @@ import statsmodels_ttgarch as tt
 ROOT = Path(tt.__file__).parent
 TREES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in ROOT.rglob("*.py")}
 # From the bottom up. The files beside __init__.py whose names start with "_" serve every layer.
-LAYERS = "_input _processes _solver _criteria _fitting _results _estimators _workflows _arch _saved"
+LAYERS = """
+    _input _display _compiler _processes _filtering _solver _criteria _equations _fitting _inference
+    _risk _results _estimators _batch _correlation _portfolio _dcc _backtest _arch _saved
+"""
 
 
 def imported(path):

@@ -9,7 +9,7 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from .._fitting.filtered import Filtered
 from .._input.messages import collecting, warn
-from .._results.caveats import warn_if_unsound
+from .._risk.caveats import warn_if_unsound
 
 
 class StartingValueWarning(UserWarning):

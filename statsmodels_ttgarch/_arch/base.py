@@ -11,18 +11,18 @@ import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from .._estimators.base import Blueprint, announce, parts
-from .._estimators.recipe import Recipe
+from .._estimators.spec import Recipe
+from .._filtering.filter import Data, Filter, default_backcast
+from .._filtering.simulation import future_block
 from .._fitting.filtered import Filtered
+from .._fitting.fit_options import FIT_OPTIONS
 from .._fitting.method import Method
-from .._fitting.options import FIT_OPTIONS
 from .._fitting.problem import Constraints, Problem, parameter_names
 from .._input.messages import collecting, warn
 from .._input.options import flag, real_array, whole_number
 from .._input.sample import Sample, read_sample
-from .._processes.filtering import Data, Filter, default_backcast
 from .._processes.mean import Mean
 from .._processes.process import Process
-from .._processes.simulation import future_block
 from .._processes.variance import ConstantVariance, VarianceModel
 from .._processes.variance.base import Bounds
 from .._results.forecast_tables import Forecast
@@ -30,11 +30,12 @@ from .._results.new_data import extended
 from .._results.results import GARCHResults
 from .._typing import Array
 from .._values import Versioned
-from . import arguments, estimation, forecasts, overrides, simulation, spaces
+from . import arguments, forecasts, overrides, simulation, spaces
+from . import fit_arguments as estimation
 from .alerts import alert
-from .components import Components
 from .distributions import Distribution, Normal, law_of
 from .growth import grown
+from .model_parts import Components
 from .pairing import paired
 from .results import ARCHModelFixedResult, ARCHModelResult
 from .volatility import with_blocks

@@ -10,13 +10,13 @@ from statsmodels.tools.sm_exceptions import ValueWarning
 
 from .._estimators import QML
 from .._estimators.base import parts
+from .._filtering.filter import default_backcast
 from .._fitting.filtered import Filtered
 from .._fitting.fit import Fit, Footing
 from .._input.options import WrongType, choose, function, number_between, real_array
 from .._input.sample import Sample
 from .._processes import variance as models
 from .._processes.distributions import Normal
-from .._processes.filtering import default_backcast
 from .._processes.mean import Mean
 from .._processes.process import Process
 from .._processes.shocks import CappedShocks

@@ -14,8 +14,8 @@ from .._results import forecasting
 from .._results.forecast_tables import Forecast
 from . import arguments, overrides, pairing
 from .alerts import alerted
-from .components import Components
 from .distributions import Distribution
+from .model_parts import Components
 
 
 def through_end(filtered: Filtered, sample: Sample) -> Filtered:

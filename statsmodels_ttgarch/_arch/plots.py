@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from .._display import drawing
 from .._fitting.filtered import Filtered
 from .._input.options import choose, number_between
-from .._results import drawing
 from .._results.forecast_tables import Forecast
 
 _PERIODS_A_YEAR = {"d": 252, "w": 52, "m": 12}

@@ -8,23 +8,23 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special, stats
 
+from .._display.tables import Report
 from .._fitting.filtered import Filtered
 from .._fitting.problem import Problem
+from .._inference.diagnostics import on_own_lags
+from .._inference.hypothesis import HypothesisTest
 from .._input.options import WrongType, flag, number_between, whole_number
 from .._input.sample import Sample
 from .._processes.variance import VarianceModel
-from .._results import risk
-from .._results.diagnostics import on_own_lags
+from .._results import fit_risk as risk
 from .._results.forecast_tables import Forecast
-from .._results.hypothesis import HypothesisTest
 from .._results.results import GARCHResults, filtered_of
-from .._results.shock_laws import shock_law
-from .._results.tables import Report
+from .._risk.shock_laws import shock_law
 from .._values import Versioned, assembled, lasting
 from . import arguments, forecasts, overrides, plots
 from .alerts import alerted
-from .components import Components, MeanMethods
 from .distributions import Distribution
+from .model_parts import Components, MeanMethods
 from .pairing import paired
 
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from .._filtering.filter import Data, Filter
+from .._filtering.forecast_state import Outlook, initial_state, outlook_from
 from .._input.options import real_array, whole_number
 from .._processes import variance as models
 from .._processes.distributions import Normal
-from .._processes.filtering import Data, Filter
 from .._processes.mean import Mean
-from .._processes.paths import Outlook, initial_state, outlook_from
 from .._processes.process import Process
 from .._processes.shocks import CappedShocks
 from .._running import require_memory

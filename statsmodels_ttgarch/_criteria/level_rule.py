@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._processes.compiling import jit
+from .._compiler.jit import jit
 from .._typing import Array
 from .outliers import HEAVIEST_TAIL, suspect_positions
 from .ranking import Ranking

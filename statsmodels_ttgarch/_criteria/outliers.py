@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._processes.compiling import jit
+from .._compiler.jit import jit
 from .._typing import Array
 
 # In standard deviations of the other residuals. Earnings days come this far, and seldom further.

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy import optimize
 
-from .._processes.compiling import jit
+from .._compiler.jit import jit
 from .._processes.distributions import Density, Distribution, Normal, Shape
 from .._typing import Array
 from .level_rule import level, level_influence

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._compiler.jit import jit
 from .._input.options import choose, number_between, whole_number
-from .._processes.compiling import jit
 from .._typing import Array
 
 RATIOS = {"strong": 35, "weak": 10, "symmetric": 1}

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._criteria.trimming import RATIOS, settled
-from .._fitting.limits import Limits
 from .._fitting.method import Method
+from .._fitting.user_bounds import Limits
 from .._input.options import refuse_unknown
 from .._processes.mean import Mean
 from .._results.results import GARCHResults

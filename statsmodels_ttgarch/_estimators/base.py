@@ -10,11 +10,12 @@ import patsy
 from statsmodels.base.model import Model
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
+from .._equations.penalty import Penalty
+from .._filtering.simulation import Errors
 from .._fitting.estimate import pilot_fit
 from .._fitting.filtered import Filtered
+from .._fitting.fit_options import FIT_OPTIONS, Options
 from .._fitting.method import Method
-from .._fitting.options import FIT_OPTIONS, Options
-from .._fitting.penalty import Penalty
 from .._fitting.problem import Constraints, Problem, Restriction, parameter_names
 from .._fitting.resampling import fitted
 from .._input.formula import Formula
@@ -27,11 +28,10 @@ from .._input.screening import SHORT_WITH_A_PENALTY
 from .._processes.distributions import read_distribution
 from .._processes.mean import read_mean
 from .._processes.process import Process
-from .._processes.simulation import Errors
 from .._processes.variance import read_variance
-from .._results.caveats import UNSTABLE
 from .._results.new_data import simulated
 from .._results.results import GARCHResults
+from .._risk.caveats import UNSTABLE
 from .._typing import Array, Seed
 from .._values import Versioned, assembled, lasting
 

@@ -1,1 +1,1 @@
-"""Criteria, the solver and the covariance: arrays in, arrays out."""
+"""From a problem and a method to a fit, and a fit run over data."""

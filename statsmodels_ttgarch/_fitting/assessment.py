@@ -10,21 +10,21 @@ from .._criteria.level_rule import unit_variance_scale
 from .._criteria.outliers import suspect_positions
 from .._criteria.tail_index import tail_index
 from .._criteria.terms import Terms
-from .._processes.filtering import Filter, robust_scale
+from .._equations.covariance import Sandwich, restricted_inverse, sandwich, uncorrected
+from .._equations.equations import Equations
+from .._equations.likelihood import MANY_PARAMETERS, Likelihood
+from .._equations.penalty import Penalty
+from .._equations.sums import mean_square
+from .._filtering.filter import Filter, robust_scale
 from .._processes.shocks import CappedShocks
 from .._solver.search import Solution
 from .._solver.small_algebra import identity_of
 from .._typing import Array
 from .coordinates import Coordinates
-from .covariance import Sandwich, restricted_inverse, sandwich, uncorrected
-from .equations import Equations
 from .fit import Fit, Footing, Outcome
-from .likelihood import MANY_PARAMETERS, Likelihood
+from .fit_options import UNCORRECTED, Options
 from .method import Method
-from .options import UNCORRECTED, Options
-from .penalty import Penalty
 from .problem import Problem
-from .sums import mean_square
 
 _TOUCHING = 1e-8
 _WILD_PERSISTENCE = 1.15

@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
+from .._equations.equations import invert_degrees
 from .._processes.distributions import Density, Normal
 from .._processes.process import Process
 from .._processes.shocks import CappedShocks
 from .._solver.region import Conditions, Linear, Region
 from .._solver.small_algebra import identity_of
 from .._typing import Array
-from .equations import invert_degrees
 from .fit import Footing
-from .limits import Limits
 from .problem import Constraints, Problem
+from .user_bounds import Limits
 
 STATIONARY = "persistence < 1"
 _MARGIN = 1e-6

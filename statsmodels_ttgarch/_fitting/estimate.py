@@ -8,7 +8,9 @@ import numpy as np
 
 from .._criteria.level_rule import unit_variance_scale
 from .._criteria.terms import Terms
-from .._processes.filtering import Filter
+from .._equations.equations import Equations, invert_degrees
+from .._equations.likelihood import MANY_PARAMETERS
+from .._filtering.filter import Filter
 from .._processes.shocks import CappedShocks
 from .._solver.region import Region
 from .._solver.search import Solution, solve
@@ -16,11 +18,9 @@ from .._solver.small_algebra import identity_of
 from .._typing import Array
 from .assessment import collapse, concluded, idle_parameters
 from .coordinates import FITTED_MARGIN, STATIONARY, Coordinates
-from .equations import Equations, invert_degrees
 from .fit import Fit, Footing, Outcome
-from .likelihood import MANY_PARAMETERS
+from .fit_options import Options
 from .method import Method
-from .options import Options
 from .pilot import grid, pilot_from, pilots
 from .problem import Problem
 from .tuning import suspect_count, tune

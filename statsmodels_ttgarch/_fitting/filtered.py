@@ -8,21 +8,21 @@ from typing import Any
 import numpy as np
 
 from .._criteria.outliers import suspect_limit
+from .._equations.equations import Equations
+from .._equations.likelihood import Likelihood
+from .._filtering.filter import Backcast, Filter
+from .._filtering.forecast_state import Outlook, outlook_from
 from .._input.future import future_regressors
 from .._input.options import parameter_vector
 from .._input.reader import ROLES
-from .._processes.filtering import Backcast, Filter
-from .._processes.paths import Outlook, outlook_from
 from .._processes.process import Process
 from .._processes.shocks import CappedShocks
 from .._typing import Array
 from .coordinates import Coordinates
-from .equations import Equations
 from .estimate import estimate, pilot_fit
 from .fit import Fit, Footing
-from .likelihood import Likelihood
+from .fit_options import Options, read_backcast
 from .method import Method
-from .options import Options, read_backcast
 from .problem import Problem
 from .stability import always_forgets, forgets
 from .suspects import Suspects

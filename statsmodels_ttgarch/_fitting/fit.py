@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from .._processes.filtering import Backcast, Filter, default_backcast
+from .._filtering.filter import Backcast, Filter, default_backcast
 from .._processes.process import Process
 from .._typing import Array
+from .fit_options import Options
 from .method import Method
-from .options import Options
 from .problem import Problem
 
 

@@ -6,14 +6,14 @@ from functools import lru_cache
 from .._criteria.densities import PowerLaw, self_weights
 from .._criteria.terms import Criterion
 from .._criteria.trimming import Fractiles, Trimming
+from .._equations.equations import Equations, Weights
+from .._equations.gaussian import GaussianEquations, is_gaussian
+from .._equations.instruments import Instruments
+from .._equations.penalty import Penalty, Pull
+from .._filtering.filter import Filter
 from .._processes.distributions import Density, Distribution
-from .._processes.filtering import Filter
 from .._processes.process import Process
 from .._typing import Array
-from .equations import Equations, Weights
-from .gaussian import GaussianEquations, is_gaussian
-from .instruments import Instruments
-from .penalty import Penalty, Pull
 from .problem import Problem
 
 _fractiles = lru_cache(maxsize=32)(Trimming.fractiles)

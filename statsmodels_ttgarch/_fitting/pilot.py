@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._compiler.jit import jit
 from .._criteria.terms import Criterion
-from .._processes.compiling import jit
+from .._equations.equations import Equations, Weights
+from .._equations.penalty import Pull
+from .._equations.sums import MANY_ROWS, accumulate, log_sum, weighed_sums
+from .._filtering.filter import Filter
 from .._processes.distributions import StudentT
-from .._processes.filtering import Filter
 from .._processes.process import Process
 from .._solver.region import Region
 from .._solver.search import Point, Solution, solve
 from .._solver.small_algebra import identity_of
 from .._typing import Array
-from .equations import Equations, Weights
-from .penalty import Pull
-from .sums import MANY_ROWS, accumulate, log_sum, weighed_sums
 
 _OBSERVATIONS = 10_000  # enough to start from, however long the sample
 # Tight enough that the estimate does not depend on where the pilot began.

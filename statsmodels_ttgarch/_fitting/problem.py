@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
+from .._filtering.filter import Data, least_squares, robust_scale
 from .._input import screening
 from .._input.reader import Reader
 from .._input.sample import Sample
 from .._input.time_of_day import daily_pattern
 from .._processes.distributions import Distribution
-from .._processes.filtering import Data, least_squares, robust_scale
 from .._processes.process import Process
 from .._processes.variance import FixedVariance
 from .._typing import Array
-from .limits import Limits
+from .user_bounds import Limits
 
 Restriction = tuple[Array, Array]
 

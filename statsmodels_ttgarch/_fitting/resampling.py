@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from .._criteria.level_rule import resample_with_tail
+from .._filtering.forecast_state import generate
 from .._input.messages import warn
 from .._input.options import whole_number
 from .._input.reader import ROLES
-from .._processes.paths import generate
 from .._running import job_seeds, run_all
 from .._typing import Array, Seed
 from .estimate import estimate
 from .filtered import Filtered
 from .fit import Fit
+from .fit_options import Options
 from .method import Method
-from .options import Options
 from .problem import Problem
 
 

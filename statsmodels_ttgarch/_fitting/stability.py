@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._processes.filtering import Filter
+from .._filtering.filter import Filter
 from .._processes.process import Process
 from .._processes.variance import APARCH, GARCH, STGARCH, ConstantVariance
 from .._typing import Array

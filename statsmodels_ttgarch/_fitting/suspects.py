@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._criteria.outliers import suspect_limit, suspect_positions
-from .._processes.filtering import Data, Filter, on_trading_days, robust_scale
+from .._filtering.filter import Data, Filter, on_trading_days, robust_scale
 from .._processes.mean import read_mean
 from .._processes.process import Process
 from .._processes.variance import Component

@@ -10,12 +10,12 @@ from .._criteria.outliers import suspect_positions
 from .._criteria.ranking import Ranking
 from .._criteria.terms import Criterion, Terms
 from .._criteria.trimming import Fractiles
+from .._equations.equations import Weights, lagged_positions
+from .._equations.sums import mean_square
+from .._filtering.filter import Filter, on_trading_days
 from .._processes.distributions import Density
-from .._processes.filtering import Filter, on_trading_days
 from .._typing import Array
-from .equations import Weights, lagged_positions
 from .method import Method, Tuning
-from .sums import mean_square
 
 # J as a share of its value without any transform, below which c is widened.
 _SAFE_RESPONSE = 0.5

@@ -1,1 +1,1 @@
-"""Mean models, variance models, error distributions and their compiled recursions."""
+"""Mean models, variance models and error distributions, each stated once as a formula."""

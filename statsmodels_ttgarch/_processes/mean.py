@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from .._compiler.symbolic import Value, log
 from .._input.options import choose, flag, number_between
 from .._limits import MAX_ORDER, read_lags, within_limit
 from .._typing import Array
-from .symbolic import Value, log
 
 _FORMS = {"log": 0.0, "vol": 1.0, "var": 2.0}
 _WIDEST_DIRECT_SUM = 250  # wider windows come from a running total, which rounds a little more

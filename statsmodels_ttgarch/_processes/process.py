@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from .._compiler.symbolic import Value, clip, sqrt
 from .._input.options import number_between
 from .._limits import MAX_REGRESSORS, within_limit
 from .._typing import Array
 from .mean import Mean
-from .symbolic import Value, clip, sqrt
 from .variance.base import LaggedModel, Params, Shocks, VarianceModel
 from .variance.component import Component
 

@@ -11,18 +11,18 @@ import pandas as pd
 from .._criteria.level_rule import resample_with_tail
 from .._criteria.trimming import Trimming
 from .._fitting.filtered import Filtered
+from .._inference.bootstrap import Bootstrap, bootstrap
+from .._inference.diagnostics import tail_estimate
+from .._inference.estimation_sample import refittable
 from .._input.messages import collecting, warn
 from .._input.options import choose, generator, number_between
 from .._limits import read_horizon
+from .._risk.caveats import drops_suspects
+from .._risk.shock_laws import METHODS
 from .._typing import Array, Seed
-from . import risk
-from .bootstrap import Bootstrap, bootstrap
-from .caveats import drops_suspects
-from .diagnostics import tail_estimate
-from .estimation_sample import refittable
+from . import fit_risk as risk
 from .forecast_tables import step_names
 from .forecasting import forecast, has_formula
-from .shock_laws import METHODS
 
 _REPLICATIONS = 199
 _PATHS = 100_000

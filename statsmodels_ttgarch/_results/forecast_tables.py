@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .._processes.paths import Outlook
+from .._filtering.forecast_state import Outlook
 from .._typing import Array
 from .._values import Versioned
 

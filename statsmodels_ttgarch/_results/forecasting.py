@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._filtering.forecast_state import Outlook
 from .._fitting.filtered import Filtered
 from .._input.dates import position_of
 from .._input.messages import warn
 from .._input.numbers import as_frame
 from .._input.options import choose, flag, generator
 from .._limits import MAX_PATHS, read_horizon, within_limit
-from .._processes.paths import Outlook
 from .._processes.shocks import PooledShocks
 from .._processes.variance.base import Shocks
+from .._risk.caveats import drops_suspects, warn_if_blown_up, warn_if_unsound, warn_of_suspects
 from .._running import require_memory
 from .._typing import Array, Seed
-from .caveats import drops_suspects, warn_if_blown_up, warn_if_unsound, warn_of_suspects
 from .forecast_tables import Forecast, Layout, Simulations
 
 _FEWEST_TO_RESAMPLE = 100

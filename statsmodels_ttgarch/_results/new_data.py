@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._filtering.filter import robust_scale
+from .._filtering.simulation import Errors, future_block, simulate_frame
 from .._fitting.filtered import Filtered
 from .._fitting.problem import Problem
 from .._fitting.suspects import listed
 from .._input.messages import warn
 from .._input.reader import ROLES
-from .._processes.filtering import robust_scale
-from .._processes.simulation import Errors, future_block, simulate_frame
 from .._processes.variance import FixedVariance
 from .._typing import Seed
 

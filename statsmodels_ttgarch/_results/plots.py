@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from .._display import drawing
+from .._display.drawing import BLUE, GREEN, GREY, ORANGE, RED
 from .._fitting.filtered import Filtered
+from .._inference.diagnostics import autocorrelations, read_lags, tail_estimate
 from .._input.options import whole_number
 from .._limits import read_horizon
 from .._typing import Seed
-from . import drawing
-from .diagnostics import autocorrelations, read_lags, tail_estimate
-from .drawing import BLUE, GREEN, GREY, ORANGE, RED
+from .fit_risk import Ahead, volatility_paths
 from .forecasting import has_formula, news_impact
-from .risk import Ahead, volatility_paths
 
 
 def time_axis(filtered: Filtered) -> Any:

@@ -10,23 +10,14 @@ import numpy as np
 import pandas as pd
 from statsmodels.base.model import LikelihoodModelResults, Model
 
+from .. import _files as files
 from .._fitting.filtered import Filtered
+from .._inference import bootstrap, diagnostics, robust_criterion, score_tests, sensitivity
+from .._inference import estimates as inference
+from .._risk.caveats import warn_if_unsound
 from .._values import Fresh, Value
-from . import (
-    bands,
-    bootstrap,
-    diagnostics,
-    files,
-    forecasting,
-    inference,
-    plots,
-    risk,
-    robust_criterion,
-    score_tests,
-    sensitivity,
-    summary,
-)
-from .caveats import warn_if_unsound
+from . import bands, forecasting, plots, summary
+from . import fit_risk as risk
 from .new_data import simulated, with_new_data
 
 P = ParamSpec("P")

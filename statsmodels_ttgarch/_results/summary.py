@@ -6,19 +6,19 @@ from itertools import zip_longest
 import numpy as np
 
 from .._criteria.densities import PowerLaw
+from .._display.tables import Report, Table, estimates_table
+from .._filtering.forecast_state import arma_coefficients
 from .._fitting.filtered import Filtered
+from .._fitting.fit_options import UNCORRECTED
 from .._fitting.method import Method
-from .._fitting.options import UNCORRECTED
 from .._fitting.suspects import listed
+from .._inference import estimates as inference
+from .._inference.diagnostics import tail_estimate
+from .._inference.interval_notes import interval_notes
 from .._input.options import choose
 from .._input.screening import gross_returns
-from .._processes.paths import arma_coefficients
 from .._processes.roots import is_stable, roots_nearly_cancel
-from . import inference
-from .caveats import UNSTABLE
-from .diagnostics import tail_estimate
-from .interval_notes import interval_notes
-from .tables import Report, Table, estimates_table
+from .._risk.caveats import UNSTABLE
 
 _COVARIANCES = {"self-normalised": "robust (self-normalised)", UNCORRECTED: "as in the paper"}
 

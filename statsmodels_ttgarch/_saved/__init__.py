@@ -8,12 +8,14 @@ from collections.abc import Callable
 from typing import Any
 
 from .._values import Versioned, reduced
-from . import format_1
+from . import format_1, old_modules
 from .plain import decode, encode
 
 FORMAT = 2
 # From the plain state of each format after the first to that of the next.
 _MIGRATIONS: dict[int, Callable[[Any], Any]] = {}
+
+old_modules.register()
 
 
 @reduced.register

@@ -3,27 +3,27 @@
 from typing import Any
 
 from .. import _estimators
+from .._backtest import backtest
+from .._batch import many as panel
+from .._batch import monte_carlo, selection
+from .._correlation import assets, estimation, joint, recursion
 from .._criteria import densities, trimming
-from .._estimators import recipe
+from .._dcc import first_step, model, results
+from .._equations import equations, penalty
+from .._estimators import spec as recipe
 from .._estimators.base import Blueprint
-from .._fitting import equations, filtered, fit, limits, method, options, penalty, problem, suspects
+from .._filtering import forecast_state as paths
+from .._fitting import filtered, fit, method, problem, suspects
+from .._fitting import fit_options as options
+from .._fitting import user_bounds as limits
+from .._inference import bootstrap, sensitivity
 from .._input import formula, reader, sample
-from .._processes import distributions, mean, paths, process, variance
-from .._results import bootstrap, forecast_tables, sensitivity
+from .._portfolio import holdings as weights
+from .._portfolio import portfolio
+from .._portfolio import source as book
+from .._processes import distributions, mean, process, variance
+from .._results import forecast_tables
 from .._results.results import GARCHResults
-from .._workflows import backtest, monte_carlo, panel, selection
-from .._workflows.portfolios import (
-    assets,
-    book,
-    estimation,
-    first_step,
-    joint,
-    model,
-    portfolio,
-    recursion,
-    results,
-    weights,
-)
 from .arch_classes import ARCH_HOMES
 
 _HOMES: dict[Any, str] = {

@@ -1,24 +1,22 @@
 """What the first release pickled: fits as plain state, and everything else by its attributes."""
 
 import dataclasses
-import sys
-import types
 from collections import namedtuple
 from typing import Any
 
 import numpy as np
 
 from .._arch import distributions
-from .._arch.results import ARCHModelFixedResult, ARCHModelResult, WaldTestStatistic
-from .._criteria.tail_index import TailIndex
+from .._arch.results import ARCHModelFixedResult, ARCHModelResult
+from .._batch.many import Fits
 from .._criteria.trimming import Fractiles
+from .._equations.equations import Weights
 from .._estimators import MNWM, QML
 from .._estimators.base import Blueprint, Estimator, parts
-from .._fitting.equations import Weights
 from .._fitting.filtered import Filtered
 from .._fitting.fit import Fit, Footing, Outcome
+from .._fitting.fit_options import Options
 from .._fitting.method import Method, Tuning
-from .._fitting.options import Options
 from .._fitting.problem import Constraints, Problem
 from .._input.formula import Formula
 from .._input.reader import Reader
@@ -28,7 +26,6 @@ from .._processes.mean import Mean
 from .._processes.process import Process
 from .._results.results import GARCHResults, filtered_of
 from .._values import assembled, lasting, upgraded
-from .._workflows.panel import Fits
 from .classes import BY_KEY
 from .plain import decode
 
@@ -159,32 +156,5 @@ def _panel_fits(fits: Fits, attributes: dict[str, Any]) -> dict[str, Any]:
     return vars(Fits(built, {name: found.reason for name, found in outcomes if not found.state}))
 
 
-def _named(keys: str, prefix: str = "") -> dict[str, Any]:
-    return {key: BY_KEY[prefix + key] for key in keys.split()}
-
-
-_Outcome = namedtuple("_Outcome", "params bse converged nobs reason warnings state")
-# The modules that these pickles name and that are gone, with what each held.
-_OLD_MODULES = {
-    "_estimation.equations": _named("Weights"),
-    "_estimation.fitting": {"Tuned": Tuning},
-    "_estimation.rivals": _named("Laplace LogDeviation PowerLaw"),
-    "_estimation.tails": {"TailIndex": TailIndex},
-    "_estimation.trimming": _named("Fractiles Trimming"),
-    "_results.refitting": _named("Bootstrap TrimmingSensitivity"),
-    "_workflows.many": _named("ManyResults") | {"_Fits": Fits, "_Outcome": _Outcome},
-    "_workflows.arch_api.base": _named("ARCHModel", "arch."),
-    "_workflows.arch_api.distributions": _named(
-        "Distribution Normal StudentsT SkewStudent GeneralizedError", "arch."
-    ),
-    "_workflows.arch_api.models": _named(
-        "ZeroMean ConstantMean HARX ARX LS ARCHInMean MAMean", "arch."
-    ),
-    "_workflows.arch_api.results": _named("ARCHModelFixedResult ARCHModelResult", "arch.")
-    | {"WaldTestStatistic": WaldTestStatistic},
-    "_workflows.arch_api.volatility": _named("APARCH", "arch."),
-}
-for _path, _held in _OLD_MODULES.items():
-    _module = types.ModuleType(f"statsmodels_ttgarch.{_path}")
-    vars(_module).update(_held)
-    sys.modules[_module.__name__] = _module
+# One series of a fit_many, as the first release held it.
+OldOutcome = namedtuple("OldOutcome", "params bse converged nobs reason warnings state")

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from .._processes.compiling import jit
+from .._compiler.jit import jit
 from .._typing import Array
 
 SLACK = 1e-11  # by which a constraint may be missed

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import statsmodels_ttgarch as tt
-from statsmodels_ttgarch._fitting.equations import Equations
-from statsmodels_ttgarch._fitting.gaussian import GaussianEquations
+from statsmodels_ttgarch._equations.equations import Equations
+from statsmodels_ttgarch._equations.gaussian import GaussianEquations
 from statsmodels_ttgarch._results.results import filtered_of
 
 

@@ -14,13 +14,13 @@ from statsmodels.tools.numdiff import approx_fprime
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 import statsmodels_ttgarch as tt
-from statsmodels_ttgarch._fitting.sums import cross
-from statsmodels_ttgarch._processes.kernels import unrolls
-from statsmodels_ttgarch._processes.loops import loop_of
+from statsmodels_ttgarch._compiler.symbolic import tanh, where
+from statsmodels_ttgarch._equations.sums import cross
+from statsmodels_ttgarch._filtering.forecast_state import generate
+from statsmodels_ttgarch._filtering.looped import loop_of
+from statsmodels_ttgarch._filtering.unrolled import unrolls
 from statsmodels_ttgarch._processes.mean import Mean, read_mean
-from statsmodels_ttgarch._processes.paths import generate
 from statsmodels_ttgarch._processes.process import Process
-from statsmodels_ttgarch._processes.symbolic import tanh, where
 from statsmodels_ttgarch._processes.variance.base import POSITIVE, UNIT, LaggedModel
 from statsmodels_ttgarch._solver import region
 

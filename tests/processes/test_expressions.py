@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from statsmodels_ttgarch._processes import symbolic as s
+from statsmodels_ttgarch._compiler import symbolic as s
 
 # Each is defined on the whole line, and grows slowly enough to be nested.
 OPERATIONS = [

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
+from statsmodels_ttgarch._processes.symbolic import where
 
 import statsmodels_ttgarch as tt
-from statsmodels_ttgarch._processes.symbolic import where
 from statsmodels_ttgarch._processes.variance.base import POSITIVE, UNIT, LaggedModel
 
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from ..._compiler.symbolic import Value
 from ..._input.options import flag, number_between
-from ..symbolic import Value
 from .base import POSITIVE, UNIT, Bounds, LaggedModel, Params, Shocks
 
 ASYMMETRY = (-0.9997, 0.9997)

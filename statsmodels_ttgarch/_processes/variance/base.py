@@ -9,9 +9,9 @@ from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
+from ..._compiler.symbolic import Value, sqrt
 from ..._limits import MAX_ORDER, within_limit
 from ..._typing import Array
-from ..symbolic import Value, sqrt
 
 Params = Sequence[Value] | Array
 Bounds = list[tuple[float, float]]

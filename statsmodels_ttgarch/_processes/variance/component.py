@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..symbolic import Value, log, where
+from ..._compiler.symbolic import Value, log, where
 from .base import POSITIVE, UNIT, Bounds, Params, Shocks
 from .state import StateModel
 

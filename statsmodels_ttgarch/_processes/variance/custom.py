@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ..._compiler.symbolic import Expression, Value
+from ..._compiler.tracing import Program, replay, trace
 from ..._input.options import parameter_vector
 from ..._input.snapshot import snapshot
 from ..._typing import Array
 from ..._values import Versioned, assembled
-from ..symbolic import Expression, Value
-from ..tracing import Program, replay, trace
 from .base import Bounds, Params, VarianceModel
 
 _PROBES = ((1.0, 1.0), (-0.7, 1.3), (0.2, 0.6))

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from ..._compiler.symbolic import Value, exp, log, sqrt
 from ..._typing import Array
-from ..symbolic import Value, exp, log, sqrt
 from .base import FREE, Bounds, LaggedModel, Params, Shocks
 
 _NORMAL_MEAN_SIZE = math.sqrt(2 / math.pi)

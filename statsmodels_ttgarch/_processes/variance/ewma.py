@@ -6,10 +6,10 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
+from ..._compiler.symbolic import Value
 from ..._input.options import number_between
 from ..._limits import MAX_COMPONENTS, within_limit
 from ..._typing import Array
-from ..symbolic import Value
 from .base import Bounds, Params, Shocks, VarianceModel
 from .state import StateModel
 

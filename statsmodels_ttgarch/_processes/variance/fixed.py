@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._compiler.symbolic import Value
 from ..._input.dates import match_rows, time_order
 from ..._input.numbers import split_columns
 from ..._input.options import flag
 from ..._input.sample import Sample
 from ..._typing import Array
-from ..symbolic import Value
 from .base import Bounds, Params, Shocks, VarianceModel
 
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._compiler.jit import jit
+from ..._compiler.symbolic import Value
 from ..._input.options import number_between
 from ..._limits import MAX_LAG, within_limit
 from ..._typing import Array
-from ..compiling import jit
-from ..symbolic import Value
 from .aparch import ASYMMETRY, POWER, mean_power
 from .base import POSITIVE, Bounds, Params, Shocks
 from .weighted import WeightedModel

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from ..._compiler.symbolic import Value, where
 from ..._input.options import number_between
-from ..symbolic import Value, where
 from .base import POSITIVE, UNIT, Bounds, LaggedModel, Params, Shocks, VarianceModel
 
 

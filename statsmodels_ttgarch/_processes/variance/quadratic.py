@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._compiler.symbolic import Value, sqrt
 from ..._typing import Array
-from ..symbolic import Value, sqrt
 from .base import FREE, POSITIVE, UNIT, Bounds, LaggedModel, Params, Shocks
 
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from ..._compiler.symbolic import Value, tanh
 from ..._input.options import number_between
 from ..._typing import Array
-from ..symbolic import Value, tanh
 from .base import Bounds, LaggedModel, Params, Shocks
 from .garch import GARCH
 

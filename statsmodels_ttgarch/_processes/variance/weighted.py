@@ -4,8 +4,8 @@ from abc import abstractmethod
 
 import numpy as np
 
+from ..._compiler.symbolic import Value
 from ..._typing import Array
-from ..symbolic import Value
 from .base import Params, Shocks, VarianceModel
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._compiler.symbolic import Value, where
 from ..._input.options import flag
 from ..._limits import MAX_LAG, read_lags, within_limit
 from ..._typing import Array
-from ..symbolic import Value, where
 from .base import POSITIVE, UNIT, Bounds, Params, Shocks
 from .weighted import WeightedModel
 

@@ -1,0 +1,1 @@
+"""Refitting through time, and the tests and losses that judge the forecasts."""

@@ -1,0 +1,145 @@
+"""Refitting through time, to forecast out of sample."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._batch.many_summary import model_facts
+from .._dcc.model import is_dynamic
+from .._estimators.spec import Recipe
+from .._running import run_all
+from .._typing import Seed
+from .assembly import assembled_backtest
+from .backtest import Backtest
+from .panel import backtest_portfolio
+from .schedule import Design
+from .series_refits import Plan, suspects_among, with_placeholder
+
+# Warm starts run in chains of a fixed length, so that no result depends on the workers.
+_FEWEST_REFITS, _FEWEST_PERIODS = 10, 30
+
+
+def rolling_forecast(
+    endog: Any,
+    window: int = 1000,
+    refit_every: int = 20,
+    *,
+    expanding: bool = False,
+    estimator: Any = "qmttl",
+    levels: float | Sequence[float] = (0.01, 0.05),
+    method: str = "empirical",
+    suspects: str | None = None,
+    horizon: int = 1,
+    simulations: int = 10_000,
+    seed: Seed = 0,
+    weights: Any = None,
+    correlation: str | None = None,
+    warm_start: bool = True,
+    next_exog: Any = None,
+    next_exog_vol: Any = None,
+    n_jobs: int | None = None,
+    progress: bool = True,
+    **options: Any,
+) -> Backtest:
+    """Forecast each period from the ones before it, refitting as time passes.
+
+    After a failed refit the last good parameters carry on. An implausible volatility is replaced
+    by a plainer model's. `Backtest.status` counts both, and a warning says so.
+
+    Parameters
+    ----------
+    endog : array_like
+        Returns; with `weights`, a column for each asset.
+    window : int
+        Observations in each fit; with `expanding`, in the first.
+    refit_every : int
+        Periods between fits. In between, new returns are filtered with the last estimates.
+    expanding : bool
+        Keep the start of the sample, so that the window grows.
+    estimator : str or class
+        As for `fit_many`.
+    levels : float or sequence of float
+        Tail probabilities for value at risk and expected shortfall.
+    method : {"empirical", "parametric", "tail"}
+        As for `GARCHResults.value_at_risk`, from each window's own residuals.
+    suspects : {"keep", "drop"}, optional
+        Whether likely errors in the data stay among those residuals. By default they do only
+        without a cap.
+    horizon : int
+        Forecast the returns of this many periods, added and not compounded.
+    simulations, seed
+        For the paths behind each forecast of more than one period.
+    weights : Series, dict, array_like or DataFrame, optional
+        Backtest this portfolio under a `DCC`; see its results' `portfolio`. A period has no
+        forecast while a held asset has under 250 returns in the window, or under half of it.
+    correlation : {"dynamic", "constant"}, optional
+        As for `DCC`.
+    warm_start : bool
+        Start a fit from the one before.
+    next_exog, next_exog_vol : array_like, optional
+        The regressors of the period after the sample. Without them its row is NaN.
+    n_jobs, progress, **options
+        As for `fit_many`.
+
+    Returns
+    -------
+    Backtest
+    """
+    if isinstance(options.get("level"), float):
+        raise ValueError(
+            "level is the estimator's level rule. For the value at risk, write levels=."
+        )
+    recipe = Recipe.read(estimator, options)
+    design = Design.read(
+        window=window, refit_every=refit_every, expanding=expanding, warm_start=warm_start,
+        levels=levels, method=method, suspects=suspects, horizon=horizon, simulations=simulations,
+        seed=seed,
+    )  # fmt: skip
+    upcoming = {"exog": next_exog, "exog_vol": next_exog_vol}
+    if weights is not None:
+        dynamic = correlation is None or is_dynamic(correlation)
+        return backtest_portfolio(
+            endog, weights, recipe, design, dynamic, upcoming, n_jobs, progress
+        )
+    if correlation is not None:
+        raise ValueError("correlation is for a portfolio. Pass its weights too.")
+    return _backtest_series(endog, recipe, design, upcoming, n_jobs, progress)
+
+
+def _backtest_series(
+    endog: Any,
+    recipe: Recipe,
+    design: Design,
+    upcoming: dict[str, Any],
+    n_jobs: int | None,
+    progress: bool,
+) -> Backtest:
+    try:
+        _, problem, method = recipe.prepare(endog)
+    except ValueError as error:
+        if "fit_many" in str(error):  # several columns
+            raise ValueError(f"{error} To backtest a portfolio, pass weights=.") from None
+        raise
+    sample = problem.sample
+    design.check(problem, sample.y.size)
+    extended, next_known = with_placeholder(sample, upcoming)
+    plan = Plan(problem.bare().on(extended), method, recipe.options, design)
+    plan.problem.require_filterable()
+    origins = design.origins(sample.y.size)
+    length = max(_FEWEST_REFITS, _FEWEST_PERIODS // design.every)
+    chains = [origins[i : i + length] for i in range(0, len(origins), length)]
+    done = run_all(plan.chain, chains, n_jobs, progress, "rolling_forecast")
+    refits = [refit for _, refit in plan.carried_on(origins, [r for chain in done for r in chain])]
+
+    blocks, blank = [refit.block for refit in refits], np.full(len(problem.names), np.nan)
+    params = [blank if refit.fit is None else refit.fit.params for refit in refits]
+    at = suspects_among(blocks, sample.y.size)
+    return assembled_backtest(
+        design, sample.index, design.summed(sample.y), blocks, [refit.reason for refit in refits],
+        pd.DataFrame(params, columns=list(problem.names)),
+        description={"Dep. Variable:": sample.name} | model_facts(problem, method),
+        suspects=pd.Series(sample.y[at], sample.index[at], name="suspects"),
+        cap=problem.process.cap, next_known=next_known,
+    )  # fmt: skip

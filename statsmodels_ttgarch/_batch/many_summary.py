@@ -1,0 +1,92 @@
+"""What is said about many fits at once."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._display.tables import Report, Table, number
+from .._fitting.filtered import Filtered
+from .._fitting.method import Method
+from .._fitting.problem import Problem
+from .._fitting.suspects import listed
+from .._input.messages import DataWarning, warn
+
+Facts = Iterable[tuple[str, str]]
+_QUANTILES = {"min": 0.0, "25%": 0.25, "median": 0.5, "75%": 0.75, "max": 1.0}
+
+
+def names_of(labels: Iterable[Any]) -> str:
+    """The first few series, for a message."""
+    return listed(tuple(map(repr, labels)))
+
+
+def warn_for_all(what: str, said: Mapping[Any, str], category: type[Warning] = DataWarning) -> None:
+    """One warning for all the series that have something to say."""
+    if names := [name for name, text in said.items() if text]:
+        first = names[0]
+        warn(
+            f"The {what} of {names_of(names)} drew warnings. For {first!r}: {said[first]}", category
+        )
+
+
+def facts_table(left: Facts, right: Facts, title: str) -> Table:
+    """Labelled values in two columns."""
+    rows = [[*a, *b] for a, b in zip_longest(left, right, fillvalue=("", ""))]
+    return Table(rows, title=title)
+
+
+def model_facts(problem: Problem, method: Method) -> dict[str, str]:
+    """What was fitted to each series."""
+    process = problem.process
+    return {
+        "Estimator:": f"{method.label}, {problem.distribution.key}",
+        "Mean Model:": process.mean.describe(process.k_exog),
+        "Vol Model:": process.vol.name,
+        "Cap:": f"{process.cap:g}" if process.cap else "none",
+    }
+
+
+def spread_table(fits: Mapping[Any, Filtered], params: pd.DataFrame, title: str = "") -> Table:
+    """Quantiles across these series of each estimate, and of the persistence."""
+    persistence = [fit.persistence(fit.fit.params) for fit in fits.values()]
+    table = params.iloc[params.index.get_indexer(list(fits))].assign(persistence=persistence)
+    rows = [
+        [str(name), *map(number, np.quantile(column.dropna(), list(_QUANTILES.values())))]
+        for name, column in table.dropna(axis=1, how="all").items()
+    ]
+    return Table(rows, ["", *_QUANTILES], title)
+
+
+def panel_summary(
+    fits: Mapping[Any, Filtered], params: pd.DataFrame, status: pd.DataFrame
+) -> Report:
+    """`fits` has every series with estimates, converged or not."""
+    sound = {name: fits[name] for name in status.index[status["converged"]]}
+    counts = status.loc[status["converged"], "nobs"]
+    sizes = dict.fromkeys(map(str, (counts.min(), counts.max()))) if sound else "-"
+    outcome = {
+        "Series:": str(len(status)),
+        "Converged:": str(len(sound)),
+        "No. Observations:": " to ".join(sizes),
+    }
+    model = next((model_facts(fit.problem, fit.fit.method) for fit in fits.values()), {})
+    tables = [facts_table(model.items(), outcome.items(), "Fits to Many Series")]
+    tables += [spread_table(sound, params)] if sound else []
+    return Report(tables, list(_notes(sound, status)))
+
+
+def _notes(sound: Mapping[Any, Filtered], status: pd.DataFrame) -> Iterator[str]:
+    yield "The quantiles are across the series that converged; .params has each one."
+    for column, what in (
+        ("reason", "Failed or did not converge"),
+        ("warnings", "Drew warnings"),
+        ("suspects", "Likely errors in the data"),
+    ):
+        if said := {name: text for name, text in status.get(column, {}).items() if text}:
+            name, text = next(iter(said.items()))
+            yield f"{what}: {names_of(said)}; see .status. For {name!r}: {text.rstrip('.')}."
+    if lasting := [name for name, of in sound.items() if of.persistence(of.fit.params) >= 1 - 1e-9]:
+        yield f"Persistence is 1 or more, so variance forecasts do not settle: {names_of(lasting)}."

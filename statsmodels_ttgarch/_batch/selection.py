@@ -1,0 +1,207 @@
+"""Choosing among models."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
+
+from .._estimators.base import Blueprint, announce
+from .._estimators.spec import Recipe, reason
+from .._fitting.estimate import estimate
+from .._fitting.filtered import Filtered
+from .._fitting.fit_options import Options
+from .._fitting.method import Method
+from .._fitting.problem import Problem
+from .._fitting.resampling import fitted
+from .._inference.robust_criterion import bounded_bic, without_errors
+from .._input.messages import collecting, warn
+from .._input.options import whole_number
+from .._processes.variance import ARCH, GARCH, VarianceModel, read_variance
+from .._processes.variance.base import LaggedModel
+from .._results.results import GARCHResults
+from .._risk.caveats import UNSTABLE
+from .._running import run_all
+from .._values import Value
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Selection(Value):
+    """Models in order of merit.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each model, best first: its "vol", "dist" and "mean", the number of
+        "parameters", "robust_bic", how far that is "behind" the best, whether it "converged" and
+        the "reason" if not. A lead of under 2 is a tie.
+    best : GARCHResults
+        The first of them, fitted to the data as given.
+    """
+
+    table: pd.DataFrame
+    best: GARCHResults
+
+    def __repr__(self) -> str:
+        shown = self.table.drop(
+            columns=["converged", "reason"] * self.table["converged"].all().item()
+        )
+        return shown.to_string(float_format="{:.1f}".format)
+
+
+class _Candidate(NamedTuple):
+    recipe: Recipe
+    blueprint: Blueprint
+    problem: Problem
+    method: Method
+
+
+def _several(name: str, value: Any) -> list[Any]:
+    values = list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
+    if not values:
+        raise ValueError(f"{name} is empty. Give one or more to choose from.")
+    return values
+
+
+def _with_orders(vol: Any, orders: dict[str, list[int]]) -> Iterator[VarianceModel]:
+    """A named model at each combination of the orders that it has; an object as it is."""
+    model = read_variance(vol)
+    if not (orders and isinstance(vol, str) and isinstance(model, LaggedModel)):
+        yield model
+        return
+    for values in itertools.product(*orders.values()):
+        chosen = dict(zip(orders, values))
+        if isinstance(model, ARCH):
+            yield ARCH(chosen.get("p", 1))
+        elif not model.asymmetry_needs_alpha or chosen.get("o", model.o) <= chosen.get(
+            "p", model.p
+        ):
+            kind = GARCH if isinstance(model, GARCH) else type(model)  # GJR and TARCH fix a field
+            yield kind(**asdict(model) | chosen)
+
+
+def _judged(first: int, job: tuple[Problem, Method, Options]) -> tuple[float, str]:
+    """The criterion, and why the fit cannot be used."""
+    problem, left_out = without_errors(job[0])
+    try:
+        filtered = Filtered(problem, estimate(problem, *job[1:]))
+    except ValueError as error:
+        return np.nan, reason(error)
+    why = filtered.fit.reason or UNSTABLE * (not filtered.forgets)
+    return bounded_bic(filtered, left_out, first), why
+
+
+def select(
+    endog: Any,
+    *,
+    vol: Any = ("garch", "gjr", "tarch", "nagarch", "component"),
+    dist: Any = ("normal", "t", "skewt"),
+    mean: Any = "constant",
+    p: Any = None,
+    o: Any = None,
+    q: Any = None,
+    estimator: Any = "qmttl",
+    cap: float | None = 5.0,
+    n_jobs: int | None = None,
+    progress: bool = True,
+    **options: Any,
+) -> Selection:
+    """Rank variance models, orders, distributions and means by `GARCHResults.robust_bic`.
+
+    Every combination is fitted, and all are scored on the same periods. For forecasts alone,
+    `auto` usually does better than the model that fits best.
+
+    Parameters
+    ----------
+    endog : array_like
+        Returns.
+    vol, dist, mean : option or list of options
+        As for `QMTTL`.
+    p, o, q : int or list of int, optional
+        Orders to try for each variance model that is given by name and has orders.
+    estimator : str or class
+        As for `fit_many`.
+    cap : float or None
+        As for `QMTTL`, but on by default, so that `best` withstands bad ticks too.
+    n_jobs, progress, **options
+        As for `fit_many`. `penalty` applies to the models that have one.
+
+    Returns
+    -------
+    Selection
+    """
+    orders = {
+        name: [whole_number(name, order) for order in _several(name, value)]
+        for name, value in zip("poq", (p, o, q))
+        if value is not None
+    }
+    named = _several("vol", vol)
+    if orders and not any(
+        isinstance(v, str) and isinstance(read_variance(v), LaggedModel) for v in named
+    ):
+        raise ValueError(
+            "p, o and q apply to names such as vol='garch', and vol has none of those."
+        )
+    models = [model for each in named for model in _with_orders(each, orders)]
+    penalised = [len(model.departures(model.starts()[0], 1.0, 1.0)) > 0 for model in models]
+    candidates: dict[Any, _Candidate] = {}
+    with collecting() as said:  # each candidate reads the data, and would repeat its warnings
+        for (model, has_penalty), law, centre in itertools.product(
+            zip(models, penalised), _several("dist", dist), _several("mean", mean)
+        ):
+            own = options | {"vol": model, "dist": law, "mean": centre, "cap": cap}
+            if any(penalised) and not has_penalty:
+                own.pop("penalty", None)
+            recipe = Recipe.read(estimator, own)
+            found = _Candidate(recipe, *recipe.prepare(endog))
+            process = found.problem.process
+            candidates.setdefault(
+                (repr(process.mean), _identity(model), found.problem.distribution), found
+            )
+    for message in dict.fromkeys(said):
+        warn(message)
+    if not candidates:
+        raise ValueError("No model has these orders: o may not be above p.")
+    return _ranked(list(candidates.values()), n_jobs, progress)
+
+
+def _identity(model: VarianceModel) -> Any:
+    """GJR with o=0 is GARCH, and should be listed once."""
+    return model.name if isinstance(model, GARCH) else model
+
+
+def _ranked(candidates: list[_Candidate], n_jobs: int | None, progress: bool) -> Selection:
+    problems = [candidate.problem for candidate in candidates]
+    first = max(problem.process.mean.max_lag for problem in problems)
+    jobs = [(c.problem.bare(), c.method, c.recipe.options) for c in candidates]
+    scores, reasons = zip(*run_all(partial(_judged, first), jobs, n_jobs, progress, "select"))
+    table = pd.DataFrame(
+        {
+            "vol": [problem.process.vol.name for problem in problems],
+            "dist": [problem.distribution.key for problem in problems],
+            "mean": [p.process.mean.describe(p.process.k_exog) for p in problems],
+            "parameters": [len(problem.names) for problem in problems],
+            "robust_bic": scores,
+            "behind": np.nan,
+            "converged": [not why for why in reasons],
+            "reason": reasons,
+        }
+    ).sort_values(["converged", "robust_bic"], ascending=[False, True], kind="stable")
+    if failed := [why for why in reasons if why]:
+        if len(failed) == len(reasons):
+            raise ValueError(f"No model could be fitted. The first: {failed[0]}")
+        warn(
+            f"{len(failed)} of {len(reasons)} models failed, and are ranked last; see .table. The "
+            f"first: {failed[0]}",
+            ConvergenceWarning,
+        )
+    table["behind"] = table["robust_bic"] - table["robust_bic"].iloc[0]
+    recipe, blueprint, problem, method = candidates[table.index[0]]
+    filtered = fitted(problem, method, recipe.options, None, recipe.cov_kwds)
+    announce(filtered, False)
+    ranks = pd.RangeIndex(1, len(table) + 1, name="rank")
+    return Selection(table.set_axis(ranks), GARCHResults(blueprint, filtered))

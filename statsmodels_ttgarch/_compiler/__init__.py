@@ -1,0 +1,1 @@
+"""Symbols, tracing, generated source and the cache of compiled code. It alone knows numba."""

@@ -1,0 +1,1 @@
+"""Dynamic conditional correlations on top of univariate fits, as arrays."""

@@ -1,0 +1,1 @@
+"""The DCC model and its results."""

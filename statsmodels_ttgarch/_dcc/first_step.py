@@ -1,0 +1,131 @@
+"""Which univariate fits enter the joint model, and on what index."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._batch.many import ManyResults
+from .._batch.many_summary import names_of
+from .._correlation.assets import Assets
+from .._correlation.target import FEWEST_SHARED, shared_periods
+from .._input.dates import as_dates
+from .._input.messages import collecting, show_label, warn
+from .._input.numbers import split_columns
+from .._input.panels import common_index, split_update
+from .._input.sample import Sample
+from .._results.results import filtered_of
+from .._typing import Array
+
+
+def shared_index(samples: Sequence[Sample]) -> pd.Index:
+    """All the rows of series that are to be matched period by period."""
+    if any(s.given_index is None for s in samples) and len({s.length for s in samples}) > 1:
+        raise ValueError(
+            "The series differ in length and not all have dates, so they cannot be matched. Pass "
+            "them as one DataFrame, with NaN where one has no return."
+        )
+    for index in (sample.full_index for sample in samples if not sample.full_index.is_unique):
+        raise ValueError(
+            f"The index repeats {show_label(index[index.duplicated()][0])}, so the assets cannot "
+            "be matched period by period. Remove the duplicates: data[~data.index.duplicated()]."
+        )
+    return common_index([sample.full_index for sample in samples])
+
+
+def loners(values: Array) -> Array:
+    """The assets that share too few periods with every other."""
+    shared = shared_periods(values)
+    np.fill_diagonal(shared, 0)
+    return shared.max(axis=0) < FEWEST_SHARED
+
+
+LONER = (
+    f"It has fewer than {FEWEST_SHARED} periods in common with any other series. Check that the "
+    "dates and their times of day match."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class FirstStep:
+    """`index` has every row that was given, and `excluded` the reason for each series left out."""
+
+    many: ManyResults
+    index: pd.Index
+    excluded: pd.Series
+
+    @classmethod
+    def of(cls, many: ManyResults) -> "FirstStep":
+        reasons = many.status["reason"].astype(object)
+        if many.converged.sum() > 1:
+            fits = (filtered_of(many[name]) for name in reasons.index[many.converged])
+            index = shared_index([fit.problem.sample for fit in fits])
+            first = cls(many, index, reasons[reasons != ""])
+            if not (alone := loners(first.assets.trusted)).any():
+                return first
+            reasons.iloc[reasons.index.get_indexer(first.assets.names[alone])] = LONER
+            if not alone.all():
+                return cls(many, index, reasons[reasons != ""])
+        why = [f" For {name!r}: {text}" for name, text in reasons.items() if text][:1]
+        raise ValueError(
+            f"Correlations need two or more usable series, and there are {sum(reasons == '')}."
+            + (why[0] if why else " Pass a DataFrame with a column of returns for each asset.")
+        )
+
+    @cached_property
+    def assets(self) -> Assets:
+        names = self.many.status.index
+        names = names[~names.isin(self.excluded.index)]
+        return Assets.by_label(names, [filtered_of(self.many[name]) for name in names], self.index)
+
+    def require_fitted(self, names: Iterable[Any]) -> None:
+        """Refuse the series that were left out."""
+        if lost := [name for name in names if name in self.excluded.index]:
+            raise ValueError(
+                f"The model leaves out {names_of(lost)}, so that cannot be held or asked for. For "
+                f"{lost[0]!r}: {self.excluded[lost[0]]}"
+            )
+
+    def columns(self, chosen: Any) -> Array:
+        """The positions of the assets that the user names; by default, of all."""
+        names = self.assets.names
+        if chosen is None:
+            return np.arange(len(names))
+        chosen = list(dict.fromkeys([chosen] if isinstance(chosen, str | int) else chosen))
+        self.require_fitted(chosen)
+        if (unknown := [name for name in chosen if name not in names]) or not chosen:
+            raise ValueError(f"There is no asset {names_of(unknown)}. Choose from .assets.")
+        return np.array([names.get_loc(name) for name in chosen])
+
+    def appended(self, old: Assets, data: Any, exog: Any, exog_vol: Any) -> "FirstStep":
+        """Every asset that still trades must be among the new data, and all must be accepted."""
+        new = split_update(data, self.many.status.index)
+        if absent := [name for name in old.names[~old.stopped] if name not in new]:
+            raise ValueError(
+                f"The new data lack {names_of(absent)}. Pass NaN for an asset that did not trade."
+            )
+        if old.index.dtype.kind in "iu" and as_dates(old.index) is None:
+            ends = dict(zip(old.names, (old.index[rows[-1]] for rows in old.rows)))
+            new |= {k: _numbered(new[k], end, old.index[-1]) for k, end in ends.items() if k in new}
+        with collecting() as messages:
+            blank = dict.fromkeys(self.many.status.index, np.full(1, np.nan))
+            many = self.many.append(blank | new, exog, exog_vol=exog_vol)
+        for name in old.names[~many.converged[old.names]]:
+            raise ValueError(f"For {name!r}: {many.status.loc[name, 'reason']}")
+        for message in messages:
+            warn(message)
+        known = self.index[: self.index.get_loc(old.index[-1]) + 1]
+        labels = [filtered_of(many[name]).problem.sample.full_index for name in old.names]
+        return replace(self, many=many, index=common_index([known, *labels]))
+
+
+def _numbered(series: Any, own_end: int, end: int) -> Any:
+    """Rows without labels of their own follow the panel's end, which may be after the asset's."""
+    source = split_columns(series, "data")
+    if source.index is not None and (source.index.dtype.kind not in "iu" or source.index[0] > 0):
+        return series
+    values = np.append(np.full(end - own_end, np.nan), source.to_floats("data")[0])
+    return pd.Series(values, pd.RangeIndex(own_end + 1, own_end + 1 + values.size))

@@ -1,0 +1,71 @@
+"""Conditional matrices as tables."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._correlation.assets import Assets
+from .._correlation.joint import Joint
+from .._input.dates import position_of
+from .._running import require_memory
+from .._typing import Array
+from .first_step import FirstStep
+
+
+def conditional(
+    joint: Joint, first: FirstStep, date: Any, chosen: Any, covariance: bool
+) -> pd.DataFrame:
+    """One period's matrix, or every period's stacked."""
+    if isinstance(date, list | pd.Index | np.ndarray) or (
+        isinstance(date, str) and date in joint.assets.names
+    ):
+        raise ValueError("The first argument is one date. To choose assets, write assets=[...].")
+    columns = first.columns(chosen)
+    assets = joint.assets.only(columns)
+    scales = np.where(assets.live, _deviations(assets) if covariance else 1.0, np.nan)
+    if date is not None:
+        period = _period(date, first.index, assets.index)
+        live = assets.live[period]
+        matrix = joint.correlation(period, columns) * np.outer(scales[period], scales[period])
+        return pd.DataFrame(matrix[np.ix_(live, live)], assets.names[live], assets.names[live])
+    count, size = scales.shape
+    require_memory(
+        8.0 * count * size * (size + 2),
+        f"Keeping {count:,} matrices of {size:,} assets",
+        "Pass date= or assets=.",
+    )
+    history = np.empty((count + 1, size, size))
+    for periods, block in joint.blocks(columns):
+        history[periods] = block
+    for matrix, scale in zip(history, scales):
+        matrix *= np.outer(scale, scale)
+    index = pd.MultiIndex.from_product([assets.index.to_flat_index(), assets.names.to_flat_index()])
+    return pd.DataFrame(history[:-1].reshape(-1, size), index, assets.names, copy=False)
+
+
+def _deviations(assets: Assets) -> Array:
+    """A closed asset has the volatility of its next return, which its past already fixes."""
+    return pd.DataFrame(np.vstack([assets.volatility, _following(assets)])).bfill().to_numpy()[:-1]
+
+
+def _following(assets: Assets) -> list[float]:
+    """After each asset's last return. With regressors, that of the last return stands in."""
+    return [
+        fit.volatility[-1]
+        if fit.process.k_exog or fit.process.k_exog_vol or rows[-1] == len(assets.index) - 1
+        else fit.scale
+        * fit.outlook(fit.problem.nobs - 1, 1).expected_variance(fit.law()).item() ** 0.5
+        for fit, rows in zip(assets.fits, assets.rows)
+    ]
+
+
+def _period(date: Any, given: pd.Index, index: pd.Index) -> int:
+    """A position counts the rows as given, those without any return included."""
+    is_label = not isinstance(date, numbers.Integral | str) and date in given
+    row = given.get_loc(date) if is_label else position_of(date, given, "date")
+    period = int(given.get_indexer(index).searchsorted(row))
+    if period == len(index):
+        raise ValueError(f"date={date!r} is after the last return. Use forecast().")
+    return period

@@ -1,0 +1,96 @@
+"""The DCC model."""
+
+from typing import Any
+
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
+
+from .._batch.many import ManyResults, fitted_panel
+from .._batch.many_summary import warn_for_all
+from .._correlation.estimation import estimated
+from .._correlation.joint import Joint
+from .._estimators.spec import Recipe
+from .._input.messages import warn
+from .._input.options import choose
+from .._input.panels import split_panel
+from .._input.snapshot import snapshot
+from .._values import Versioned
+from .first_step import FirstStep
+from .reports import exclusion_note, twins_note
+from .results import DCCResults
+
+
+def is_dynamic(correlation: Any) -> bool:
+    """Read the option."""
+    return choose("correlation", correlation, ("dynamic", "constant")) == "dynamic"
+
+
+class DCC(Versioned):
+    """Dynamic conditional correlations on top of a volatility model for each asset.
+
+    It is Aielli's consistent DCC(1, 1), fitted by a heavy-tailed likelihood over pairs of assets.
+    Suspect returns never move the correlations, and `cap` bounds what any other return can do.
+
+    Parameters
+    ----------
+    data : DataFrame, mapping, 2-d array or ManyResults
+        Returns, with a column for each asset and NaN where it has none; or a finished `fit_many`.
+        A series that cannot be fitted is left out, with a warning.
+    estimator : str or class, optional
+        As for `fit_many`.
+    correlation : {"dynamic", "constant"}
+        With "constant", a and b are 0.
+    **options
+        Those of the univariate model and of its `fit`, as for `fit_many`.
+
+    Examples
+    --------
+    >>> from arch.data import nasdaq, sp500
+    >>> prices = {"sp500": sp500.load()["Adj Close"], "nasdaq": nasdaq.load()["Adj Close"]}
+    >>> res = DCC({name: returns(series) for name, series in prices.items()}, cap=5).fit()
+    >>> list(res.params.index)
+    ['a', 'b']
+    >>> book = res.portfolio({"sp500": 0.6, "nasdaq": 0.4})
+    >>> len(book.value_at_risk(0.01, horizon=10))
+    10
+    """
+
+    def __init__(
+        self, data: Any, estimator: Any = None, *, correlation: str = "dynamic", **options: Any
+    ) -> None:
+        self._dynamic = is_dynamic(correlation)
+        self._source: Any = data
+        if not isinstance(data, ManyResults):
+            recipe = Recipe.read("qmttl" if estimator is None else estimator, options)
+            names, series = split_panel(data)
+            self._source = recipe, names, [snapshot(column) for column in series]
+        elif given := [*options, *["estimator"] * (estimator is not None)]:
+            raise ValueError(
+                f"These series are fitted already, so {', '.join(given)} would have no effect. "
+                "Pass that to fit_many, or give DCC the returns."
+            )
+
+    def fit(self, *, n_jobs: int | None = None, progress: bool = True) -> DCCResults:
+        """Fit each asset, and then the correlations.
+
+        Parameters
+        ----------
+        n_jobs, progress
+            As for `fit_many`, for the univariate fits.
+
+        Returns
+        -------
+        DCCResults
+        """
+        if isinstance(self._source, ManyResults):
+            first = FirstStep.of(self._source)
+        else:
+            recipe, names, series = self._source
+            first = FirstStep.of(fitted_panel(recipe, names, series, n_jobs, progress))
+            said = first.many.status["warnings"]
+            warn_for_all("returns", {name: said[name] for name in first.assets.names})
+        joint = Joint(first.assets, estimated(first.assets, self._dynamic))
+        for note in filter(None, (exclusion_note(first), twins_note(joint))):
+            warn(note)
+        if reason := joint.fit.reason:
+            warn(f"{reason} Try correlation='constant'.", ConvergenceWarning)
+        return DCCResults(first, joint)

@@ -1,0 +1,148 @@
+"""The summary and the plot of a fitted DCC."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._batch.many_summary import facts_table, model_facts, names_of, spread_table
+from .._correlation.estimation import MOST_PERSISTENCE
+from .._correlation.joint import Joint
+from .._correlation.target import FEWEST_SHARED, shared_periods
+from .._display import drawing
+from .._display.tables import Report, estimates_table
+from .._fitting.suspects import listed
+from .._input.messages import show_label
+from .._portfolio import figures
+from .._typing import Array
+from .first_step import FirstStep
+
+_MOST_LINES = 4  # assets, which make six pairs
+_MOST_PAIRS_DRAWN = 2000
+
+
+def exclusion_note(first: FirstStep) -> str:
+    """The series that were left out, if any."""
+    if first.excluded.empty:
+        return ""
+    name, reason = next(iter(first.excluded.items()))
+    names = names_of(first.excluded.index)
+    return f"The model leaves out {names}; see .excluded. For {name!r}: {reason}"
+
+
+def twins_note(joint: Joint) -> str:
+    """The series that copy another, if any."""
+    names = joint.assets.names
+    if not (twins := tuple(f"{names[i]!r} and {names[j]!r}" for i, j in joint.fit.twins.tolist())):
+        return ""
+    return (
+        f"These series are duplicates, or multiples of each other: {listed(twins)}. They are kept, "
+        "but the matrices are nearly singular: remove one of each pair before optimising."
+    )
+
+
+def dcc_summary(joint: Joint, first: FirstStep, estimates: Array, alpha: float) -> Report:
+    """`estimates` has the columns of `estimates_table`."""
+    assets, fit = joint.assets, joint.fit
+    trading = np.flatnonzero(~assets.stopped)
+    left = model_facts(assets.fits[0].problem, assets.fits[0].fit.method) | {
+        "Sample:": show_label(assets.index[0]),
+        "": f"to {show_label(assets.index[-1])}",
+    }
+    right = {
+        "No. Assets:": str(len(assets.names)),
+        "No. Periods:": str(len(assets.index)),
+        "Persistence:": f"{fit.recursion.persistence:.4f}",
+        "Mean Corr., Long Run:": _mean_correlation(fit.recursion.target, trading),
+        "Mean Corr., Next:": _mean_correlation(joint.upcoming, trading),
+        "Converged:": "NO" if fit.reason else "yes",
+    }
+    title = "DCC(1, 1) Results" if fit.dynamic else "Constant Correlation Results"
+    tables = [
+        facts_table(left.items(), right.items(), title),
+        estimates_table(["a", "b"], estimates, alpha, False),
+        spread_table(dict(zip(assets.names, assets.fits)), first.many.params, "Univariate Fits"),
+    ]
+    notes = [*_estimation_notes(joint), exclusion_note(first), *_data_notes(joint, first)]
+    return Report(tables, list(filter(None, notes)))
+
+
+def _mean_correlation(matrix: Array, columns: Array) -> str:
+    pairs = matrix[np.ix_(columns, columns)][np.triu_indices(columns.size, 1)]
+    return f"{pairs.mean():.3f}" if pairs.size else "-"
+
+
+def _estimation_notes(joint: Joint) -> Iterator[str]:
+    fit, recursion = joint.fit, joint.fit.recursion
+    if fit.reason:
+        yield f"WARNING: the fit did not converge. {fit.reason} Do not rely on these numbers."
+    if fit.periods < len(joint.assets.index):
+        yield f"The parameters were estimated on the first {fit.periods} periods."
+    if not fit.dynamic:
+        return
+    if recursion.a == 0:
+        yield "The data show no change in the correlations: a is 0, and b is then idle."
+        return
+    yield (
+        f"a and b come from {fit.pairs} pair(s) of assets. Their standard errors allow for the "
+        "univariate fits and the long-run correlations."
+    )
+    if recursion.b == 0 or recursion.persistence > MOST_PERSISTENCE - 1e-9:
+        yield f"On a bound: {'a + b' if recursion.b else 'b'}. The intervals are approximate."
+
+
+def _data_notes(joint: Joint, first: FirstStep) -> Iterator[str]:
+    assets, names = joint.assets, joint.assets.names
+    starts = np.array([rows[0] for rows in assets.rows])
+    if (late := starts > 0).any():
+        yield f"Listed late: {names_of(names[late])}."
+    if assets.stopped.any():
+        yield f"Stopped trading, and so have no forecast: {names_of(names[assets.stopped])}."
+    if gaps := sum(rows[-1] - rows[0] + 1 - rows.size for rows in assets.rows):
+        yield f"{gaps} return(s) are missing inside a series. The other assets' are used there."
+    if unknown := np.triu(shared_periods(assets.trusted) < FEWEST_SHARED, 1).sum():
+        yield (
+            f"{unknown} pair(s) share fewer than {FEWEST_SHARED} periods, so their correlation is "
+            "inferred from the other assets."
+        )
+    yield twins_note(joint)
+    said = first.many.status["warnings"]
+    if warned := [name for name in names if said[name]]:
+        yield f"Drew warnings: {names_of(warned)}; see .univariate.status."
+    if named := figures.named_suspects(assets):
+        effect = (
+            "They inflate the variances and risk figures; check them, or refit with cap=5."
+            if assets.fits[0].process.cap is None
+            else "They stay out of the shocks behind risk figures, unless you pass suspects='keep'."
+        )
+        yield f"Likely errors in the data: {listed(named)}; see .suspects. {effect}"
+
+
+def plot_correlations(joint: Joint, columns: Array, ax: Any) -> Any:
+    """A line for each pair of a few assets; for more, the mean and the range across pairs."""
+    if columns.size < 2:
+        raise ValueError("A correlation takes two assets. Name two or more.")
+    assets, pairs = joint.assets.only(columns), list(itertools.combinations(range(columns.size), 2))
+    if len(pairs) > _MOST_PAIRS_DRAWN:
+        pairs = np.random.default_rng(0).choice(pairs, _MOST_PAIRS_DRAWN, replace=False).tolist()
+    first, second = np.array(pairs).T
+    values = np.vstack([block[:, first, second] for _, block in joint.blocks(columns)])[:-1]
+    values[~(assets.live[:, first] & assets.live[:, second])] = np.nan
+    ax, times = drawing.axes(ax), drawing.time_axis(assets.index)
+    if columns.size <= _MOST_LINES:
+        for (i, j), line in zip(pairs, values.T):
+            label = drawing.plain(f"{assets.names[i]} and {assets.names[j]}")
+            ax.plot(times, line, lw=0.9, label=label.lstrip("_"))
+    else:
+        shown = ~np.isnan(values).all(axis=1)
+        times, values = times[shown], values[shown]
+        band = np.nanquantile(values, [0.1, 0.9], axis=1)
+        label = "10% to 90% of the pairs"
+        ax.fill_between(times, *band, color=drawing.BLUE, alpha=0.18, lw=0, label=label)
+        label = f"mean of {columns.size} assets' pairs"
+        ax.plot(times, np.nanmean(values, axis=1), color=drawing.BLUE, lw=1.1, label=label)
+    ax.set(title="Conditional correlations", ylabel="correlation")
+    ax.margins(x=0.01)
+    drawing.legend_below(ax)
+    return ax.figure

@@ -1,0 +1,335 @@
+"""The face of a fitted DCC, and its forecasts."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from .. import _files as files
+from .._batch.many import ManyResults
+from .._batch.many_summary import names_of
+from .._correlation.assets import by_asset_and_date
+from .._correlation.joint import Joint
+from .._correlation.target import unit_diagonal
+from .._display.tables import Report
+from .._input.messages import warn
+from .._input.options import number_between
+from .._portfolio import figures
+from .._portfolio.holdings import Holdings, read_weights
+from .._portfolio.portfolio import Portfolio
+from .._portfolio.source import Book
+from .._results.fit_risk import Ahead
+from .._results.forecast_tables import step_names
+from .._typing import Array
+from .._values import Value
+from . import matrices, reports
+from .first_step import FirstStep
+
+_NAMES = ["a", "b"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DCCForecast(Value):
+    """The returns of the periods after the sample. Every matrix is positive definite.
+
+    Attributes
+    ----------
+    mean, variance : pandas.DataFrame
+        A row for each step, and a column for each asset.
+    covariance, correlation : pandas.DataFrame
+        Of the returns in the last step alone.
+    cumulative_covariance : pandas.DataFrame
+        Of the returns added over all the steps, without compounding.
+    """
+
+    mean: pd.DataFrame
+    variance: pd.DataFrame
+    covariance: pd.DataFrame
+    correlation: pd.DataFrame
+    cumulative_covariance: pd.DataFrame
+
+    def __repr__(self) -> str:
+        return f"<DCC forecast; the covariance at {self.mean.index[-1]}>\n{self.covariance}"
+
+
+class DCCResults(Value):
+    """A fitted `DCC`. Each table comes as a copy, and the results pickle as versioned state.
+
+    Parameters
+    ----------
+    first_step, joint
+        Internal. Results come from `DCC.fit`.
+    """
+
+    def __init__(self, first_step: FirstStep, joint: Joint) -> None:
+        self._first, self._joint = first_step, joint
+
+    @property
+    def params(self) -> pd.Series:
+        """How much the latest period moves the correlations, "a", and how much stays, "b"."""
+        recursion = self._joint.fit.recursion
+        return pd.Series([recursion.a, recursion.b], _NAMES, name="params")
+
+    @property
+    def bse(self) -> pd.Series:
+        """Standard errors, which allow for the univariate fits and the target."""
+        return pd.Series(np.sqrt(self._joint.fit.cov.diagonal()), _NAMES, name="bse")
+
+    @property
+    def tvalues(self) -> pd.Series:
+        """The estimates over their standard errors."""
+        return (self.params / self.bse).rename("tvalues")
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """Two-sided and normal. That of "a" is only a guide, since b is idle when a is 0."""
+        return pd.Series(2 * special.ndtr(-self.tvalues.abs()), _NAMES, name="pvalues")
+
+    def cov_params(self) -> pd.DataFrame:
+        """The covariance of the estimates."""
+        return pd.DataFrame(self._joint.fit.cov, _NAMES, _NAMES, copy=True)
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Normal intervals that cover with probability ``1 - alpha``."""
+        reach = special.ndtri(1 - number_between("alpha", alpha, 0, 1) / 2) * self.bse
+        return pd.DataFrame({0: self.params - reach, 1: self.params + reach})
+
+    @property
+    def converged(self) -> bool:
+        """Whether the search for a and b ended at a maximum."""
+        return not self._joint.fit.reason
+
+    @property
+    def persistence(self) -> float:
+        """a + b: the share of a change in correlation that remains a period later."""
+        return self._joint.fit.recursion.persistence
+
+    @property
+    def nobs(self) -> int:
+        """The periods in which some asset has a return."""
+        return len(self._joint.assets.index)
+
+    @property
+    def assets(self) -> pd.Index:
+        """The series in the model: all but the `excluded`."""
+        return self._joint.assets.names.copy()
+
+    @property
+    def excluded(self) -> pd.Series:
+        """The reason for each series that was left out."""
+        return self._first.excluded.copy()
+
+    @property
+    def stopped(self) -> pd.Index:
+        """The assets with no return in the last 11 periods, or none but zeros in the last 20."""
+        return self.assets[self._joint.assets.stopped]
+
+    @property
+    def univariate(self) -> ManyResults:
+        """The first step, as `fit_many` gives it."""
+        return self._first.many
+
+    @cached_property
+    def suspects(self) -> pd.Series:
+        """The returns that look like errors in the data, by asset and date."""
+        return by_asset_and_date({name: self.univariate[name].suspects for name in self.assets})
+
+    @cached_property
+    def conditional_volatility(self) -> pd.DataFrame:
+        """Each asset's standard deviation in each period, given the periods before it."""
+        return self._over_time(self._joint.assets.volatility)
+
+    @cached_property
+    def std_resid(self) -> pd.DataFrame:
+        """Residuals over their conditional volatility."""
+        return self._over_time(self._joint.assets.z)
+
+    @property
+    def long_run_correlation(self) -> pd.DataFrame:
+        """The target that the correlations return to."""
+        return pd.DataFrame(self._joint.fit.recursion.target, self.assets, self.assets, copy=True)
+
+    def conditional_correlation(self, date: Any = None, assets: Any = None) -> pd.DataFrame:
+        """The correlations in a period, given the periods before it.
+
+        Parameters
+        ----------
+        date : date or int, optional
+            One period: the first on or after a date, or a position. By default, all of them.
+        assets : sequence, optional
+            Only these assets.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One matrix, of the assets that were listed then. Or, as from pandas' rolling `corr`, a
+            row for each period and asset, with NaN for those that were not.
+        """
+        return matrices.conditional(self._joint, self._first, date, assets, covariance=False)
+
+    def conditional_covariance(self, date: Any = None, assets: Any = None) -> pd.DataFrame:
+        """The covariances in a period, given the periods before it.
+
+        Parameters
+        ----------
+        date, assets
+            As for `conditional_correlation`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            On a holiday, an asset has the variance of its next return.
+        """
+        return matrices.conditional(self._joint, self._first, date, assets, covariance=True)
+
+    def forecast(
+        self,
+        horizon: int = 1,
+        *,
+        exog: Any = None,
+        exog_vol: Any = None,
+        suspects: str | None = None,
+    ) -> DCCForecast:
+        """Forecast the means and covariances. Assets that have `stopped` are left out.
+
+        Parameters
+        ----------
+        horizon : int
+            The number of steps ahead.
+        exog, exog_vol : array_like, optional
+            Future regressors, one row for each step.
+        suspects : {"keep", "drop"}, optional
+            "keep" says that they are real, and silences the warning of their effect.
+
+        Returns
+        -------
+        DCCForecast
+        """
+        assets = self._joint.assets
+        ahead = Ahead.read(1 if horizon is None else horizon, True, 1, 0, exog, exog_vol)
+        assert ahead is not None
+        if assets.stopped.all():
+            raise ValueError("Every asset has stopped trading. End the data earlier.")
+        if assets.stopped.any():
+            warn(f"The forecast leaves out {names_of(self.stopped)}, which stopped trading.")
+        held = Holdings(1.0 * ~assets.stopped[None], np.zeros(self.nobs + 1, dtype=np.intp))
+        found = figures.prospect(Book.of(self._joint, held), ahead, suspects)
+        names, covariance = self.assets[~assets.stopped], found.covariance
+        steps = (
+            pd.DataFrame(v, step_names(ahead.horizon), names) for v in (found.mean, found.variance)
+        )
+        squares = (covariance, unit_diagonal(covariance), found.summed.covariance)
+        return DCCForecast(*steps, *(pd.DataFrame(matrix, names, names) for matrix in squares))
+
+    def portfolio(self, weights: Any) -> Portfolio:
+        """The risk of a weighted sum of the assets.
+
+        Parameters
+        ----------
+        weights : Series, dict, array_like or DataFrame
+            Shares or amounts of money, of either sign, for every asset that has not stopped. A
+            frame's row is held from the period that it is dated until the next row, so it must be
+            known before that period's return.
+
+        Returns
+        -------
+        Portfolio
+        """
+        first, names = self._first, self._first.many.status.index
+        optional = {*first.excluded.index, *self.stopped}
+        holdings = read_weights(weights, names, optional, self._joint.assets.index, first.index)
+        first.require_fitted(names[holdings.rows.any(axis=0)])
+        holdings = replace(holdings, rows=holdings.rows[:, names.get_indexer(self.assets)])
+        return Portfolio(Book.of(self._joint, holdings), first.index)
+
+    def append(self, data: Any, exog: Any = None, *, exog_vol: Any = None) -> "DCCResults":
+        """Extend the sample with later returns, keeping all the estimates.
+
+        Parameters
+        ----------
+        data : DataFrame, mapping or Series
+            The new returns, with NaN where an asset has none. A Series is one row of a frame.
+        exog, exog_vol : array_like, optional
+            Their regressors.
+
+        Returns
+        -------
+        DCCResults
+            The old periods are unchanged, and the new ones use nothing from their future.
+        """
+        old, fit = self._joint.assets, self._joint.fit
+        first = self._first.appended(old, data, exog, exog_vol)
+        periods = first.assets.index.get_loc(old.index[fit.periods - 1]) + 1
+        return type(self)(first, Joint(first.assets, replace(fit, periods=periods)))
+
+    def summary(self, alpha: float = 0.05) -> Report:
+        """The model, the estimates, and anything that should give you pause.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the coverage of the intervals.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+        """
+        columns = [self.params, self.bse, self.tvalues, self.pvalues, self.conf_int(alpha)]
+        return reports.dcc_summary(self._joint, self._first, np.column_stack(columns), alpha)
+
+    def plot(self, assets: Any = None, ax: Any = None) -> Any:
+        """Draw the correlations over time: each pair of up to four assets, or else their range.
+
+        Parameters
+        ----------
+        assets : sequence, optional
+            Only these assets.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        return reports.plot_correlations(self._joint, self._first.columns(assets), ax)
+
+    def save(self, fname: Any) -> None:
+        """Write the results to a file. An old one is replaced only once the new one is whole.
+
+        Parameters
+        ----------
+        fname : path or open binary file
+            Where to write.
+        """
+        files.write(self, fname)
+
+    @classmethod
+    def load(cls, fname: Any) -> "DCCResults":
+        """Open what `save` wrote. Open only files you trust.
+
+        Parameters
+        ----------
+        fname : path or open binary file
+            Where to read.
+
+        Returns
+        -------
+        DCCResults
+        """
+        if not isinstance(found := files.read(fname), DCCResults):
+            raise ValueError(
+                f"{fname!s} holds a {type(found).__name__}, not a DCC. Open it with pickle.load."
+            )
+        return found
+
+    def __repr__(self) -> str:
+        state = "" if self.converged else ", NOT CONVERGED"
+        head = f"<DCC results: {len(self.assets)} assets, {self.nobs} periods{state}>"
+        return f"{head}\n{self.params.to_string()}"
+
+    def _over_time(self, values: Array) -> pd.DataFrame:
+        frame = pd.DataFrame(values, self._joint.assets.index, self.assets, copy=True)
+        return frame.reindex(self._first.index)

@@ -1,0 +1,1 @@
+"""Tables and drawing, which know nothing of the models."""

@@ -1,0 +1,1 @@
+"""The estimating equations of each estimator, the likelihood, and the sandwich covariance."""

@@ -1,0 +1,164 @@
+"""The estimating equations: terms weighed by derivatives, summed over the sample."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._criteria.terms import Criterion, Terms
+from .._criteria.trimming import after_largest
+from .._filtering.filter import Filter
+from .._processes.distributions import Density
+from .._processes.roots import is_stable
+from .._solver.search import Point
+from .._typing import Array
+from .instruments import Instruments
+from .penalty import Pull
+from .sums import accumulate, cross, mean_square
+
+_LONG_MOVING_AVERAGE = 20  # shorter ones often come back, and trying costs little
+
+
+class Weights(NamedTuple):
+    """Constants that scale the blocks of equations, so that steps are in standard errors.
+
+    With J the `scale_slope` and s and d the derivatives of ln h and of the mean over sqrt(h)::
+
+        scale * sum (r / J + ln L) s + location * sum (u / location_slope) d = 0
+    """
+
+    scale_slope: float
+    scale: float
+    location_slope: float = 1.0
+    location: float = 1.0
+
+
+def invert_degrees(density: Density, shape: Array) -> Array:
+    """Degrees of freedom to their reciprocal, or back. The t is nearly quadratic in 1 / nu."""
+    if not density.degrees_of_freedom:
+        return shape
+    return np.concatenate([1 / shape[:1], shape[1:]])
+
+
+@dataclass
+class Equations:
+    """A criterion bound to data."""
+
+    filter: Filter
+    criterion: Criterion
+    weights: Weights
+    observation_weights: Array | None = None
+    instruments: Instruments | None = None
+    pull: Pull | None = None
+
+    def __post_init__(self) -> None:
+        self._lagged: Array | None = None
+        self._latest: tuple[Array, Terms] | None = None
+
+    @property
+    def longest_step(self) -> float:
+        """The step, in standard errors, that changes ln h by about 0.7."""
+        return 0.7 * math.sqrt(self.filter.nobs * self.weights.scale)
+
+    def is_hopeless(self, theta: Array) -> bool:
+        """Whether a long moving average has turned explosive.
+
+        It then gains by fitting its own start-up errors, without end and from any start.
+        """
+        process = self.filter.process
+        ma = theta[process.k_linear :][: process.mean.ma]
+        return ma.size > _LONG_MOVING_AVERAGE and not is_stable(-ma)
+
+    def terms(self, theta: Array) -> Terms:
+        """Filter at `theta` and form the terms."""
+        if self._latest is not None and self._latest[0] is theta:
+            return self._latest[1]
+        self._latest = None  # frees its arrays before the next are made
+        run, criterion = self.filter.run(theta), self.criterion
+        shape = invert_degrees(criterion.density, theta[run.process.k_params :])
+        self._latest = theta, Terms(criterion, run.z, shape, self._dropped())
+        return self._latest[1]
+
+    def _dropped(self) -> Array:
+        """The terms that follow the largest residuals of the latest run."""
+        run, process = self.filter, self.filter.process
+        if self._lagged is None or (process.k_mean and self.criterion.fractiles.k_lag):
+            self._lagged = lagged_positions(run, self.criterion)
+            for position in self._lagged.tolist() if process.k_mean else ():
+                # A wild return is a wild regressor for as long as the mean's lags reach it.
+                run.mute_mean(position, position + max(1, process.mean.max_lag))
+        return self._lagged
+
+    def multipliers(self) -> tuple[Array, Array]:
+        """What the scale term and the location term are weighed by, at the latest run."""
+        scale, location = self.filter.log_variance_slopes, self.filter.mean_slopes
+        if self.observation_weights is not None:
+            return scale * self.observation_weights, location * self.observation_weights
+        if self.instruments is not None:
+            return self.instruments.combine(self.filter), location
+        return scale, location
+
+    def at(self, theta: Array) -> Point | None:
+        """The equations at `theta`, or None where the variance is not positive and finite."""
+        terms, weights, run = self.terms(theta), self.weights, self.filter
+        total, information = np.zeros(theta.size), np.zeros((theta.size, theta.size))
+        scale, location = self.multipliers()
+        gain, shift = weights.scale / weights.scale_slope, weights.scale * terms.log_level
+        accumulate(scale, terms.scale, gain, shift, weights.scale, total, information)
+        if location.size:
+            accumulate(location, *self._location(terms), weights.location, total, information)
+        if theta.size > run.process.k_params:
+            self._add_shape(terms, total, information)
+        objective = None
+        if self.criterion.is_likelihood:
+            log_density = terms.density.logpdf(run.z, terms.shape).sum()
+            objective = float(log_density - 0.5 * np.log(run.variance).sum())
+        return self._penalised(Point(total, information, objective), theta)
+
+    def _penalised(self, point: Point, theta: Array) -> Point | None:
+        return (point if self.pull is None else self.pull.added(point, theta)).if_finite()
+
+    def _location(self, terms: Terms) -> tuple[Array, float, float]:
+        """The location term, and the gain and shift that it enters with."""
+        term, weights = terms.location_term(terms.z), self.weights
+        gain, shift = weights.location / weights.location_slope, 0.0
+        if self.criterion.anchors_mean:
+            shift = (
+                weights.location * terms.clipped(terms.z).sum() - gain * term.sum()
+            ) / term.size
+        return term, gain, shift
+
+    def _add_shape(self, terms: Terms, total: Array, information: Array) -> None:
+        k, scores = self.filter.process.k_params, np.array(terms.shape_terms(terms.z))
+        total[k:] = scores.sum(axis=1)
+        information[k:, k:] = cross(scores, scores)
+        if self.criterion.is_likelihood:
+            # The tails trade off against the level; a correlation keeps the matrix positive.
+            shared = np.einsum("t,t->", scores[0], terms.scale) / terms.z.size
+            coupling = shared * math.sqrt(self.weights.scale / mean_square(terms.scale))
+            information[:k, k] = information[k, :k] = (
+                coupling * self.filter.log_variance_slopes.sum(axis=1)
+            )
+
+    def variance_term(self, theta: Array) -> Array:
+        """r / J + ln L, times its weight."""
+        terms, weights = self.terms(theta), self.weights
+        return weights.scale * (terms.scale / weights.scale_slope + terms.log_level)
+
+    def contributions(self, theta: Array) -> Array:
+        """Each observation's part of the equations, as (equations, observations)."""
+        terms = self.terms(theta)
+        scale, location = self.multipliers()
+        parts = self.variance_term(theta) * scale
+        term, gain, shift = self._location(terms)
+        parts[: len(location)] += (gain * term + shift) * location
+        parts = np.vstack([parts, *terms.shape_terms(terms.z)])
+        return (
+            parts if self.pull is None else parts + self.pull.at(theta).total[:, None] / term.size
+        )
+
+
+def lagged_positions(run: Filter, criterion: Criterion) -> Array:
+    """The terms that are dropped for following a very large residual."""
+    return after_largest(run.resid, criterion.fractiles.k_lag)

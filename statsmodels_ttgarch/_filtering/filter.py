@@ -1,0 +1,288 @@
+"""Running a process over data: residuals, variances and their derivatives."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._compiler.jit import jit
+from .._processes.process import Process
+from .._processes.variance import VarianceModel
+from .._running import require_memory
+from .._typing import Array
+from .looped import Sweep, loop_of
+from .looped_slopes import fill_slopes
+from .unrolled import filter_kernel, unrolls
+
+_NORMAL_MEDIAN_SIZE = 0.6745
+_THINNED = 5000
+_GOLDEN = np.sort(np.arange(_THINNED) * (5**0.5 - 1) / 2 % 1)
+_BLOCK = 512
+# In robust standard deviations: beyond what markets do, short of what data errors do.
+_WILD_IN_BACKCAST = 7.0
+_WILD_IN_MEAN = 30.0
+# The derivatives, and the copies that the equations and the covariance make of them.
+_COPIES_OF_SLOPES = 4
+
+Backcast = str | float | Array
+
+
+def _thinned(values: Array) -> Array:
+    """Enough of a long series for a rough scale, at places that no periodic pattern can match."""
+    if values.size < 2 * _THINNED:
+        return values
+    some = values[(_GOLDEN * values.size).astype(np.intp)]
+    return some if some.max() > some.min() else values
+
+
+def weighted_sum(weights: Array, blocks: Array) -> Array:
+    """Over the first axis of `blocks`."""
+    if not len(blocks):  # einsum would multiply unset memory by 0, which can give NaN
+        return np.zeros(blocks.shape[1:])
+    return np.einsum("k,k...->...", weights, blocks)
+
+
+def median_size(values: Array) -> float:
+    """A robust standard deviation about zero, which ignores exact zeros."""
+    sizes, count = np.abs(values), np.count_nonzero(values)
+    if count == 0:
+        return 0.0
+    sizes.partition(middle := sizes.size - count + count // 2)
+    return sizes.item(middle) / _NORMAL_MEDIAN_SIZE
+
+
+@dataclass(frozen=True)
+class Data:
+    """The arrays that a process runs over: the sample after its first lags, divided by `unit`.
+
+    `given` holds the variances of a `FixedVariance`, and may run on past the sample.
+    """
+
+    y: Array
+    regressors: Array
+    exog_vol: Array
+    unit: float = 1.0
+    given: Array | None = None
+
+    @classmethod
+    def of(
+        cls,
+        process: Process,
+        y: Array,
+        exog: Array,
+        exog_vol: Array,
+        unit: float = 1.0,
+        given: Array | None = None,
+    ) -> "Data":
+        first, y = process.mean.max_lag, y / unit
+        regressors: Array = np.empty((0, y.size - first))
+        if process.k_regressors:
+            _require_rows(2 * process.k_regressors, y.size)
+            regressors = np.concatenate([process.mean.lag_columns(y), exog[:, first:]])
+        given = None if given is None else given[first:] / unit**2
+        return cls(y[first:], regressors, np.ascontiguousarray(exog_vol[:, first:]), unit, given)
+
+    def head(self, count: int) -> "Data":
+        """The first observations."""
+        regressors, exog_vol = self.regressors[:, :count].copy(), self.exog_vol[:, :count].copy()
+        return Data(self.y[:count], regressors, exog_vol, self.unit, self.given)
+
+    def design(self, process: Process) -> Array:
+        """The columns in which the mean is linear."""
+        return np.concatenate([np.ones((int(process.mean.constant), self.y.size)), self.regressors])
+
+    def linear_residuals(self, process: Process, params: Array) -> Array:
+        """Residuals from the intercept, lags and regressors alone."""
+        residuals = self.y - params[0] if process.mean.constant else self.y
+        for weight, column in zip(params[process.mean.constant :], self.regressors):
+            residuals = residuals - weight * column
+        return residuals
+
+
+def _require_rows(rows: int, nobs: int) -> None:
+    require_memory(
+        8.0 * rows * nobs,
+        f"This model on {nobs:,} observations",
+        "Use fewer lags or regressors, or a shorter sample.",
+    )
+
+
+def least_squares(process: Process, y: Array, exog: Array, robust: bool) -> Array:
+    """The linear part of the mean by least squares; with `robust`, after clipping wild values."""
+    if not process.k_linear:
+        return np.empty(0)
+    if robust:
+        thinned = _thinned(y)
+        centre = np.partition(thinned, thinned.size // 2)[thinned.size // 2]
+        limit = _WILD_IN_MEAN * median_size(thinned - centre) or np.inf
+        y = np.minimum(np.maximum(y, centre - limit), centre + limit)
+    if not process.k_regressors:
+        return np.array([y.sum() / y.size])
+    data = Data.of(process, y, exog, np.empty((0, y.size)))
+    design = data.design(process)
+    lengths = np.sqrt(np.einsum("ij,ij->i", design, design))
+    design /= np.where(lengths > 0, lengths, 1.0)[:, None]
+    # einsum, unlike BLAS, gives the same digits for any number of threads.
+    moments, targets = np.einsum("ij,kj->ik", design, design), np.einsum("ij,j->i", design, data.y)
+    return np.linalg.lstsq(moments, targets, rcond=None)[0] / np.where(lengths > 0, lengths, 1.0)
+
+
+def robust_scale(residuals: Array, returns: Array | None = None) -> float:
+    """The root mean square with the largest values clipped.
+
+    Where the `returns` are zero the residuals are tiny, and would set the clip if there were many.
+    """
+    if returns is not None and np.count_nonzero(returns) < returns.size:
+        residuals = residuals * (returns != 0)
+    residuals = _thinned(residuals)
+    return _clipped_size(residuals, 5 * median_size(residuals), 2.0, 1.0)
+
+
+@jit
+def _clipped_size(values: Array, limit: float, power: float, decay: float) -> float:
+    """The power mean of the sizes, clipped at `limit`, with weights that fall by `decay`."""
+    total, weights, weight = 0.0, 0.0, 1.0
+    for t in range(values.size):
+        size = limit if abs(values[t]) > limit else abs(values[t])
+        total += weight * (size * size if power == 2 else size**power)
+        weights, weight = weights + weight, weight * decay
+    return (total / weights) ** (1 / power)
+
+
+def smoothed_backcast(
+    residuals: Array, power: float, robust: bool, decay: float = 0.94, count: int = 75
+) -> float:
+    """The variance before the sample: a decaying average of the first residuals."""
+    first = np.ascontiguousarray(residuals[:count], dtype=float)
+    limit = _WILD_IN_BACKCAST * median_size(first) if robust else np.inf
+    return _clipped_size(first, limit, float(power), decay) ** 2
+
+
+def default_backcast(vol: VarianceModel, residuals: Array, robust: bool) -> float | Array:
+    """The model's `smoothed_backcast`, or an array if it has several. Never 0 unless all are."""
+    values = [
+        # The sample may open with nothing but zeros.
+        smoothed_backcast(residuals, vol.backcast_power, robust, *window)
+        or robust_scale(residuals) ** 2
+        for window in vol.backcast_decays()
+    ]
+    return values[0] if len(values) == 1 else np.array(values)
+
+
+@jit
+def _standardise(resid: Array, variance: Array, z: Array, slopes: Array, k: int) -> None:
+    """Fill z, and divide the first k slopes by h and the rest by its root.
+
+    Outside the recursion, the divisions are done several at a time.
+    """
+    inverse, root = np.empty(_BLOCK), np.empty(_BLOCK)
+    for start in range(0, z.size, _BLOCK):
+        block = slice(start, start + _BLOCK)
+        e, h, out = resid[block], variance[block], z[block]
+        for t in range(h.size):
+            root[t] = 1.0 / np.sqrt(h[t])
+            inverse[t], out[t] = root[t] * root[t], e[t] * root[t]
+        for i in range(len(slopes)):
+            row, factor = slopes[i, block], inverse if i < k else root
+            for t in range(row.size):
+                row[t] *= factor[t]
+
+
+class Filter:
+    """A process bound to data. Each `run` overwrites the arrays of the one before.
+
+    `backcast` is a variance in the units of `data`, "sample" or "omega". A model with several
+    backcasts also takes one variance for each. `presample` holds them, then their slopes.
+    """
+
+    def __init__(self, process: Process, data: Data, backcast: Backcast) -> None:
+        self.process, self.data, self.backcast = process, data, backcast
+        self.nobs = n = data.y.size
+        _require_rows(_COPIES_OF_SLOPES * (process.k_params + process.k_location), n)
+        self.resid, self.variance, self.z = np.empty(n), np.empty(n), np.empty(n)
+        self.slopes = np.empty((process.k_params + process.k_location, n))
+        self.log_variance_slopes = self.slopes[: process.k_params]
+        self.mean_slopes = self.slopes[process.k_params :]
+        self.presample = np.zeros(process.k_backcasts + process.k_mean)
+        self.backcasts = self.presample[: process.k_backcasts]
+        self.backcasts[:] = 0.0 if isinstance(backcast, str) else backcast
+        self._matches_sample = isinstance(backcast, str) and backcast == "sample"
+        self._settings = np.array(process.settings(data.unit), dtype=float)
+        self._place: bytes | None = None  # the parameters that the arrays hold the run of
+        self._kernel = filter_kernel(process) if unrolls(process) else None
+
+    @property
+    def start(self) -> Backcast:
+        """A backcast that starts any longer sample just as the latest run started."""
+        if not self.backcasts[0]:
+            return "omega"
+        return float(self.backcasts[0]) if self.backcasts.size == 1 else self.backcasts.copy()
+
+    def run(self, params: Array) -> "Filter":
+        """Filter at `params`, which may end with distribution parameters."""
+        data, place = self.data, params[: self.process.k_params].tobytes()
+        if place == self._place:
+            return self
+        self._place = place
+        if self._matches_sample:
+            self._match_sample(params)
+        if self._kernel is not None:
+            self._kernel(
+                params, self._settings, self.presample, data.y, data.regressors, data.exog_vol,
+                self.resid, self.variance, self.slopes,
+            )  # fmt: skip
+            _standardise(self.resid, self.variance, self.z, self.slopes, self.process.k_params)
+            return self
+        with np.errstate(all="ignore"):
+            sweep = self.sweep(params)
+            self.resid[:], self.variance[:] = sweep.resid, sweep.variance
+            np.divide(self.resid, np.sqrt(self.variance), out=self.z)
+            fill_slopes(
+                sweep,
+                data.regressors,
+                data.exog_vol,
+                self.presample[self.backcasts.size :],
+                self.slopes,
+            )
+        return self
+
+    def mute_mean(self, start: int, stop: int) -> None:
+        """Set the mean's slopes to zero in these periods, until the next run."""
+        self.mean_slopes[:, start:stop], self._place = 0.0, None
+
+    def sweep(self, params: Array) -> Sweep:
+        """A pass of the looped kernel, which keeps what each period hands on."""
+        data, process = self.data, self.process
+        offsets = weighted_sum(process.split(params)[2], data.exog_vol)
+        bound = loop_of(process).bind(params, self._settings, self.backcasts)
+        return bound.sweep(data.linear_residuals(process, params), offsets, data.given)
+
+    def conditional_mean(self, params: Array) -> Array:
+        """Of the latest run. Unlike ``y - resid``, not even its rounding depends on y."""
+        mean, n = self.process.mean, self.nobs
+        errors = [np.pad(self.resid, (lag, 0))[:n] for lag in range(1, mean.ma + 1)]
+        return np.zeros(n) + mean.expectation(
+            params, list(self.data.regressors), errors, self.variance
+        )
+
+    def without_slopes(self) -> "Filter":
+        """Free the derivatives, which are most of the memory. The filter cannot run again."""
+        del self.slopes, self.log_variance_slopes, self.mean_slopes, self._kernel
+        return self
+
+    def head(self, count: int) -> "Filter":
+        """A filter over the first observations, or this one if there are no more."""
+        if self.nobs <= count:
+            return self
+        return Filter(self.process, self.data.head(count), self.backcast)
+
+    def _match_sample(self, params: Array) -> None:
+        residuals = self.data.linear_residuals(self.process, params)
+        self.backcasts[:] = np.mean(residuals**2)
+        slopes = -2 * np.mean(self.data.design(self.process) * residuals, axis=1)
+        self.presample[self.backcasts.size :][: slopes.size] = slopes
+
+
+def on_trading_days(values: Array, run: Filter) -> Array:
+    """Without the periods whose return is zero, next to which any move of a stale price is wild."""
+    y = run.data.y
+    return values if np.count_nonzero(y) in (0, y.size) else values[y != 0]

@@ -1,0 +1,131 @@
+"""Source code for a small model's filter and simulator, written from its recursion.
+
+The loops are straight-line scalar code with exact derivatives, so the state stays in registers.
+"""
+
+import functools
+from collections.abc import Callable
+
+from .._compiler.source_code import assignments, build, indent, loads
+from .._compiler.symbolic import Expression, Value, derivative, sqrt, symbol, symbols, where
+from .._processes.process import Process
+from .._processes.variance import FixedVariance, StateModel, WeightedModel
+
+# Each unrolled model is compiled by itself, in a time that grows with lags times parameters.
+# Past these sizes the loops, which all orders share, cost less than that wait.
+_MOST_PARAMETERS = 12
+_MOST_MEAN_LAGS = 3
+_MOST_STATE_SLOPES = 48
+
+
+def unrolls(process: Process) -> bool:
+    """Whether the process is small enough for these kernels. If not, `loops` runs it."""
+    mean, vol = process.mean, process.vol
+    if process.k_params > _MOST_PARAMETERS or len(mean.windows) + mean.ma > _MOST_MEAN_LAGS:
+        return False
+    if isinstance(vol, StateModel):
+        return vol.order * (process.k_params + 1) <= _MOST_STATE_SLOPES
+    if isinstance(vol, WeightedModel | FixedVariance):
+        return False
+    return vol.order == 1
+
+
+def _filter_source(process: Process) -> str:
+    mean, k = process.mean, process.k_params
+    theta, backcasts = symbols("p", k), symbols("backcast", process.k_backcasts)
+    settings = symbols("k", len(process.settings(1.0)))
+    carried, errors = symbols("c", process.vol.order), symbols("e", mean.ma)
+    mean_params, p, loadings = process.split(theta, settings)
+
+    regressors = symbols("x", process.k_regressors)
+    offset = sum((a * b for a, b in zip(loadings, symbols("v", process.k_exog_vol))), 0.0)
+    level = process.vol.state_level(p, carried) + offset
+    variance = process.vol.to_variance(p, level)
+    residual = symbol("y_t") - mean.expectation(mean_params, regressors, errors, variance)
+    following = process.advance(p, carried, residual, variance, level)
+    initial = [
+        where(backcasts[0] > 0, warm, cold)
+        for warm, cold in zip(process.presample(p, backcasts), process.presample(p, None))
+    ]
+
+    stores = {"resid[t]": residual, "variance[t]": variance}
+    start: dict[str, Value] = {f"c{j}": value for j, value in enumerate(initial)}
+    state: dict[str, Value] = {f"c{j}": value for j, value in enumerate(following)}
+    state |= {f"e{j}": value for j, value in enumerate([residual, *errors][: mean.ma])}
+    moves_mean = process.k_location
+    for i in range(k):
+        seeds: dict[Expression, Value] = {theta[i]: 1.0}
+        if i < process.k_mean:
+            seeds |= dict.fromkeys(backcasts, symbol(f"b{i}"))
+        start |= {f"c{j}_{i}": derivative(value, seeds) for j, value in enumerate(initial)}
+        known: dict[Expression, Value] = {theta[i]: 1.0}
+        lagged = carried + errors * (i < moves_mean)
+        known |= {item: symbol(f"{item.args[0]}_{i}") for item in lagged}
+        stores[f"slopes[{i}, t]"] = derivative(variance, known)
+        if i < moves_mean:
+            stores[f"slopes[{k + i}, t]"] = -derivative(residual, known)
+        for name in (item.args[0] for item in lagged):
+            state[f"{name}_{i}"] = derivative(state[name], known)
+
+    body = [
+        "y_t = y[t]",
+        *loads("x", process.k_regressors, "regressors[{}, t]"),
+        *loads("v", process.k_exog_vol, "exog_vol[{}, t]"),
+        *assignments("w", stores, state),
+    ]
+    lines = [
+        *loads("p", k, "theta[{}]"),
+        *loads("k", len(settings), "settings[{}]"),
+        *loads("backcast", len(backcasts), "presample[{}]"),
+        *loads("b", process.k_mean, f"presample[{len(backcasts)} + {{}}]"),
+        *assignments("u", {}, dict.fromkeys(state, 0.0) | start),
+        "for t in range(y.size):",
+        *indent(body),
+    ]
+    head = (
+        "def kernel(theta, settings, presample, y, regressors, exog_vol, resid, variance, slopes):"
+    )
+    return "\n".join([head, *indent(lines), ""])
+
+
+def _simulator_source(process: Process) -> str:
+    vol = process.vol
+    p = symbols("p", vol.num_params + len(process.settings(1.0)))
+    carried = symbols("c", vol.order)
+    level = vol.state_level(p, carried) + symbol("offset")
+    variance = vol.to_variance(p, level)
+    residual = symbol("z") * sqrt(variance)
+    following = process.advance(p, carried, residual, variance, level)
+    step = [
+        "z = shocks[origin, path, t]",
+        "offset = offsets[origin, t]",
+        *assignments(
+            "w",
+            {"shocks[origin, path, t]": residual, "variance[origin, path, t]": variance},
+            {f"c{j}": value for j, value in enumerate(following)},
+        ),
+    ]
+    path = [
+        *loads("c", vol.order, "carried[origin, {}]"),
+        "for t in range(shocks.shape[2]):",
+        *indent(step),
+    ]
+    lines = [
+        *loads("p", len(p), "p[{}]"),
+        "for origin in range(shocks.shape[0]):",
+        "    for path in range(shocks.shape[1]):",
+        *indent(indent(path)),
+    ]
+    return "\n".join(["def kernel(p, carried, offsets, shocks, variance):", *indent(lines), ""])
+
+
+@functools.lru_cache(maxsize=256)
+def filter_kernel(process: Process) -> Callable[..., None]:
+    """Fills residuals, variances and `slopes`: d h, then d mean, by parameter."""
+    return build(_filter_source(process), process.vol.callbacks())
+
+
+@functools.lru_cache(maxsize=256)
+def simulation_kernel(process: Process) -> Callable[..., None]:
+    """Turns standardised `shocks` into residuals in place, and fills `variance`."""
+    return build(_simulator_source(process), process.vol.callbacks())

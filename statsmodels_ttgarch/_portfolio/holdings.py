@@ -1,0 +1,148 @@
+"""The user's weights, checked and matched to the assets and the periods."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._batch.many_summary import names_of
+from .._input.dates import as_dates, next_label
+from .._input.messages import show_label
+from .._input.numbers import as_frame, split_columns, to_floats
+from .._typing import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Holdings:
+    """The distinct `rows` of weights, and the one in force in each period and in the next.
+
+    `choice` is -1 before the first row applies.
+    """
+
+    rows: Array
+    choice: Array
+    varying: bool = False
+
+    @property
+    def by_period(self) -> Array:
+        return np.where(self.choice[:, None] >= 0, self.rows[self.choice], np.nan)
+
+    def during(self, periods: slice) -> "Holdings":
+        """Over some periods only, without the rows that those do not use."""
+        choice = self.choice[periods]
+        used = np.unique(choice[choice >= 0])
+        renumbered = np.where(choice >= 0, np.searchsorted(used, choice), -1)
+        return Holdings(self.rows[used], renumbered, self.varying)
+
+
+def read_weights(
+    weights: Any, names: pd.Index, optional: Collection[Any], index: pd.Index, given: pd.Index
+) -> Holdings:
+    """A column for each of the `names`. The `optional` ones need not be mentioned.
+
+    `index` has the periods, and `given` also the rows of the data that had no return.
+    """
+    weights = _as_pandas(weights, names, given)
+    _refuse_percent_signs(weights)
+    if isinstance(weights, pd.Series):
+        values = to_floats(weights, "weights", weights.index)[None]
+        rows = _by_asset(values, weights.index, names, optional)
+        return Holdings(rows, np.zeros(len(index) + 1, dtype=np.intp))
+    source = split_columns(weights, "weights")
+    table = _by_asset(source.to_floats("weights").T, source.labels, names, optional)
+    assert source.index is not None
+    at = _in_force(source.index, index)
+    rows, inverse = np.unique(table, axis=0, return_inverse=True)
+    return Holdings(rows, np.where(at >= 0, inverse.ravel()[at], -1), True).during(slice(None))
+
+
+def _as_pandas(weights: Any, names: pd.Index, given: pd.Index) -> Any:
+    if isinstance(weights, pd.DataFrame) and not weights.columns.isin(names).any():
+        # Files hold weights in one column, beside the names.
+        if weights.shape[1] == 2 and weights.iloc[:, 0].isin(names).any():
+            weights = weights.set_index(weights.columns[0])
+        return weights.iloc[:, 0] if weights.shape[1] == 1 else weights
+    if isinstance(weights, pd.Series | pd.DataFrame):
+        return weights
+    if isinstance(weights, Mapping):
+        over_time = any(np.ndim(value) for value in weights.values())
+        return pd.DataFrame(weights) if over_time else pd.Series(weights)
+    if hasattr(weights, "get_columns"):
+        return _as_pandas(as_frame(weights), names, given)
+    array = np.asarray(weights)
+    if array.shape == (len(names),):
+        return pd.Series(array, names)
+    if array.shape == (len(given), len(names)):
+        return pd.DataFrame(array, given, names)
+    raise ValueError(
+        f"weights has shape {array.shape}, but there are {len(names)} assets and {len(given)} "
+        "periods. Pass a number for each asset, a Series or dict by name, or a frame over time."
+    )
+
+
+def _refuse_percent_signs(weights: Any) -> None:
+    """In returns the sign is dropped, which here would make every figure 100 times too large."""
+    cells = weights.to_numpy()
+    if cells.dtype == object and any("%" in cell for cell in cells.flat if isinstance(cell, str)):
+        raise ValueError("The weights have percent signs. Give them as numbers: 0.25 for 25%.")
+
+
+def _by_asset(values: Array, labels: pd.Index, names: pd.Index, optional: Collection[Any]) -> Array:
+    faults = {
+        "name {}, which the data do not have": [name for name in labels if name not in names],
+        "lack {}: give 0 to an asset that is not held": [
+            name for name in names if name not in labels and name not in optional
+        ],
+        "name {} more than once": list(labels[labels.duplicated()]),
+        "of {} are not all finite: give 0 where an asset is not held": list(
+            labels[~np.isfinite(values).all(axis=0)]
+        ),
+    }
+    if said := [f"The weights {text.format(names_of(of))}." for text, of in faults.items() if of]:
+        raise ValueError(" ".join(said))
+    if not values.any():
+        raise ValueError("The weights are all zero. Hold at least one asset.")
+    table = np.zeros((len(values), len(names)))
+    table[:, names.get_indexer(labels)] = values
+    return table
+
+
+def _in_force(labels: pd.Index, index: pd.Index) -> Array:
+    """For each period and the next, the latest row of weights dated no later, or -1."""
+    if not labels.is_unique:
+        repeated = show_label(labels[labels.duplicated()][0])
+        raise ValueError(f"The weights have several rows for {repeated}. Keep one.")
+    starts, periods = _comparable(labels, index)
+    order = starts.argsort()
+    at = starts[order].searchsorted(periods, side="right") - 1
+    if at[-1] == len(labels) - 2 and starts[order[-1]] > periods[-2] and at[-2] == at[-1]:
+        at[-1] += 1  # the only row after the data is meant for the next period, whatever its date
+    if at[-1] < 0:
+        raise ValueError(
+            f"The weights start at {show_label(labels[order[0]])}, but the returns end at "
+            f"{show_label(index[-1])}. Date each row by the first period in which it is held."
+        )
+    return np.where(at >= 0, order[at], -1)
+
+
+def _comparable(labels: pd.Index, index: pd.Index) -> tuple[pd.Index, pd.Index]:
+    """The rows' labels and the periods', with the next one's, as dates or as numbers."""
+    starts, dates = as_dates(labels), as_dates(index)
+    if starts is not None and dates is not None and not starts.hasnans:
+        if (starts.tz is None) != (dates.tz is None):
+            raise ValueError(
+                "Only one of the weights and the returns has a time zone. Use tz_localize."
+            )
+        later = dates.append(pd.Index([next_label(dates)]))
+        return starts.as_unit("ns"), later.as_unit("ns")
+    if dates is None and labels.dtype.kind in "iuf" and index.dtype.kind in "iuf":
+        if index.is_monotonic_increasing:
+            return labels, index.append(pd.Index([index[-1] + 1]))
+    elif labels.isin(index).all():
+        return pd.Index(index.get_indexer(labels)), pd.RangeIndex(len(index) + 1)
+    raise ValueError(
+        "The rows of the weights cannot be matched with the returns. Give both the same kind of "
+        "index; for weights that do not change, pass a Series."
+    )

@@ -1,0 +1,28 @@
+"""The names and the drawing that records of risk forecasts share."""
+
+from typing import Any
+
+import pandas as pd
+
+from .._display import drawing
+
+
+def risk_column(measure: str, level: float) -> str:
+    """The name of a column of `Backtest.forecasts` or `Backtest.losses`."""
+    return f"{measure} {100 * level:g}%"
+
+
+def draw_risk(table: pd.DataFrame, level: float, title: str, what: str, ax: Any) -> Any:
+    """Draw a table's "return" against its VaR and ES, and return the figure."""
+    ax, times = drawing.axes(ax), drawing.time_axis(table.index)
+    ax.plot(times, table["return"], color=drawing.GREY, lw=0.5, label=what)
+    for measure, color in (("ES", drawing.ORANGE), ("VaR", drawing.BLUE)):
+        name = risk_column(measure, level)
+        ax.plot(times, -table[name], color=color, lw=0.9, label=f"\N{MINUS SIGN}{name}")
+    hits = (table["return"] + table[risk_column("VaR", level)] < 0).to_numpy()
+    label = f"{hits.sum()} exceptions, {level * hits.size:.1f} expected"
+    ax.scatter(times[hits], table["return"][hits], s=14, color=drawing.RED, zorder=3, label=label)
+    ax.set(title=drawing.plain(title), ylabel=what)
+    ax.margins(x=0.01)
+    drawing.legend_below(ax)
+    return ax.figure

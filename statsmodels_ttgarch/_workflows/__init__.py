@@ -1,1 +1,0 @@
-"""Work made of many fits, and the arch interface."""

@@ -1,1 +1,0 @@
-"""Dynamic correlations on top of univariate fits, and the risk of a portfolio."""
