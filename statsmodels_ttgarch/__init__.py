@@ -88,4 +88,4 @@ __all__ = [
     "select",
     "simulate",
 ]
-__version__ = "0.1.0"
+__version__ = "0.3.0"

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
-from .._estimators.base import Blueprint, announce, parts
-from .._estimators.spec import Recipe
+from .._estimators.base import ModelTemplate, announce, parts
+from .._estimators.spec import EstimatorSpec
 from .._filtering.filter import Data, Filter, default_backcast
 from .._filtering.simulation import future_block
 from .._fitting.filtered import Filtered
@@ -73,7 +73,7 @@ class ARCHModel(Versioned):
         given = {role: block for role, block in blocks.items() if block is not None}
         # The variance model may yet be replaced, so whether it has a penalty is settled by `fit`.
         given |= {"vol": "component"} if "penalty" in options else {}
-        checked = Recipe.read(self._estimator, self._options | given)
+        checked = EstimatorSpec.read(self._estimator, self._options | given)
         if misplaced := _SET_ELSEWHERE & set(self._options):
             raise TypeError(f"{type(self).__name__} has no option {min(misplaced)!r}.")
         self._estimator = checked.estimator
@@ -275,7 +275,7 @@ class ARCHModel(Versioned):
 
     def _parts(
         self, first_obs: Any, last_obs: Any, as_given: bool = False
-    ) -> tuple[Blueprint, Problem, Method]:
+    ) -> tuple[ModelTemplate, Problem, Method]:
         """Our estimator up to but not including `last_obs`; `as_given`, unscaled and all kept."""
         sample, lags = self._data(as_given), self._mean.max_lag
         first, last = (
@@ -306,7 +306,7 @@ class ARCHModel(Versioned):
             stationary=self._asked_stationary,
             **self._options,
         )
-        blueprint, problem, method = parts(model)
+        template, problem, method = parts(model)
         stationary = self._stationary and not isinstance(vol, spaces.WITHOUT_RULE)
         # arch's sum of coefficients is no persistence on a rival's own scale.
         weights = spaces.budget(vol) if stationary and not method.has_own_scale else None
@@ -320,23 +320,23 @@ class ARCHModel(Versioned):
         problem = replace(
             problem, names=names, constraints=constraints, reader=reader, takes_short=True
         )
-        return blueprint, problem, method
+        return template, problem, method
 
-    def _to_filter(self, first_obs: Any, last_obs: Any) -> tuple[Blueprint, Problem, Method]:
+    def _to_filter(self, first_obs: Any, last_obs: Any) -> tuple[ModelTemplate, Problem, Method]:
         """`_parts` under the user's names, unless an override would be passed by."""
-        blueprint, problem, method = self._parts(first_obs, last_obs)
-        return blueprint, self._components.named(problem), method
+        template, problem, method = self._parts(first_obs, last_obs)
+        return template, self._components.named(problem), method
 
-    def _to_fit(self, first_obs: Any, last_obs: Any) -> tuple[Blueprint, Problem, Method]:
+    def _to_fit(self, first_obs: Any, last_obs: Any) -> tuple[ModelTemplate, Problem, Method]:
         """`_to_filter` under the user's bounds and constraints. The sample becomes the latest."""
-        blueprint, problem, method = self._to_filter(first_obs, last_obs)
+        template, problem, method = self._to_filter(first_obs, last_obs)
         if problem.nobs < len(problem.names):
             raise ValueError(
                 f"Too few observations: {problem.nobs} are usable, for {len(problem.names)} "
                 "parameters. Use a longer sample or a smaller model."
             )
         self._settle_on(problem, first_obs, last_obs)
-        return blueprint, self._components.limited(problem, self._asked_stationary), method
+        return template, self._components.limited(problem, self._asked_stationary), method
 
     def _settle_on(self, problem: Problem, first_obs: Any, last_obs: Any) -> None:
         self._span = (first_obs, last_obs)
@@ -388,7 +388,7 @@ class ARCHModel(Versioned):
         if self.rescale:
             self.scale = 1.0
             self.scale = _power_of_ten(float(np.var(self._parts(first_obs, last_obs)[1].residuals)))
-        blueprint, problem, method = self._to_fit(first_obs, last_obs)
+        template, problem, method = self._to_fit(first_obs, last_obs)
         cov_type, components = estimation.covariance_kind(cov_type, method), self._components
         for message in problem.concerns.values():
             warn(message)
@@ -406,7 +406,7 @@ class ARCHModel(Versioned):
             announce(filtered, disp, show_warning)
         for message in troubles:
             alert(message, ConvergenceWarning)
-        return ARCHModelResult(GARCHResults(blueprint, filtered), self._snapshot(), cov_type)
+        return ARCHModelResult(GARCHResults(template, filtered), self._snapshot(), cov_type)
 
     def fix(self, params: Any, first_obs: Any = None, last_obs: Any = None) -> ARCHModelFixedResult:
         """Results at given parameters.
@@ -422,22 +422,22 @@ class ARCHModel(Versioned):
         -------
         ARCHModelFixedResult
         """
-        blueprint, filtered = self._at(params, first_obs, last_obs)
+        template, filtered = self._at(params, first_obs, last_obs)
         self._settle_on(filtered.problem, first_obs, last_obs)
         self._given_backcast = None
-        return ARCHModelFixedResult(GARCHResults(blueprint, filtered), self._snapshot())
+        return ARCHModelFixedResult(GARCHResults(template, filtered), self._snapshot())
 
-    def _at(self, params: Any, first_obs: Any, last_obs: Any) -> tuple[Blueprint, Filtered]:
-        blueprint, problem, method = self._to_filter(first_obs, last_obs)
+    def _at(self, params: Any, first_obs: Any, last_obs: Any) -> tuple[ModelTemplate, Filtered]:
+        template, problem, method = self._to_filter(first_obs, last_obs)
         options = estimation.read_options(
             problem, method, self._components.backcast(problem), "robust"
         )
         vector = arguments.parameters("params", params, problem.names)
         given = estimation.unfitted(problem, method, options).given(vector)
         if options.backcast is not None:
-            return blueprint, given
+            return template, given
         second = default_backcast(problem.process.vol, given.run.resid, problem.robust)
-        return blueprint, replace(given, restart=second / given.scale**2)
+        return template, replace(given, restart=second / given.scale**2)
 
     def forecast(self, params: Any, *args: Any, **kwargs: Any) -> Forecast:
         """Forecast at given parameters, with the arguments of the results' `forecast`."""
@@ -488,8 +488,8 @@ class ARCHModel(Versioned):
         names = process.names("y", exog.names, loaded.names, None, law_of(self.distribution).names)
         vector, scale = arguments.parameters("params", real_array("params", params), names), 1.0
         if self._sample is not None and (whole := self._parts(None, None, True))[2].has_own_scale:
-            footing = Filtered.unfitted(self._parts(*self._span)[1], whole[2]).fit.footing
-            process, scale = footing.process(process), footing.scale
+            filter_start = Filtered.unfitted(self._parts(*self._span)[1], whole[2]).fit.filter_start
+            process, scale = filter_start.process(process), filter_start.scale
         draw, total = (
             self.distribution.simulate(vector[process.k_params :]),
             simulation.periods(nobs, burn),

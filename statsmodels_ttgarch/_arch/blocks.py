@@ -12,7 +12,7 @@ from .._estimators import QML
 from .._estimators.base import parts
 from .._filtering.filter import default_backcast
 from .._fitting.filtered import Filtered
-from .._fitting.fit import Fit, Footing
+from .._fitting.fit import FilterStart, Fit
 from .._input.options import WrongType, choose, function, number_between, real_array
 from .._input.sample import Sample
 from .._processes import variance as models
@@ -149,8 +149,8 @@ class VolatilityProcess(Versioned, VarianceModel):
         _, problem, method = parts(QML(Sample.of(resids), mean="zero"))
         process = Process(problem.process.mean, self._over(resids))
         problem = dataclasses.replace(problem, process=process, names=tuple(self.parameter_names()))
-        footing = Footing(np.empty(0), self.backcast_variance(backcast))
-        return Filtered(problem, Fit.given(params, method, footing, resids.size))
+        filter_start = FilterStart(np.empty(0), self.backcast_variance(backcast))
+        return Filtered(problem, Fit.given(params, method, filter_start, resids.size))
 
     def _on_scale(self, variance: Any) -> Any:
         return np.log(variance) if self.logarithmic else variance ** (self.backcast_power / 2)
@@ -285,8 +285,8 @@ class VolatilityProcess(Versioned, VarianceModel):
         )
         variance = made.residual_variance.to_numpy(copy=True)
         if method == "analytic" and share != 0.5:
-            outlook = filtered.outlook(filtered.problem.nobs - len(variance), horizon)
-            variance = outlook.expected_variance(_Lopsided(Normal(), negative=share))
+            state = filtered.forecast_state(filtered.problem.nobs - len(variance), horizon)
+            variance = state.expected_variance(_Lopsided(Normal(), negative=share))
         return VarianceForecast(
             variance, made.simulations.residual_variances, made.simulations.residuals
         )

@@ -9,7 +9,7 @@ import numpy as np
 from .._filtering.filter import Backcast
 from .._fitting.assessment import concluded
 from .._fitting.filtered import Filtered
-from .._fitting.fit_options import Options, cov_types
+from .._fitting.fit_options import FitOptions, cov_types
 from .._fitting.method import Method
 from .._fitting.problem import Problem
 from .._fitting.resampling import fitted
@@ -57,26 +57,26 @@ def read_options(
     cov_type: str,
     maxiter: Any = 0,
     tol: float = 1e-6,
-) -> Options:
-    """`Options.read`, where a model with several backcasts may be given each of them."""
+) -> FitOptions:
+    """`FitOptions.read`, where a model with several backcasts may be given each of them."""
     several: Backcast | None = None
     if np.ndim(backcast):
         values = arguments.vector("backcast", backcast)
         if values.size > 1 and values.size == problem.process.k_backcasts:
             several, values = values, values.min(keepdims=True)
         backcast = arguments.vector("backcast", values, 1)[0]
-    options = Options.read(problem.process, method, backcast, cov_type, None, maxiter, tol)
+    options = FitOptions.read(problem.process, method, backcast, cov_type, None, maxiter, tol)
     return options if several is None else replace(options, backcast=several)
 
 
-def unfitted(problem: Problem, method: Method, options: Options) -> Filtered:
+def unfitted(problem: Problem, method: Method, options: FitOptions) -> Filtered:
     """`Filtered.unfitted` with the backcast of the options."""
     blank = Filtered.unfitted(problem, method)
-    footing = replace(blank.fit.footing, backcast=options.backcast)
-    return replace(blank, fit=replace(blank.fit, footing=footing))
+    filter_start = replace(blank.fit.filter_start, backcast=options.backcast)
+    return replace(blank, fit=replace(blank.fit, filter_start=filter_start))
 
 
-def standing_at(problem: Problem, method: Method, options: Options, params: Array) -> Filtered:
+def standing_at(problem: Problem, method: Method, options: FitOptions, params: Array) -> Filtered:
     """The fit, with its covariance, of a search that stops where it starts."""
     given = unfitted(problem, method, options).given(params)
     equations, coordinates = given.equations()
@@ -85,7 +85,7 @@ def standing_at(problem: Problem, method: Method, options: Options, params: Arra
             equations, coordinates.region(), coordinates.from_user(params), 0, options.tol
         )
         fit = concluded(
-            problem, given.tuned_method, options, given.fit.footing, coordinates, equations,
+            problem, given.tuned_method, options, given.fit.filter_start, coordinates, equations,
             solution, problem.concerns,
         )  # fmt: skip
     return Filtered(problem, replace(fit, params=params))
@@ -104,7 +104,9 @@ def usable_start(problem: Problem, method: Method, start: Array, allowed: bool) 
     return None
 
 
-def searched(problem: Problem, method: Method, options: Options, start: Array | None) -> Filtered:
+def searched(
+    problem: Problem, method: Method, options: FitOptions, start: Array | None
+) -> Filtered:
     """The fit from `start`. With no iterations allowed it is `start` itself, as in arch."""
     if start is not None and not options.maxiter:
         return standing_at(problem, method, options, start)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from .._fitting.problem import Constraints
-from .._fitting.user_bounds import Limits
+from .._fitting.user_bounds import UserBounds
 from .._input.options import real_array
 from .._processes.distributions import Distribution
 from .._typing import Array
@@ -91,7 +91,7 @@ def imposed(constraints: Constraints, space: Space, replaces_rule: bool) -> Cons
     targets = np.append(space.lower[pinned], space.floors[first])
     # The equality holds a pinned parameter, so its bounds only have to leave it room.
     room = np.where(pinned, 1e-4 * np.abs(space.lower) + 1e-12, 0.0)
-    limits = Limits(
+    limits = UserBounds(
         space.lower - room,
         space.upper + room,
         space.rows[loose],

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._filtering.filter import Data, Filter
-from .._filtering.forecast_state import Outlook, initial_state, outlook_from
+from .._filtering.forecast_state import ForecastState, forecast_state_of, initial_state
 from .._input.options import real_array, whole_number
 from .._processes import variance as models
 from .._processes.distributions import Normal
@@ -95,7 +95,9 @@ def _state_after(process: Process, params: Array, errors: Array, variance: Array
         # MIDAS opens with residuals of no sign, which is what lies before a sample.
         count = 0 if isinstance(process.vol, models.MIDASHyperbolic) else errors.size
         ahead = np.empty((0, errors.size - count + 1, process.vol.order))
-        return outlook_from(run.run(params), params, errors, count - 1, ahead, ahead).carried[:1]
+        return forecast_state_of(run.run(params), params, errors, count - 1, ahead, ahead).carried[
+            :1
+        ]
     p = process.split(params)[1]
     state = list(initial_state(process, params, variance[0] if variance.size else 1.0))
     for e, h in zip(errors, variance):
@@ -132,7 +134,7 @@ def innovations(
         errors = np.sqrt(variance) * (1.0 if isinstance(vol, _FLAT_OPENING) else z[:count])
         if count < total:
             later, state = offsets[None, count:], _state_after(process, params, errors, variance)
-            paths = Outlook(process, params, state, 0 * later, later).simulate(
+            paths = ForecastState(process, params, state, 0 * later, later).simulate(
                 z[None, None, count:]
             )
             errors, variance = (np.append(*pair) for pair in zip((errors, variance), paths))
@@ -156,8 +158,8 @@ def returns(
         mean = replace(process, vol=models.ConstantVariance(), k_exog_vol=0)
         own, later = np.append(params[: mean.k_mean], 1.0), exog[:, None, lags:]
         pasts = y[None, ::-1], np.zeros((1, mean.mean.ma))
-        outlook = Outlook.build(mean, own, np.zeros((1, 1)), *pasts, later, later[:0])
-        y = np.append(y, outlook.returns(errors[None, None, lags:], variance[None, None, lags:]))
+        state = ForecastState.build(mean, own, np.zeros((1, 1)), *pasts, later, later[:0])
+        y = np.append(y, state.returns(errors[None, None, lags:], variance[None, None, lags:]))
     if not np.isfinite(y).all():
         raise ValueError(_BROKEN)
     return y[: errors.size]

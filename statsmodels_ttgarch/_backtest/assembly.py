@@ -13,12 +13,12 @@ from .._risk.charts import risk_column
 from .._typing import Array
 from .backtest import Backtest
 from .notes import replacement_note, suspects_note
-from .schedule import Design
+from .schedule import Schedule
 from .series_refits import Block
 
 
 def assembled_backtest(
-    design: Design,
+    design: Schedule,
     labels: pd.Index,
     outcomes: Array,
     blocks: Sequence[Block | None],

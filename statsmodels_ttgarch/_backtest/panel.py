@@ -11,7 +11,7 @@ import pandas as pd
 from .._batch.many_summary import model_facts, names_of, warn_for_all
 from .._correlation.assets import by_asset_and_date, listed_periods, used_rows
 from .._dcc.first_step import LONER, loners, shared_index
-from .._estimators.spec import Recipe
+from .._estimators.spec import EstimatorSpec
 from .._fitting.method import Method
 from .._fitting.problem import Problem
 from .._input.messages import collecting, show_label, warn
@@ -22,7 +22,7 @@ from .._typing import Array
 from .assembly import assembled_backtest
 from .backtest import Backtest
 from .portfolio_refits import AssetPlan, PanelPlan, Window
-from .schedule import Design
+from .schedule import Schedule
 from .series_refits import Refit, suspects_among, with_placeholder
 
 
@@ -38,13 +38,13 @@ class _Panel:
     holdings: Holdings
 
     @classmethod
-    def read(cls, data: Any, weights: Any, recipe: Recipe) -> "_Panel":
+    def read(cls, data: Any, weights: Any, spec: EstimatorSpec) -> "_Panel":
         everyone, series = split_panel(data)
         problems, methods, said, failed = [], [], {}, {}
         for name, column in zip(everyone, series):
             with collecting() as messages:
                 try:
-                    _, problem, method = recipe.prepare(column)
+                    _, problem, method = spec.prepare(column)
                 except ValueError as error:
                     failed[name] = str(error)
                     said[name] = f"It is left out. {error}"
@@ -74,7 +74,7 @@ class _Panel:
             column[rows] = problem.sample.y
         return table
 
-    def outcomes(self, design: Design) -> Array:
+    def outcomes(self, design: Schedule) -> Array:
         """The portfolio's return from each period on; NaN while it holds what is not listed."""
         weights = self.holdings.by_period
         totals = (weights * design.summed(np.nan_to_num(self.returns))).sum(axis=1)
@@ -82,7 +82,7 @@ class _Panel:
         return np.where(np.append(unlisted, True), np.nan, totals)
 
     def plans(
-        self, recipe: Recipe, design: Design, upcoming: dict[str, Any]
+        self, spec: EstimatorSpec, design: Schedule, upcoming: dict[str, Any]
     ) -> tuple[list[AssetPlan], bool]:
         """For each asset's mean and volatility alone, and whether the next regressors are known."""
         own = replace(design, levels=(), risk_method="empirical", suspects="keep", horizon=1)
@@ -91,7 +91,7 @@ class _Panel:
             sample, known = with_placeholder(problem.sample, upcoming)
             # An asset that has stopped never reaches its placeholder.
             rows = np.append(rows, len(self.index) + (0 if trades else design.every))
-            plans.append(AssetPlan(problem.bare().on(sample), method, recipe.options, own, rows))
+            plans.append(AssetPlan(problem.bare().on(sample), method, spec.options, own, rows))
         return plans, known
 
     def suspects(self, column: int, refits: Iterable[Refit]) -> pd.Series:
@@ -104,17 +104,17 @@ class _Panel:
 def backtest_portfolio(
     data: Any,
     weights: Any,
-    recipe: Recipe,
-    design: Design,
+    spec: EstimatorSpec,
+    design: Schedule,
     dynamic: bool,
     upcoming: dict[str, Any],
     n_jobs: int | None,
     progress: bool,
 ) -> Backtest:
     """`upcoming` has the regressors of the period after the data."""
-    panel = _Panel.read(data, weights, recipe)
+    panel = _Panel.read(data, weights, spec)
     design.check(problem := panel.problems[0], len(panel.index))
-    plans, next_known = panel.plans(recipe, design, upcoming)
+    plans, next_known = panel.plans(spec, design, upcoming)
     origins, outcomes = design.origins(len(panel.index)), panel.outcomes(design)
     history = partial(AssetPlan.history, origins=origins)
     histories = run_all(history, plans, n_jobs, progress, "assets")

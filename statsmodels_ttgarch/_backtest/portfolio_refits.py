@@ -9,19 +9,19 @@ import pandas as pd
 
 from .._correlation.assets import Assets
 from .._correlation.estimation import estimated
-from .._correlation.joint import Joint
-from .._correlation.joint_forecast import Prospect
+from .._correlation.joint import JointModel
+from .._correlation.joint_forecast import JointForecast
 from .._estimators.spec import reason
 from .._fitting.filtered import Filtered
 from .._fitting.fit import Fit
 from .._input.screening import SHORT_SAMPLE
 from .._portfolio.figures import parts_of
 from .._portfolio.holdings import Holdings
-from .._portfolio.source import Book, Draws
+from .._portfolio.source import Draws, PortfolioSource
 from .._risk.caveats import drops_suspects
 from .._typing import Array
 from .rows import from_origin, row_from_paths, rows_from
-from .schedule import Design
+from .schedule import Schedule
 from .series_refits import Block, Plan, Refit, largest_ratio
 
 
@@ -95,7 +95,7 @@ class PanelPlan:
     plans: list[AssetPlan]
     holdings: Holdings
     outcomes: Array
-    design: Design
+    design: Schedule
     dynamic: bool
 
     def refit(self, window: Window) -> _Outcome:
@@ -115,13 +115,13 @@ class PanelPlan:
                 choice = np.where(blocked, -1, holdings.choice)
                 choice = np.pad(choice, (joint.fit.periods, 1), constant_values=-1)
                 own = Holdings(holdings.rows[:, usable], choice).during(slice(None))
-                block = self._block(Book.of(joint, own), origin)
+                block = self._block(PortfolioSource.of(joint, own), origin)
         except ValueError as error:
             return _Outcome((np.nan, np.nan), reason(error), None)
         recursion = joint.fit.recursion
         return _Outcome((recursion.a, recursion.b), "".join(why) or joint.fit.reason, block)
 
-    def _joint(self, window: Window, columns: Array, ahead: int) -> Joint:
+    def _joint(self, window: Window, columns: Array, ahead: int) -> JointModel:
         origin, names, first = window.origin, self.names[columns], self.design.first(window.origin)
         plans, fits, blocks = [self.plans[i] for i in columns], [], {}
         for name, plan, (fit, refit) in zip(names, plans, (window.refits[i] for i in columns)):
@@ -135,9 +135,9 @@ class PanelPlan:
 
         longer = [fit.continued(plan.window(origin, ahead)) for fit, plan in zip(fits, plans)]
         guarded = _Guarded(**vars(assets(longer, ahead)), blocks=blocks)
-        return Joint(guarded, estimated(assets(fits, 0), self.dynamic, errors=False))
+        return JointModel(guarded, estimated(assets(fits, 0), self.dynamic, errors=False))
 
-    def _block(self, book: Book, origin: int) -> Block:
+    def _block(self, book: PortfolioSource, origin: int) -> Block:
         design, assets, cap = self.design, book.assets, book.assets.fits[0].process.cap
         assert isinstance(assets, _Guarded)
         values, effect = self._forecasts(book, origin, drops_suspects(cap, design.suspects)), 1.0
@@ -145,7 +145,7 @@ class PanelPlan:
             effect = largest_ratio(values, self._forecasts(book.without_suspects, origin, True))
         return Block(values, int(assets.replaced.sum()), np.empty(0), effect)
 
-    def _forecasts(self, book: Book, origin: int, drop: bool) -> Array:
+    def _forecasts(self, book: PortfolioSource, origin: int, drop: bool) -> Array:
         design, start = self.design, book.joint.fit.periods
         mean, volatility = (part.sum(axis=1)[start:] for part in book.parts)
         y, choice = self.outcomes[origin:][: mean.size], book.holdings.choice[start:-1]
@@ -164,7 +164,7 @@ class PanelPlan:
         return values
 
     def _summed(
-        self, book: Book, period: int, draws: Draws, drop: bool
+        self, book: PortfolioSource, period: int, draws: Draws, drop: bool
     ) -> tuple[Array, float, float]:
         """Each path's total return from this period on, and that total's mean and volatility."""
         assets, steps = book.assets, self.design.horizon
@@ -175,11 +175,11 @@ class PanelPlan:
             return totals, steps * mean, volatility * steps**0.5
         weights = book.holdings.rows[book.holdings.choice[period]]
         seen = (int(rows.searchsorted(period)) for rows in assets.rows)
-        outlooks = [
-            from_origin(fit.outlook(count - fit.process.mean.max_lag - 1, steps), 0)
+        states = [
+            from_origin(fit.forecast_state(count - fit.process.mean.max_lag - 1, steps), 0)
             for fit, count in zip(assets.fits, seen)
         ]
         drift = book.drift(book.joint.correlation(period, book.columns))
-        paths, variances = book.paths(weights, outlooks, drift, draws, drop)
-        parts = parts_of(Prospect.of(assets.fits, outlooks, variances, drift), weights, True)
+        paths, variances = book.paths(weights, states, drift, draws, drop)
+        parts = parts_of(JointForecast.of(assets.fits, states, variances, drift), weights, True)
         return paths.sum(axis=1), parts.mean[-1].sum(), parts.volatility[-1].sum()

@@ -8,13 +8,13 @@ import pandas as pd
 
 from .._batch.many_summary import model_facts
 from .._dcc.model import is_dynamic
-from .._estimators.spec import Recipe
+from .._estimators.spec import EstimatorSpec
 from .._running import run_all
 from .._typing import Seed
 from .assembly import assembled_backtest
 from .backtest import Backtest
 from .panel import backtest_portfolio
-from .schedule import Design
+from .schedule import Schedule
 from .series_refits import Plan, suspects_among, with_placeholder
 
 # Warm starts run in chains of a fixed length, so that no result depends on the workers.
@@ -91,8 +91,8 @@ def rolling_forecast(
         raise ValueError(
             "level is the estimator's level rule. For the value at risk, write levels=."
         )
-    recipe = Recipe.read(estimator, options)
-    design = Design.read(
+    spec = EstimatorSpec.read(estimator, options)
+    design = Schedule.read(
         window=window, refit_every=refit_every, expanding=expanding, warm_start=warm_start,
         levels=levels, method=method, suspects=suspects, horizon=horizon, simulations=simulations,
         seed=seed,
@@ -100,24 +100,22 @@ def rolling_forecast(
     upcoming = {"exog": next_exog, "exog_vol": next_exog_vol}
     if weights is not None:
         dynamic = correlation is None or is_dynamic(correlation)
-        return backtest_portfolio(
-            endog, weights, recipe, design, dynamic, upcoming, n_jobs, progress
-        )
+        return backtest_portfolio(endog, weights, spec, design, dynamic, upcoming, n_jobs, progress)
     if correlation is not None:
         raise ValueError("correlation is for a portfolio. Pass its weights too.")
-    return _backtest_series(endog, recipe, design, upcoming, n_jobs, progress)
+    return _backtest_series(endog, spec, design, upcoming, n_jobs, progress)
 
 
 def _backtest_series(
     endog: Any,
-    recipe: Recipe,
-    design: Design,
+    spec: EstimatorSpec,
+    design: Schedule,
     upcoming: dict[str, Any],
     n_jobs: int | None,
     progress: bool,
 ) -> Backtest:
     try:
-        _, problem, method = recipe.prepare(endog)
+        _, problem, method = spec.prepare(endog)
     except ValueError as error:
         if "fit_many" in str(error):  # several columns
             raise ValueError(f"{error} To backtest a portfolio, pass weights=.") from None
@@ -125,7 +123,7 @@ def _backtest_series(
     sample = problem.sample
     design.check(problem, sample.y.size)
     extended, next_known = with_placeholder(sample, upcoming)
-    plan = Plan(problem.bare().on(extended), method, recipe.options, design)
+    plan = Plan(problem.bare().on(extended), method, spec.options, design)
     plan.problem.require_filterable()
     origins = design.origins(sample.y.size)
     length = max(_FEWEST_REFITS, _FEWEST_PERIODS // design.every)

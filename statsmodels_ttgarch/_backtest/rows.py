@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._filtering.forecast_state import Outlook
+from .._filtering.forecast_state import ForecastState
 from .._risk.shock_laws import Empirical, ShockLaw
 from .._typing import Array
 
@@ -40,18 +40,18 @@ def _rank(law: Any, z: Array) -> Array:
     return np.where(z < tail.threshold, np.nan_to_num(tail.share / rarity), ranks)
 
 
-def from_origin(outlook: Outlook, origin: int) -> Outlook:
+def from_origin(state: ForecastState, origin: int) -> ForecastState:
     """One origin of several."""
     own = slice(origin, origin + 1)
-    carried, drive, offsets = outlook.carried[own], outlook.drive[own], outlook.offsets[own]
-    return replace(outlook, carried=carried, drive=drive, offsets=offsets)
+    carried, drive, offsets = state.carried[own], state.drive[own], state.offsets[own]
+    return replace(state, carried=carried, drive=drive, offsets=offsets)
 
 
-def summed_paths(outlook: Outlook, shocks: Array) -> tuple[Array, float, float, float]:
+def summed_paths(state: ForecastState, shocks: Array) -> tuple[Array, float, float, float]:
     """Each path's total return, the total's mean and variance in units of h, and the mean h."""
-    errors, h = outlook.simulate(shocks[None].copy())
+    errors, h = state.simulate(shocks[None].copy())
     expected, steps = np.einsum("ph->h", h[0]) / len(shocks), shocks.shape[1]
-    mean = outlook.known_mean() + outlook.premium(expected[None])
-    echoes = outlook.noise(np.eye(1, steps)[0]).cumsum()[::-1]
-    totals = np.einsum("ph->p", outlook.returns(errors, h)[0])
+    mean = state.known_mean() + state.premium(expected[None])
+    echoes = state.noise(np.eye(1, steps)[0]).cumsum()[::-1]
+    totals = np.einsum("ph->p", state.returns(errors, h)[0])
     return totals, float(mean.sum()), float((echoes**2 * expected).sum()), float(expected.mean())

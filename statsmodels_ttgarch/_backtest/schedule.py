@@ -19,7 +19,7 @@ from .._typing import Array
 
 
 @dataclass(frozen=True)
-class Design:
+class Schedule:
     """An origin is the position of the first period that a refit forecasts."""
 
     window: int
@@ -34,7 +34,7 @@ class Design:
     seed: int
 
     @classmethod
-    def read(cls, **given: Any) -> "Design":
+    def read(cls, **given: Any) -> "Schedule":
         """From the arguments of `rolling_forecast`."""
         levels = tuple(dict.fromkeys(map(read_level, np.atleast_1d(given["levels"]).tolist())))
         if not levels:

@@ -12,7 +12,7 @@ from .._estimators.spec import reason
 from .._fitting.estimate import estimate, followed
 from .._fitting.filtered import Filtered
 from .._fitting.fit import Fit
-from .._fitting.fit_options import Options
+from .._fitting.fit_options import FitOptions
 from .._fitting.method import Method
 from .._fitting.problem import Problem
 from .._input.future import future_regressors
@@ -22,7 +22,7 @@ from .._risk.shock_laws import shock_law
 from .._typing import Array
 from .plausibility import Plausible, stand_in
 from .rows import from_origin, row_from_paths, rows_from, summed_paths
-from .schedule import Design
+from .schedule import Schedule
 
 _FEWEST_TO_FILTER = 20
 _ORDINARY = 4.0  # standard deviations
@@ -57,8 +57,8 @@ class Plan:
 
     problem: Problem
     method: Method
-    options: Options
-    design: Design
+    options: FitOptions
+    design: Schedule
 
     def chain(self, origins: Sequence[int]) -> list[Refit]:
         """Refit at each origin in turn."""
@@ -118,15 +118,15 @@ class Plan:
             return None
         problem = self.window(origin)
         tol = self.options.tol
-        fit = followed(problem, last.fit, max(tol, _LOOSE) if tol >= Options.tol else tol)
+        fit = followed(problem, last.fit, max(tol, _LOOSE) if tol >= FitOptions.tol else tol)
         return filtered if fit and (filtered := Filtered(problem, fit)).forgets else None
 
     def _with_old_parameters(self, fit: Fit, origin: int) -> Filtered:
         problem = self.window(origin)
         if problem.nobs < _FEWEST_TO_FILTER:
             raise ValueError("The window is all but empty.")
-        footing = replace(fit.footing, linear_mean=problem.linear_mean)
-        return Filtered(problem, Fit.given(fit.params, fit.method, footing, problem.nobs))
+        filter_start = replace(fit.filter_start, linear_mean=problem.linear_mean)
+        return Filtered(problem, Fit.given(fit.params, fit.method, filter_start, problem.nobs))
 
     def _block(self, filtered: Filtered, origin: int, fresh: bool = True) -> Block:
         """Unless the fit is `fresh`, the effect of its window's suspects has just been measured."""
@@ -175,13 +175,13 @@ class Plan:
         y = design.summed(later)[: mean.size]
         if design.horizon == 1:
             return rows_from(law, design.levels, mean, volatility, sd, y), int(absurd.sum())
-        outlook, shocks = (
-            longer.outlook(window.nobs - 1, design.horizon),
+        state, shocks = (
+            longer.forecast_state(window.nobs - 1, design.horizon),
             design.shocks(law, origin),
         )
         rows, steps = [], design.horizon
         for t in range(mean.size):
-            totals, centre, variance, typical = summed_paths(from_origin(outlook, t), shocks)
+            totals, centre, variance, typical = summed_paths(from_origin(state, t), shocks)
             absurd[t] |= not plausible.holds(np.sqrt(typical) * filtered.scale)[t]
             if absurd[t]:  # the first period's volatility, held constant
                 centre, variance = steps * mean[t], steps * sd[t] ** 2

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._estimators.base import Blueprint
-from .._estimators.spec import Recipe, reason
+from .._estimators.base import ModelTemplate
+from .._estimators.spec import EstimatorSpec, reason
 from .._fitting.filtered import Filtered
 from .._fitting.fit import Fit
 from .._fitting.problem import Problem
@@ -45,7 +45,7 @@ class _Sent(NamedTuple):
     are the series' own.
     """
 
-    parts: tuple[Blueprint, Problem, Fit] | None
+    parts: tuple[ModelTemplate, Problem, Fit] | None
     said: tuple[str, ...]
     same_index: bool = False
     same_values: bool = False
@@ -53,20 +53,20 @@ class _Sent(NamedTuple):
     def received(self, series: Any) -> Attempt:
         if self.parts is None:
             return Attempt(None, *self.said)
-        blueprint, problem, fit = self.parts
+        template, problem, fit = self.parts
         if self.same_index:
             own: dict[str, Any] = {"given_index": series.index.view()}
             if self.same_values:
                 own |= {"y": series.to_numpy(copy=True), "rows": np.arange(len(series))}
             problem = problem.on(replace(problem.sample, **own))
-        return Attempt(GARCHResults(blueprint, Filtered(problem, fit)), *self.said)
+        return Attempt(GARCHResults(template, Filtered(problem, fit)), *self.said)
 
 
-def _fit_one(recipe: Recipe, job: Any) -> _Sent:
+def _fit_one(spec: EstimatorSpec, job: Any) -> _Sent:
     series = job.series if isinstance(job, _OnSharedIndex) else job
     with collecting() as messages:
         try:
-            blueprint, filtered = recipe.fit(series)
+            template, filtered = spec.fit(series)
         except Exception as error:  # one bad series must cost the others nothing
             return _Sent(None, (reason(error), " ".join(messages)))
     if filtered.fit.outcome.converged and not filtered.forgets:
@@ -79,7 +79,7 @@ def _fit_one(recipe: Recipe, job: Any) -> _Sent:
             left_out |= {"y": None, "rows": None}
         sample = replace(sample, **left_out)
     # A new problem, since a market's worth of cached arrays is not worth keeping.
-    parts = blueprint, filtered.problem.on(sample), filtered.fit
+    parts = template, filtered.problem.on(sample), filtered.fit
     return _Sent(parts, said, same_index, same_values)
 
 
@@ -88,7 +88,7 @@ def _is_plain(series: Any) -> bool:
 
 
 def attempts_at(
-    recipe: Recipe, series: list[Any], n_jobs: int | None, progress: bool
+    spec: EstimatorSpec, series: list[Any], n_jobs: int | None, progress: bool
 ) -> list[Attempt]:
     """Fit each series."""
     index = next((one.index for one in series if _is_plain(one)), None)
@@ -96,5 +96,5 @@ def attempts_at(
         _OnSharedIndex(one, index) if _is_plain(one) and one.index.is_(index) else one
         for one in series
     ]
-    sent = run_all(partial(_fit_one, recipe), jobs, n_jobs, progress, "fit_many")
+    sent = run_all(partial(_fit_one, spec), jobs, n_jobs, progress, "fit_many")
     return [one.received(given) for one, given in zip(sent, series)]

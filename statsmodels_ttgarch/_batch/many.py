@@ -11,7 +11,7 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from .. import _files as files
 from .._display.tables import Report
-from .._estimators.spec import Recipe
+from .._estimators.spec import EstimatorSpec
 from .._fitting.filtered import Filtered
 from .._fitting.problem import parameter_names
 from .._fitting.suspects import listed
@@ -331,14 +331,16 @@ def fit_many(
     progress : bool
         Show a bar if the work takes more than two seconds.
     **options
-        Options of the model and of its `fit`, and `constraints` as for `fit_constrained`.
+        FitOptions of the model and of its `fit`, and `constraints` as for `fit_constrained`.
         Regressors are shared by all series.
 
     Returns
     -------
     ManyResults
     """
-    results = fitted_panel(Recipe.read(estimator, options), *split_panel(data), n_jobs, progress)
+    results = fitted_panel(
+        EstimatorSpec.read(estimator, options), *split_panel(data), n_jobs, progress
+    )
     status = results.status
     for marks, column, what, category in (
         (~results.converged, "reason", "failed or did not converge", ConvergenceWarning),
@@ -355,7 +357,7 @@ def fit_many(
 
 
 def fitted_panel(
-    recipe: Recipe, index: pd.Index, series: list[Any], n_jobs: int | None, progress: bool
+    spec: EstimatorSpec, index: pd.Index, series: list[Any], n_jobs: int | None, progress: bool
 ) -> ManyResults:
     """`fit_many` without its warnings."""
-    return ManyResults(index, attempts_at(recipe, series, n_jobs, progress))
+    return ManyResults(index, attempts_at(spec, series, n_jobs, progress))

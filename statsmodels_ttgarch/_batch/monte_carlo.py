@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import special, stats
 
 from .._estimators import Auto, read_estimator
-from .._estimators.spec import Recipe, reason
+from .._estimators.spec import EstimatorSpec, reason
 from .._filtering.simulation import Errors, simulate
 from .._input.options import choose, number_between, parameter_vector, whole_number
 from .._input.sample import Sample
@@ -132,13 +132,13 @@ class MonteCarlo(Value):
 
 
 def _replicate(
-    draw: Callable[..., pd.DataFrame], recipes: Sequence[Recipe], seed: Any
+    draw: Callable[..., pd.DataFrame], recipes: Sequence[EstimatorSpec], seed: Any
 ) -> list[tuple[Any, ...]]:
     truth = draw(seed=seed)
     sample, outcomes = Sample.of(truth["data"].to_numpy(copy=True)), list[tuple[Any, ...]]()
-    for recipe in recipes:
+    for spec in recipes:
         try:
-            filtered = recipe.fit(sample)[1]
+            filtered = spec.fit(sample)[1]
         except ValueError as error:
             outcomes.append(({}, {}, (False, reason(error), np.nan)))
             continue
@@ -192,7 +192,7 @@ def monte_carlo(
     for given in estimators.values():
         chooses = read_estimator(given.get("estimator", "qmttl")) is Auto
         options = {"mean": mean, **({} if chooses else {"vol": vol}), **given}
-        recipes.append(Recipe.read(options.pop("estimator", "qmttl"), options))
+        recipes.append(EstimatorSpec.read(options.pop("estimator", "qmttl"), options))
     names = Process(read_mean(mean), read_variance(vol)).names(
         "y", (), (), None, read_distribution(dist, True).names
     )

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
-from .._estimators.base import Blueprint, announce
-from .._estimators.spec import Recipe, reason
+from .._estimators.base import ModelTemplate, announce
+from .._estimators.spec import EstimatorSpec, reason
 from .._fitting.estimate import estimate
 from .._fitting.filtered import Filtered
-from .._fitting.fit_options import Options
+from .._fitting.fit_options import FitOptions
 from .._fitting.method import Method
 from .._fitting.problem import Problem
 from .._fitting.resampling import fitted
@@ -54,8 +54,8 @@ class Selection(Value):
 
 
 class _Candidate(NamedTuple):
-    recipe: Recipe
-    blueprint: Blueprint
+    spec: EstimatorSpec
+    template: ModelTemplate
     problem: Problem
     method: Method
 
@@ -84,7 +84,7 @@ def _with_orders(vol: Any, orders: dict[str, list[int]]) -> Iterator[VarianceMod
             yield kind(**asdict(model) | chosen)
 
 
-def _judged(first: int, job: tuple[Problem, Method, Options]) -> tuple[float, str]:
+def _judged(first: int, job: tuple[Problem, Method, FitOptions]) -> tuple[float, str]:
     """The criterion, and why the fit cannot be used."""
     problem, left_out = without_errors(job[0])
     try:
@@ -156,8 +156,8 @@ def select(
             own = options | {"vol": model, "dist": law, "mean": centre, "cap": cap}
             if any(penalised) and not has_penalty:
                 own.pop("penalty", None)
-            recipe = Recipe.read(estimator, own)
-            found = _Candidate(recipe, *recipe.prepare(endog))
+            spec = EstimatorSpec.read(estimator, own)
+            found = _Candidate(spec, *spec.prepare(endog))
             process = found.problem.process
             candidates.setdefault(
                 (repr(process.mean), _identity(model), found.problem.distribution), found
@@ -177,7 +177,7 @@ def _identity(model: VarianceModel) -> Any:
 def _ranked(candidates: list[_Candidate], n_jobs: int | None, progress: bool) -> Selection:
     problems = [candidate.problem for candidate in candidates]
     first = max(problem.process.mean.max_lag for problem in problems)
-    jobs = [(c.problem.bare(), c.method, c.recipe.options) for c in candidates]
+    jobs = [(c.problem.bare(), c.method, c.spec.options) for c in candidates]
     scores, reasons = zip(*run_all(partial(_judged, first), jobs, n_jobs, progress, "select"))
     table = pd.DataFrame(
         {
@@ -200,8 +200,8 @@ def _ranked(candidates: list[_Candidate], n_jobs: int | None, progress: bool) ->
             ConvergenceWarning,
         )
     table["behind"] = table["robust_bic"] - table["robust_bic"].iloc[0]
-    recipe, blueprint, problem, method = candidates[table.index[0]]
-    filtered = fitted(problem, method, recipe.options, None, recipe.cov_kwds)
+    spec, template, problem, method = candidates[table.index[0]]
+    filtered = fitted(problem, method, spec.options, None, spec.cov_kwds)
     announce(filtered, False)
     ranks = pd.RangeIndex(1, len(table) + 1, name="rank")
-    return Selection(table.set_axis(ranks), GARCHResults(blueprint, filtered))
+    return Selection(table.set_axis(ranks), GARCHResults(template, filtered))

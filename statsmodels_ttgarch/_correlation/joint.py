@@ -12,7 +12,7 @@ from .estimation import Correlations
 
 
 @dataclass(frozen=True, eq=False)
-class Joint:
+class JointModel:
     """To a panel what `Filtered` is to one series."""
 
     assets: Assets

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._filtering.forecast_state import Outlook
+from .._filtering.forecast_state import ForecastState
 from .._fitting.filtered import Filtered
 from .._results.forecasting import positive, require_paths, simulated_paths
 from .._typing import Array
@@ -14,18 +14,18 @@ from .._typing import Array
 _PATHS = 10_000  # for a variance model whose forecasts have no formula
 
 
-def expected_variance(fit: Filtered, outlook: Outlook) -> Array:
+def expected_variance(fit: Filtered, state: ForecastState) -> Array:
     """E[h] at each step after one origin, under the fitted distribution."""
-    vol, horizon = fit.process.vol, outlook.drive.shape[1]
+    vol, horizon = fit.process.vol, state.drive.shape[1]
     if horizon == 1 or (vol.linear_forecasts and not vol.forecasts_need_symmetry):
-        return positive(outlook.expected_variance(fit.law()))[0]
+        return positive(state.expected_variance(fit.law()))[0]
     require_paths(1, _PATHS, horizon)
     shocks = fit.law().draw(np.random.default_rng(0), (1, _PATHS, horizon))
-    return simulated_paths(outlook, shocks)[1][0].mean(axis=0)
+    return simulated_paths(state, shocks)[1][0].mean(axis=0)
 
 
 @dataclass(frozen=True, eq=False)
-class Drift:
+class ExpectedCorrelations:
     """Expected correlations, which move from `now` to the `target`."""
 
     now: Array
@@ -43,30 +43,30 @@ class Drift:
 
 
 @dataclass(frozen=True, eq=False)
-class Prospect:
+class JointForecast:
     """Arrays are (steps, assets). `echoes` is how a residual moves the returns from its step on."""
 
     mean: Array
     deviation: Array
     echoes: Array
-    drift: Drift
+    drift: ExpectedCorrelations
 
     @classmethod
     def of(
         cls,
         fits: Sequence[Filtered],
-        outlooks: Sequence[Outlook],
+        states: Sequence[ForecastState],
         variances: Sequence[Array],
-        drift: Drift,
-    ) -> "Prospect":
-        """From each asset's outlook at one origin, and its E[h] at each step."""
-        mean = [(o.known_mean() + o.premium(h[None]))[0] for o, h in zip(outlooks, variances)]
+        drift: ExpectedCorrelations,
+    ) -> "JointForecast":
+        """From each asset's state at one origin, and its E[h] at each step."""
+        mean = [(o.known_mean() + o.premium(h[None]))[0] for o, h in zip(states, variances)]
         deviation = [np.sqrt(h) * fit.scale for fit, h in zip(fits, variances)]
-        echoes = [o.noise(np.eye(1, h.size)[0]) for o, h in zip(outlooks, variances)]
+        echoes = [o.noise(np.eye(1, h.size)[0]) for o, h in zip(states, variances)]
         return cls(np.array(mean).T, np.array(deviation).T, np.array(echoes).T, drift)
 
     @cached_property
-    def summed(self) -> "Prospect":
+    def summed(self) -> "JointForecast":
         """That of the returns added up from the first step."""
         return replace(self, mean=self.mean.cumsum(axis=0), echoes=self.echoes.cumsum(axis=0))
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._correlation.assets import Assets
-from .._correlation.joint import Joint
+from .._correlation.joint import JointModel
 from .._input.dates import position_of
 from .._running import require_memory
 from .._typing import Array
@@ -15,7 +15,7 @@ from .first_step import FirstStep
 
 
 def conditional(
-    joint: Joint, first: FirstStep, date: Any, chosen: Any, covariance: bool
+    joint: JointModel, first: FirstStep, date: Any, chosen: Any, covariance: bool
 ) -> pd.DataFrame:
     """One period's matrix, or every period's stacked."""
     if isinstance(date, list | pd.Index | np.ndarray) or (
@@ -56,7 +56,7 @@ def _following(assets: Assets) -> list[float]:
         fit.volatility[-1]
         if fit.process.k_exog or fit.process.k_exog_vol or rows[-1] == len(assets.index) - 1
         else fit.scale
-        * fit.outlook(fit.problem.nobs - 1, 1).expected_variance(fit.law()).item() ** 0.5
+        * fit.forecast_state(fit.problem.nobs - 1, 1).expected_variance(fit.law()).item() ** 0.5
         for fit, rows in zip(assets.fits, assets.rows)
     ]
 

@@ -7,8 +7,8 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 from .._batch.many import ManyResults, fitted_panel
 from .._batch.many_summary import warn_for_all
 from .._correlation.estimation import estimated
-from .._correlation.joint import Joint
-from .._estimators.spec import Recipe
+from .._correlation.joint import JointModel
+from .._estimators.spec import EstimatorSpec
 from .._input.messages import warn
 from .._input.options import choose
 from .._input.panels import split_panel
@@ -60,9 +60,9 @@ class DCC(Versioned):
         self._dynamic = is_dynamic(correlation)
         self._source: Any = data
         if not isinstance(data, ManyResults):
-            recipe = Recipe.read("qmttl" if estimator is None else estimator, options)
+            spec = EstimatorSpec.read("qmttl" if estimator is None else estimator, options)
             names, series = split_panel(data)
-            self._source = recipe, names, [snapshot(column) for column in series]
+            self._source = spec, names, [snapshot(column) for column in series]
         elif given := [*options, *["estimator"] * (estimator is not None)]:
             raise ValueError(
                 f"These series are fitted already, so {', '.join(given)} would have no effect. "
@@ -84,11 +84,11 @@ class DCC(Versioned):
         if isinstance(self._source, ManyResults):
             first = FirstStep.of(self._source)
         else:
-            recipe, names, series = self._source
-            first = FirstStep.of(fitted_panel(recipe, names, series, n_jobs, progress))
+            spec, names, series = self._source
+            first = FirstStep.of(fitted_panel(spec, names, series, n_jobs, progress))
             said = first.many.status["warnings"]
             warn_for_all("returns", {name: said[name] for name in first.assets.names})
-        joint = Joint(first.assets, estimated(first.assets, self._dynamic))
+        joint = JointModel(first.assets, estimated(first.assets, self._dynamic))
         for note in filter(None, (exclusion_note(first), twins_note(joint))):
             warn(note)
         if reason := joint.fit.reason:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._batch.many_summary import facts_table, model_facts, names_of, spread_table
 from .._correlation.estimation import MOST_PERSISTENCE
-from .._correlation.joint import Joint
+from .._correlation.joint import JointModel
 from .._correlation.target import FEWEST_SHARED, shared_periods
 from .._display import drawing
 from .._display.tables import Report, estimates_table
@@ -31,7 +31,7 @@ def exclusion_note(first: FirstStep) -> str:
     return f"The model leaves out {names}; see .excluded. For {name!r}: {reason}"
 
 
-def twins_note(joint: Joint) -> str:
+def twins_note(joint: JointModel) -> str:
     """The series that copy another, if any."""
     names = joint.assets.names
     if not (twins := tuple(f"{names[i]!r} and {names[j]!r}" for i, j in joint.fit.twins.tolist())):
@@ -42,7 +42,7 @@ def twins_note(joint: Joint) -> str:
     )
 
 
-def dcc_summary(joint: Joint, first: FirstStep, estimates: Array, alpha: float) -> Report:
+def dcc_summary(joint: JointModel, first: FirstStep, estimates: Array, alpha: float) -> Report:
     """`estimates` has the columns of `estimates_table`."""
     assets, fit = joint.assets, joint.fit
     trading = np.flatnonzero(~assets.stopped)
@@ -73,7 +73,7 @@ def _mean_correlation(matrix: Array, columns: Array) -> str:
     return f"{pairs.mean():.3f}" if pairs.size else "-"
 
 
-def _estimation_notes(joint: Joint) -> Iterator[str]:
+def _estimation_notes(joint: JointModel) -> Iterator[str]:
     fit, recursion = joint.fit, joint.fit.recursion
     if fit.reason:
         yield f"WARNING: the fit did not converge. {fit.reason} Do not rely on these numbers."
@@ -92,7 +92,7 @@ def _estimation_notes(joint: Joint) -> Iterator[str]:
         yield f"On a bound: {'a + b' if recursion.b else 'b'}. The intervals are approximate."
 
 
-def _data_notes(joint: Joint, first: FirstStep) -> Iterator[str]:
+def _data_notes(joint: JointModel, first: FirstStep) -> Iterator[str]:
     assets, names = joint.assets, joint.assets.names
     starts = np.array([rows[0] for rows in assets.rows])
     if (late := starts > 0).any():
@@ -119,7 +119,7 @@ def _data_notes(joint: Joint, first: FirstStep) -> Iterator[str]:
         yield f"Likely errors in the data: {listed(named)}; see .suspects. {effect}"
 
 
-def plot_correlations(joint: Joint, columns: Array, ax: Any) -> Any:
+def plot_correlations(joint: JointModel, columns: Array, ax: Any) -> Any:
     """A line for each pair of a few assets; for more, the mean and the range across pairs."""
     if columns.size < 2:
         raise ValueError("A correlation takes two assets. Name two or more.")

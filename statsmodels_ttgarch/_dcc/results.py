@@ -12,7 +12,7 @@ from .. import _files as files
 from .._batch.many import ManyResults
 from .._batch.many_summary import names_of
 from .._correlation.assets import by_asset_and_date
-from .._correlation.joint import Joint
+from .._correlation.joint import JointModel
 from .._correlation.target import unit_diagonal
 from .._display.tables import Report
 from .._input.messages import warn
@@ -20,7 +20,7 @@ from .._input.options import number_between
 from .._portfolio import figures
 from .._portfolio.holdings import Holdings, read_weights
 from .._portfolio.portfolio import Portfolio
-from .._portfolio.source import Book
+from .._portfolio.source import PortfolioSource
 from .._results.fit_risk import Ahead
 from .._results.forecast_tables import step_names
 from .._typing import Array
@@ -64,7 +64,7 @@ class DCCResults(Value):
         Internal. Results come from `DCC.fit`.
     """
 
-    def __init__(self, first_step: FirstStep, joint: Joint) -> None:
+    def __init__(self, first_step: FirstStep, joint: JointModel) -> None:
         self._first, self._joint = first_step, joint
 
     @property
@@ -216,7 +216,7 @@ class DCCResults(Value):
         if assets.stopped.any():
             warn(f"The forecast leaves out {names_of(self.stopped)}, which stopped trading.")
         held = Holdings(1.0 * ~assets.stopped[None], np.zeros(self.nobs + 1, dtype=np.intp))
-        found = figures.prospect(Book.of(self._joint, held), ahead, suspects)
+        found = figures.prospect(PortfolioSource.of(self._joint, held), ahead, suspects)
         names, covariance = self.assets[~assets.stopped], found.covariance
         steps = (
             pd.DataFrame(v, step_names(ahead.horizon), names) for v in (found.mean, found.variance)
@@ -243,7 +243,7 @@ class DCCResults(Value):
         holdings = read_weights(weights, names, optional, self._joint.assets.index, first.index)
         first.require_fitted(names[holdings.rows.any(axis=0)])
         holdings = replace(holdings, rows=holdings.rows[:, names.get_indexer(self.assets)])
-        return Portfolio(Book.of(self._joint, holdings), first.index)
+        return Portfolio(PortfolioSource.of(self._joint, holdings), first.index)
 
     def append(self, data: Any, exog: Any = None, *, exog_vol: Any = None) -> "DCCResults":
         """Extend the sample with later returns, keeping all the estimates.
@@ -263,7 +263,7 @@ class DCCResults(Value):
         old, fit = self._joint.assets, self._joint.fit
         first = self._first.appended(old, data, exog, exog_vol)
         periods = first.assets.index.get_loc(old.index[fit.periods - 1]) + 1
-        return type(self)(first, Joint(first.assets, replace(fit, periods=periods)))
+        return type(self)(first, JointModel(first.assets, replace(fit, periods=periods)))
 
     def summary(self, alpha: float = 0.05) -> Report:
         """The model, the estimates, and anything that should give you pause.

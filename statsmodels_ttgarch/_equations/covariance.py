@@ -17,7 +17,7 @@ from .._solver.region import free_directions
 from .._solver.small_algebra import inverted
 from .._typing import Array
 from .equations import Equations, invert_degrees
-from .penalty import Pull
+from .penalty import PenaltyTerm
 from .sums import bordered_cross, cross, mean_square
 
 _SINGULAR = 1e-11
@@ -30,7 +30,7 @@ class Sandwich(NamedTuple):
     bread: Array
     meat: Array
 
-    def with_penalty(self, pull: Pull | None, at: Array) -> "Sandwich":
+    def with_penalty(self, pull: PenaltyTerm | None, at: Array) -> "Sandwich":
         """The meat gains the curvature too, which allows for the truth being off the centre."""
         if pull is None:
             return self

@@ -14,7 +14,7 @@ from .._processes.roots import is_stable
 from .._solver.search import Point
 from .._typing import Array
 from .instruments import Instruments
-from .penalty import Pull
+from .penalty import PenaltyTerm
 from .sums import accumulate, cross, mean_square
 
 _LONG_MOVING_AVERAGE = 20  # shorter ones often come back, and trying costs little
@@ -50,7 +50,7 @@ class Equations:
     weights: Weights
     observation_weights: Array | None = None
     instruments: Instruments | None = None
-    pull: Pull | None = None
+    pull: PenaltyTerm | None = None
 
     def __post_init__(self) -> None:
         self._lagged: Array | None = None

@@ -49,13 +49,13 @@ class Penalty:
         traded = max(float(np.mean(returns[-_RECENT:] != 0)), _LEAST_TRADED)
         return Penalty(self.days, self.fallback_weight, damping=traded**-2)
 
-    def on(self, process: Process, variance: float) -> "Pull":
+    def on(self, process: Process, variance: float) -> "PenaltyTerm":
         """For a process over data with about this variance."""
-        return Pull(self, process, variance * self.damping)
+        return PenaltyTerm(self, process, variance * self.damping)
 
 
 @dataclass(frozen=True)
-class Pull:
+class PenaltyTerm:
     """A penalty as a function of all the parameters."""
 
     penalty: Penalty

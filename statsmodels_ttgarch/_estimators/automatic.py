@@ -7,7 +7,7 @@ import numpy as np
 
 from .._criteria.trimming import RATIOS, settled
 from .._fitting.method import Method
-from .._fitting.user_bounds import Limits
+from .._fitting.user_bounds import UserBounds
 from .._input.options import refuse_unknown
 from .._processes.mean import Mean
 from .._results.results import GARCHResults
@@ -44,7 +44,7 @@ class Auto(LikelihoodEstimator):
         self._specify(endog, exog, {"mean": mean} | options | _CHOICES)
         problem, k = self._problem, len(self._problem.names)
         lower = np.append(np.full(k - 1, np.nan), _FEWEST_DEGREES)
-        limits = Limits(lower, np.full(k, np.nan), np.empty((0, k)), np.empty(0))
+        limits = UserBounds(lower, np.full(k, np.nan), np.empty((0, k)), np.empty(0))
         self._problem = replace(problem, constraints=replace(problem.constraints, limits=limits))
         assert self._penalty is not None
         self._penalty = replace(self._penalty, fallback_weight=_FALLBACK_WEIGHT)

@@ -14,7 +14,7 @@ from .._equations.penalty import Penalty
 from .._filtering.simulation import Errors
 from .._fitting.estimate import pilot_fit
 from .._fitting.filtered import Filtered
-from .._fitting.fit_options import FIT_OPTIONS, Options
+from .._fitting.fit_options import FIT_OPTIONS, FitOptions
 from .._fitting.method import Method
 from .._fitting.problem import Constraints, Problem, Restriction, parameter_names
 from .._fitting.resampling import fitted
@@ -221,7 +221,7 @@ class Estimator(Versioned, Model):
     @property
     def start_params(self) -> Array:
         """The pilot estimate that `fit` starts from: a Student-t fit with 4 degrees of freedom."""
-        return pilot_fit(self._problem, self._method(), self._reference.fit.footing)[1]
+        return pilot_fit(self._problem, self._method(), self._reference.fit.filter_start)[1]
 
     def fit(
         self,
@@ -299,12 +299,12 @@ class Estimator(Versioned, Model):
     def _fit(
         self, restriction: Restriction | None, start: Any, disp: bool | str = False, **given: Any
     ) -> GARCHResults:
-        blueprint, problem, method = parts(self)
-        options = Options.read(problem.process, method, **given)
+        template, problem, method = parts(self)
+        options = FitOptions.read(problem.process, method, **given)
         start = None if start is None else parameter_vector("start_params", start, problem.names)
         filtered = fitted(problem.under(restriction), method, options, start, given.get("cov_kwds"))
         announce(filtered, disp)
-        return GARCHResults(blueprint, filtered)
+        return GARCHResults(template, filtered)
 
     def filter(self, params: Any, *, backcast: str | float | None = None) -> GARCHResults:
         """Results at given parameters, with nothing estimated and no standard errors.
@@ -419,7 +419,7 @@ class Estimator(Versioned, Model):
 
 
 @dataclass(frozen=True, eq=False)
-class Blueprint:
+class ModelTemplate:
     """A model's class and attributes without its data, from which results make their `model`."""
 
     cls: type[Estimator]
@@ -433,12 +433,12 @@ class Blueprint:
         return self.on(filtered.problem.under(None), filtered)
 
 
-def parts(model: Estimator) -> tuple[Blueprint, Problem, Method]:
+def parts(model: Estimator) -> tuple[ModelTemplate, Problem, Method]:
     """The values behind the face."""
     attributes = lasting(model)
     attributes.pop("_source", None)
     problem = attributes.pop("_problem")
-    return Blueprint(type(model), attributes), problem, model._method()
+    return ModelTemplate(type(model), attributes), problem, model._method()
 
 
 def announce(filtered: Filtered, disp: bool | str, show_warning: bool = True) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._fitting.filtered import Filtered
-from .._fitting.fit_options import FIT_OPTIONS, Options
+from .._fitting.fit_options import FIT_OPTIONS, FitOptions
 from .._fitting.method import Method
 from .._fitting.problem import Problem
 from .._fitting.resampling import fitted
@@ -14,23 +14,23 @@ from .._input.options import generator
 from .._input.restrictions import read_constraints
 from .._input.sample import Sample
 from . import read_estimator
-from .base import Blueprint, Estimator, parts
+from .base import Estimator, ModelTemplate, parts
 
 _DATA_OPTIONS = ("exog", "exog_vol", "instruments")
 
 
 @dataclass(frozen=True, eq=False)
-class Recipe:
+class EstimatorSpec:
     """The options of a model and of its `fit`, sorted."""
 
     estimator: type[Estimator]
     model_options: dict[str, Any]
-    options: Options
+    options: FitOptions
     cov_kwds: dict[str, Any]
     constraints: Any = None
 
     @classmethod
-    def read(cls, estimator: Any, given: dict[str, Any]) -> "Recipe":
+    def read(cls, estimator: Any, given: dict[str, Any]) -> "EstimatorSpec":
         """Check the options now: a wrong one is no failure of a single series."""
         kind, rest = read_estimator(estimator), dict(given)
         fitting = {key: rest.pop(key) for key in FIT_OPTIONS if key in rest}
@@ -39,24 +39,24 @@ class Recipe:
         _, problem, method = parts(kind(Sample.of(np.zeros(1)), **without_data))
         if rest.get("instruments") is not None:
             method = replace(method, instruments="join")
-        options = Options.read(problem.process, method, **fitting)
+        options = FitOptions.read(problem.process, method, **fitting)
         cov_kwds = dict(fitting.get("cov_kwds") or {})
         if isinstance(seed := cov_kwds.get("seed"), np.random.Generator | np.random.RandomState):
             # Its state would move on from series to series, but only within one worker.
             cov_kwds["seed"] = int(generator(seed).integers(2**63))
         return cls(kind, rest, options, cov_kwds, constraints)
 
-    def prepare(self, endog: Any) -> tuple[Blueprint, Problem, Method]:
+    def prepare(self, endog: Any) -> tuple[ModelTemplate, Problem, Method]:
         """The model's parts for one series, with any constraints imposed."""
-        blueprint, problem, method = parts(self.estimator(endog, **self.model_options))
+        template, problem, method = parts(self.estimator(endog, **self.model_options))
         if self.constraints is not None:
             problem = problem.under(read_constraints(self.constraints, problem.names))
-        return blueprint, problem, method
+        return template, problem, method
 
-    def fit(self, endog: Any) -> tuple[Blueprint, Filtered]:
+    def fit(self, endog: Any) -> tuple[ModelTemplate, Filtered]:
         """Fit one series, without a convergence warning."""
-        blueprint, problem, method = self.prepare(endog)
-        return blueprint, fitted(problem, method, self.options, None, self.cov_kwds)
+        template, problem, method = self.prepare(endog)
+        return template, fitted(problem, method, self.options, None, self.cov_kwds)
 
 
 def reason(error: Exception) -> str:

@@ -17,7 +17,7 @@ _FADED = 1e-40  # a squared response that adds nothing; leaving those out keeps 
 
 
 @dataclass(frozen=True)
-class Outlook:
+class ForecastState:
     """A process at one or more origins, with the future regressors' effects.
 
     Every array has one row for each origin. `drive` is the part of the mean that is known at
@@ -42,7 +42,7 @@ class Outlook:
         exog: Array,
         exog_vol: Array,
         given: Array | None = None,
-    ) -> "Outlook":
+    ) -> "ForecastState":
         """Pasts are (origins, lags), latest first; regressors are (columns, origins, horizon).
 
         `given` holds a `FixedVariance`'s values from the period after the first origin on.
@@ -155,10 +155,10 @@ def initial_state(process: Process, params: Array, backcast: float | Array) -> A
     return np.array(state, dtype=float)
 
 
-def outlook_from(
+def forecast_state_of(
     run: Filter, params: Array, y: Array, first: int, exog: Array, exog_vol: Array
-) -> Outlook:
-    """The outlook after each filtered period from `first` on; -1 is the start of the sample.
+) -> ForecastState:
+    """The state after each filtered period from `first` on; -1 is the start of the sample.
 
     `y` includes the observations that the mean's lags used up.
     """
@@ -170,7 +170,7 @@ def outlook_from(
     past_y = sliding_window_view(y, mean.max_lag)[first + 1 : run.nobs + 1, ::-1]
     past_errors = sliding_window_view(np.pad(run.resid, (mean.ma, 0)), mean.ma)[first + 1 :, ::-1]
     given = None if run.data.given is None else run.data.given[first + 1 :]
-    return Outlook.build(process, params, carried, past_y, past_errors, exog, exog_vol, given)
+    return ForecastState.build(process, params, carried, past_y, past_errors, exog, exog_vol, given)
 
 
 def _carried_at_short_lags(run: Filter, params: Array, first: int) -> Array:
@@ -201,7 +201,7 @@ def generate(
     given: Array | None = None,
 ) -> tuple[Array, Array, Array]:
     """One series from given shocks: returns, residuals and variances. `past_y` is oldest first."""
-    outlook = Outlook.build(
+    state = ForecastState.build(
         process,
         params,
         initial_state(process, params, backcast)[None],
@@ -212,6 +212,6 @@ def generate(
         given,
     )
     with np.errstate(all="ignore"):
-        errors, variance = outlook.simulate(np.array(shocks, dtype=float, ndmin=3))
-        y = outlook.returns(errors, variance)
+        errors, variance = state.simulate(np.array(shocks, dtype=float, ndmin=3))
+        y = state.returns(errors, variance)
     return y[0, 0], errors[0, 0], variance[0, 0]

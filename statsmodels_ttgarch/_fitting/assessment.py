@@ -21,8 +21,8 @@ from .._solver.search import Solution
 from .._solver.small_algebra import identity_of
 from .._typing import Array
 from .coordinates import Coordinates
-from .fit import Fit, Footing, Outcome
-from .fit_options import UNCORRECTED, Options
+from .fit import FilterStart, Fit, Outcome
+from .fit_options import UNCORRECTED, FitOptions
 from .method import Method
 from .problem import Problem
 
@@ -38,15 +38,15 @@ _LEVEL_MISFIT = 0.1  # in the variance; 5% of a value at risk
 def concluded(
     problem: Problem,
     method: Method,
-    options: Options,
-    footing: Footing,
+    options: FitOptions,
+    filter_start: FilterStart,
     coordinates: Coordinates,
     equations: Equations,
     solution: Solution,
     concerns: Mapping[str, str],
 ) -> Fit:
     """The fit that a solution gives."""
-    theta, process, scale = solution.theta, coordinates.process, footing.scale
+    theta, process, scale = solution.theta, coordinates.process, filter_start.scale
     terms, run = equations.terms(theta), equations.filter
     params = coordinates.to_user(_snapped(coordinates, theta))
     for position, value in problem.constraints.fixed.items():
@@ -67,7 +67,7 @@ def concluded(
     trimmed, counts = _trimmed_terms(terms)
     notes = (*concerns.values(), *_remarks(method, equations, terms, scale))
     if method.is_likelihood:
-        likelihood = Likelihood(footing.filter(problem), problem.distribution)
+        likelihood = Likelihood(filter_start.filter(problem), problem.distribution)
         information = None
         if theta.size > MANY_PARAMETERS and options.cov_type in ("robust", "hessian"):
             from_user = np.linalg.inv(coordinates.jacobian(theta))
@@ -84,7 +84,7 @@ def concluded(
         problem.nobs, not failure, True, failure or success, solution.iterations,
         solution.remaining, counts, unidentified, *_on_bounds(coordinates, theta), notes,
     )  # fmt: skip
-    return Fit(params, cov, method, footing, options, outcome, trimmed)
+    return Fit(params, cov, method, filter_start, options, outcome, trimmed)
 
 
 def _remarks(method: Method, equations: Equations, terms: Terms, scale: float) -> Iterator[str]:

@@ -12,9 +12,9 @@ from .._processes.shocks import CappedShocks
 from .._solver.region import Conditions, Linear, Region
 from .._solver.small_algebra import identity_of
 from .._typing import Array
-from .fit import Footing
+from .fit import FilterStart
 from .problem import Constraints, Problem
-from .user_bounds import Limits
+from .user_bounds import UserBounds
 
 STATIONARY = "persistence < 1"
 _MARGIN = 1e-6
@@ -39,16 +39,22 @@ class Coordinates:
 
     @classmethod
     def of(
-        cls, problem: Problem, density: Density, footing: Footing, unit: float | None = None
+        cls,
+        problem: Problem,
+        density: Density,
+        filter_start: FilterStart,
+        unit: float | None = None,
     ) -> "Coordinates":
         """By default, those in which the data have unit scale."""
         unit = unit or (problem.spread if problem.process.vol.knows_units else 1.0)
-        typical, process = (problem.spread / unit) ** 2, footing.process(problem.process)
+        typical, process = (problem.spread / unit) ** 2, filter_start.process(problem.process)
         # A restriction on the dynamics is the user's word against that.
         restriction = problem.constraints.restriction
         free = restriction is None or not restriction[0][:, process.vol_slice][:, 1:].any()
         forgetting = problem.nobs if problem.robust and free else None
-        return cls(process, density, unit, typical, problem.constraints, footing.scale, forgetting)
+        return cls(
+            process, density, unit, typical, problem.constraints, filter_start.scale, forgetting
+        )
 
     def without_shape(self) -> "Coordinates":
         """Without the distribution's parameters, or the restrictions on them."""
@@ -94,7 +100,7 @@ class Coordinates:
         return np.reshape(moved, (theta.size, theta.size)).T * 1e30
 
     @cached_property
-    def _limits(self) -> Limits | None:
+    def _limits(self) -> UserBounds | None:
         if self.constraints.limits is None:
             return None
         example = self.example()

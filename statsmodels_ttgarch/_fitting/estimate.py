@@ -18,8 +18,8 @@ from .._solver.small_algebra import identity_of
 from .._typing import Array
 from .assessment import collapse, concluded, idle_parameters
 from .coordinates import FITTED_MARGIN, STATIONARY, Coordinates
-from .fit import Fit, Footing, Outcome
-from .fit_options import Options
+from .fit import FilterStart, Fit, Outcome
+from .fit_options import FitOptions
 from .method import Method
 from .pilot import grid, pilot_from, pilots
 from .problem import Problem
@@ -34,7 +34,9 @@ _SCALE_ROUNDS, _SCALE_TOLERANCE = 5, 1e-3
 _STATIONARY_ROUNDS = 10
 
 
-def estimate(problem: Problem, method: Method, options: Options, start: Array | None = None) -> Fit:
+def estimate(
+    problem: Problem, method: Method, options: FitOptions, start: Array | None = None
+) -> Fit:
     """Solve the method's equations. A `start`, in the user's units, takes the place of the grid."""
     if (penalty := method.penalty) is None or penalty.fallback_weight is None:
         return _estimate(problem, method, options, start)
@@ -47,30 +49,30 @@ def estimate(problem: Problem, method: Method, options: Options, start: Array | 
     return _estimate(problem, replace(method, penalty=firm), options, None)
 
 
-def _estimate(problem: Problem, method: Method, options: Options, start: Array | None) -> Fit:
+def _estimate(problem: Problem, method: Method, options: FitOptions, start: Array | None) -> Fit:
     concerns, method = problem.concerns, replace(method, tuning=None) if method.tuning else method
     with np.errstate(all="ignore"):
         scale = _pilot_scale(problem, method) if method.has_own_scale else 1.0
-        footing = Footing(problem.linear_mean, options.backcast, scale, scale)
+        filter_start = FilterStart(problem.linear_mean, options.backcast, scale, scale)
         for rounds_left in reversed(range(_SCALE_ROUNDS)):
-            coordinates = Coordinates.of(problem, method.density, footing)
-            run = footing.filter(problem, coordinates.unit)
+            coordinates = Coordinates.of(problem, method.density, filter_start)
+            run = filter_start.filter(problem, coordinates.unit)
             tuned, equations, solution = _search(problem, method, coordinates, run, options, start)
             if not method.has_own_scale:
                 break
             scale = unit_variance_scale(equations.terms(solution.theta).z)
             if problem.process.cap is None and not problem.constraints.stationary:
-                footing = replace(footing, scale=scale)
+                filter_start = replace(filter_start, scale=scale)
                 break
-            if not rounds_left or abs(scale / footing.scale - 1) < _SCALE_TOLERANCE:
+            if not rounds_left or abs(scale / filter_start.scale - 1) < _SCALE_TOLERANCE:
                 break
-            footing = replace(footing, scale=scale)
+            filter_start = replace(filter_start, scale=scale)
         if problem.constraints.stationary and solution.converged:
             coordinates, solution = _held_stationary(
                 problem, coordinates, equations, solution, options
             )
         return concluded(
-            problem, tuned, options, footing, coordinates, equations, solution, concerns
+            problem, tuned, options, filter_start, coordinates, equations, solution, concerns
         )
 
 
@@ -83,10 +85,10 @@ def followed(problem: Problem, earlier: Fit, tol: float) -> Fit | None:
     special = method.has_own_scale or method.instruments or problem.concerns.keys() - {"intraday"}
     if special or method.tuning is None or (method.penalty and method.penalty.weight > 1):
         return None
-    footing = Footing(problem.linear_mean, options.backcast)
+    filter_start = FilterStart(problem.linear_mean, options.backcast)
     with np.errstate(all="ignore"):
-        coordinates = Coordinates.of(problem, method.density, footing)
-        equations = method.equations(problem, footing.filter(problem, coordinates.unit))
+        coordinates = Coordinates.of(problem, method.density, filter_start)
+        equations = method.equations(problem, filter_start.filter(problem, coordinates.unit))
         region, theta = coordinates.region(), coordinates.from_user(earlier.params)
         if (inside := region.nearest(theta, identity_of(theta.size))) is None:
             return None
@@ -110,13 +112,15 @@ def followed(problem: Problem, earlier: Fit, tol: float) -> Fit | None:
     for position, value in problem.constraints.fixed.items():
         params[position] = value
     outcome = Outcome(problem.nobs, iterations=solution.iterations, remaining=solution.remaining)
-    return Fit(params, np.full_like(earlier.cov, np.nan), method, footing, options, outcome)
+    return Fit(params, np.full_like(earlier.cov, np.nan), method, filter_start, options, outcome)
 
 
-def pilot_fit(problem: Problem, method: Method, footing: Footing) -> tuple[Method, Array, Array]:
+def pilot_fit(
+    problem: Problem, method: Method, filter_start: FilterStart
+) -> tuple[Method, Array, Array]:
     """The method tuned at the pilot estimate, that estimate, and its standardised residuals."""
-    coordinates = Coordinates.of(problem.under(None), method.density, footing)
-    run, method = footing.filter(problem, coordinates.unit), replace(method, tuning=None)
+    coordinates = Coordinates.of(problem.under(None), method.density, filter_start)
+    run, method = filter_start.filter(problem, coordinates.unit), replace(method, tuning=None)
     with np.errstate(all="ignore"):
         starts = _starts(problem, coordinates, None)
         first = next(_tuned_pilots(method, coordinates, run, starts), None)
@@ -127,7 +131,7 @@ def pilot_fit(problem: Problem, method: Method, footing: Footing) -> tuple[Metho
 
 def _pilot_scale(problem: Problem, method: Method) -> float:
     """A first estimate of the standard deviation of a rival's shocks."""
-    tuned, _, z = pilot_fit(problem, method, Footing(problem.linear_mean))
+    tuned, _, z = pilot_fit(problem, method, FilterStart(problem.linear_mean))
     return unit_variance_scale(z) / Terms(tuned.criterion(z.size), z, ()).balancing_scale()
 
 
@@ -162,7 +166,7 @@ def _search(
     method: Method,
     coordinates: Coordinates,
     run: Filter,
-    options: Options,
+    options: FitOptions,
     start: Array | None,
 ) -> tuple[Method, Equations, Solution]:
     starts, region, attempts = _starts(problem, coordinates, start), coordinates.region(), []
@@ -195,7 +199,7 @@ def _held_stationary(
     coordinates: Coordinates,
     equations: Equations,
     solution: Solution,
-    options: Options,
+    options: FitOptions,
 ) -> tuple[Coordinates, Solution]:
     """Solve again until persistence is below 1 under the fitted distribution, and no further."""
     process = coordinates.process
@@ -220,7 +224,7 @@ def _held_stationary(
 
 
 def _highest_peak(
-    equations: Equations, region: Region, best: Solution, starts: list[Array], options: Options
+    equations: Equations, region: Region, best: Solution, starts: list[Array], options: FitOptions
 ) -> Solution:
     """Climb from every start: outliers can put the highest peak far from the robust pilot."""
     shape = invert_degrees(

@@ -1,4 +1,4 @@
-"""A fit run over data: the only source of variances and outlooks."""
+"""A fit run over data: the only source of variances and forecast states."""
 
 import contextlib
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from .._criteria.outliers import suspect_limit
 from .._equations.equations import Equations
 from .._equations.likelihood import Likelihood
 from .._filtering.filter import Backcast, Filter
-from .._filtering.forecast_state import Outlook, outlook_from
+from .._filtering.forecast_state import ForecastState, forecast_state_of
 from .._input.future import future_regressors
 from .._input.options import parameter_vector
 from .._input.reader import ROLES
@@ -20,8 +20,8 @@ from .._processes.shocks import CappedShocks
 from .._typing import Array
 from .coordinates import Coordinates
 from .estimate import estimate, pilot_fit
-from .fit import Fit, Footing
-from .fit_options import Options, read_backcast
+from .fit import FilterStart, Fit
+from .fit_options import FitOptions, read_backcast
 from .method import Method
 from .problem import Problem
 from .stability import always_forgets, forgets
@@ -46,22 +46,22 @@ class Filtered:
 
     @classmethod
     def unfitted(cls, problem: Problem, method: Method) -> "Filtered":
-        """A footing for parameters yet to be `given`. A rival's scale takes a fit to find."""
+        """A start for parameters yet to be `given`. A rival's scale takes a fit to find."""
         if method.has_own_scale:
-            return cls(problem, estimate(problem, method, Options()))
+            return cls(problem, estimate(problem, method, FitOptions()))
         problem.require_filterable()
-        blank, footing = np.full(len(problem.names), np.nan), Footing(problem.linear_mean)
-        return cls(problem, Fit.given(blank, method, footing, problem.nobs))
+        blank, filter_start = np.full(len(problem.names), np.nan), FilterStart(problem.linear_mean)
+        return cls(problem, Fit.given(blank, method, filter_start, problem.nobs))
 
     @cached_property
     def process(self) -> Process:
         """The process as it is filtered."""
-        return self.fit.footing.process(self.problem.process)
+        return self.fit.filter_start.process(self.problem.process)
 
     @property
     def scale(self) -> float:
         """The standard deviation of the shocks: 1, except on a rival's own scale."""
-        return self.fit.footing.scale
+        return self.fit.filter_start.scale
 
     @property
     def free_parameters(self) -> int:
@@ -76,7 +76,7 @@ class Filtered:
 
     def filter(self, unit: float = 1.0) -> Filter:
         """A new filter over the data divided by `unit`."""
-        return self.fit.footing.filter(self.problem, unit, self.before)
+        return self.fit.filter_start.filter(self.problem, unit, self.before)
 
     @cached_property
     def run(self) -> Filter:
@@ -175,7 +175,9 @@ class Filtered:
             settled = process.long_run_variance(params, self.law(params), typical, offset)
         return settled * self.scale**2
 
-    def outlook(self, first: int, horizon: int, exog: Any = None, exog_vol: Any = None) -> Outlook:
+    def forecast_state(
+        self, first: int, horizon: int, exog: Any = None, exog_vol: Any = None
+    ) -> ForecastState:
         """From filtered period `first` on; -1 is the start of the sample."""
         sample = self.problem.sample
         origins = sample.rows[first + self.process.mean.max_lag :]
@@ -187,18 +189,20 @@ class Filtered:
             raise ValueError(
                 "exog_vol has negative values, which could make the variance negative."
             )
-        return outlook_from(self.run, self.fit.params, sample.y, first, x, v)
+        return forecast_state_of(self.run, self.fit.params, sample.y, first, x, v)
 
     @cached_property
     def tuned_method(self) -> Method:
         """The fit's method, tuned at the pilot if nothing was estimated."""
         method = self.fit.method
-        return method if method.tuning else pilot_fit(self.problem, method, self.fit.footing)[0]
+        return (
+            method if method.tuning else pilot_fit(self.problem, method, self.fit.filter_start)[0]
+        )
 
     def equations(self, unit: float | None = None) -> tuple[Equations, Coordinates]:
         """The estimating equations over these data, and the coordinates that they take."""
         method = self.tuned_method
-        coordinates = Coordinates.of(self.problem, method.density, self.fit.footing, unit)
+        coordinates = Coordinates.of(self.problem, method.density, self.fit.filter_start, unit)
         return method.equations(self.problem, self.filter(coordinates.unit)), coordinates
 
     def vector(self, params: Any) -> Array:
@@ -214,10 +218,13 @@ class Filtered:
 
     def given(self, params: Any, backcast: Any = None) -> "Filtered":
         """These data at parameters that count as not estimated, with another backcast if given."""
-        footing, before = self.fit.footing, self.before
+        filter_start, before = self.fit.filter_start, self.before
         if backcast is not None:
-            footing, before = replace(footing, backcast=read_backcast(backcast, self.process)), None
-        fit = Fit.given(self.vector(params), self.fit.method, footing, self.problem.nobs)
+            filter_start, before = (
+                replace(filter_start, backcast=read_backcast(backcast, self.process)),
+                None,
+            )
+        fit = Fit.given(self.vector(params), self.fit.method, filter_start, self.problem.nobs)
         return Filtered(self.problem, fit, before).checked()
 
     def continued(self, problem: Problem) -> "Filtered":

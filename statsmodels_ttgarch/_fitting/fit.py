@@ -9,13 +9,13 @@ import numpy as np
 from .._filtering.filter import Backcast, Filter, default_backcast
 from .._processes.process import Process
 from .._typing import Array
-from .fit_options import Options
+from .fit_options import FitOptions
 from .method import Method
 from .problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
-class Footing:
+class FilterStart:
     """How a filter is started and scaled.
 
     The `backcast` rule is None for an average of the first residuals from `linear_mean`.
@@ -84,17 +84,20 @@ class Fit:
     params: Array
     cov: Array
     method: Method
-    footing: Footing
-    options: Options
+    filter_start: FilterStart
+    options: FitOptions
     outcome: Outcome
     trimmed: Array = field(default_factory=lambda: np.empty(0, dtype=np.intp))
     use_t: bool = False
 
     @classmethod
-    def given(cls, params: Array, method: Method, footing: Footing, nobs: int) -> "Fit":
+    def given(cls, params: Array, method: Method, filter_start: FilterStart, nobs: int) -> "Fit":
         """Parameters that were not estimated."""
-        cov, options = np.full((params.size,) * 2, np.nan), Options(footing.backcast, "none")
-        return cls(params, cov, method, footing, options, Outcome(nobs, estimated=False))
+        cov, options = (
+            np.full((params.size,) * 2, np.nan),
+            FitOptions(filter_start.backcast, "none"),
+        )
+        return cls(params, cov, method, filter_start, options, Outcome(nobs, estimated=False))
 
     @cached_property
     def errors(self) -> Array:

@@ -39,7 +39,7 @@ def read_backcast(backcast: Any, process: Process) -> Backcast | None:
 
 
 @dataclass(frozen=True)
-class Options:
+class FitOptions:
     """How to search and which covariance to form. A refit repeats them."""
 
     backcast: Backcast | None = None
@@ -57,7 +57,7 @@ class Options:
         cov_kwds: Any = None,
         maxiter: Any = 500,
         tol: Any = 1e-6,
-    ) -> "Options":
+    ) -> "FitOptions":
         kinds, cov_kwds = cov_types(method), cov_kwds or {}
         kind = kinds[next(iter(kinds)) if cov_type is None else choose("cov_type", cov_type, kinds)]
         refuse_unknown(f"cov_kwds for cov_type={kind!r}", cov_kwds, _KEYWORDS.get(kind, ()))

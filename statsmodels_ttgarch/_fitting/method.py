@@ -9,7 +9,7 @@ from .._criteria.trimming import Fractiles, Trimming
 from .._equations.equations import Equations, Weights
 from .._equations.gaussian import GaussianEquations, is_gaussian
 from .._equations.instruments import Instruments
-from .._equations.penalty import Penalty, Pull
+from .._equations.penalty import Penalty, PenaltyTerm
 from .._filtering.filter import Filter
 from .._processes.distributions import Density, Distribution
 from .._processes.process import Process
@@ -99,7 +99,7 @@ class Method:
         kind = GaussianEquations if quick else Equations
         return kind(run, criterion, self.tuning.weights, weights, instruments, pull)
 
-    def pull(self, process: Process, variance: float) -> Pull | None:
+    def pull(self, process: Process, variance: float) -> PenaltyTerm | None:
         """The penalty, if any, over data with about this variance."""
         return None if self.penalty is None else self.penalty.on(process, variance)
 

@@ -7,7 +7,7 @@ import numpy as np
 from .._compiler.jit import jit
 from .._criteria.terms import Criterion
 from .._equations.equations import Equations, Weights
-from .._equations.penalty import Pull
+from .._equations.penalty import PenaltyTerm
 from .._equations.sums import MANY_ROWS, accumulate, log_sum, weighed_sums
 from .._filtering.filter import Filter
 from .._processes.distributions import StudentT
@@ -50,7 +50,7 @@ def _t4_point(
 class _PilotEquations(Equations):
     """Half of a fit's evaluations are the pilot's, so its terms are computed in one pass."""
 
-    def __init__(self, run: Filter, pull: Pull | None) -> None:
+    def __init__(self, run: Filter, pull: PenaltyTerm | None) -> None:
         super().__init__(run, _CRITERION, _WEIGHTS, pull=pull)
         self._work = np.empty((3, run.nobs))
 
@@ -73,12 +73,16 @@ def grid(process: Process, linear_mean: Array) -> list[Array]:
     return list(starts)
 
 
-def pilot_from(run: Filter, region: Region, start: Array, pull: Pull | None, tol: float) -> Array:
+def pilot_from(
+    run: Filter, region: Region, start: Array, pull: PenaltyTerm | None, tol: float
+) -> Array:
     """The pilot estimate, from a start that is known to be near it."""
     return solve(_PilotEquations(run.head(_OBSERVATIONS), pull), region, start, _MAXITER, tol).theta
 
 
-def pilots(run: Filter, region: Region, starts: list[Array], pull: Pull | None) -> Iterator[Array]:
+def pilots(
+    run: Filter, region: Region, starts: list[Array], pull: PenaltyTerm | None
+) -> Iterator[Array]:
     """The pilot estimate from the best start; if that is not enough, the starts themselves."""
     equations, identity = (
         _PilotEquations(run.head(_OBSERVATIONS), pull),

@@ -14,7 +14,7 @@ from .._processes.distributions import Distribution
 from .._processes.process import Process
 from .._processes.variance import FixedVariance
 from .._typing import Array
-from .user_bounds import Limits
+from .user_bounds import UserBounds
 
 Restriction = tuple[Array, Array]
 
@@ -30,7 +30,7 @@ class Constraints:
     stationary: bool = False
     budget: Array | None = None
     restriction: Restriction | None = None
-    limits: Limits | None = None
+    limits: UserBounds | None = None
 
     @cached_property
     def fixed(self) -> dict[int, float]:

@@ -16,7 +16,7 @@ from .._typing import Array, Seed
 from .estimate import estimate
 from .filtered import Filtered
 from .fit import Fit
-from .fit_options import Options
+from .fit_options import FitOptions
 from .method import Method
 from .problem import Problem
 
@@ -24,7 +24,7 @@ from .problem import Problem
 def fitted(
     problem: Problem,
     method: Method,
-    options: Options,
+    options: FitOptions,
     start: Array | None = None,
     cov_kwds: dict[str, Any] | None = None,
 ) -> Filtered:
@@ -73,7 +73,7 @@ def _replicate(
         shocks = resample_with_tail(z, criterion.fractiles.k_level, rng)
     else:
         shocks = rng.choice(z, z.size)
-    sample, process = problem.sample, fit.footing.process(problem.process)
+    sample, process = problem.sample, fit.filter_start.process(problem.process)
     past = sample.y[: process.mean.max_lag]
     exog, exog_vol = (sample.columns(role).values[:, past.size :] for role in ROLES)
     drawn = generate(process, fit.params, shocks, before, past, exog, exog_vol, problem.data.given)

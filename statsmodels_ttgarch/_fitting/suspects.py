@@ -34,7 +34,7 @@ class Suspects:
     @classmethod
     def of(cls, problem: Problem, fit: Fit, run: Filter, limit: float | None = None) -> "Suspects":
         """Those of a finished run, by their own limit or by that of an earlier sample."""
-        sizes = _sizes(_capped(problem, fit, run), fit.footing.scale)
+        sizes = _sizes(_capped(problem, fit, run), fit.filter_start.scale)
         limit = suspect_limit(on_trading_days(sizes, run)) if limit is None else limit
         positions = (sizes > limit).nonzero()[0]
         named = (f"{problem.label(t)} ({run.data.y[t]:.4g})" for t in positions.tolist())
@@ -70,8 +70,8 @@ def _capped(problem: Problem, fit: Fit, run: Filter) -> Filter:
     if not (wild or suspect_positions(run.z).size):
         return run
     process = replace(problem.process, cap=min(cap, _JUDGING_CAP))
-    footing = replace(fit.footing, backcast=None)
-    capped = footing.filter(replace(problem, process=process, robust=True)).run(fit.params)
+    filter_start = replace(fit.filter_start, backcast=None)
+    capped = filter_start.filter(replace(problem, process=process, robust=True)).run(fit.params)
     return capped if np.isfinite(capped.z).all() else run
 
 

@@ -9,7 +9,7 @@ from .._typing import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Limits:
+class UserBounds:
     """Bounds in place of the model's own, NaN where those stay, and ``rows @ params >= floors``.
 
     With `replace_conditions` the rows also take the place of the variance model's conditions.
@@ -23,7 +23,7 @@ class Limits:
 
     def placed(
         self, own: tuple[Array, Array], slopes: Array, to_theta: Callable[[int, float], float]
-    ) -> "Limits":
+    ) -> "UserBounds":
         """The same limits for a solver: all bounds in its coordinates, and rows of unit slope.
 
         `own` are the model's bounds, `slopes` is d params / d theta at some point, and
@@ -45,7 +45,7 @@ class Limits:
                     floors.append(sign * given[i])
         matrix = np.reshape(rows, (len(rows), k))
         sizes = np.linalg.norm(matrix @ slopes, axis=1)
-        return Limits(
+        return UserBounds(
             lower, upper, matrix / sizes[:, None], floors / sizes, self.replace_conditions
         )
 

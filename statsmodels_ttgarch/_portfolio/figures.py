@@ -10,7 +10,7 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from .._batch.many_summary import names_of, warn_for_all
 from .._correlation.assets import Assets
-from .._correlation.joint_forecast import Drift, Prospect, expected_variance
+from .._correlation.joint_forecast import ExpectedCorrelations, JointForecast, expected_variance
 from .._fitting.filtered import Filtered
 from .._fitting.suspects import Suspects
 from .._input.messages import collecting, warn
@@ -21,7 +21,7 @@ from .._results.fit_risk import Ahead
 from .._risk.caveats import drops_suspects, warn_if_blown_up, warn_if_unsound, warn_of_suspects
 from .._risk.shock_laws import METHODS, Empirical
 from .._typing import Array
-from .source import Book, Draws, Parts
+from .source import Draws, Parts, PortfolioSource
 
 
 def named_suspects(assets: Assets, in_shocks: bool = False) -> tuple[str, ...]:
@@ -37,7 +37,7 @@ def named_suspects(assets: Assets, in_shocks: bool = False) -> tuple[str, ...]:
 class _AsOneFit:
     """A book, with the attributes by which `warn_of_suspects` knows a `Filtered`."""
 
-    book: Book
+    book: PortfolioSource
 
     @property
     def process(self) -> Process:
@@ -57,11 +57,11 @@ class _AsOneFit:
 
 
 def _qualify(
-    book: Book,
+    book: PortfolioSource,
     suspects: Any,
     method: str,
     variances: Sequence[Array],
-    figure: Callable[[Book, bool], Array],
+    figure: Callable[[PortfolioSource, bool], Array],
 ) -> None:
     """One warning of each kind for all the assets. `variances` has E[h] at each step, if any."""
     assets, said, pooled = book.assets, {}, method != "parametric"
@@ -83,11 +83,11 @@ def _qualify(
     warn_of_suspects(cast(Filtered, _AsOneFit(book)), suspects, pooled, comparable)
 
 
-def _drift(book: Book) -> Drift:
+def _drift(book: PortfolioSource) -> ExpectedCorrelations:
     return book.drift(book.joint.upcoming[np.ix_(book.columns, book.columns)])
 
 
-def _require_trading(book: Book) -> None:
+def _require_trading(book: PortfolioSource) -> None:
     if (stopped := book.assets.stopped & book.holdings.rows[0].astype(bool)).any():
         raise ValueError(
             f"There is no forecast for {names_of(book.assets.names[stopped])}, which stopped "
@@ -95,31 +95,31 @@ def _require_trading(book: Book) -> None:
         )
 
 
-def _prospect(book: Book, ahead: Ahead) -> tuple[Prospect, list[Array]]:
+def _prospect(book: PortfolioSource, ahead: Ahead) -> tuple[JointForecast, list[Array]]:
     fits = book.assets.fits
-    outlooks = [ahead.outlook(fit) for fit in fits]
-    variances = list(map(expected_variance, fits, outlooks))
-    return Prospect.of(fits, outlooks, variances, _drift(book)), variances
+    states = [ahead.forecast_state(fit) for fit in fits]
+    variances = list(map(expected_variance, fits, states))
+    return JointForecast.of(fits, states, variances, _drift(book)), variances
 
 
-def prospect(book: Book, ahead: Ahead, suspects: Any) -> Prospect:
+def prospect(book: PortfolioSource, ahead: Ahead, suspects: Any) -> JointForecast:
     """Of the book's assets, whatever their weights."""
     found, variances = _prospect(book, ahead)
 
-    def deviation(of: Book, drop: bool) -> Array:
+    def deviation(of: PortfolioSource, drop: bool) -> Array:
         return (found if of is book else _prospect(of, ahead)[0]).deviation
 
     _qualify(book, suspects, "parametric", variances, deviation)
     return found
 
 
-def parts_of(prospect: Prospect, weights: Array, cumulative: bool) -> Parts:
+def parts_of(prospect: JointForecast, weights: Array, cumulative: bool) -> Parts:
     """At each step."""
     prospect = prospect.summed if cumulative else prospect
     return Parts.of(weights * prospect.mean, weights * prospect.with_portfolio(weights))
 
 
-def parts(book: Book, ahead: Ahead | None) -> Parts:
+def parts(book: PortfolioSource, ahead: Ahead | None) -> Parts:
     """In each period, or at each step for a book with one row of weights."""
     if ahead is None:
         return book.parts
@@ -127,11 +127,11 @@ def parts(book: Book, ahead: Ahead | None) -> Parts:
     return parts_of(_prospect(book, ahead)[0], book.holdings.rows[0], ahead.cumulative)
 
 
-def qualified_parts(book: Book, ahead: Ahead | None, suspects: Any) -> Parts:
+def qualified_parts(book: PortfolioSource, ahead: Ahead | None, suspects: Any) -> Parts:
     """`parts`, with the warnings that the volatility calls for."""
     found = parts(book, ahead)
 
-    def volatility(of: Book, drop: bool) -> Array:
+    def volatility(of: PortfolioSource, drop: bool) -> Array:
         return (found if of is book else parts(of, ahead)).volatility.sum(axis=1)
 
     variances = [] if ahead is None else _prospect(book, ahead)[1]
@@ -140,28 +140,34 @@ def qualified_parts(book: Book, ahead: Ahead | None, suspects: Any) -> Parts:
 
 
 def losses(
-    book: Book, tails: Sequence[tuple[float, bool]], method: str, ahead: Ahead | None, suspects: Any
+    book: PortfolioSource,
+    tails: Sequence[tuple[float, bool]],
+    method: str,
+    ahead: Ahead | None,
+    suspects: Any,
 ) -> Array:
     """A row for each of the `tails`, which are a level and whether the shortfall is meant."""
     method = choose("method", method, METHODS)
     drop = drops_suspects(book.assets.fits[0].process.cap, suspects)
     again = ahead and replace(ahead, rng=copy.deepcopy(ahead.rng))
 
-    def compute(of: Book, drop: bool, ahead: Ahead | None) -> tuple[Array, list[Array]]:
+    def compute(of: PortfolioSource, drop: bool, ahead: Ahead | None) -> tuple[Array, list[Array]]:
         if ahead is None:
             return daily_losses(of, tails, method, drop), []
         return _losses_ahead(of, tails, method, drop, ahead)
 
     found, variances = compute(book, drop, ahead)
 
-    def figure(of: Book, drop: bool) -> Array:
+    def figure(of: PortfolioSource, drop: bool) -> Array:
         return found if of is book else compute(of, drop, again)[0]
 
     _qualify(book, suspects, method, variances, figure)
     return found
 
 
-def daily_losses(book: Book, tails: Sequence[tuple[float, bool]], method: str, drop: bool) -> Array:
+def daily_losses(
+    book: PortfolioSource, tails: Sequence[tuple[float, bool]], method: str, drop: bool
+) -> Array:
     """Each period takes the law of the weights that it holds."""
     shocks = np.zeros((len(tails), len(book.holdings.rows)))
     for row in np.flatnonzero(book.holdings.rows.any(axis=1)).tolist():
@@ -172,24 +178,28 @@ def daily_losses(book: Book, tails: Sequence[tuple[float, bool]], method: str, d
 
 
 def _losses_ahead(
-    book: Book, tails: Sequence[tuple[float, bool]], method: str, drop: bool, ahead: Ahead
+    book: PortfolioSource,
+    tails: Sequence[tuple[float, bool]],
+    method: str,
+    drop: bool,
+    ahead: Ahead,
 ) -> tuple[Array, list[Array]]:
     """The first step is exact, as for one series."""
     _require_trading(book)
     weights, fits, drift = book.holdings.rows[0], book.assets.fits, _drift(book)
     if not weights.any():
         return np.zeros((len(tails), ahead.horizon)), []
-    law, outlooks = book.law(0, method, drop), [ahead.outlook(fit) for fit in fits]
+    law, states = book.law(0, method, drop), [ahead.forecast_state(fit) for fit in fits]
     shocks = np.array([law.lower_tail(level)[shortfall] for level, shortfall in tails])
     if ahead.horizon == 1:
-        paths, variances = np.empty((0, 1)), list(map(expected_variance, fits, outlooks))
+        paths, variances = np.empty((0, 1)), list(map(expected_variance, fits, states))
     else:
         if (level := min(tails)[0]) * ahead.simulations < 10:
             raise ValueError(f"level={level:g} needs at least {int(10 / level) + 1:,} simulations.")
         drop = drop or method == "parametric"
         draws = Draws.near(ahead.shocks(law)[0], book.pools(drop)[0])
-        paths, variances = book.paths(weights, outlooks, drift, draws, drop)
-    first = parts_of(Prospect.of(fits, outlooks, variances, drift), weights, False)
+        paths, variances = book.paths(weights, states, drift, draws, drop)
+    first = parts_of(JointForecast.of(fits, states, variances, drift), weights, False)
     paths = paths.cumsum(axis=1) if ahead.cumulative else paths
     later = [
         [Empirical(step).lower_tail(level)[shortfall] for step in paths.T[1:]]

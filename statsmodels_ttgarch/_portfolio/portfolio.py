@@ -13,7 +13,7 @@ from .._results.forecast_tables import step_names
 from .._typing import Array, Seed
 from .._values import Value
 from . import figures, reports
-from .source import Book
+from .source import PortfolioSource
 
 _MEASURES = ("volatility", "value_at_risk", "expected_shortfall")
 
@@ -33,7 +33,7 @@ class Portfolio(Value):
         Internal. A portfolio comes from `DCCResults.portfolio`.
     """
 
-    def __init__(self, book: Book, index: pd.Index) -> None:
+    def __init__(self, book: PortfolioSource, index: pd.Index) -> None:
         self._book, self._index = book, index
 
     @property
@@ -243,7 +243,7 @@ class Portfolio(Value):
             return pd.DataFrame(values, step_names(horizon))
         return pd.DataFrame(values, self._book.assets.index).reindex(self._index)
 
-    def _by_asset(self, book: Book, values: Array, horizon: int | None) -> pd.DataFrame:
+    def _by_asset(self, book: PortfolioSource, values: Array, horizon: int | None) -> pd.DataFrame:
         names = book.joint.assets.names
         table = np.where(np.isnan(values[:, :1]), np.nan, np.zeros(len(names)))
         table[:, book.columns] = values

@@ -12,13 +12,13 @@ from .._results.fit_risk import Ahead
 from .._risk.charts import draw_risk, risk_column
 from .._typing import Seed
 from . import figures
-from .source import Book
+from .source import PortfolioSource
 
 _MOST_ROWS = 20
 
 
 def portfolio_summary(
-    book: Book,
+    book: PortfolioSource,
     level: float,
     method: str,
     horizon: int,
@@ -65,7 +65,9 @@ def portfolio_summary(
     return Report([facts, Table(rows, header)], said + notes)
 
 
-def plot_risk(book: Book, level: float, method: str, ax: Any, suspects: str | None = None) -> Any:
+def plot_risk(
+    book: PortfolioSource, level: float, method: str, ax: Any, suspects: str | None = None
+) -> Any:
     """The returns against the value at risk and the shortfall."""
     losses = figures.losses(book, [(level, False), (level, True)], method, None, suspects)
     names = ["return", risk_column("VaR", level), risk_column("ES", level)]

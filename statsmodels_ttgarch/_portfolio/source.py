@@ -9,10 +9,10 @@ import numpy as np
 from scipy import optimize
 
 from .._correlation.assets import Assets
-from .._correlation.joint import Joint
-from .._correlation.joint_forecast import Drift
+from .._correlation.joint import JointModel
+from .._correlation.joint_forecast import ExpectedCorrelations
 from .._equations.equations import invert_degrees
-from .._filtering.forecast_state import Outlook
+from .._filtering.forecast_state import ForecastState
 from .._processes.distributions import Distribution
 from .._processes.shocks import CappedShocks
 from .._results.forecasting import simulated_paths
@@ -61,15 +61,15 @@ class Draws(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Book:
+class PortfolioSource:
     """`columns` are the joint model's assets that are ever held; `holdings` has those alone."""
 
-    joint: Joint
+    joint: JointModel
     columns: Array
     holdings: Holdings
 
     @classmethod
-    def of(cls, joint: Joint, holdings: Holdings) -> "Book":
+    def of(cls, joint: JointModel, holdings: Holdings) -> "PortfolioSource":
         """From holdings of all the assets."""
         columns = np.flatnonzero(holdings.rows.any(axis=0))
         columns = columns if columns.size else np.arange(1)
@@ -80,18 +80,18 @@ class Book:
         return self.joint.assets.only(self.columns)
 
     @cached_property
-    def without_suspects(self) -> "Book":
+    def without_suspects(self) -> "PortfolioSource":
         assets = self.joint.assets.without_suspects(self.columns)
         return replace(self, joint=replace(self.joint, assets=assets))
 
     @cached_property
-    def upcoming(self) -> "Book":
+    def upcoming(self) -> "PortfolioSource":
         """The weights of the period after the data, as if they had always been held."""
         if len(self.holdings.rows) == 1:
             return self
         rows = np.zeros((1, len(self.joint.assets.fits)))
         rows[0, self.columns] = self.holdings.rows[self.holdings.choice[-1]]
-        return Book.of(self.joint, Holdings(rows, np.zeros_like(self.holdings.choice)))
+        return PortfolioSource.of(self.joint, Holdings(rows, np.zeros_like(self.holdings.choice)))
 
     @cached_property
     def traded(self) -> Array:
@@ -176,16 +176,16 @@ class Book:
         shape = _fitted_shape(family, pool) if parametric else ()
         return law_of(method, pool, CappedShocks(family, shape))
 
-    def drift(self, now: Array) -> Drift:
+    def drift(self, now: Array) -> ExpectedCorrelations:
         recursion = self.joint.fit.recursion
         target = recursion.target[np.ix_(self.columns, self.columns)]
-        return Drift(now, target, recursion.persistence)
+        return ExpectedCorrelations(now, target, recursion.persistence)
 
     def paths(
         self,
         weights: Array,
-        outlooks: Sequence[Outlook],
-        drift: Drift,
+        states: Sequence[ForecastState],
+        drift: ExpectedCorrelations,
         draws: Draws,
         drop_suspects: bool,
     ) -> tuple[Array, list[Array]]:
@@ -198,7 +198,7 @@ class Book:
         if not drop_suspects:
             seen = self.assets.z[: len(z)]
             z = np.where(np.isnan(seen), z, seen)
-        first = [o.simulate(np.zeros((1, 1, o.drive.shape[1])))[1].flat[0] for o in outlooks]
+        first = [o.simulate(np.zeros((1, 1, o.drive.shape[1])))[1].flat[0] for o in states]
         exposures = weights * np.sqrt(first) * [fit.scale for fit in fits]
         pulls = drift.applied(np.tile(exposures, (draws.shocks.shape[1], 1)))
         variance = pulls @ exposures
@@ -212,9 +212,9 @@ class Book:
         crowding = self._crowding(residuals(gaps), exposures, exposures * pulls / variance[:, None])
         gaps += draws.shocks * (np.sqrt(crowding) - 1) / np.sqrt(variance)
         total, variances = np.zeros(gaps.shape), []
-        for fit, outlook, weight, own in zip(fits, outlooks, weights, residuals(gaps)):
-            errors, h = simulated_paths(outlook, own[None] * fit.scale)
-            total += weight * outlook.returns(errors, h)[0]
+        for fit, state, weight, own in zip(fits, states, weights, residuals(gaps)):
+            errors, h = simulated_paths(state, own[None] * fit.scale)
+            total += weight * state.returns(errors, h)[0]
             variances.append(np.einsum("ph->h", h[0]) / len(total))
         return total, variances
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._filtering.forecast_state import Outlook
+from .._filtering.forecast_state import ForecastState
 from .._fitting.filtered import Filtered
 from .._input.options import flag, generator, number_between
 from .._limits import read_horizon
@@ -131,8 +131,8 @@ class Ahead:
         summed = flag("cumulative", cumulative)
         return cls(horizon, summed, simulations, generator(seed), (exog, exog_vol))
 
-    def outlook(self, filtered: Filtered) -> Outlook:
-        return filtered.outlook(filtered.problem.nobs - 1, self.horizon, *self.regressors)
+    def forecast_state(self, filtered: Filtered) -> ForecastState:
+        return filtered.forecast_state(filtered.problem.nobs - 1, self.horizon, *self.regressors)
 
     def shocks(self, law: ShockLaw) -> Array:
         return law.draw(self.rng, (1, self.simulations, self.horizon))
@@ -166,7 +166,7 @@ def volatility_paths(filtered: Filtered, method: str, ahead: Ahead | None, suspe
 
     def compute(of: Filtered, law: ShockLaw, ahead: Ahead | None) -> tuple[Array, Array]:
         assert ahead is not None
-        variance = simulated_paths(ahead.outlook(of), ahead.shocks(law))[1][0]
+        variance = simulated_paths(ahead.forecast_state(of), ahead.shocks(law))[1][0]
         return np.sqrt(np.quantile(variance, 0.975, axis=0)), variance
 
     return np.sqrt(_qualified(filtered, method, ahead, suspects, compute)[1]) * filtered.scale
@@ -195,15 +195,15 @@ def _losses(
     if ahead is None:
         return -filtered.mean - shock * np.sqrt(filtered.run.variance), filtered.run.variance
     # The first step is exact: it is the return at the shock's own quantile.
-    outlook = ahead.outlook(filtered)
-    errors, variance = simulated_paths(outlook, shock * np.eye(1, ahead.horizon)[None])
-    first = outlook.returns(errors, variance)[0, 0, :1]
+    state = ahead.forecast_state(filtered)
+    errors, variance = simulated_paths(state, shock * np.eye(1, ahead.horizon)[None])
+    first = state.returns(errors, variance)[0, 0, :1]
     if ahead.horizon == 1:
         return -first, variance[0]
     if level * ahead.simulations < 10:
         raise ValueError(f"level={level:g} needs at least {int(10 / level) + 1:,} simulations.")
-    errors, variance = simulated_paths(outlook, ahead.shocks(law))
-    paths = outlook.returns(errors, variance)[0]
+    errors, variance = simulated_paths(state, ahead.shocks(law))
+    paths = state.returns(errors, variance)[0]
     paths = paths.cumsum(axis=1) if ahead.cumulative else paths
     later = [Empirical(step).lower_tail(level)[shortfall] for step in paths.T[1:]]
     return -np.append(first, later), variance[0]

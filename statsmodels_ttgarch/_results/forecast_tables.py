@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .._filtering.forecast_state import Outlook
+from .._filtering.forecast_state import ForecastState
 from .._typing import Array
 from .._values import Versioned
 
@@ -44,10 +44,12 @@ class Layout:
 class Simulations:
     """Simulated paths, each (origins, paths, horizon), or None for an analytic forecast."""
 
-    def __init__(self, layout: Layout, paths: tuple[Outlook, Array, Array] | None = None) -> None:
+    def __init__(
+        self, layout: Layout, paths: tuple[ForecastState, Array, Array] | None = None
+    ) -> None:
         self._layout, self._source = layout, paths
 
-    def _paths(self, pick: Callable[[Outlook, Array, Array], Array]) -> Array | None:
+    def _paths(self, pick: Callable[[ForecastState, Array, Array], Array]) -> Array | None:
         return None if self._source is None else self._layout.pad(pick(*self._source))
 
     def __repr__(self) -> str:
@@ -67,22 +69,22 @@ class Simulations:
     @cached_property
     def values(self) -> Array | None:
         """The returns."""
-        return self._paths(Outlook.returns)
+        return self._paths(ForecastState.returns)
 
     @cached_property
     def residuals(self) -> Array | None:
         """The residuals."""
-        return self._paths(lambda outlook, errors, variance: errors)
+        return self._paths(lambda state, errors, variance: errors)
 
     @cached_property
     def variances(self) -> Array | None:
         """The variances of the returns."""
-        return self._paths(lambda outlook, errors, variance: outlook.return_variance(variance))
+        return self._paths(lambda state, errors, variance: state.return_variance(variance))
 
     @cached_property
     def residual_variances(self) -> Array | None:
         """The variances of the residuals."""
-        return self._paths(lambda outlook, errors, variance: variance)
+        return self._paths(lambda state, errors, variance: variance)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

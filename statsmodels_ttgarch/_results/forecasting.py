@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._filtering.forecast_state import Outlook
+from .._filtering.forecast_state import ForecastState
 from .._fitting.filtered import Filtered
 from .._input.dates import position_of
 from .._input.messages import warn
@@ -112,10 +112,10 @@ def forecast(
     if method != "analytic":
         require_paths(len(layout.index), simulations, horizon)
     regressors = _either("exog", exog, "x", x), exog_vol
-    outlook = filtered.outlook(first, horizon, *regressors)
+    state = filtered.forecast_state(first, horizon, *regressors)
     drop, shocks = drops_suspects(filtered.process.cap, suspects), filtered.law()
     if method == "analytic":
-        table, variance = _analytic(filtered, outlook, layout)
+        table, variance = _analytic(filtered, state, layout)
     else:
         seed = _either("seed", seed, "random_state", random_state)
         size = (len(layout.rows), simulations, horizon)
@@ -127,7 +127,7 @@ def forecast(
             draws = np.empty(size)
             for block in draws:
                 block[:] = np.reshape(shocks.draw(None, size[1:], rng), size[1:])
-        table, variance = _from_paths(outlook, layout, draws)
+        table, variance = _from_paths(state, layout, draws)
 
     _qualify(filtered, first, horizon, regressors, method, suspects, variance)
     return table
@@ -149,23 +149,23 @@ def _qualify(
         return PooledShocks(_pool(of, last, drop)[0], of.process.cap) if pooled else of.law()
 
     def volatility(of: Filtered, drop: bool) -> Array:
-        outlook = of.outlook(first, horizon, *regressors)
+        state = of.forecast_state(first, horizon, *regressors)
         if not of.process.vol.linear_forecasts:
-            return np.sqrt(_mean_of_paths(outlook, shocks(of, drop).nodes()))
-        return np.sqrt(outlook.expected_variance(shocks(of, drop)))
+            return np.sqrt(_mean_of_paths(state, shocks(of, drop).nodes()))
+        return np.sqrt(state.expected_variance(shocks(of, drop)))
 
     warn_if_unsound(filtered)
     warn_of_suspects(filtered, suspects, pooled, volatility)
     warn_if_blown_up(filtered, shocks(filtered, drops_suspects(cap, suspects)), variance)
 
 
-def _mean_of_paths(outlook: Outlook, nodes: Array) -> Array:
+def _mean_of_paths(state: ForecastState, nodes: Array) -> Array:
     """The first step from each origin, then each step from the last, using every node once."""
-    following = replace(outlook, drive=outlook.drive[:, :1], offsets=outlook.offsets[:, :1])
-    firsts = following.simulate(np.zeros((len(outlook.drive), 1, 1)))[1].ravel()
-    ends = {key: getattr(outlook, key)[-1:] for key in ("carried", "drive", "offsets")}
-    draws = np.random.default_rng(0).permuted(np.tile(nodes, (outlook.drive.shape[1], 1)), axis=1)
-    paths = replace(outlook, **ends).simulate(np.ascontiguousarray(draws.T[None]))[1]
+    following = replace(state, drive=state.drive[:, :1], offsets=state.offsets[:, :1])
+    firsts = following.simulate(np.zeros((len(state.drive), 1, 1)))[1].ravel()
+    ends = {key: getattr(state, key)[-1:] for key in ("carried", "drive", "offsets")}
+    draws = np.random.default_rng(0).permuted(np.tile(nodes, (state.drive.shape[1], 1)), axis=1)
+    paths = replace(state, **ends).simulate(np.ascontiguousarray(draws.T[None]))[1]
     return np.append(firsts, paths[0].mean(axis=0))
 
 
@@ -182,16 +182,16 @@ def _layout(filtered: Filtered, start: Any, align: str, reindex: bool) -> tuple[
     return origin - lags, Layout(sample.full_index[row:stop], sample.rows[origin:] - row, target)
 
 
-def _analytic(filtered: Filtered, outlook: Outlook, layout: Layout) -> tuple[Forecast, Array]:
+def _analytic(filtered: Filtered, state: ForecastState, layout: Layout) -> tuple[Forecast, Array]:
     process = filtered.process
-    if outlook.drive.shape[1] > 1 and not has_formula(filtered):
+    if state.drive.shape[1] > 1 and not has_formula(filtered):
         raise ValueError(
             f"{process.vol.name} with this mean and distribution has no formula beyond one "
             "step. Use method='simulation' or method='bootstrap'."
         )
-    variance = positive(outlook.expected_variance(filtered.law()))
-    mean = outlook.known_mean() + outlook.premium(variance)
-    total = outlook.return_variance(variance)
+    variance = positive(state.expected_variance(filtered.law()))
+    mean = state.known_mean() + state.premium(variance)
+    total = state.return_variance(variance)
     return Forecast(
         layout.frame(mean), layout.frame(total), layout.frame(variance), Simulations(layout)
     ), variance
@@ -279,9 +279,9 @@ def positive(variance: Array) -> Array:
     return variance
 
 
-def simulated_paths(outlook: Outlook, shocks: Array) -> tuple[Array, Array]:
+def simulated_paths(state: ForecastState, shocks: Array) -> tuple[Array, Array]:
     """Residuals and variances."""
-    errors, variance = outlook.simulate(shocks)
+    errors, variance = state.simulate(shocks)
     return errors, positive(variance)
 
 
@@ -291,17 +291,17 @@ def _either(name: str, value: Any, alias: str, other: Any) -> Any:
     return other if value is None else value
 
 
-def _from_paths(outlook: Outlook, layout: Layout, shocks: Array) -> tuple[Forecast, Array]:
-    errors, paths = simulated_paths(outlook, shocks)
+def _from_paths(state: ForecastState, layout: Layout, shocks: Array) -> tuple[Forecast, Array]:
+    errors, paths = simulated_paths(state, shocks)
     variance = np.einsum("oph->oh", paths) / paths.shape[1]
-    mean, total = outlook.known_mean(), outlook.return_variance(variance)
-    if outlook.process.mean.premium is not None:
-        premium = np.asarray(outlook.premium(paths))
+    mean, total = state.known_mean(), state.return_variance(variance)
+    if state.process.mean.premium is not None:
+        premium = np.asarray(state.premium(paths))
         expected = premium.mean(axis=1)
         surprise = premium - expected[:, None]
         mean = mean + expected
-        total = total + (surprise * (surprise + 2 * outlook.noise(errors))).mean(axis=1)
-    simulations = Simulations(layout, (outlook, errors, paths))
+        total = total + (surprise * (surprise + 2 * state.noise(errors))).mean(axis=1)
+    simulations = Simulations(layout, (state, errors, paths))
     return Forecast(
         layout.frame(mean), layout.frame(total), layout.frame(variance), simulations
     ), variance

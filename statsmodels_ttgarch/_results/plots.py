@@ -186,14 +186,12 @@ def plot_forecast(
     """
     ahead = Ahead.read(read_horizon(horizon), False, simulations, seed, exog, exog_vol)
     assert ahead is not None
-    outlook = ahead.outlook(filtered)
-    paths = np.sqrt(
-        outlook.return_variance(volatility_paths(filtered, method, ahead, suspects) ** 2)
-    )
+    state = ahead.forecast_state(filtered)
+    paths = np.sqrt(state.return_variance(volatility_paths(filtered, method, ahead, suspects) ** 2))
     expected = np.mean(paths**2, axis=0)
     if has_formula(filtered):
-        variance = outlook.expected_variance(filtered.law())
-        expected = outlook.return_variance(variance)[0] * filtered.scale**2
+        variance = state.expected_variance(filtered.law())
+        expected = state.return_variance(variance)[0] * filtered.scale**2
     past = filtered.volatility[-whole_number("history", history, 1) :]
     ax, steps = drawing.axes(ax), np.arange(1, horizon + 1)
     ax.plot(np.arange(1 - past.size, 2), [*past, paths[0, 0]], color="black", lw=1, label="fitted")

@@ -1,26 +1,31 @@
 """Everything that pickles, as plain and versioned state.
 
-Pickles name the `restore` functions of this module, so they never move. A change to what `classes`
-lists raises `FORMAT` and adds a step to `_MIGRATIONS`, unless it only adds a field with a default.
+Pickles name the `restore` functions of this module, so they never move. `schema` names what the
+state holds. A release that adds to the schema raises `FORMAT`, so that older ones refuse its files.
+A change of meaning also adds a step to `_MIGRATIONS`.
 """
 
+import copyreg
 from collections.abc import Callable
 from typing import Any
 
 from .._values import Versioned, reduced
-from . import format_1, old_modules
+from . import format_1, format_2, old_modules, schema
 from .plain import decode, encode
 
-FORMAT = 2
+FORMAT = 3
 # From the plain state of each format after the first to that of the next.
-_MIGRATIONS: dict[int, Callable[[Any], Any]] = {}
-
-old_modules.register()
+_MIGRATIONS: dict[int, Callable[[Any], Any]] = {2: format_2.migrated}
 
 
-@reduced.register
-def _versioned_state(value: Versioned) -> tuple[Any, ...]:
+def _versioned_state(value: Any) -> tuple[Any, ...]:
     return restore, ({"format": FORMAT, "value": encode(value)},)
+
+
+reduced.register(Versioned, _versioned_state)
+for _cls in schema.PLAIN_VALUES:
+    copyreg.pickle(_cls, _versioned_state)
+old_modules.register()
 
 
 def restore(state: dict[str, Any]) -> Any:

@@ -12,10 +12,10 @@ from .._batch.many import Fits
 from .._criteria.trimming import Fractiles
 from .._equations.equations import Weights
 from .._estimators import MNWM, QML
-from .._estimators.base import Blueprint, Estimator, parts
+from .._estimators.base import Estimator, ModelTemplate, parts
 from .._fitting.filtered import Filtered
-from .._fitting.fit import Fit, Footing, Outcome
-from .._fitting.fit_options import Options
+from .._fitting.fit import FilterStart, Fit, Outcome
+from .._fitting.fit_options import FitOptions
 from .._fitting.method import Method, Tuning
 from .._fitting.problem import Constraints, Problem
 from .._input.formula import Formula
@@ -26,8 +26,9 @@ from .._processes.mean import Mean
 from .._processes.process import Process
 from .._results.results import GARCHResults, filtered_of
 from .._values import assembled, lasting, upgraded
-from .classes import BY_KEY
+from .format_2 import RECORD_NAMES
 from .plain import decode
+from .schema import BY_NAME
 
 _MODEL_STATE = (
     "sample process distribution stationary missing formula intercept budget backcast start_mean "
@@ -36,9 +37,13 @@ _MODEL_STATE = (
 _MODEL_CACHES = "user_data start_residuals scale concerns label condition density"
 
 
+def _class(key: str) -> Any:
+    return BY_NAME[RECORD_NAMES[key]].cls
+
+
 def _values(
     cls: type[Estimator], attributes: dict[str, Any], old: dict[str, Any]
-) -> tuple[Blueprint, Problem, Method, Footing]:
+) -> tuple[ModelTemplate, Problem, Method, FilterStart]:
     """From a model's own attributes, and its `old` private ones without their underscore."""
     sample, process, scale = old["sample"], old["process"], old.get("shock_scale", 1.0)
     tuning = old.get("tuned")
@@ -57,12 +62,12 @@ def _values(
         Reader(old["missing"], old.get("formula"), old.get("intercept")),
         robust=not issubclass(cls, QML),
     )
-    blueprint, _, method = parts(Blueprint(cls, attributes).on(problem))
+    template, _, method = parts(ModelTemplate(cls, attributes).on(problem))
     linear_mean = old.get("start_mean", problem.linear_mean)
-    footing = Footing(
+    filter_start = FilterStart(
         linear_mean, old.get("backcast"), scale, old.get("backcast_factor", 1) ** -0.5
     )
-    return blueprint, problem, dataclasses.replace(method, tuning=tuning), footing
+    return template, problem, dataclasses.replace(method, tuning=tuning), filter_start
 
 
 @upgraded.register
@@ -71,21 +76,21 @@ def _model(model: Estimator, attributes: dict[str, Any]) -> dict[str, Any]:
     keys = f"{_MODEL_STATE} {_MODEL_CACHES}".split()
     old = {key: own.pop(f"_{key}") for key in keys if f"_{key}" in own}
     old["names"], _ = own.pop("param_names"), own.pop("data", None)
-    blueprint, problem, method, footing = _values(type(model), own, old)
+    template, problem, method, filter_start = _values(type(model), own, old)
     if "backcast" not in old:
-        return lasting(blueprint.on(problem))
+        return lasting(template.on(problem))
     # It was the model of a fit, whose estimates it did not hold.
-    blank = Fit.given(np.full(len(problem.names), np.nan), method, footing, problem.nobs)
-    return lasting(blueprint(Filtered(problem, blank)))
+    blank = Fit.given(np.full(len(problem.names), np.nan), method, filter_start, problem.nobs)
+    return lasting(template(Filtered(problem, blank)))
 
 
 def results(state: dict[str, Any]) -> GARCHResults:
     """From decoded state."""
     sample, record, (family, vol) = _sample(state["sample"]), state["record"], state["vol"]
     if family == "custom":
-        vol = BY_KEY["CustomVariance"].from_state(vol)
+        vol = _class("CustomVariance").from_state(vol)
     elif family != "foreign":
-        vol = BY_KEY[family](**vol)
+        vol = _class(family)(**vol)
     counts = (len(sample.columns(role).names) for role in ("exog", "exog_vol"))
     tuned, formula = state["tuned"], state["formula"]
     old = state | {
@@ -95,28 +100,28 @@ def results(state: dict[str, Any]) -> GARCHResults:
         "formula": formula and Formula(*formula),
         "tuned": tuned and Tuning(Fractiles(*tuned[0]), tuned[1], Weights(*tuned[2]), tuned[3]),
     }
-    blueprint, problem, method, footing = _values(
-        BY_KEY[state["estimator"]], state["arguments"], old
+    template, problem, method, filter_start = _values(
+        _class(state["estimator"]), state["arguments"], old
     )
     # After `append` the model held the starting state, and only the record knew the rule.
-    options = Options(
-        **{"backcast": footing.backcast} | record["fit_options"], cov_type=record["cov_type"]
+    options = FitOptions(
+        **{"backcast": filter_start.backcast} | record["fit_options"], cov_type=record["cov_type"]
     )
     outcome = Outcome(**{key: record[key] for key in record if key in Outcome.__annotations__})
-    before = None if footing.backcast == options.backcast else footing.backcast
-    footing = dataclasses.replace(footing, backcast=options.backcast)
+    before = None if filter_start.backcast == options.backcast else filter_start.backcast
+    filter_start = dataclasses.replace(filter_start, backcast=options.backcast)
     fit = Fit(
         record["params"],
         record["cov"],
         method,
-        footing,
+        filter_start,
         options,
         outcome,
         state["dropped"],
         state["use_t"],
     )
     problem = problem.under(record["restriction"])
-    return GARCHResults(blueprint, Filtered(problem, fit, before, state["fit_shocks"]))
+    return GARCHResults(template, Filtered(problem, fit, before, state["fit_shocks"]))
 
 
 def arch_results(state: dict[str, Any]) -> ARCHModelFixedResult:
@@ -132,11 +137,12 @@ def arch_results(state: dict[str, Any]) -> ARCHModelFixedResult:
         "_volatility": problem.process.vol,
         "_distribution": distributions.by_name(problem.distribution),
         "_intercept": state["intercept"],
-        "_estimator": BY_KEY[state["estimator"]],
+        "_estimator": _class(state["estimator"]),
         "_options": state["arguments"] | {key: state[key] for key in ("cap", "missing")},
         "_stationary": state["stationary"] or state["budget"] is not None,
     }
-    model = assembled(BY_KEY.get(f"arch.{arch['class']}", BY_KEY["arch.ARCHModel"]), attributes)
+    key = f"arch.{arch['class']}"
+    model = assembled(_class(key if key in RECORD_NAMES else "arch.ARCHModel"), attributes)
     parts = {"results": own, "model": model}
     if arch["cov_type"] is None:
         return assembled(ARCHModelFixedResult, parts)

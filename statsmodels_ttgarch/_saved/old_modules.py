@@ -50,6 +50,7 @@ _MOVED = {
     "_workflows.shortfall_tests": "_backtest.shortfall_tests",
 }
 _RENAMED = {
+    "Outlook": "ForecastState",
     "Tuned": "Tuning",
     "_Fits": "Fits",
     "_Outcome": "OldOutcome",

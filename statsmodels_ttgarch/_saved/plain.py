@@ -12,8 +12,8 @@ import pandas as pd
 from .._criteria.trimming import Trimming
 from .._values import Versioned, assembled, lasting
 from . import user_code
-from .classes import BY_KEY, KEYS
 from .indexes import index_fields, restored_index
+from .schema import BY_CLASS, BY_NAME, Record, record_of
 
 _BUILTIN = (type(None), bool, int, float, str, bytes)
 
@@ -41,11 +41,11 @@ def encode(value: Any, done: dict[int, tuple[Any, Any]] | None = None) -> Any:
 def _fields(value: Any) -> dict[Any, Any] | None:
     if type(value) is dict:
         return {"$": "dict", "items": list(value.items())} if "$" in value else value
-    if type(value) in KEYS or isinstance(value, Versioned):
-        return {"$": "instance", "class": type(value), "attributes": _attributes(value)}
-    if isinstance(value, type) and (known := next(filter(KEYS.get, value.__mro__), None)):
-        own = None if value is known else user_code.stored(value)
-        return {"$": "class", "key": KEYS[known], "own": own}
+    if type(value) in BY_CLASS or isinstance(value, Versioned):
+        return _instance_fields(value)
+    if isinstance(value, type) and (record := record_of(value)) is not None:
+        own = None if value is record.cls else user_code.stored(value)
+        return {"$": "class", "key": record.name, "own": own}
     if type(value) is np.ndarray and value.dtype == object:
         return {"$": "objects", "items": value.ravel().tolist(), "shape": value.shape}
     if type(value) is np.ndarray and value.dtype.names is None:
@@ -67,11 +67,43 @@ def _fields(value: Any) -> dict[Any, Any] | None:
     return {"$": "code", **user_code.stored(value)} if callable(value) else None
 
 
-def _attributes(value: Any) -> dict[str, Any]:
-    # A face may have attributes that the user added.
+def _record(cls: type) -> Record:
+    record = record_of(cls)
+    if record is None:
+        raise TypeError(f"{cls.__name__} cannot be saved: the schema has no record for it.")
+    return record
+
+
+def _instance_fields(value: Any) -> dict[str, Any]:
+    """The record's fields under their saved names, and as "extra" what a user has added."""
+    record = _record(type(value))
+    attributes = dict(_attributes(value, record))
+    fields = {
+        field: attributes.pop(attribute)
+        for field, attribute in record.attributes.items()
+        if attribute in attributes
+    }
+    return {"$": "instance", "class": type(value), "fields": fields, "extra": attributes}
+
+
+def _attributes(value: Any, record: Record) -> dict[str, Any]:
+    if record.take_apart is not None:
+        return record.take_apart(value)
+    if hasattr(value, "_asdict"):
+        return value._asdict()
     if dataclasses.is_dataclass(value) and not isinstance(value, Versioned):
         return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-    return dict(zip(value.__match_args__, value)) if isinstance(value, tuple) else lasting(value)  # type: ignore[attr-defined]
+    return lasting(value)
+
+
+def _instance(cls: Any, fields: dict[str, Any], extra: dict[str, Any]) -> Any:
+    record = _record(cls)
+    attributes = {record.attributes[field]: item for field, item in fields.items()} | extra
+    if record.rebuild is not None:
+        return record.rebuild(cls, attributes)
+    if issubclass(cls, tuple):
+        return cls(**attributes)
+    return assembled(cls, attributes)
 
 
 def _column(column: pd.Series) -> Any:
@@ -98,10 +130,9 @@ def _built(fields: dict[Any, Any]) -> Any:
         case "dict":
             return dict(fields["items"])
         case "instance":
-            cls, attributes = fields["class"], fields["attributes"]
-            return cls(**attributes) if issubclass(cls, tuple) else assembled(cls, attributes)
+            return _instance(fields["class"], fields["fields"], fields["extra"])
         case "class":
-            known = BY_KEY[fields["key"]]
+            known = BY_NAME[fields["key"]].cls
             return user_code.recovered_class(fields["own"], known) if fields["own"] else known
         case "array":
             return np.frombuffer(fields["bytes"], fields["dtype"]).reshape(fields["shape"]).copy()

@@ -106,8 +106,8 @@ def test_a_crash_on_a_path_raises_the_correlations_after_it():
     shocks, target = rng.normal(size=(6, 30_000, 6)), res.long_run_correlation.to_numpy()
     exact = plain_dcc.paths(shocks, target, *res.params, now, h, h, 0, 0).sum(axis=2)
     draws = Draws.near(shocks[..., 0].T, book.pools(True)[0])
-    outlooks = [fit.outlook(2499, 6) for fit in book.assets.fits]
-    ours = book.paths(ones, outlooks, book.drift(now), draws, True)[0].T
+    states = [fit.forecast_state(2499, 6) for fit in book.assets.fits]
+    ours = book.paths(ones, states, book.drift(now), draws, True)[0].T
     assert rise_after_turmoil(exact) > 1.2
     assert rise_after_turmoil(ours) == pytest.approx(rise_after_turmoil(exact), rel=0.08)
 

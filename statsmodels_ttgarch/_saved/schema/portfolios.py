@@ -1,0 +1,36 @@
+"""Saved fits to many series, correlations and portfolios."""
+
+from ..._batch.many import Fits, ManyResults
+from ..._batch.monte_carlo import MonteCarlo
+from ..._batch.selection import Selection
+from ..._correlation.assets import Assets
+from ..._correlation.estimation import Correlations
+from ..._correlation.joint import JointModel
+from ..._correlation.recursion import Recursion
+from ..._dcc.first_step import FirstStep
+from ..._dcc.model import DCC
+from ..._dcc.results import DCCForecast, DCCResults
+from ..._portfolio.holdings import Holdings
+from ..._portfolio.portfolio import Portfolio
+from ..._portfolio.source import PortfolioSource
+from .record import record
+
+RECORDS = [
+    record("many-results", ManyResults, "params bse status fits"),
+    record("many-fits", Fits, results="_results", reasons="_reasons"),
+    record("selection", Selection, "table best"),
+    record("monte-carlo", MonteCarlo, "truth params bse status"),
+    record("dcc/model", DCC, dynamic="_dynamic", source="_source"),
+    record("dcc/results", DCCResults, first="_first", joint="_joint"),
+    record(
+        "dcc/forecast", DCCForecast, "mean variance covariance correlation cumulative_covariance"
+    ),
+    record("dcc/first-step", FirstStep, "many index excluded"),
+    record("dcc/assets", Assets, "names fits index rows suspects"),
+    record("dcc/estimates", Correlations, "recursion sizes cov dynamic periods pairs twins reason"),
+    record("dcc/recursion", Recursion, "a b target"),
+    record("dcc/joint-model", JointModel, "assets fit"),
+    record("portfolio", Portfolio, source="_book", index="_index"),
+    record("portfolio/source", PortfolioSource, "joint columns holdings"),
+    record("portfolio/holdings", Holdings, "rows choice varying"),
+]

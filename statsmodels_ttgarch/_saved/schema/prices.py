@@ -1,0 +1,5 @@
+"""Saved prices and calendars."""
+
+from .record import Record
+
+RECORDS: list[Record] = []

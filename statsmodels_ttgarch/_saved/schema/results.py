@@ -1,0 +1,52 @@
+"""The saved results of one fit, and the reports and tests that they hand out."""
+
+from typing import Any
+
+from ..._criteria.tail_index import TailIndex
+from ..._display.tables import Report, Table
+from ..._inference import contrasts
+from ..._inference.bootstrap import Bootstrap
+from ..._inference.hypothesis import HypothesisTest
+from ..._inference.sensitivity import TrimmingSensitivity
+from ..._results.fit_comparison import Comparison
+from ..._results.forecast_tables import Forecast, Layout, Simulations
+from ..._results.results import GARCHResults
+from .record import Record, record
+
+REPORT_FIELDS = "tables extra_txt"
+TEST_FIELDS = "name null statistic df"
+
+
+def _table_arguments(table: Table) -> dict[str, Any]:
+    rows = table.cells[1:] if table.header else table.cells
+    sized_by = vars(table)["_sized_by"]
+    return {"rows": rows, "header": table.header, "title": table.title, "sized_by": sized_by}
+
+
+REPORTS = [
+    Record(
+        "table",
+        Table,
+        {"rows": "rows", "header": "header", "title": "title", "sized_by": "sized_by"},
+        _table_arguments,
+        lambda cls, arguments: cls(**arguments),
+    ),
+    record("report", Report, REPORT_FIELDS),
+    record("fit-comparison", Comparison, f"{REPORT_FIELDS} params bse statistics"),
+    record("chi-square-test", HypothesisTest, TEST_FIELDS),
+    record("tail-index", TailIndex, "estimate lower upper tail_size censored nobs"),
+    # The other attributes of these three are statsmodels' own, and keep its names.
+    record("separate-tests", contrasts.SeparateTests, restrictions="_restrictions"),
+    record("joint-test", contrasts.JointTest, null="_null"),
+    record("term-tests", contrasts.TermTests),
+]
+
+RECORDS = [
+    *REPORTS,
+    record("results", GARCHResults, make_model="_make_model", filtered="_filtered"),
+    record("forecast", Forecast, "mean variance residual_variance simulations"),
+    record("forecast-layout", Layout, "index rows align_to_target"),
+    record("simulated-paths", Simulations, layout="_layout", source="_source"),
+    record("bootstrap", Bootstrap, "draws converged params"),
+    record("trimming-sensitivity", TrimmingSensitivity, "table bse fit"),
+]
