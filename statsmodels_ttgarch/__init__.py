@@ -15,7 +15,7 @@ from ._estimators import MNWM, PQML, QML, QMTTL, WLQML, LogLAD
 from ._estimators.automatic import auto
 from ._filtering.simulation import simulate
 from ._input.messages import DataWarning
-from ._input.prices import returns
+from ._price_files.reading import returns
 from ._processes.mean import AR, ARMA, HAR, InMean
 from ._processes.variance import (
     AGARCH,

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._input.dates import UNSTACK, as_dates, date_readings, mostly_shared, require_dates
+from .._input.messages import show_label, warn
+from .._input.numbers import Columns, split_columns, to_floats
+from .._input.options import choose
+from .._input.panels import refuse_long_table
+from .._input.sample import refuse_unsplit_rows
+from .._input.screening import jumps_about, warn_of_codes
 from .._typing import Array
-from .dates import UNSTACK, as_dates, date_readings, mostly_shared, require_dates
 from .downloads import price_columns
-from .messages import show_label, warn
-from .numbers import Columns, split_columns, to_floats
-from .options import choose
-from .panels import refuse_long_table
-from .sample import refuse_unsplit_rows
-from .screening import jumps_about, warn_of_codes
 
 # Nearly half of all returns are losses, and next to no prices are negative.
 _LOSSES_AMONG_RETURNS = 0.2

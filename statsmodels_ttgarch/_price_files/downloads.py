@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .dates import as_dates
-from .numbers import Columns, holds_numbers, is_number
+from .._input.dates import as_dates
+from .._input.numbers import Columns, holds_numbers, is_number
 
 # In order of preference. Names are compared by their letters: "5. adjusted close", "Close/Last".
 _CLOSES = (

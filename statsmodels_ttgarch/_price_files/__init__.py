@@ -1,0 +1,1 @@
+"""Prices from files and tables, as people save them."""
