@@ -9,16 +9,20 @@ import pandas as pd
 from .date_column import may_name_dates
 from .dates import UNSTACK, as_dates, mostly_shared, refuse_long_panel
 from .numbers import Columns, holds_numbers, split_columns
+from .prices import FIELDS, Prices
 
 
 def split_panel(data: Any) -> tuple[pd.Index, list[Any]]:
-    """The labels of the series in a frame, mapping or 2-d array, and each series on its dates."""
-    if isinstance(data, Mapping) and not _has_date_column(data):
+    """The labels of the series in a frame, mapping, 2-d array or `Prices`, and each series.
+
+    Each series keeps its own dates. Of `Prices`, each is the `Prices` of one asset.
+    """
+    if isinstance(data, Prices):
+        labels = data.assets
+        series = [data[name] for name in labels]
+    elif isinstance(data, Mapping) and not _has_date_column(data):
         labels = pd.Index(list(data))
-        series = [
-            s.rename(key) if isinstance(s, pd.Series) and s.name is None else s
-            for key, s in data.items()
-        ]
+        series = [_named(one, key) for key, one in data.items()]
     else:
         source = split_columns(data, "data")
         refuse_long_table(source)
@@ -33,6 +37,28 @@ def split_panel(data: Any) -> tuple[pd.Index, list[Any]]:
     if not labels.is_unique:
         raise ValueError(f"Two series are called {labels[labels.duplicated()][0]!r}. Rename one.")
     return labels, series
+
+
+def _named(series: Any, key: Any) -> Any:
+    """A mapping's value under its key. Returns that have a name of their own keep it."""
+    if isinstance(series, Prices):
+        return named_prices(series, key)
+    if isinstance(series, pd.Series) and series.name is None:
+        return series.rename(key)
+    return series
+
+
+def named_prices(prices: Prices, name: Any) -> Prices:
+    """The prices of one asset, under another name."""
+    if len(prices.assets) > 1:
+        raise ValueError(
+            f"The prices under {name!r} are a panel of {len(prices.assets)} assets. Give each "
+            "name one asset, or pass the panel itself."
+        )
+    asset = prices[prices.assets[0]]
+    bars = {field: getattr(asset, field) for field in FIELDS}
+    renamed = {field: values.rename(name) for field, values in bars.items() if values is not None}
+    return Prices(**renamed, notes=asset.notes)
 
 
 def split_update(data: Any, known: pd.Index) -> dict[Any, Any]:
@@ -54,6 +80,8 @@ def split_update(data: Any, known: pd.Index) -> dict[Any, Any]:
 
 def is_blank(series: Any) -> bool:
     """Whether a series has no value at all."""
+    if isinstance(series, Prices):
+        return bool(series.close.isna().to_numpy().all())
     source = split_columns([series] if np.isscalar(series) else series, "data")
     return bool(np.isnan(source.to_floats("data")).all())
 
@@ -98,6 +126,8 @@ def _mixes_zones(indexes: Sequence[pd.Index]) -> bool:
 
 def _has_date_column(data: Mapping[Any, Any]) -> bool:
     """Whether a mapping is a table with dates among its columns."""
+    if any(isinstance(series, Prices) for series in data.values()):
+        return False
     if not any(map(may_name_dates, data)) or not all(isinstance(s, Sized) for s in data.values()):
         return False
     return len(set(map(len, data.values()))) == 1 and split_columns(data, "data").dated_by_column

@@ -10,6 +10,7 @@ from .._input.messages import show_label, warn
 from .._input.numbers import Columns, split_columns, to_floats
 from .._input.options import choose
 from .._input.panels import refuse_long_table
+from .._input.prices import Prices
 from .._input.sample import refuse_unsplit_rows
 from .._input.screening import jumps_about, warn_of_codes
 from .._typing import Array
@@ -57,6 +58,18 @@ def returns(prices: Any, kind: str = "simple", *, column: Any = None) -> Any:
     {Timestamp('2024-01-15 00:00:00'): 2.0}
     """
     kind = choose("kind", kind, ("simple", "log"))
+    return read_prices(prices, column=column).returns(kind)
+
+
+def read_prices(prices: Any, *, column: Any = None) -> Prices:
+    """Read prices from a table.
+
+    Returns
+    -------
+    Prices
+    """
+    if isinstance(prices, Prices):
+        return prices
     table = split_columns(prices, "prices")
     _refuse_titled_file(table.index)
     refuse_unsplit_rows(table.index)
@@ -68,15 +81,16 @@ def returns(prices: Any, kind: str = "simple", *, column: Any = None) -> Any:
     frame = _in_time_order(_as_numbers(table, names), table.index)
     if table.index is None and hasattr(prices, "head"):  # polars, which has no index
         _warn_undated()
-    changes = np.column_stack(
-        [_changes(frame.iloc[:, at], name, kind) for at, name in enumerate(names)]
-    )
-    result = pd.DataFrame(changes, frame.index, table.labels).dropna(how="all")
-    if result.empty:
+    for at, name in enumerate(names):
+        known = frame.iloc[:, at].dropna()
+        if known.size:
+            _check_prices(known.to_numpy(), known.index, name)
+    if frame.empty:
         raise ValueError(f"{names[0]} has fewer than two values, so there are no returns.")
+    frame.columns = table.labels
     if len(names) > 1 or isinstance(column, list):
-        return result
-    return result.iloc[:, 0].rename(None if table.names[0] is None else table.labels[0])
+        return Prices(frame)
+    return Prices(frame.iloc[:, 0].rename(None if table.names[0] is None else table.labels[0]))
 
 
 def _refuse_titled_file(index: pd.Index | None) -> None:
@@ -156,17 +170,6 @@ def _without_repeats(frame: pd.DataFrame) -> pd.DataFrame:
         f"{show_label(repeated[0])}. Each date is counted once."
     )
     return by_date.first()
-
-
-def _changes(prices: pd.Series, what: str, kind: str) -> Array:
-    """Each price against the last one before it, and NaN where there is none."""
-    rows = np.flatnonzero(prices.notna())
-    known, changes = prices.to_numpy()[rows], np.full(len(prices), np.nan)
-    if rows.size:
-        _check_prices(known, prices.index[rows], what)
-    ratios = known[1:] / known[:-1]
-    changes[rows[1:]] = 100 * (np.log(ratios) if kind == "log" else ratios - 1)
-    return changes
 
 
 def _check_prices(prices: Array, index: pd.Index, what: str) -> None:
