@@ -15,7 +15,9 @@ from ._estimators import MNWM, PQML, QML, QMTTL, WLQML, LogLAD
 from ._estimators.automatic import auto
 from ._filtering.simulation import simulate
 from ._input.messages import DataWarning
-from ._price_files.reading import returns
+from ._input.prices import Prices
+from ._price_files.reading import read_prices, returns
+from ._price_files.realised import realised_variance
 from ._processes.mean import AR, ARMA, HAR, InMean
 from ._processes.variance import (
     AGARCH,
@@ -75,6 +77,7 @@ __all__ = [
     "InMean",
     "LogLAD",
     "MIDASHyperbolic",
+    "Prices",
     "RiskMetrics2006",
     "Trimming",
     "arch_model",
@@ -83,6 +86,8 @@ __all__ = [
     "compare",
     "fit_many",
     "monte_carlo",
+    "read_prices",
+    "realised_variance",
     "returns",
     "rolling_forecast",
     "select",
