@@ -15,7 +15,7 @@ from ._estimators import MNWM, PQML, QML, QMTTL, WLQML, LogLAD
 from ._estimators.automatic import auto
 from ._filtering.simulation import simulate
 from ._input.messages import DataWarning
-from ._input.prices import Prices
+from ._input.price_data import Prices
 from ._price_files.reading import read_prices, returns
 from ._price_files.realised import realised_variance
 from ._processes.mean import AR, ARMA, HAR, InMean

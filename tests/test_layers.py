@@ -10,7 +10,8 @@ ROOT = Path(tt.__file__).parent
 TREES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in ROOT.rglob("*.py")}
 # From the bottom up. The files beside __init__.py whose names start with "_" serve every layer.
 LAYERS = """
-    _input _display _compiler _processes _filtering _solver _criteria _equations _fitting _inference
+    _input _price_files
+    _display _compiler _processes _filtering _solver _criteria _equations _fitting _inference
     _risk _results _estimators _batch _correlation _portfolio _dcc _backtest _arch _saved
 """
 

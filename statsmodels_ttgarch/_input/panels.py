@@ -9,7 +9,7 @@ import pandas as pd
 from .date_column import may_name_dates
 from .dates import UNSTACK, as_dates, mostly_shared, refuse_long_panel
 from .numbers import Columns, holds_numbers, split_columns
-from .prices import FIELDS, Prices
+from .price_data import FIELDS, Prices
 
 
 def split_panel(data: Any) -> tuple[pd.Index, list[Any]]:

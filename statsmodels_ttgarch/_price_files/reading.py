@@ -10,7 +10,7 @@ from .._input.messages import show_label, warn
 from .._input.numbers import Columns, split_columns, to_floats
 from .._input.options import choose
 from .._input.panels import refuse_long_table
-from .._input.prices import Prices
+from .._input.price_data import Prices
 from .._input.sample import refuse_unsplit_rows
 from .._input.screening import jumps_about, warn_of_codes
 from .._typing import Array

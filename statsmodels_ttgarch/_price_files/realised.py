@@ -7,7 +7,7 @@ import numpy as np
 from .._input.calendars import Calendar, Frequency
 from .._input.longer_bars import period_labels
 from .._input.options import flag
-from .._input.prices import Field, Prices
+from .._input.price_data import Field, Prices
 from .reading import read_prices
 
 # In shorter bars, the bounce between bid and ask passes for variance.

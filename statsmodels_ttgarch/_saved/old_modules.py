@@ -19,6 +19,7 @@ _MOVED = {
     "_estimation.tails": "_criteria.tail_index",
     "_estimation.trimming": "_criteria.trimming",
     "_fitting.equations": "_equations.equations",
+    "_input.prices": "_price_files.reading",
     "_processes.filtering": "_filtering.filter",
     "_processes.paths": "_filtering.forecast_state",
     "_processes.simulation": "_filtering.simulation",

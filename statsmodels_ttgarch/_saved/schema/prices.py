@@ -1,5 +1,6 @@
-"""Saved prices and calendars."""
+"""Saved prices."""
 
-from .record import Record
+from ..._input.price_data import Prices
+from .record import record
 
-RECORDS: list[Record] = []
+RECORDS = [record("prices", Prices, "", bars="_bars", notes="_notes")]
