@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
+from .bootstrap_draws import is_bootstrap_draw
 from .messages import locate, show_label, warn
 from .next_dates import dates_after, spelled_like
 from .spellings import from_numbers, from_text, month_named
@@ -78,10 +79,11 @@ def middle_label(labels: pd.Index) -> Any:
     return present[len(present) // 2] if len(present) else None
 
 
-def time_order(index: pd.Index, used: Array) -> Array | None:
+def time_order(index: pd.Index, used: Array, returns: Array | None = None) -> Array | None:
     """The permutation that puts the oldest date first, or None if there is nothing to do.
 
-    Only the rows marked `used` need a date.
+    Only the rows marked `used` need a date. Given the `returns`, with a row for each label, a
+    bootstrap's draw is recognised and keeps its order.
     """
     dates = as_dates(index)
     if dates is None:
@@ -92,6 +94,8 @@ def time_order(index: pd.Index, used: Array) -> Array | None:
     require_dates(index, dates, used)
     dates_used = dates[used]
     if not dates_used.is_unique:
+        if returns is not None and is_bootstrap_draw(dates_used, returns[used]):
+            return _order_of_draw(dates_used, len(index))
         refuse_long_panel(index[used], dates_used)
         _warn_of_repeats(dates_used)
     if dates_used.is_monotonic_increasing:
@@ -106,6 +110,20 @@ def time_order(index: pd.Index, used: Array) -> Array | None:
         return len(stamps) - 1 - np.argsort(stamps[::-1], kind="stable")
     warn("The dates are out of order, so the data were sorted, oldest first.")
     return np.argsort(stamps, kind="stable")
+
+
+def _order_of_draw(dates: pd.DatetimeIndex, length: int) -> Array | None:
+    """A draw stays as it is, unless its blocks were cut from data that ran newest first."""
+    steps = np.diff(dates.asi8)
+    # Single rows step either way by chance, which a short draw could take for a direction.
+    by_chance = 0.5 + 2 / np.sqrt(steps.size)
+    if _share_of_steps(steps < 0, steps > 0) <= max(_MOST_STEPS, by_chance):
+        return None
+    warn(
+        "These rows look like a bootstrap's draw from data that run newest first, so they were "
+        "reversed. Sort the data, oldest first, before you draw from them."
+    )
+    return np.arange(length)[::-1]
 
 
 def require_dates(index: pd.Index, dates: pd.DatetimeIndex, used: Array) -> None:
@@ -146,13 +164,14 @@ def refuse_long_panel(index: pd.Index, dates: pd.DatetimeIndex) -> None:
 
 def _warn_of_repeats(dates: pd.DatetimeIndex) -> None:
     repeated = dates[dates.duplicated()]
-    warn(
+    message = (
         f"The index has {len(repeated)} repeated date(s), the first {show_label(repeated[0])}. "
         "Each row is taken as a period of its own; if they are duplicates, remove them with "
         "data[~data.index.duplicated()]."
-        + f" If they are different series, {UNSTACK}."
-        * mostly_shared(dates)
     )
+    if mostly_shared(dates):
+        message += f" If they are different series, {UNSTACK}."
+    warn(message)
 
 
 def warn_if_backwards(labels: pd.Index, what: str) -> None:
