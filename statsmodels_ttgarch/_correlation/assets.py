@@ -35,7 +35,9 @@ class Assets:
     def of(
         cls, names: pd.Index, fits: Sequence[Filtered], index: pd.Index, rows: Iterable[Array]
     ) -> "Assets":
-        return cls(names, tuple(fits), index, tuple(rows), tuple(map(_suspects, fits)))
+        return cls(
+            names, tuple(fits), index, tuple(rows), tuple(fit.suspects.positions for fit in fits)
+        )
 
     @classmethod
     def by_label(cls, names: pd.Index, fits: Sequence[Filtered], labels: pd.Index) -> "Assets":
@@ -127,10 +129,3 @@ def listed_periods(values: Array) -> Array:
     periods = np.arange(len(values))[:, None]
     latest = np.maximum.accumulate(np.where(np.isnan(values), -np.inf, periods), axis=0)
     return periods - latest <= _LONGEST_CLOSURE
-
-
-def _suspects(fit: Filtered) -> Array:
-    """An appended period is judged by its own residual alone, so that later ones change nothing."""
-    known, count = fit.suspect_shocks, fit.shocks.size
-    later = np.flatnonzero(np.abs(fit.run.z[count:]) > known.limit * fit.scale)
-    return np.append(known.positions, later + count)

@@ -106,8 +106,8 @@ class Filtered:
     @cached_property
     def suspects(self) -> Suspects:
         """Those of the present data. New data are judged by the estimation sample's limit."""
-        limit = None if self.fitted_shocks is None else self.suspect_shocks.limit
-        return Suspects.of(self.problem, self.fit, self.run, limit)
+        earlier = None if self.fitted_shocks is None else self.suspect_shocks
+        return Suspects.of(self.problem, self.fit, self.run, earlier)
 
     @property
     def suspect_shocks(self) -> Suspects:

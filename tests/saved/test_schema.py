@@ -38,7 +38,7 @@ def test_renaming_a_class_and_a_field_leaves_the_format_as_it_is(monkeypatch):
         k2: int
         k_lag: int
 
-    data = pickle.dumps(tt.Trimming(20, 3, fraction=0.05))
+    data = pickle.dumps(tt.Trimming(20, fraction=0.05))
     renamed = record("trimming", Renamed, "k1 k2 k_lag ratio", fraction="share")
     monkeypatch.setitem(schema.BY_NAME, "trimming", renamed)
     monkeypatch.setitem(schema.BY_CLASS, Renamed, renamed)

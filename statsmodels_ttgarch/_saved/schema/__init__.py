@@ -1,12 +1,13 @@
 """The schema of saved results: a `Record` for each class that a file may hold."""
 
-from . import arch, backtests, fits, portfolios, prices, results, samples
+from . import arch, backtests, fits, portfolios, prices, results, samples, suspects
 from .record import Record
 
 RECORDS: list[Record] = [
     *prices.RECORDS,
     *samples.RECORDS,
     *fits.RECORDS,
+    *suspects.RECORDS,
     *results.RECORDS,
     *portfolios.RECORDS,
     *backtests.RECORDS,

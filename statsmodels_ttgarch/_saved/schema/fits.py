@@ -15,7 +15,6 @@ from ..._fitting.fit import FilterStart, Fit, Outcome
 from ..._fitting.fit_options import FitOptions
 from ..._fitting.method import Method, Tuning
 from ..._fitting.problem import Constraints, Problem
-from ..._fitting.suspects import Suspects
 from ..._fitting.user_bounds import UserBounds
 from ..._processes import distributions, mean, variance
 from ..._processes.process import Process
@@ -114,7 +113,6 @@ RECORDS = [
         "on_bound binding notes",
     ),
     record("filtered", Filtered, "problem fit before fitted_shocks restart fitted_suspects"),
-    record("suspects", Suspects, "positions limit named"),
     record("forecast-state", ForecastState, "process params carried drive offsets"),
     record("model/qmttl", estimators.QMTTL, "level trim", **_MODEL),
     record(
