@@ -13,7 +13,7 @@ from .._input.messages import show_label, warn
 from .._input.numbers import as_frame, split_columns
 from .._input.options import WrongType
 from .._input.sample import Sample, same_rows
-from .._running import require_memory
+from .._limits import require_memory
 
 
 class MissingRegressor(KeyError, ValueError):

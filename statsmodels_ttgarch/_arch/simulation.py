@@ -9,12 +9,12 @@ import numpy as np
 from .._filtering.filter import Data, Filter
 from .._filtering.forecast_state import ForecastState, forecast_state_of, initial_state
 from .._input.options import real_array, whole_number
+from .._limits import require_memory
 from .._processes import variance as models
 from .._processes.distributions import Normal
 from .._processes.mean import Mean
 from .._processes.process import Process
 from .._processes.shocks import CappedShocks
-from .._running import require_memory
 from .._typing import Array
 from . import spaces
 from .alerts import InitialValueWarning, alert

@@ -10,9 +10,8 @@ from .._fitting.problem import Problem
 from .._input.messages import warn
 from .._input.options import choose, flag, generator, whole_number
 from .._input.screening import require_enough
-from .._limits import read_horizon
+from .._limits import read_horizon, require_paths
 from .._results.fit_risk import read_level
-from .._results.forecasting import require_paths
 from .._risk.caveats import drops_suspects
 from .._risk.shock_laws import METHODS, ShockLaw
 from .._typing import Array
@@ -40,7 +39,7 @@ class Schedule:
         if not levels:
             raise ValueError("levels is empty. Give a tail probability, such as 0.01.")
         horizon, simulations = read_horizon(given["horizon"]), given["simulations"]
-        require_paths(1, simulations, horizon)
+        require_paths(simulations, horizon)
         if horizon > 1 and min(levels) * simulations < 10:
             raise ValueError(
                 f"A level of {min(levels):g} needs at least {int(10 / min(levels)) + 1:,} "

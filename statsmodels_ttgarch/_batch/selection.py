@@ -1,6 +1,7 @@
 """Choosing among models."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -21,10 +22,11 @@ from .._fitting.resampling import fitted
 from .._inference.robust_criterion import bounded_bic, without_errors
 from .._input.messages import collecting, warn
 from .._input.options import whole_number
+from .._limits import require_few_candidates
 from .._processes.variance import ARCH, GARCH, VarianceModel, read_variance
 from .._processes.variance.base import LaggedModel
 from .._results.results import GARCHResults
-from .._risk.caveats import UNSTABLE
+from .._risk.caveats import why_unusable
 from .._running import run_all
 from .._values import Value
 
@@ -47,9 +49,9 @@ class Selection(Value):
     best: GARCHResults
 
     def __repr__(self) -> str:
-        shown = self.table.drop(
-            columns=["converged", "reason"] * self.table["converged"].all().item()
-        )
+        shown = self.table
+        if shown["converged"].all():
+            shown = shown.drop(columns=["converged", "reason"])
         return shown.to_string(float_format="{:.1f}".format)
 
 
@@ -61,10 +63,23 @@ class _Candidate(NamedTuple):
 
 
 def _several(name: str, value: Any) -> list[Any]:
-    values = list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
-    if not values:
+    if not isinstance(value, list | tuple | range | np.ndarray):
+        return [value]
+    if len(value) == 0:
         raise ValueError(f"{name} is empty. Give one or more to choose from.")
-    return values
+    require_few_candidates(len(value))
+    return list(value)
+
+
+def _takes_orders(vol: Any) -> bool:
+    return isinstance(vol, str) and isinstance(read_variance(vol), LaggedModel)
+
+
+def _count_candidates(vols: list[Any], orders: dict[str, list[int]], dist: Any, mean: Any) -> int:
+    """An upper bound, found without building any model."""
+    combinations = math.prod(len(values) for values in orders.values())
+    variances = sum(combinations if _takes_orders(vol) else 1 for vol in vols)
+    return variances * len(_several("dist", dist)) * len(_several("mean", mean))
 
 
 def _with_orders(vol: Any, orders: dict[str, list[int]]) -> Iterator[VarianceModel]:
@@ -91,7 +106,7 @@ def _judged(first: int, job: tuple[Problem, Method, FitOptions]) -> tuple[float,
         filtered = Filtered(problem, estimate(problem, *job[1:]))
     except ValueError as error:
         return np.nan, reason(error)
-    why = filtered.fit.reason or UNSTABLE * (not filtered.forgets)
+    why = why_unusable(filtered)
     return bounded_bic(filtered, left_out, first), why
 
 
@@ -140,12 +155,11 @@ def select(
         if value is not None
     }
     named = _several("vol", vol)
-    if orders and not any(
-        isinstance(v, str) and isinstance(read_variance(v), LaggedModel) for v in named
-    ):
+    if orders and not any(map(_takes_orders, named)):
         raise ValueError(
             "p, o and q apply to names such as vol='garch', and vol has none of those."
         )
+    require_few_candidates(_count_candidates(named, orders, dist, mean))
     models = [model for each in named for model in _with_orders(each, orders)]
     penalised = [len(model.departures(model.starts()[0], 1.0, 1.0)) > 0 for model in models]
     candidates: dict[Any, _Candidate] = {}

@@ -8,7 +8,8 @@ import numpy as np
 
 from .._filtering.forecast_state import ForecastState
 from .._fitting.filtered import Filtered
-from .._results.forecasting import positive, require_paths, simulated_paths
+from .._limits import require_paths
+from .._results.forecasting import positive, simulated_paths
 from .._typing import Array
 
 _PATHS = 10_000  # for a variance model whose forecasts have no formula
@@ -19,7 +20,7 @@ def expected_variance(fit: Filtered, state: ForecastState) -> Array:
     vol, horizon = fit.process.vol, state.drive.shape[1]
     if horizon == 1 or (vol.linear_forecasts and not vol.forecasts_need_symmetry):
         return positive(state.expected_variance(fit.law()))[0]
-    require_paths(1, _PATHS, horizon)
+    require_paths(_PATHS, horizon)
     shocks = fit.law().draw(np.random.default_rng(0), (1, _PATHS, horizon))
     return simulated_paths(state, shocks)[1][0].mean(axis=0)
 

@@ -9,7 +9,7 @@ import pandas as pd
 from .._correlation.assets import Assets
 from .._correlation.joint import JointModel
 from .._input.dates import position_of
-from .._running import require_memory
+from .._limits import require_memory
 from .._typing import Array
 from .first_step import FirstStep
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._compiler.jit import jit
+from .._limits import require_memory
 from .._processes.process import Process
 from .._processes.variance import VarianceModel
-from .._running import require_memory
 from .._typing import Array
 from .looped import Sweep, loop_of
 from .looped_slopes import fill_slopes

@@ -10,12 +10,12 @@ import pandas as pd
 from .._input.numbers import split_columns
 from .._input.options import generator, parameter_vector, whole_number
 from .._input.sample import Regressors
+from .._limits import require_memory
 from .._processes.distributions import Distribution, read_distribution
 from .._processes.mean import Mean, read_mean
 from .._processes.process import Process
 from .._processes.shocks import CappedShocks
 from .._processes.variance import FixedVariance, VarianceModel, read_variance
-from .._running import require_memory
 from .._typing import Array, Seed
 from .forecast_state import arma_coefficients, generate
 

@@ -13,11 +13,11 @@ from .._correlation.joint import JointModel
 from .._correlation.joint_forecast import ExpectedCorrelations
 from .._equations.equations import invert_degrees
 from .._filtering.forecast_state import ForecastState
+from .._limits import require_memory
 from .._processes.distributions import Distribution
 from .._processes.shocks import CappedShocks
 from .._results.forecasting import simulated_paths
 from .._risk.shock_laws import ShockLaw, law_of
-from .._running import require_memory
 from .._typing import Array
 from .holdings import Holdings
 

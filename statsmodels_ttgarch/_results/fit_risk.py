@@ -12,13 +12,13 @@ import pandas as pd
 from .._filtering.forecast_state import ForecastState
 from .._fitting.filtered import Filtered
 from .._input.options import flag, generator, number_between
-from .._limits import read_horizon
+from .._limits import read_horizon, require_paths
 from .._processes.shocks import PooledShocks
 from .._risk.caveats import drops_suspects, warn_if_blown_up, warn_if_unsound, warn_of_suspects
 from .._risk.shock_laws import Empirical, ShockLaw, shock_law
 from .._typing import Array, Seed
 from .forecast_tables import step_names
-from .forecasting import require_paths, simulated_paths
+from .forecasting import simulated_paths
 
 
 def read_level(level: Any) -> float:
@@ -127,7 +127,7 @@ class Ahead:
                     "Future regressors need a horizon: pass horizon=1 for the next period."
                 )
             return None
-        require_paths(1, simulations, horizon := read_horizon(horizon))
+        require_paths(simulations, horizon := read_horizon(horizon))
         summed = flag("cumulative", cumulative)
         return cls(horizon, summed, simulations, generator(seed), (exog, exog_vol))
 

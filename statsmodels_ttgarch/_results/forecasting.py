@@ -13,23 +13,14 @@ from .._input.dates import position_of
 from .._input.messages import warn
 from .._input.numbers import as_frame
 from .._input.options import choose, flag, generator
-from .._limits import MAX_PATHS, read_horizon, within_limit
+from .._limits import read_horizon, require_memory, require_paths
 from .._processes.shocks import PooledShocks
 from .._processes.variance.base import Shocks
 from .._risk.caveats import drops_suspects, warn_if_blown_up, warn_if_unsound, warn_of_suspects
-from .._running import require_memory
 from .._typing import Array, Seed
 from .forecast_tables import Forecast, Layout, Simulations
 
 _FEWEST_TO_RESAMPLE = 100
-
-
-def require_paths(origins: int, simulations: int, horizon: int) -> None:
-    require_memory(
-        32.0 * origins * within_limit("simulations", simulations, MAX_PATHS, 1) * horizon,
-        f"Simulating {simulations:,} paths of {horizon:,} steps from {origins:,} origin(s)",
-        "Use fewer simulations, a shorter horizon or a later start.",
-    )
 
 
 def forecast(
@@ -110,7 +101,7 @@ def forecast(
         "Use a shorter horizon or a later start.",
     )
     if method != "analytic":
-        require_paths(len(layout.index), simulations, horizon)
+        require_paths(simulations, horizon, len(layout.index))
     regressors = _either("exog", exog, "x", x), exog_vol
     state = filtered.forecast_state(first, horizon, *regressors)
     drop, shocks = drops_suspects(filtered.process.cap, suspects), filtered.law()

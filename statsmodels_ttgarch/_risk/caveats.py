@@ -22,6 +22,13 @@ TOLERATED_EFFECT = 1.2
 _TOLERATED_GROWTH = 2.0
 
 
+def why_unusable(filtered: Filtered) -> str:
+    """Why no figure should rest on this fit, or "" if it is sound."""
+    if filtered.fit.reason:
+        return filtered.fit.reason
+    return "" if filtered.forgets else UNSTABLE
+
+
 def warn_if_unsound(filtered: Filtered) -> None:
     """Say again that the fit failed, or that its filter is unstable."""
     if reason := filtered.fit.reason:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import statsmodels_ttgarch as tt
-from statsmodels_ttgarch import _running
+from statsmodels_ttgarch import _memory
 from statsmodels_ttgarch._processes.roots import is_stable, roots_nearly_cancel
 
 
@@ -60,9 +60,9 @@ def test_a_containers_room_is_its_limit_less_its_usage(tmp_path, monkeypatch, ow
     (tmp_path / folder / files[0]).write_text("9000000\n")
     (tmp_path / folder / files[1]).write_text("7000000\n")
     (tmp_path / folder / "memory.stat").write_text(f"anon 5\n{files[2]} 1000000\n")
-    monkeypatch.setattr(_running, "_GROUP_ROOT", tmp_path)
-    monkeypatch.setattr(_running, "_OWN_GROUPS", tmp_path / "own")
-    assert _running.available_memory() == 3e6
+    monkeypatch.setattr(_memory, "_GROUP_ROOT", tmp_path)
+    monkeypatch.setattr(_memory, "_OWN_GROUPS", tmp_path / "own")
+    assert _memory.available_memory() == 3e6
 
 
 @pytest.mark.slow
