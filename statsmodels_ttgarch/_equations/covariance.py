@@ -4,6 +4,7 @@ Every equation is a sum of independent terms times predictable multipliers, so i
 its slope both factor into a moment of the terms and a moment of the multipliers.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -24,11 +25,49 @@ _SINGULAR = 1e-11
 _FEW_PARAMETERS = 40
 
 
+class TargetError(NamedTuple):
+    """The error in a variance target: `loadings` times the equations, plus a part of its own."""
+
+    loadings: Array
+    own_variance: float
+
+    @classmethod
+    def of(cls, errors: Array, influences: Array) -> "TargetError":
+        """By regression of each period's part in that error on its parts in the equations."""
+        if not np.isfinite(influences.sum() + errors.sum()):
+            return cls(np.zeros(len(influences)), np.nan)
+        sizes = np.sqrt(np.einsum("it,it->i", influences, influences)) + 1e-300
+        scaled = influences / sizes[:, None]
+        products = np.einsum("it,t->i", scaled, errors)
+        loadings = np.linalg.lstsq(cross(scaled, scaled), products, rcond=1e-10)[0]
+        rest = errors - np.einsum("i,it->t", loadings, scaled)
+        return cls(loadings / sizes, mean_square(rest) * rest.size)
+
+
 class Sandwich(NamedTuple):
     """Minus the slope of some equations in the parameters, and their covariance."""
 
     bread: Array
     meat: Array
+    target: TargetError | None = None
+
+    @property
+    def is_finite(self) -> bool:
+        return math.isfinite(self.bread.sum() + self.meat.sum())
+
+    def covariance(self, inverse: Array, held: Array) -> Array:
+        """That of the estimates, from `restricted_inverse`. A target's tie is the first row held.
+
+        An error in the target moves the estimates along the tie's gradient, and the equations
+        then take back what they can of that move.
+        """
+        if self.target is None:
+            return inverse.dot(self.meat).dot(inverse.T)
+        sizes = np.linalg.norm(held, axis=1)
+        along = np.linalg.pinv(held / sizes[:, None])[:, 0] / sizes[0]
+        move = along - inverse @ self.bread @ along
+        response = inverse + np.outer(move, self.target.loadings)
+        return response @ self.meat @ response.T + self.target.own_variance * np.outer(move, move)
 
     def with_penalty(self, pull: PenaltyTerm | None, at: Array) -> "Sandwich":
         """The meat gains the curvature too, which allows for the truth being off the centre."""
@@ -37,11 +76,11 @@ class Sandwich(NamedTuple):
         bread, meat, k = self.bread.copy(), self.meat.copy(), at.size
         for part in (bread, meat):
             part[:k, :k] += pull.at(at).information
-        return Sandwich(bread, meat)
+        return self._replace(bread=bread, meat=meat)
 
 
-def _term_moments(terms: Terms, has_mean: bool, slope: float) -> tuple[Array, Array]:
-    """`bordered_cross` of the terms (scale, level, location, anchor, shape), and their slopes.
+def _term_values(terms: Terms, has_mean: bool, slope: float) -> tuple[Array, Array]:
+    """The terms (scale, level, location, anchor, shape) as rows, and their mean slopes.
 
     The slopes' columns are in ln z^2, in z, and against each shape parameter.
     """
@@ -73,13 +112,13 @@ def _term_moments(terms: Terms, has_mean: bool, slope: float) -> tuple[Array, Ar
         slopes[:, 2:] = -jacobian(
             means, invert_degrees(terms.density, np.array(terms.shape)), np.full(k_shape, 1e-4)
         )
-    stacked = np.array(values)
-    return bordered_cross(stacked, stacked), slopes
+    return np.array(values), slopes
 
 
 def sandwich(equations: Equations, theta: Array, extra: Array | None = None) -> Sandwich:
     """For the estimating equations, followed by the moments of any `extra` multipliers."""
-    terms, weights, run = equations.terms(theta), equations.weights, equations.filter
+    terms = equations.terms(theta)
+    run = equations.filter
     scale, location = equations.multipliers()
     k, k_location = len(scale), len(location)
     # A constant joins the multipliers, as their last row.
@@ -88,13 +127,35 @@ def sandwich(equations: Equations, theta: Array, extra: Array | None = None) -> 
     else:
         basis = np.vstack([scale, location] + ([] if extra is None else [extra]))
         products, responses = bordered_cross(basis, basis), bordered_cross(basis, run.slopes)
-    scale_gain = weights.scale / weights.scale_slope
-    level_gain = scale_gain if terms.criterion.level_rule is None else weights.scale
-    gains = scale_gain, level_gain, weights.location / weights.location_slope, weights.location
-    loadings = _loadings(products, k, k_location, theta.size, gains, terms.criterion.anchors_mean)
-    moments, slopes = _term_moments(terms, k_location > 0, terms.response)
+    loadings = _loadings_of(equations, products, theta.size)
+    values, slopes = _term_values(terms, k_location > 0, terms.response)
+    moments = bordered_cross(values, values)
     parts = _assembled(loadings, products, responses, moments, slopes, k, k_location)
     return Sandwich(*parts).with_penalty(equations.pull, theta)
+
+
+def influences(equations: Equations, theta: Array) -> Array:
+    """Each period's effect on the equations, through the level too, as (equations, periods)."""
+    terms = equations.terms(theta)
+    scale, location = equations.multipliers()
+    basis = np.vstack([scale, location])
+    loadings = _loadings_of(equations, bordered_cross(basis, basis), theta.size)
+    values = _term_values(terms, len(location) > 0, terms.response)[0]
+    values -= values.mean(axis=1, keepdims=True)
+    multipliers = np.vstack([basis, np.ones(terms.z.size)])
+    return np.einsum("iec,ct,it->et", loadings, multipliers, values)
+
+
+def _loadings_of(equations: Equations, products: Array, size: int) -> Array:
+    weights = equations.weights
+    criterion = equations.criterion
+    process = equations.filter.process
+    scale_gain = weights.scale / weights.scale_slope
+    level_gain = scale_gain if criterion.level_rule is None else weights.scale
+    gains = scale_gain, level_gain, weights.location / weights.location_slope, weights.location
+    return _loadings(
+        products, process.k_params, process.k_location, size, gains, criterion.anchors_mean
+    )
 
 
 @jit
@@ -180,7 +241,7 @@ def uncorrected(equations: Equations, theta: Array) -> Sandwich:
     """The paper's (25) for the variance parameters, which takes J to be 1."""
     terms, run = equations.terms(theta), equations.filter
     first = run.process.k_mean
-    bread, meat = (part.copy() for part in sandwich(equations, theta))
+    bread, meat, _ = sandwich(equations, theta)
     for part in (bread, meat):
         part[:first, first:] = part[first:, :first] = 0.0
     slopes = run.log_variance_slopes[first:]
@@ -198,8 +259,9 @@ def quadratic_form(values: Array, covariance: Array, rank: int) -> float:
 
 def score_statistic(parts: Sandwich, total: Array, tested: Array, held: Array) -> float:
     """The LM statistic for the restrictions `tested`, from the equations at the restricted fit."""
-    move = tested @ restricted_inverse(parts.bread, held)[0]
-    covariance = move @ parts.meat @ move.T
+    inverse = restricted_inverse(parts.bread, held)[0]
+    move = tested @ inverse
+    covariance = tested @ parts.covariance(inverse, held) @ tested.T
     sizes = np.sqrt(covariance.diagonal())
     return quadratic_form(move @ total / sizes, covariance / sizes / sizes[:, None], len(tested))
 
@@ -211,7 +273,7 @@ def overidentification(equations: Equations, theta: Array, held: Array) -> tuple
     basis = equations.instruments.basis(run)
     basis = np.linalg.qr(basis.T)[0].T  # orthonormal, so that no moment is lost for being small
     total = basis @ term
-    bread, meat = sandwich(equations, theta, basis)
+    bread, meat, _ = sandwich(equations, theta, basis)
     k, own = theta.size, slice(run.process.k_mean, run.process.k_params)
     # Estimation has absorbed part of each moment; what is left has this covariance.
     residual = np.hstack([-bread[k:] @ restricted_inverse(bread[:k], held)[0], np.eye(len(basis))])

@@ -14,7 +14,7 @@ from .._results.results import GARCHResults
 from .likelihood_model import LikelihoodEstimator
 
 _CHOICES = {"vol": "component", "dist": "t", "cap": 5.0, "stationary": True, "penalty": True}
-_OPEN = ("mean", "lags", "exog_vol", "missing")
+_OPEN = ("mean", "lags", "exog_vol", "missing", "variance_targeting")
 _SAID = (
     "auto chose QMTTL with "
     + ", ".join(f"{name}={value!r}" for name, value in _CHOICES.items())
@@ -73,7 +73,7 @@ def auto(
     mean : str or mean model
         As for `QMTTL`.
     **options
-        `lags`, `exog_vol` and `missing`, as for `QMTTL`.
+        `lags`, `exog_vol`, `missing` and `variance_targeting`, as for `QMTTL`.
 
     Returns
     -------

@@ -28,7 +28,7 @@ from .._input.screening import SHORT_WITH_A_PENALTY
 from .._processes.distributions import read_distribution
 from .._processes.mean import read_mean
 from .._processes.process import Process
-from .._processes.variance import read_variance
+from .._processes.variance import VarianceModel, read_variance
 from .._results.new_data import simulated
 from .._results.results import GARCHResults
 from .._risk.caveats import UNSTABLE
@@ -45,9 +45,25 @@ _SHARED_OPTIONS = (
     "lags",
     "exog_vol",
     "stationary",
+    "variance_targeting",
     "penalty",
 )
 _FIT_OPTIONS = ("start_params", *FIT_OPTIONS, "disp")
+
+
+def _read_level_options(vol: VarianceModel, options: dict[str, Any]) -> Constraints:
+    """`stationary` and `variance_targeting`, which not every variance model can meet."""
+    stationary = flag("stationary", options.get("stationary", False))
+    targeting = flag("variance_targeting", options.get("variance_targeting", False))
+    if stationary and not vol.has_floor:
+        raise ValueError(f"{vol.name} has no intercept, so it cannot be stationary. Use 'garch'.")
+    if targeting and not vol.takes_target:
+        raise ValueError(
+            f"{vol.name} has no formula for its long-run variance, so variance_targeting cannot "
+            "tie it. Use a model with an intercept that is written in the variance itself, such "
+            "as 'garch', 'gjr' or 'component'."
+        )
+    return Constraints(stationary, variance_targeting=targeting)
 
 
 class Estimator(Versioned, Model):
@@ -75,11 +91,7 @@ class Estimator(Versioned, Model):
         mean = read_mean(options.get("mean", "constant"), options.get("lags"))
         vol = read_variance(options.get("vol", "garch"))
         distribution = read_distribution(options.get("dist", "normal"))
-        constraints = Constraints(flag("stationary", options.get("stationary", False)))
-        if constraints.stationary and not vol.has_floor:
-            raise ValueError(
-                f"{vol.name} has no intercept, so it cannot be stationary. Use 'garch'."
-            )
+        constraints = _read_level_options(vol, options)
         missing = choose("missing", options.get("missing", "warn"), ("warn", "drop", "raise"))
         blocks = {role: options.get(role) for role in ("exog_vol", "instruments")}
         # A `Sample` comes from inside the package, which checks it and reports in its own way.

@@ -44,6 +44,7 @@ class QMTTL(LikelihoodEstimator):
     **options
         `lags`, for ``mean="ar"`` or ``"har"``. `exog_vol`, regressors in the variance, whose
         row t enters the variance of period t. `stationary`, True to keep persistence below 1.
+        `variance_targeting`, True to tie the long-run variance to the sample's.
         `penalty`, True to pull ``vol="component"`` towards the dynamics usual for returns.
 
     Examples

@@ -20,7 +20,8 @@ class _Rival(LikelihoodEstimator):
     ) -> None:
         self.level = _read_level(level)
         self._specify(endog, exog, options)
-        if not self._problem.process.vol.scales_freely:
+        problem = self._problem
+        if problem.constraints.variance_targeting or not problem.process.vol.scales_freely:
             self.level = self.level or "tail"  # its parameters could not absorb another level
         if self._problem.distribution.names:
             label = self._method().label

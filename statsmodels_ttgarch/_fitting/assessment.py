@@ -1,6 +1,5 @@
 """What a solution amounts to: its covariance, its bounds, and whether it can be believed."""
 
-import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -10,7 +9,7 @@ from .._criteria.level_rule import unit_variance_scale
 from .._criteria.outliers import suspect_positions
 from .._criteria.tail_index import tail_index
 from .._criteria.terms import Terms
-from .._equations.covariance import Sandwich, restricted_inverse, sandwich, uncorrected
+from .._equations.covariance import Sandwich, influences, restricted_inverse, sandwich, uncorrected
 from .._equations.equations import Equations
 from .._equations.likelihood import MANY_PARAMETERS, Likelihood
 from .._equations.penalty import Penalty
@@ -66,6 +65,7 @@ def concluded(
     )
     trimmed, counts = _trimmed_terms(terms)
     notes = (*concerns.values(), *_remarks(method, equations, terms, scale))
+    notes += tuple(_target_notes(coordinates))
     if method.is_likelihood:
         likelihood = Likelihood(filter_start.filter(problem), problem.distribution)
         information = None
@@ -75,9 +75,10 @@ def concluded(
             notes += ("With this many parameters, the covariance uses the expected Hessian.",)
         parts = likelihood.sandwich(coordinates.to_user(theta), options.cov_type, information)
         parts = parts.with_penalty(method.pull(process, problem.spread**2), params)
+        parts = coordinates.with_target_error(parts, theta, run, lambda: likelihood.scores(params))
         to_user = np.eye(theta.size)
     else:
-        parts = (uncorrected if options.cov_type == UNCORRECTED else sandwich)(equations, theta)
+        parts = sandwich_of(equations, coordinates, theta, options.cov_type == UNCORRECTED)
         to_user = coordinates.jacobian(theta)
     cov, unidentified = _covariance(parts, coordinates, theta, to_user)
     outcome = Outcome(
@@ -85,6 +86,28 @@ def concluded(
         solution.remaining, counts, unidentified, *_on_bounds(coordinates, theta), notes,
     )  # fmt: skip
     return Fit(params, cov, method, filter_start, options, outcome, trimmed)
+
+
+def sandwich_of(
+    equations: Equations, coordinates: Coordinates, theta: Array, as_in_paper: bool = False
+) -> Sandwich:
+    """The sandwich of a fit's own equations, with the error in any variance target."""
+    parts = uncorrected(equations, theta) if as_in_paper else sandwich(equations, theta)
+    return coordinates.with_target_error(
+        parts, theta, equations.filter, lambda: influences(equations, theta)
+    )
+
+
+def _target_notes(coordinates: Coordinates) -> Iterator[str]:
+    target = coordinates.target
+    if target is None:
+        return
+    pulled_in = "" if target.largest == np.inf else ", with its wildest returns pulled in"
+    yield (
+        "Variance targeting ties the long-run variance to the sample's"
+        f"{pulled_in}: {target.variance * coordinates.unit**2:.4g}. The standard errors allow for "
+        "its being estimated."
+    )
 
 
 def _remarks(method: Method, equations: Equations, terms: Terms, scale: float) -> Iterator[str]:
@@ -164,25 +187,24 @@ def held_rows(coordinates: Coordinates, theta: Array, to_user: Array) -> Array:
     """Gradients of what is not estimated. `to_user` is d params / d coordinates."""
     # omega stays free: holding the betas identifies it, and the other errors should allow for it.
     idle = [i for i in idle_parameters(coordinates, theta) if i != coordinates.process.k_mean]
-    rows, restriction = (
-        identity_of(theta.size)[idle or slice(0)],
-        coordinates.constraints.restriction,
-    )
-    return rows if restriction is None else np.vstack([rows, restriction[0] @ to_user])
+    rows = identity_of(theta.size)[idle or slice(0)]
+    if coordinates.target is None and coordinates.constraints.restriction is None:
+        return rows
+    return np.vstack([coordinates.equality_rows(theta, to_user), rows])
 
 
 def _covariance(
     parts: Sandwich, coordinates: Coordinates, theta: Array, to_user: Array
 ) -> tuple[Array, tuple[int, ...]]:
     """The covariance in the user's parameters, and which of them are unidentified."""
-    if not math.isfinite(parts.bread.sum() + parts.meat.sum()):
+    if not parts.is_finite:
         return np.full_like(parts.bread, np.nan), ()
-    inverse, singular = restricted_inverse(parts.bread, held_rows(coordinates, theta, to_user))
+    held = held_rows(coordinates, theta, to_user)
+    inverse, singular = restricted_inverse(parts.bread, held)
     lost = sorted({*idle_parameters(coordinates, theta), *singular.nonzero()[0].tolist()})
-    mapping = to_user.dot(inverse)
+    cov = to_user.dot(parts.covariance(inverse, held)).dot(to_user.T)
     for position in (*lost, *coordinates.constraints.fixed):
-        mapping[position] = 0.0
-    cov = mapping.dot(parts.meat).dot(mapping.T)
+        cov[position] = cov[:, position] = 0.0
     return (cov + cov.T) / 2, tuple(lost)
 
 

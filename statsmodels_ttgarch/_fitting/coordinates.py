@@ -1,19 +1,24 @@
 """The solver's coordinates, and the constraints in them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from .._equations.covariance import Sandwich, TargetError
 from .._equations.equations import invert_degrees
-from .._processes.distributions import Density, Normal
+from .._filtering.filter import Filter
+from .._processes.distributions import Density, Distribution, Normal
 from .._processes.process import Process
 from .._processes.shocks import CappedShocks
+from .._solver.differences import jacobian
 from .._solver.region import Conditions, Linear, Region
 from .._solver.small_algebra import identity_of
 from .._typing import Array
 from .fit import FilterStart
 from .problem import Constraints, Problem
+from .targeting import VarianceTarget
 from .user_bounds import UserBounds
 
 STATIONARY = "persistence < 1"
@@ -36,6 +41,7 @@ class Coordinates:
     forgetting: int | None = None
     # The shocks, and the variance around which stationarity is judged, once they are known.
     law: tuple[CappedShocks, float] | None = None
+    target: VarianceTarget | None = None
 
     @classmethod
     def of(
@@ -52,8 +58,18 @@ class Coordinates:
         restriction = problem.constraints.restriction
         free = restriction is None or not restriction[0][:, process.vol_slice][:, 1:].any()
         forgetting = problem.nobs if problem.robust and free else None
+        constraints = problem.constraints
+        target = VarianceTarget.of(problem, unit) if constraints.variance_targeting else None
         return cls(
-            process, density, unit, typical, problem.constraints, filter_start.scale, forgetting
+            process,
+            density,
+            unit,
+            typical,
+            constraints,
+            filter_start.scale,
+            forgetting,
+            None,
+            target,
         )
 
     def without_shape(self) -> "Coordinates":
@@ -157,17 +173,60 @@ class Coordinates:
             return Linear(row, np.array([1 - _MARGIN]))
         return lambda theta: np.array(list(self.conditions(theta).values()))
 
+    def _equalities(self, example: Array) -> Conditions | None:
+        """The tie to the variance target, then the user's restrictions."""
+        parts: list[Conditions] = []
+        if self.target is not None:
+            parts.append(self._target_gap)
+        if self.constraints.restriction is not None:
+            rows, values = self.constraints.restriction
+            sizes = np.linalg.norm(rows @ self.jacobian(example), axis=1)
+            parts.append(lambda theta: (rows @ self.to_user(theta) - values) / sizes)
+        if not parts:
+            return None
+        return lambda theta: np.concatenate([part(theta) for part in parts])
+
     def region(self) -> Region:
-        inequalities = self._inequalities(example := self.example())
-        if self.constraints.restriction is None:
-            return Region(*self.bounds, inequalities)
-        rows, targets = self.constraints.restriction
-        sizes = np.linalg.norm(rows @ self.jacobian(example), axis=1)
+        example = self.example()
+        return Region(*self.bounds, self._inequalities(example), self._equalities(example))
 
-        def equalities(theta: Array) -> Array:
-            return (rows @ self.to_user(theta) - targets) / sizes
+    def _shocks(self, theta: Array) -> CappedShocks:
+        """The law of the shocks at `theta`, whose shape may have strayed past its bounds."""
+        if not (self.density.names and isinstance(self.density, Distribution)):
+            return CappedShocks(Normal(), (), self.process.cap)
+        inside = np.clip(theta, *self._own_bounds())
+        shape = invert_degrees(self.density, inside[self.process.k_params :])
+        return CappedShocks(self.density, tuple(shape.tolist()), self.process.cap)
 
-        return Region(*self.bounds, inequalities, equalities)
+    def _target_gap(self, theta: Array) -> Array:
+        assert self.target is not None
+        _, p, loadings = self.process.split(theta, self.process.settings(self.unit))
+        return np.array([self.target.gap(self.process, p, loadings, self._shocks(theta))])
+
+    def equality_rows(self, theta: Array, to_user: Array) -> Array:
+        """The gradients of the tie to the target, which comes first, and of the restrictions.
+
+        They are in those coordinates for which `to_user` is d params / d coordinates.
+        """
+        rows = np.empty((0, theta.size))
+        if self.target is not None:
+            rows = np.linalg.solve(self.jacobian(theta).T, jacobian(self._target_gap, theta).T).T
+        if self.constraints.restriction is not None:
+            rows = np.vstack([rows, self.constraints.restriction[0]])
+        return rows @ to_user
+
+    def with_target_error(
+        self, parts: Sandwich, theta: Array, run: Filter, influences: Callable[[], Array]
+    ) -> Sandwich:
+        """The sandwich, allowing for the noise in a variance target if there is one.
+
+        `influences` gives each period's part in the equations, as (equations, periods).
+        """
+        if self.target is None:
+            return parts
+        p = self.process.split(theta, self.process.settings(self.unit))[1]
+        errors = self.target.errors(run.run(theta), p, self._shocks(theta))
+        return parts._replace(target=TargetError.of(errors, influences()))
 
     def example(self) -> Array:
         """Some point at which the model is defined."""

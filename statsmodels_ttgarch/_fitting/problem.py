@@ -25,12 +25,14 @@ class Constraints:
 
     `budget` weighs the variance model's parameters into a sum that may not pass 1, as arch's
     stationarity rule does. `restriction` is (R, q) for R params = q, in the user's units.
+    `variance_targeting` ties the long-run variance to the sample's.
     """
 
     stationary: bool = False
     budget: Array | None = None
     restriction: Restriction | None = None
     limits: UserBounds | None = None
+    variance_targeting: bool = False
 
     @cached_property
     def fixed(self) -> dict[int, float]:

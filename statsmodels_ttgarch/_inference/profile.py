@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._equations.covariance import Sandwich, restricted_inverse, sandwich
+from .._equations.covariance import Sandwich, restricted_inverse
+from .._fitting.assessment import sandwich_of
 from .._fitting.filtered import Filtered
 from .._solver.crossing import last_crossing
 from .._solver.differences import jacobian
@@ -62,7 +63,8 @@ class Profile:
         self.fit, self.theta = filtered.fit, coordinates.from_user(filtered.fit.params)
         point = self.equations.at(self.theta)
         assert point is not None
-        self.information, self.parts = point.information, sandwich(self.equations, self.theta)
+        self.information = point.information
+        self.parts = sandwich_of(self.equations, coordinates, self.theta)
         self.total, self.binds = point.total, self.region.slack(self.theta) <= _TOUCHING
 
     def parameter(self, position: int) -> Interval:
@@ -89,11 +91,8 @@ class Profile:
         return self._interval(target, step)
 
     def restrictions(self, theta: Array) -> Array:
-        """The gradients of the fit's own restrictions."""
-        restriction = self.coordinates.constraints.restriction
-        if restriction is None:
-            return np.empty((0, theta.size))
-        return restriction[0] @ self.coordinates.jacobian(theta)
+        """The gradients of the fit's tie to a variance target, and of its restrictions."""
+        return self.coordinates.equality_rows(theta, self.coordinates.jacobian(theta))
 
     def statistic(self, theta: Array, total: Array, parts: Sandwich, tested: Array) -> float:
         """The score test as a z statistic: positive if the equations would raise the quantity."""
@@ -125,8 +124,12 @@ class Profile:
         centre, row = float(target.of(self.theta)), target.gradient(self.theta)
         if not (math.isfinite(centre) and np.isfinite(row).all()):
             return math.nan, math.nan
-        if not _adds_to(held := self.restrictions(self.theta), row):
-            return centre, centre
+        held = self.restrictions(self.theta)
+        if not _adds_to(held, row):
+            # Only an error in the variance target can move it, if there is one.
+            reach = self.critical * _response(self.parts, row, held)[1]
+            reach = 0.0 if self.parts.target is None else reach
+            return centre - reach, centre + reach
         lost = {i for i in self.fit.outcome.unidentified if row[i]}
         if not lost <= self.idle(self.theta):
             return target.lowest, target.highest
@@ -165,8 +168,8 @@ class _Side:
         theta, point = found.theta, equations.at(found.theta)
         if point is None:
             return math.inf
-        parts = sandwich(equations, theta)
-        if not ((found.converged or found.remaining < _USABLE) and np.isfinite(parts).all()):
+        parts = sandwich_of(equations, self.profile.coordinates, theta)
+        if not ((found.converged or found.remaining < _USABLE) and parts.is_finite):
             return inner.pull  # a failed search is no reason to reject a value
         pull, reached = 0.0, self.sign * (self.target.of(theta) - self.centre)
         if reached <= distance + _TOLERANCE * self.scale and not self._is_offset(theta):
@@ -221,5 +224,6 @@ def _adds_to(rows: Array, row: Array) -> bool:
 
 def _response(parts: Sandwich, row: Array, held: Array) -> tuple[Array, float]:
     """How the quantity with this gradient moves with the equations, and its standard error."""
-    move = row @ restricted_inverse(parts.bread, held)[0]
-    return move, math.sqrt(max(float(move @ parts.meat @ move), 0.0))
+    inverse = restricted_inverse(parts.bread, held)[0]
+    variance = float(row @ parts.covariance(inverse, held) @ row)
+    return row @ inverse, math.sqrt(max(variance, 0.0))

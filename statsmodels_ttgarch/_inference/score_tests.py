@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._equations.covariance import overidentification, sandwich, score_statistic
-from .._fitting.assessment import held_rows
+from .._equations.covariance import overidentification, score_statistic
+from .._fitting.assessment import held_rows, sandwich_of
 from .._fitting.filtered import Filtered
 from .hypothesis import HypothesisTest
 
@@ -23,11 +23,13 @@ def score_test(filtered: Filtered) -> HypothesisTest:
         raise ValueError("The score test needs a restricted fit: use model.fit_constrained(...).")
     equations, coordinates = filtered.equations()
     theta = coordinates.from_user(filtered.fit.params)
-    tested = restriction[0] @ coordinates.jacobian(theta)
+    rows = coordinates.equality_rows(theta, coordinates.jacobian(theta))
+    tie, tested = np.split(rows, [len(rows) - len(restriction[0])])
     # A parameter on its bound has a nonzero score that says nothing about the restrictions.
     stuck = [i for i in {*outcome.on_bound, *outcome.unidentified} if not tested[:, i].any()]
-    total, held = equations.contributions(theta).sum(axis=1), np.eye(theta.size)[stuck]
-    statistic = score_statistic(sandwich(equations, theta), total, tested, held)
+    held = np.vstack([tie, np.eye(theta.size)[stuck]])
+    total = equations.contributions(theta).sum(axis=1)
+    statistic = score_statistic(sandwich_of(equations, coordinates, theta), total, tested, held)
     return HypothesisTest("Score (LM) test", "The restrictions hold.", statistic, len(tested))
 
 
@@ -43,6 +45,8 @@ def jtest(filtered: Filtered) -> HypothesisTest:
         raise ValueError(
             "The fit is exactly identified. Use MNWM(..., instruments=...) for a J test."
         )
+    if filtered.problem.constraints.variance_targeting:
+        raise ValueError("The J test needs a fit without variance_targeting.")
     equations, coordinates = filtered.equations()
     theta = coordinates.from_user(filtered.fit.params)
     held = held_rows(coordinates, theta, coordinates.jacobian(theta))

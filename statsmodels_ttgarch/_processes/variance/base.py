@@ -91,6 +91,11 @@ class VarianceModel(ABC):
         return False
 
     @property
+    def takes_target(self) -> bool:
+        """Whether the long-run variance has a formula, which variance targeting can tie."""
+        return self.linear_forecasts and self.has_floor
+
+    @property
     def scales_freely(self) -> bool:
         """Whether other parameters give any multiple of the variances that these give."""
         return True
@@ -157,6 +162,14 @@ class VarianceModel(ABC):
     def expected_carries(self, p: Params, level: Value, shocks: Shocks) -> Params:
         """`expected_carry` at every lag."""
         return [self.expected_carry(p, lag, level, shocks) for lag in range(self.order)]
+
+    def total_impact(self, p: Params, e: Value, h: Value) -> Value:
+        """What a period adds to all later variances together, in a model that `takes_target`."""
+        return sum(self.carry(p, lag, e, h, h) for lag in range(self.order))
+
+    def expected_total_impact(self, p: Params, variance: float, shocks: Shocks) -> float:
+        """The mean of `total_impact` over the shock."""
+        return float(np.sum(self.expected_carries(p, variance, shocks)))
 
     def settled_level(
         self, p: Params, shocks: Shocks, variance: float, offset: float, persistence: float

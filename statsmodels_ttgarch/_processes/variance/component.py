@@ -46,6 +46,10 @@ class Component(StateModel):
     def linear_forecasts(self) -> bool:
         return True
 
+    @property
+    def takes_target(self) -> bool:
+        return True
+
     def parameter_names(self) -> list[str]:
         return [
             "omega",
@@ -65,6 +69,14 @@ class Component(StateModel):
     def expected_state(self, p: Params, state: Params, level: Value, shocks: Shocks) -> Params:
         news = _expected_news(p, shocks)
         return [n * level + b * c for n, (_, _, b), c in zip(news, _split(p), state)]
+
+    def total_impact(self, p: Params, e: Value, h: Value) -> Value:
+        fall = where(e < 0, 1.0, 0.0)
+        return sum((a + g * fall) / (1 - b) for a, g, b in _split(p)) * e**2
+
+    def expected_total_impact(self, p: Params, variance: float, shocks: Shocks) -> float:
+        slow, fast = _expected_news(p, shocks)
+        return (slow / (1 - p[3]) + fast / (1 - p[6])) * variance
 
     def persistence(self, p: Params, shocks: Shocks, variance: float) -> float:
         """The larger root of the expected state's 2 x 2 recursion."""

@@ -68,6 +68,10 @@ class FixedVariance(VarianceModel):
         return True
 
     @property
+    def takes_target(self) -> bool:
+        return False
+
+    @property
     def scales_freely(self) -> bool:
         return not self.unit_scale
 

@@ -26,6 +26,11 @@ class StateModel(VarianceModel):
     def next_state(self, p: Params, state: Params, e: Value, h: Value, level: Value) -> Params:
         """The state after one more period."""
 
+    @property
+    def takes_target(self) -> bool:
+        """Only if a subclass states `total_impact` and `expected_total_impact`."""
+        return False
+
     def carry(self, p: Params, lag: int, e: Value, h: Value, level: Value) -> Value:
         raise TypeError(f"{self.name} is not a sum over lags; it has next_state.")
 

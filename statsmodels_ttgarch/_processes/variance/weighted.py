@@ -33,6 +33,9 @@ class WeightedModel(VarianceModel):
     def carry(self, p: Params, lag: int, e: Value, h: Value, level: Value) -> Value:
         return self.weights(p)[lag] * self.impact(p, e)
 
+    def total_impact(self, p: Params, e: Value, h: Value) -> Value:
+        return self.weights(p).sum() * self.impact(p, e)
+
     def expected_carries(self, p: Params, level: Value, shocks: Shocks) -> Params:
         return self.weights(p) * (self.expected_impact(p, shocks) * level)
 

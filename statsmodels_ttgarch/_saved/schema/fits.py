@@ -92,7 +92,7 @@ RECORDS = [
         Problem,
         "sample process distribution names constraints reader robust takes_short short",
     ),
-    record("constraints", Constraints, "stationary budget restriction limits"),
+    record("constraints", Constraints, "stationary budget restriction limits variance_targeting"),
     record("user-bounds", UserBounds, "lower upper rows floors replace_conditions"),
     record(
         "method",
