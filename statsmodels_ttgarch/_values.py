@@ -3,12 +3,13 @@
 import copy
 from dataclasses import MISSING
 from functools import cached_property, singledispatch
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 import numpy as np
 import pandas as pd
 
 Self = TypeVar("Self")
+T = TypeVar("T")
 _EDITABLE = (pd.Series, pd.DataFrame, np.ndarray, list, dict)
 
 
@@ -64,15 +65,25 @@ class Versioned:
 
     def __deepcopy__(self: Self, memo: dict[int, Any]) -> Self:
         # Known to the memo first, since a method set on the instance refers back to it.
-        memo[id(self)] = clone = object.__new__(type(self))
+        clone = object.__new__(type(self))
+        memo[id(self)] = clone
         vars(clone).update(copy.deepcopy(lasting(self), memo))
         return clone
 
 
-class Fresh(cached_property[Self]):
-    """An attribute that is made anew each time, so that a `Value` need not copy it."""
+class Fresh(cached_property[T]):
+    """An attribute that is made anew each time, so that a `Value` need not copy it.
 
-    def __get__(self, instance: Any, owner: Any = None) -> Any:
+    Unlike a property it can be assigned to, as statsmodels' attributes can.
+    """
+
+    @overload
+    def __get__(self, instance: None, owner: type | None = None) -> "Fresh[T]": ...
+
+    @overload
+    def __get__(self, instance: object, owner: type | None = None) -> T: ...
+
+    def __get__(self, instance: object, owner: type | None = None) -> "T | Fresh[T]":
         return self if instance is None else self.func(instance)
 
 

@@ -4,7 +4,7 @@ import copy
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -40,6 +40,7 @@ from .pairing import paired
 from .results import ARCHModelFixedResult, ARCHModelResult
 from .volatility import with_blocks
 
+Self = TypeVar("Self", bound="ARCHModel")
 _SET_ELSEWHERE = {"mean", "vol", "dist", "lags", "exog", "constraints", *FIT_OPTIONS}
 
 
@@ -251,7 +252,7 @@ class ARCHModel(Versioned):
         self._x, self._given_backcast = sample.table("exog"), None
         self._intercept = problem.reader.intercept or self._intercept
 
-    def _snapshot(self, problem: Problem | None = None) -> "ARCHModel":
+    def _snapshot(self: Self, problem: Problem | None = None) -> Self:
         """A copy for results to hold, with the data of `problem` if given."""
         # The clean sample and the estimator's options never change, so they are shared.
         shared = ("_y", "_x", "_sample", "_options")
@@ -343,7 +344,7 @@ class ARCHModel(Versioned):
         self._components.mark_sample(problem)
 
     def fit(
-        self,
+        self: Self,
         update_freq: int = 1,
         disp: str | bool = "final",
         starting_values: Any = None,
@@ -354,7 +355,7 @@ class ARCHModel(Versioned):
         tol: float | None = None,
         options: Mapping[str, Any] | None = None,
         backcast: float | str | None = None,
-    ) -> ARCHModelResult:
+    ) -> ARCHModelResult[Self]:
         """Estimate the model. The arguments are arch's.
 
         Parameters
@@ -408,7 +409,9 @@ class ARCHModel(Versioned):
             alert(message, ConvergenceWarning)
         return ARCHModelResult(GARCHResults(template, filtered), self._snapshot(), cov_type)
 
-    def fix(self, params: Any, first_obs: Any = None, last_obs: Any = None) -> ARCHModelFixedResult:
+    def fix(
+        self: Self, params: Any, first_obs: Any = None, last_obs: Any = None
+    ) -> ARCHModelFixedResult[Self]:
         """Results at given parameters.
 
         Parameters

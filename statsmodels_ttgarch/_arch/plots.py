@@ -1,6 +1,6 @@
 """arch's two plots."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,49 +8,59 @@ from .._display import drawing
 from .._fitting.filtered import Filtered
 from .._input.options import choose, number_between
 from .._results.forecast_tables import Forecast
+from .._typing import Array
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _PERIODS_A_YEAR = {"d": 252, "w": 52, "m": 12}
 
 
-def residuals_and_volatility(filtered: Filtered, annualize: str | None, scale: float | None) -> Any:
-    periods = (
-        1.0
-        if annualize is None
-        else _PERIODS_A_YEAR[choose("annualize", annualize, _PERIODS_A_YEAR)]
-    )
-    periods = periods if scale is None else number_between("scale", scale, 0)
+def _on_every_row(filtered: Filtered, values: Array) -> Array:
+    return np.asarray(filtered.problem.sample.spread(values, ""))
+
+
+def residuals_and_volatility(
+    filtered: Filtered, annualize: str | None, scale: float | None
+) -> "Figure":
+    """The standardised residuals above the volatility."""
+    periods = 1.0
+    if annualize is not None:
+        periods = _PERIODS_A_YEAR[choose("annualize", annualize, _PERIODS_A_YEAR)]
+    if scale is not None:
+        periods = number_between("scale", scale, 0)
+    times = drawing.time_axis(filtered.problem.sample.full_index)
+    volatility = np.sqrt(periods * filtered.run.variance)
+
     figure, (top, bottom) = drawing.panels(2, sharex=True)
-    sample = filtered.problem.sample
-    times, volatility = (
-        drawing.time_axis(sample.full_index),
-        np.sqrt(periods * filtered.run.variance),
-    )
-    top.plot(times, np.asarray(sample.spread(filtered.run.z, "")), color=drawing.BLUE, lw=0.5)
+    top.plot(times, _on_every_row(filtered, filtered.run.z), color=drawing.BLUE, lw=0.5)
     top.set_title("Standardized Residuals")
-    bottom.plot(times, np.asarray(sample.spread(volatility, "")), color=drawing.BLUE, lw=1)
-    bottom.set_title("Annualized " * (periods != 1) + "Conditional Volatility")
+    bottom.plot(times, _on_every_row(filtered, volatility), color=drawing.BLUE, lw=1)
+    title = "Conditional Volatility"
+    bottom.set_title(title if periods == 1 else f"Annualized {title}")
     for ax in (top, bottom):
         ax.margins(x=0)
     return figure
 
 
-def hedgehog(filtered: Filtered, forecast: Forecast, step: int, plot_type: str) -> Any:
-    """`forecast` has a row for every row of the sample."""
-    kind, sample = choose("plot_type", plot_type, ("volatility", "mean")), filtered.problem.sample
+def hedgehog(filtered: Filtered, forecast: Forecast, step: int, plot_type: str) -> "Figure":
+    """The fitted series with forecasts as spines. `forecast` has a row for every row of it."""
+    kind = choose("plot_type", plot_type, ("volatility", "mean"))
+    sample = filtered.problem.sample
     if kind == "mean":
-        path, spines = np.asarray(sample.spread(sample.y, "")), forecast.mean.to_numpy()
+        series = _on_every_row(filtered, sample.y)
+        spines = forecast.mean.to_numpy()
     else:
-        path = np.asarray(sample.spread(np.sqrt(filtered.run.variance), ""))
+        series = _on_every_row(filtered, np.sqrt(filtered.run.variance))
         spines = np.sqrt(forecast.variance.to_numpy())
-    ax, times, horizon = drawing.axes(None), drawing.time_axis(sample.full_index), spines.shape[1]
-    ax.plot(times, path, color=drawing.BLUE, lw=0.8)
+    times = drawing.time_axis(sample.full_index)
+    horizon = spines.shape[1]
+
+    ax = drawing.axes(None)
+    ax.plot(times, series, color=drawing.BLUE, lw=0.8)
     origins = np.flatnonzero(~np.isnan(spines[:, 0]))
     for origin in origins[origins + horizon < times.size][::step]:
-        ax.plot(
-            times[origin : origin + horizon + 1],
-            [path[origin], *spines[origin]],
-            color=drawing.ORANGE,
-            lw=1.8,
-        )
+        spine = [series[origin], *spines[origin]]
+        ax.plot(times[origin : origin + horizon + 1], spine, color=drawing.ORANGE, lw=1.8)
     ax.set_title(drawing.plain(f"{sample.name} {kind.title()} Forecast Hedgehog Plot"))
     return ax.figure

@@ -1,8 +1,9 @@
 """Results with arch's attributes. What arch lacks is passed on to our own results."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,21 +12,28 @@ from scipy import optimize, special, stats
 from .._display.tables import Report
 from .._fitting.filtered import Filtered
 from .._fitting.problem import Problem
-from .._inference.diagnostics import on_own_lags
+from .._inference.diagnostics import r_squared_on_lags
 from .._inference.hypothesis import HypothesisTest
 from .._input.options import WrongType, flag, number_between, whole_number
 from .._input.sample import Sample
 from .._processes.variance import VarianceModel
 from .._results import fit_risk as risk
 from .._results.forecast_tables import Forecast
-from .._results.results import GARCHResults, filtered_of
+from .._results.results import FitMembers, GARCHResults, filtered_of
 from .._risk.shock_laws import shock_law
-from .._values import Versioned, assembled, lasting
+from .._values import Fresh, Versioned, assembled, lasting
 from . import arguments, forecasts, overrides, plots
 from .alerts import alerted
 from .distributions import Distribution
 from .model_parts import Components, MeanMethods
 from .pairing import paired
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Self = TypeVar("Self", bound="ARCHModelFixedResult")
+# A bootstrap forecast needs this many residuals before its origin.
+_BOOTSTRAP_WARM_UP = 100
 
 
 class WaldTestStatistic(HypothesisTest):
@@ -67,7 +75,10 @@ class MeanModel(MeanMethods, Protocol):
     def _snapshot(self, problem: Problem) -> "MeanModel": ...
 
 
-class ARCHModelFixedResult(Versioned):
+Model = TypeVar("Model", bound=MeanModel)
+
+
+class ARCHModelFixedResult(Versioned, FitMembers, Generic[Model]):
     """A model at given parameters, with arch's attributes and those of `GARCHResults`.
 
     Attributes
@@ -81,10 +92,12 @@ class ARCHModelFixedResult(Versioned):
     # Results saved before risk figures ran on past `last_obs` keep the figures that they had.
     _risk_runs_on = False
 
-    def __init__(self, results: GARCHResults, model: MeanModel) -> None:
-        self.results, self.model, self._risk_runs_on = results, model, True
+    def __init__(self, results: GARCHResults, model: Model) -> None:
+        self.results = results
+        self.model = model
+        self._risk_runs_on = True
 
-    @property
+    @Fresh
     def _filtered(self) -> Filtered:
         return filtered_of(self.results)
 
@@ -102,7 +115,14 @@ class ARCHModelFixedResult(Versioned):
     def _repr_html_(self) -> str:
         return self.summary().as_html()
 
-    save, load = GARCHResults.save, GARCHResults.load
+    @property
+    def use_t(self) -> bool:
+        """Whether tests and intervals take the t distribution, not the normal. It can be set."""
+        return self.results.use_t
+
+    @use_t.setter
+    def use_t(self, value: bool) -> None:
+        self.results.use_t = value
 
     @property
     def scale(self) -> float:
@@ -121,7 +141,7 @@ class ARCHModelFixedResult(Versioned):
 
     @property
     def excess_kurtosis(self) -> float:
-        """Of the standardised residuals."""
+        """The kurtosis of the standardised residuals, less the normal's 3."""
         return float(stats.kurtosis(self._filtered.run.z))
 
     def hill_estimator(self, k: int | None = None) -> float:
@@ -144,31 +164,40 @@ class ARCHModelFixedResult(Versioned):
         """Engle's test as arch runs it: on the raw residuals unless `standardized`.
 
         For the form that needs no fourth moment, use ``results.arch_lm_test()``.
+
+        Returns
+        -------
+        WaldTestStatistic
+            It has arch's `stat`, `pval` and `critical_values`.
         """
-        run = self._filtered.run
-        values = run.z if flag("standardized", standardized) else run.resid
-        lags = (
-            math.ceil(12 * (values.size / 100) ** 0.25)
-            if lags is None
-            else whole_number("lags", lags, 1)
-        )
-        lags = min(lags, values.size // 2 - 1)
-        null = f"{'Standardized r' if standardized else 'R'}esiduals are homoskedastic."
-        return WaldTestStatistic(
-            "ARCH-LM Test", null, values.size * on_own_lags(values**2, lags), lags
-        )
+        standardized = flag("standardized", standardized)
+        values = self._filtered.run.z if standardized else self._filtered.run.resid
+        if lags is None:
+            lags = math.ceil(12 * (values.size / 100) ** 0.25)  # Schwert's rule
+        lags = min(whole_number("lags", lags, 1), values.size // 2 - 1)
+        subject = "Standardized residuals" if standardized else "Residuals"
+        statistic = values.size * r_squared_on_lags(values**2, lags)
+        return WaldTestStatistic("ARCH-LM Test", f"{subject} are homoskedastic.", statistic, lags)
 
     def summary(self) -> Report:
         """Our summary, with arch's separate tables for the mean, volatility and distribution."""
-        report, process = self.results.summary(), self._filtered.process
+        report = self.results.summary()
         facts, estimates = report.tables
-        edges = (0, process.k_mean, process.k_params, self.num_params)
-        titles = ("Mean Model", "Volatility Model", "Distribution")
+        process = self._filtered.process
+        spans = {
+            "Mean Model": (0, process.k_mean),
+            "Volatility Model": (process.k_mean, process.k_params),
+            "Distribution": (process.k_params, self.num_params),
+        }
         sections = [
-            estimates.section(a, b, title) for a, b, title in zip(edges, edges[1:], titles) if b > a
+            estimates.section(start, stop, title)
+            for title, (start, stop) in spans.items()
+            if stop > start
         ]
-        scaled = [f"The data were multiplied by {self.scale:g}."] * (self.scale != 1)
-        return Report([facts, *sections], report.notes + scaled)
+        notes = report.notes
+        if self.scale != 1:
+            notes.append(f"The data were multiplied by {self.scale:g}.")
+        return Report([facts, *sections], notes)
 
     def _at(self, params: Any) -> Filtered:
         if params is None:
@@ -199,7 +228,7 @@ class ARCHModelFixedResult(Versioned):
         horizon: int | None = None,
         suspects: str | None = None,
         **options: Any,
-    ) -> Any:
+    ) -> pd.Series:
         """`GARCHResults.value_at_risk`, whose series here runs on past `last_obs`.
 
         Parameters
@@ -214,7 +243,9 @@ class ARCHModelFixedResult(Versioned):
 
         Returns
         -------
-        pandas.Series or numpy.ndarray
+        pandas.Series
+            Positive losses in the data's units, on the input's index, or with `horizon` on the
+            steps h.1, h.2, ... For input that was not pandas, the former is an array.
         """
         return risk.value_at_risk(
             self._at_risk(horizon), level, method, horizon=horizon, suspects=suspects, **options
@@ -228,7 +259,7 @@ class ARCHModelFixedResult(Versioned):
         horizon: int | None = None,
         suspects: str | None = None,
         **options: Any,
-    ) -> Any:
+    ) -> pd.Series:
         """`GARCHResults.expected_shortfall`, over the same periods as `value_at_risk`."""
         return risk.expected_shortfall(
             self._at_risk(horizon), level, method, horizon=horizon, suspects=suspects, **options
@@ -258,35 +289,38 @@ class ARCHModelFixedResult(Versioned):
         Returns
         -------
         ARCHModelForecast
+            Its `mean`, `variance` and `residual_variance` are frames with a row for each origin
+            and a column for each step, in the data's units or their square.
         """
-        model, rest = self.model, (horizon, start, align, method, simulations, rng, random_state)
+        model = self.model
+        rest = (horizon, start, align, method, simulations, rng, random_state)
         if overrides.overridden(model, ["forecast"]):
             return model.forecast(self._at(params).fit.params.copy(), *rest, **options)
         components = Components(model, model.volatility, model.distribution)
         return forecasts.forecast(components, model._data(), self._at(params), *rest, **options)
 
-    def _on_new_data(self, method: str, y: Any, x: Any, exog_vol: Any) -> "ARCHModelFixedResult":
-        y, x = arguments.series(y), arguments.one_period(x, y)
-        scaled = (
-            y
-            if self.scale == 1
-            else (np.asarray(y) if isinstance(y, list | tuple) else y) * self.scale
-        )
-        results = getattr(self.results, method)(
-            scaled, paired(x, y, "x"), exog_vol=paired(exog_vol, y, "exog_vol")
-        )
+    def _on_new_data(
+        self: Self, carry_over: Callable[..., GARCHResults], y: Any, x: Any, exog_vol: Any
+    ) -> Self:
+        """These results as `carry_over`, a method of `results`, takes them to the new data."""
+        x = arguments.one_period(x, y)
+        y = arguments.series(y)
+        scaled = y
+        if self.scale != 1:
+            scaled = (np.asarray(y) if isinstance(y, list | tuple) else y) * self.scale
+        results = carry_over(scaled, paired(x, y, "x"), exog_vol=paired(exog_vol, y, "exog_vol"))
         model = self.model._snapshot(filtered_of(results).problem)
         return assembled(type(self), lasting(self) | {"results": results, "model": model})
 
-    def append(self, y: Any, x: Any = None, *, exog_vol: Any = None) -> "ARCHModelFixedResult":
-        """These parameters on the estimation sample followed by `y`, in the original units."""
-        return self._on_new_data("append", y, x, exog_vol)
+    def append(self: Self, y: Any, x: Any = None, *, exog_vol: Any = None) -> Self:
+        """New results: these parameters on the estimation sample and `y`, in the original units."""
+        return self._on_new_data(self.results.append, y, x, exog_vol)
 
-    def apply(self, y: Any, x: Any = None, *, exog_vol: Any = None) -> "ARCHModelFixedResult":
-        """These parameters on another series, in the original units."""
-        return self._on_new_data("apply", y, x, exog_vol)
+    def apply(self: Self, y: Any, x: Any = None, *, exog_vol: Any = None) -> Self:
+        """New results: these parameters on another series, in the original units."""
+        return self._on_new_data(self.results.apply, y, x, exog_vol)
 
-    def plot(self, annualize: str | None = None, scale: float | None = None) -> Any:
+    def plot(self, annualize: str | None = None, scale: float | None = None) -> "Figure":
         """Draw the standardised residuals and the volatility.
 
         Parameters
@@ -311,7 +345,7 @@ class ARCHModelFixedResult(Versioned):
         plot_type: str = "volatility",
         method: str = "analytic",
         simulations: int = 1000,
-    ) -> Any:
+    ) -> "Figure":
         """Draw forecasts from every `step`-th origin against the fitted series.
 
         Parameters
@@ -330,7 +364,9 @@ class ARCHModelFixedResult(Versioned):
         filtered = forecasts.through_end(self._at(params), self.model._data())
         if start is None:
             lags = filtered.process.mean.max_lag
-            warm_up = lags + 100 if str(method).lower() == "bootstrap" else max(lags - 1, 0)
+            warm_up = max(lags - 1, 0)
+            if str(method).lower() == "bootstrap":
+                warm_up = lags + _BOOTSTRAP_WARM_UP
             start = int(filtered.problem.sample.rows[min(warm_up, filtered.problem.nobs - 1)])
         forecast = self.forecast(
             params, horizon, start, method=method, simulations=simulations, reindex=True
@@ -338,53 +374,52 @@ class ARCHModelFixedResult(Versioned):
         return plots.hedgehog(filtered, forecast, whole_number("step", step, 1), plot_type)
 
 
-class ARCHModelResult(ARCHModelFixedResult):
+class ARCHModelResult(ARCHModelFixedResult[Model]):
     """An estimated model, with arch's attributes and those of `GARCHResults`."""
 
-    def __init__(self, results: GARCHResults, model: MeanModel, cov_type: str) -> None:
+    def __init__(self, results: GARCHResults, model: Model, cov_type: str) -> None:
         super().__init__(results, model)
         self.cov_type = cov_type
 
     @property
     def std_err(self) -> pd.Series:
-        """Standard errors."""
+        """The standard errors of `params`, by name."""
         return self.results.bse.rename("std_err")
 
     @property
     def param_cov(self) -> pd.DataFrame:
-        """The covariance of the estimates."""
+        """The covariance of the estimates, with a row and a column for each."""
         return self.results.cov_params()
 
-    def conf_int(self, alpha: float = 0.05, **options: Any) -> pd.DataFrame:
-        """Confidence intervals, in the columns "lower" and "upper"."""
-        return self.results.conf_int(alpha, **options).set_axis(["lower", "upper"], axis=1)
+    def conf_int(self, alpha: float = 0.05, cols: Any = None, **options: Any) -> pd.DataFrame:
+        """Confidence intervals: a row for each parameter, and the columns "lower" and "upper"."""
+        return self.results.conf_int(alpha, cols, **options).set_axis(["lower", "upper"], axis=1)
 
     @cached_property
-    def _centred(self) -> bool:
-        design = self._filtered.run.data.design(self._filtered.process)
-        if self._filtered.process.mean.constant or len(design) == 0:
-            return self._filtered.process.mean.constant
-        return bool(
-            np.linalg.matrix_rank(np.vstack([design, np.ones(design.shape[1])])) == len(design)
-        )
+    def _has_intercept(self) -> bool:
+        """Whether the mean has a constant, or regressors that add up to one."""
+        process = self._filtered.process
+        design = self._filtered.run.data.design(process)
+        if process.mean.constant or len(design) == 0:
+            return process.mean.constant
+        with_ones = np.vstack([design, np.ones(design.shape[1])])
+        return bool(np.linalg.matrix_rank(with_ones) == len(design))
 
     @property
     def rsquared(self) -> float:
         """The share of the returns' variation that the mean explains."""
-        run = self._filtered.run
-        if self._centred and self._filtered.process.k_mean == 1:
+        if self._has_intercept and self._filtered.process.k_mean == 1:
             return 0.0
-        return float(
-            1 - np.sum(run.resid**2) / np.sum((run.data.y - self._centred * run.data.y.mean()) ** 2)
-        )
+        y = self._filtered.run.data.y
+        variation = y - y.mean() if self._has_intercept else y
+        return float(1 - np.sum(self._filtered.run.resid**2) / np.sum(variation**2))
 
     @property
     def rsquared_adj(self) -> float:
         """`rsquared`, adjusted for the mean's parameters."""
-        nobs = self.results.nobs
-        return 1 - (1 - self.rsquared) * (nobs - self._centred) / (
-            nobs - self._filtered.process.k_mean
-        )
+        total_df = self.nobs - 1 if self._has_intercept else self.nobs
+        residual_df = self.nobs - self._filtered.process.k_mean
+        return 1 - (1 - self.rsquared) * total_df / residual_df
 
     @property
     def fit_start(self) -> int:

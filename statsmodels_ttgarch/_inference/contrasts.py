@@ -12,17 +12,20 @@ from .hypothesis import described
 
 
 def spelled(rows: Array, targets: Array, names: Sequence[str]) -> list[str]:
-    """Each linear restriction as an equation."""
+    """Each linear restriction as an equation, such as "alpha[1] - 2 beta[1] = 0"."""
+    # Adding 0.0 turns -0.0 into 0.0.
+    return [f"{_weighted_sum(row, names)} = {target + 0.0:g}" for row, target in zip(rows, targets)]
 
-    def side(row: Array) -> str:
-        terms = [
-            f"{'-' if weight < 0 else '+'} {f'{abs(weight):g} ' * bool(abs(weight) != 1)}{name}"
-            for weight, name in zip(row, names)
-            if weight
-        ]
-        return " ".join(terms).removeprefix("+ ")
 
-    return [f"{side(row)} = {target + 0.0:g}" for row, target in zip(rows, targets)]
+def _weighted_sum(weights: Array, names: Sequence[str]) -> str:
+    terms = []
+    for weight, name in zip(weights, names):
+        if weight == 0:
+            continue
+        sign = "-" if weight < 0 else "+"
+        term = name if abs(weight) == 1 else f"{abs(weight):g} {name}"
+        terms.append(f"{sign} {term}")
+    return " ".join(terms).removeprefix("+ ")
 
 
 class SeparateTests(ContrastResults):
@@ -54,7 +57,8 @@ class JointTest(ContrastResults):
         law = f"chi2({self.df_denom})"
         if self.distribution == "F":
             law = f"F({self.df_num}, {self.df_denom})"
-        statistic, pvalue = np.ravel(self.statistic)[0], float(self.pvalue)
+        statistic = np.ravel(self.statistic)[0]
+        pvalue = float(self.pvalue)
         return described(title or "Wald test", self._null, law, statistic, pvalue, alpha)
 
     def __repr__(self) -> str:
@@ -66,8 +70,13 @@ class TermTests(WaldTestResults):
 
     def __repr__(self) -> str:
         rows = [
-            [str(name), f"{np.ravel(statistic)[0]:.3f}", f"{df:g}", f"{float(pvalue):.4f}"]
-            for name, (statistic, pvalue, df, *_) in self.table.iterrows()
+            [
+                str(name),
+                f"{np.ravel(test['statistic'])[0]:.3f}",
+                f"{test['df_constraint']:g}",
+                f"{float(test['pvalue']):.4f}",
+            ]
+            for name, test in self.table.iterrows()
         ]
         header = ["", self.distribution, "df", "p-value"]
         return Table(rows, header, "Wald Tests That Each Term Is Zero").as_text()

@@ -15,35 +15,47 @@ from .hypothesis import HypothesisTest
 
 
 def autocorrelations(values: Array, lags: int) -> Array:
-    """At lags 1 to `lags`."""
+    """The autocorrelations at lags 1 to `lags`."""
     centred = values - values.mean()
-    return np.array([centred[lag:] @ centred[:-lag] for lag in range(1, lags + 1)]) / (
-        centred @ centred
-    )
+    products = [centred[lag:] @ centred[:-lag] for lag in range(1, lags + 1)]
+    return np.array(products) / (centred @ centred)
 
 
-def explained(target: Array, columns: list[Array]) -> float:
-    """R squared of a regression with a constant."""
-    design = np.column_stack(columns)
-    design, target = design - design.mean(axis=0), target - target.mean()
-    fitted = design @ np.linalg.lstsq(design, target, rcond=None)[0]
-    return float(fitted @ fitted / (target @ target))
+def r_squared(target: Array, columns: list[Array]) -> float:
+    """The R squared of a regression on these columns and a constant."""
+    design = np.column_stack(columns).astype(float)
+    design -= design.mean(axis=0)
+    centred = target - target.mean()
+    fitted = design @ np.linalg.lstsq(design, centred, rcond=None)[0]
+    return float(fitted @ fitted / (centred @ centred))
 
 
-def on_own_lags(values: Array, lags: int) -> float:
-    """R squared of a series on its lags."""
-    return explained(values[lags:], [values[lags - lag : -lag] for lag in range(1, lags + 1)])
+def r_squared_on_lags(values: Array, lags: int) -> float:
+    """The R squared of a regression of a series on its own lags and a constant."""
+    return r_squared(values[lags:], [values[lags - lag : -lag] for lag in range(1, lags + 1)])
 
 
-def _form(values: Array, robust: bool) -> tuple[Array, str]:
-    return (stats.rankdata(values), " (ranks)") if flag("robust", robust) else (values, "")
+def _tested(values: Array, robust: bool) -> Array:
+    """What a test runs on: the ranks of the values in its robust form, else the values."""
+    return stats.rankdata(values) if flag("robust", robust) else values
+
+
+def _named(test: str, robust: bool) -> str:
+    return f"{test} (ranks)" if robust else test
 
 
 def read_lags(filtered: Filtered, lags: int) -> int:
-    """Refuse more lags than the sample can bear."""
-    if whole_number("lags", lags, 1) > (nobs := filtered.problem.nobs) // 3:
+    """The number of lags, unless it is more than the sample can bear."""
+    nobs = filtered.problem.nobs
+    if whole_number("lags", lags, 1) > nobs // 3:
         raise ValueError(f"lags={lags} is too many for {nobs} observations; use a third at most.")
     return lags
+
+
+def arma_terms(filtered: Filtered) -> int:
+    """The number of parameters that the mean has spent on autocorrelation."""
+    mean = filtered.process.mean
+    return len(mean.windows) + mean.ma
 
 
 def ljung_box(
@@ -63,16 +75,24 @@ def ljung_box(
     Returns
     -------
     HypothesisTest
+        It unpacks as ``statistic, pvalue, df``.
+
+    References
+    ----------
+    Ljung, G. M. and Box, G. E. P. (1978). On a measure of lack of fit in time series models.
+    Biometrika 65, 297-303.
     """
-    z, n, mean = filtered.run.z, filtered.problem.nobs, filtered.process.mean
-    values, form = _form(z * z if flag("squared", squared) else z, robust)
-    fitted = 0 if squared else len(mean.windows) + mean.ma
-    if read_lags(filtered, lags) <= fitted:
-        raise ValueError(f"lags must be above the {fitted} ARMA terms of the mean.")
+    squared = flag("squared", squared)
+    z = filtered.run.z
+    values = _tested(z**2 if squared else z, robust)
+    spent = 0 if squared else arma_terms(filtered)
+    if read_lags(filtered, lags) <= spent:
+        raise ValueError(f"lags must be above the {spent} ARMA terms of the mean.")
+    n = filtered.problem.nobs
     weighted = autocorrelations(values, lags) ** 2 / (n - np.arange(1, lags + 1))
-    name = f"Ljung-Box on {'z^2' if squared else 'z'}{form}"
-    null = f"No autocorrelation up to lag {lags}."
-    return HypothesisTest(name, null, float(n * (n + 2) * weighted.sum()), lags - fitted)
+    statistic = float(n * (n + 2) * weighted.sum())
+    name = _named("Ljung-Box on z^2" if squared else "Ljung-Box on z", robust)
+    return HypothesisTest(name, f"No autocorrelation up to lag {lags}.", statistic, lags - spent)
 
 
 def arch_lm_test(filtered: Filtered, lags: int = 10, *, robust: bool = True) -> HypothesisTest:
@@ -88,10 +108,17 @@ def arch_lm_test(filtered: Filtered, lags: int = 10, *, robust: bool = True) -> 
     Returns
     -------
     HypothesisTest
+        It unpacks as ``statistic, pvalue, df``.
+
+    References
+    ----------
+    Engle, R. F. (1982). Autoregressive conditional heteroscedasticity with estimates of the
+    variance of United Kingdom inflation. Econometrica 50, 987-1007.
     """
-    values, form = _form(filtered.run.z**2, robust)
-    statistic = (filtered.problem.nobs - read_lags(filtered, lags)) * on_own_lags(values, lags)
-    return HypothesisTest(f"ARCH-LM{form}", "No ARCH effects remain.", statistic, lags)
+    values = _tested(filtered.run.z**2, robust)
+    rows = filtered.problem.nobs - read_lags(filtered, lags)
+    statistic = rows * r_squared_on_lags(values, lags)
+    return HypothesisTest(_named("ARCH-LM", robust), "No ARCH effects remain.", statistic, lags)
 
 
 def sign_bias_test(filtered: Filtered, *, robust: bool = True) -> HypothesisTest:
@@ -105,13 +132,23 @@ def sign_bias_test(filtered: Filtered, *, robust: bool = True) -> HypothesisTest
     Returns
     -------
     HypothesisTest
+        It unpacks as ``statistic, pvalue, df``.
+
+    References
+    ----------
+    Engle, R. F. and Ng, V. K. (1993). Measuring and testing the impact of news on volatility.
+    Journal of Finance 48, 1749-1778.
     """
-    target, form = _form(filtered.run.z[1:] ** 2, robust)
-    size, falls = _form(np.abs(filtered.run.resid[:-1]), robust)[0], filtered.run.resid[:-1] < 0
+    target = _tested(filtered.run.z[1:] ** 2, robust)
+    previous = filtered.run.resid[:-1]
+    fell = previous < 0
+    size = _tested(np.abs(previous), robust)
     size = size / size.mean()
-    statistic = target.size * explained(target, [falls * 1.0, falls * size, ~falls * size])
+    size_of_fall = np.where(fell, size, 0.0)
+    size_of_rise = np.where(fell, 0.0, size)
+    statistic = target.size * r_squared(target, [fell, size_of_fall, size_of_rise])
     null = "The last shock's sign and size do not predict z^2."
-    return HypothesisTest(f"Sign bias{form}", null, statistic, 3)
+    return HypothesisTest(_named("Sign bias", robust), null, statistic, 3)
 
 
 def diagnostics(filtered: Filtered, lags: int = 10, *, robust: bool = True) -> pd.DataFrame:
@@ -127,7 +164,7 @@ def diagnostics(filtered: Filtered, lags: int = 10, *, robust: bool = True) -> p
     Returns
     -------
     pandas.DataFrame
-        Columns "statistic", "df" and "pvalue".
+        A row for each of the four tests, and the columns "statistic", "df" and "pvalue".
     """
     tests = [
         ljung_box(filtered, lags, robust=robust),
@@ -154,5 +191,11 @@ def tail_estimate(
     Returns
     -------
     TailIndex
+        Its `estimate`, `lower` and `upper` are orders of moments: those above it are infinite.
+
+    References
+    ----------
+    Hill, B. M. (1975). A simple general approach to inference about the tail of a distribution.
+    Annals of Statistics 3, 1163-1174.
     """
     return tail_index(filtered.shocks, number_between("alpha", alpha, 0, 1), tail_size)

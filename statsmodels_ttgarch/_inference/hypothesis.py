@@ -1,5 +1,6 @@
 """The outcome of a chi-square test."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -44,5 +45,8 @@ def described(
 ) -> str:
     """A test in three lines: its name, its null, and its figures with the verdict."""
     chance = "p < 0.0001" if pvalue < 1e-4 else f"p = {pvalue:.4f}"
-    verdict = f": H0 is {'not ' * (not pvalue < alpha)}rejected at {100 * alpha:g}%"
-    return f"{name}\nH0: {null}\n{law} = {statistic:.4f}, {chance}{verdict * bool(pvalue >= 0)}"
+    figures = f"{law} = {statistic:.4f}, {chance}"
+    if not math.isnan(pvalue):
+        verdict = "rejected" if pvalue < alpha else "not rejected"
+        figures += f": H0 is {verdict} at {100 * alpha:g}%"
+    return f"{name}\nH0: {null}\n{figures}"

@@ -1,6 +1,6 @@
 """Plots of a fit. Each returns its matplotlib figure."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import stats
@@ -11,17 +11,21 @@ from .._fitting.filtered import Filtered
 from .._inference.diagnostics import autocorrelations, read_lags, tail_estimate
 from .._input.options import whole_number
 from .._limits import read_horizon
-from .._typing import Seed
+from .._typing import Array, Seed
 from .fit_risk import Ahead, volatility_paths
 from .forecasting import has_formula, news_impact
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
-def time_axis(filtered: Filtered) -> Any:
+
+def time_axis(filtered: Filtered) -> Array:
     """Where each filtered period is drawn."""
     return drawing.time_axis(filtered.problem.sample.index)[filtered.process.mean.max_lag :]
 
 
-def plot_volatility(filtered: Filtered, ax: Any = None) -> Any:
+def plot_volatility(filtered: Filtered, ax: "Axes | None" = None) -> "Figure":
     """Draw the residuals inside two conditional standard deviations, marking trimmed days.
 
     Parameters
@@ -61,7 +65,7 @@ def plot_volatility(filtered: Filtered, ax: Any = None) -> Any:
     return ax.figure
 
 
-def plot_diagnostics(filtered: Filtered, lags: int = 20) -> Any:
+def plot_diagnostics(filtered: Filtered, lags: int = 20) -> "Figure":
     """Draw the standardised residuals, their quantiles and their rank autocorrelations.
 
     Parameters
@@ -93,7 +97,7 @@ def plot_diagnostics(filtered: Filtered, lags: int = 20) -> Any:
     return figure
 
 
-def plot_hill(filtered: Filtered, ax: Any = None) -> Any:
+def plot_hill(filtered: Filtered, ax: "Axes | None" = None) -> "Figure":
     """Draw the tail index against the number of residuals that it is estimated from.
 
     Parameters
@@ -130,7 +134,7 @@ def plot_hill(filtered: Filtered, ax: Any = None) -> Any:
     return ax.figure
 
 
-def plot_news_impact(filtered: Filtered, ax: Any = None) -> Any:
+def plot_news_impact(filtered: Filtered, ax: "Axes | None" = None) -> "Figure":
     """Draw `news_impact`. Pass the same axes to several fits to compare them.
 
     Parameters
@@ -161,9 +165,9 @@ def plot_forecast(
     seed: Seed = 0,
     exog: Any = None,
     exog_vol: Any = None,
-    ax: Any = None,
+    ax: "Axes | None" = None,
     suspects: str | None = None,
-) -> Any:
+) -> "Figure":
     """Draw the volatility forecast after the recent past, in a fan of simulated paths.
 
     The line is the root of the expected variance, as `predict` gives it; where that has no
