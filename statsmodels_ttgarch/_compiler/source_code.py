@@ -1,15 +1,24 @@
 """Pieces of generated source, and the step from source to a function."""
 
+import functools
+import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from .jit import compile_source
+from .jit import Jitted, uint64
 from .symbolic import Value, Writer
+
+_MATH_NAMES = ("exp", "inf", "log", "sqrt", "tanh")
+_LITERAL = re.compile(r"\((-?\d+\.\d+|-?\d[\d.]*e[-+]\d+)\)")
+# These stay in the code, where the compiler can simplify around them.
+_FOLDED = (0.0, 0.5, 1.0, 2.0)
 
 
 def loads(prefix: str, count: int, template: str) -> list[str]:
+    """Lines that set numbered variables, such as ``p0 = theta[0]``."""
     return [f"{prefix}{i} = {template.format(i)}" for i in range(count)]
 
 
@@ -22,16 +31,57 @@ def assignments(prefix: str, stores: dict[str, Value], state: dict[str, Value]) 
 
 
 def indent(lines: Iterable[str]) -> list[str]:
+    """The lines, one block deeper."""
     return ["    " + line for line in lines]
 
 
 def build(source: str, callbacks: Mapping[str, Callable[..., Any]]) -> Callable[..., None]:
-    """The function `kernel` in `source`: compiled, unless it calls back into Python."""
-    if not callbacks:
-        return compile_source(source)
-    namespace: dict[str, Any] = {
-        name: getattr(np, name) for name in ("exp", "log", "sqrt", "tanh", "inf")
-    }
-    namespace |= callbacks
-    exec(source, namespace)
-    return np.errstate(all="ignore")(namespace["kernel"])
+    """The function `kernel` in `source`: compiled, unless it calls back into Python.
+
+    The source may use `exp`, `inf`, `log`, `sqrt`, `tanh` and `uint64`, and may define helpers
+    under `@jit` above the kernel.
+    """
+    if callbacks:
+        names = {name: getattr(np, name) for name in _MATH_NAMES}
+        return np.errstate(all="ignore")(_defined(source, names | dict(callbacks)))
+    general, constants = _without_constants(source)
+    if not constants:
+        return _compiled(general)
+    return functools.partial(_compiled(general), np.array(constants))
+
+
+def _without_constants(source: str) -> tuple[str, list[float]]:
+    """Make the kernel's constants its first argument, and return them too.
+
+    Models that differ only in their constants then share their machine code.
+    """
+    constants: list[float] = []
+
+    def named(literal: re.Match[str]) -> str:
+        value = float(literal[1])
+        if abs(value) in _FOLDED:
+            return literal[0]
+        constants.append(value)
+        return f"(constant{len(constants) - 1})"
+
+    helpers, opening, kernel = source.partition("def kernel(")
+    arguments, body = _LITERAL.sub(named, kernel).split("\n", 1)
+    if not constants:
+        return source, constants
+    head = f"{helpers}{opening}constants, {arguments}"
+    lines = [head, *indent(loads("constant", len(constants), "constants[{}]")), body]
+    return "\n".join(lines), constants
+
+
+@functools.cache
+def _compiled(source: str) -> Jitted:
+    kernel = _defined(source, {name: getattr(math, name) for name in _MATH_NAMES})
+    return Jitted(kernel, reorder=False, source=source)
+
+
+def _defined(source: str, names: Mapping[str, object]) -> Callable[..., None]:
+    """Run the source, and return its function `kernel`."""
+    namespace: dict[str, Any] = {"__name__": __name__, "uint64": uint64, **names}
+    namespace["jit"] = functools.partial(Jitted, reorder=True, source=source)
+    exec(compile(source, "<generated>", "exec"), namespace)
+    return namespace["kernel"]
