@@ -194,24 +194,48 @@ def test_a_routines_own_error_is_raised_and_spoils_nothing(restart):
     assert machine_code._sealing_works
 
 
+def start(cache, prelude=""):
+    """A process that prints a log-likelihood, and then whether it compiled anything."""
+    script = f"""
+import numpy as np, statsmodels_ttgarch as tt
+from numba.core import event
+{prelude}
+with event.install_recorder("numba:compile") as recorder:
+    print(tt.QML(np.cos(np.arange(300.0) ** 2)).loglike([0, 0.1, 0.1, 0.8]))
+print(bool(recorder.buffer))
+"""
+    environment = os.environ | {"STATSMODELS_TTGARCH_CACHE": str(cache)}
+    command = [sys.executable, "-W", "error::UserWarning", "-c", script]
+    return subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True)
+
+
+def compiled_in(process):
+    """Whether the process compiled anything. Its result must be right either way."""
+    value, compiled = process.communicate()[0].split()
+    expected = tt.QML(np.cos(np.arange(300.0) ** 2)).loglike([0, 0.1, 0.1, 0.8])
+    assert float(value) == pytest.approx(expected, rel=1e-13)
+    return compiled == "True"
+
+
+@pytest.mark.slow
+def test_processes_share_the_cache(tmp_path):
+    together = [start(tmp_path), start(tmp_path)]
+    assert True in [compiled_in(process) for process in together]
+    assert not compiled_in(start(tmp_path))
+
+
 @pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs a limit on the size of files")
 @pytest.mark.parametrize("sealing_works", [True, False])
 def test_a_full_disk_costs_no_result(tmp_path, sealing_works):
-    script = f"""
+    prelude = f"""
 import resource, signal, sys
 sys.dont_write_bytecode = True
 signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
 resource.setrlimit(resource.RLIMIT_FSIZE, (8000, 8000))
-import numpy as np, statsmodels_ttgarch as tt
 tt._compiler.machine_code._sealing_works = {sealing_works}
-print(tt.QML(np.cos(np.arange(300.0) ** 2)).loglike([0, 0.1, 0.1, 0.8]))
 """
-    environment = os.environ | {"STATSMODELS_TTGARCH_CACHE": str(tmp_path)}
-    command = [sys.executable, "-c", script]
-    run = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
-    expected = tt.QML(np.cos(np.arange(300.0) ** 2)).loglike([0, 0.1, 0.1, 0.8])
-    assert float(run.stdout) == pytest.approx(expected, rel=1e-13)
+    assert compiled_in(start(tmp_path, prelude))
     assert list(tmp_path.iterdir()) and not files(tmp_path, "*.draft")
 
 
