@@ -21,7 +21,8 @@ class Expression:
     __hash__ = object.__hash__
 
     def __init__(self, op: str, *args: Any) -> None:
-        self.op, self.args = op, args
+        self.op = op
+        self.args = args
 
     def __add__(self, other: Value) -> Value:
         return self if _is(other, 0) else _node("add", self, other)
@@ -102,6 +103,7 @@ class Expression:
 
 
 def refuse_branch(condition: Expression) -> bool:
+    """Stop an `if` on an expression, whose value is not known while code is generated."""
     raise TypeError("The truth of an expression is unknown; use where().")
 
 
@@ -110,6 +112,7 @@ branch_chooser: Callable[[Expression], bool] = refuse_branch
 
 
 def _is(value: Value, number: float) -> bool:
+    """Whether the value is this very number. `==` on an expression would build another."""
     return not isinstance(value, Expression) and value == number
 
 
@@ -136,42 +139,50 @@ def inputs_of(value: Value) -> list[Expression]:
     seen: dict[Expression, None] = {}
     waiting = [value]
     while waiting:
-        if isinstance(node := waiting.pop(), Expression) and node not in seen:
+        node = waiting.pop()
+        if isinstance(node, Expression) and node not in seen:
             seen[node] = None
             waiting += node.args
     return [node for node in seen if node.op == "symbol"]
 
 
 def exp(x: Value) -> Value:
+    """The exponential of a float, an array or an expression."""
     return _node("exp", x) if isinstance(x, Expression) else np.exp(x)
 
 
 def log(x: Value) -> Value:
+    """The natural logarithm of a float, an array or an expression."""
     if not isinstance(x, Expression):
         return np.log(x)
     return x.args[0] if x.op == "exp" else _node("log", x)
 
 
 def sqrt(x: Value) -> Value:
+    """The square root of a float, an array or an expression."""
     if not isinstance(x, Expression):
         return np.sqrt(x)
     return exp(0.5 * x.args[0]) if x.op == "exp" else _node("sqrt", x)
 
 
 def tanh(x: Value) -> Value:
+    """The hyperbolic tangent of a float, an array or an expression."""
     return _node("tanh", x) if isinstance(x, Expression) else np.tanh(x)
 
 
 def where(condition: Value, if_true: Value, if_false: Value) -> Value:
+    """`if_true` where the condition holds and `if_false` elsewhere. Use it in place of `if`."""
     if isinstance(condition, Expression):
-        same = _is(if_true, 0) and _is(if_false, 0)
-        return 0.0 if same else _node("where", condition, if_true, if_false)
+        if _is(if_true, 0) and _is(if_false, 0):
+            return 0.0
+        return _node("where", condition, if_true, if_false)
     if np.ndim(condition) == 0:
         return if_true if condition else if_false
     return np.where(condition, if_true, if_false)
 
 
 def clip(x: Value, low: Value, high: Value) -> Value:
+    """`x`, raised to `low` where it is below that and lowered to `high` where it is above."""
     return where(x < low, low, where(x > high, high, x))
 
 
@@ -222,12 +233,13 @@ def derivative(value: Value, known: dict[Expression, Value]) -> Value:
 
 
 def _partial(node: Expression, position: int) -> Value:
+    """The derivative of one operation by its argument at `position`."""
     first = node.args[0]
     match node.op:
         case "add":
             return 1.0
         case "sub":
-            return -1.0 if position else 1.0
+            return 1.0 if position == 0 else -1.0
         case "neg":
             return -1.0
         case "mul":
@@ -272,7 +284,8 @@ class Writer:
 
     def __init__(self, prefix: str, templates: Mapping[str, str] = _TEMPLATES) -> None:
         self.lines: list[str] = []
-        self._prefix, self._templates = prefix, templates
+        self._prefix = prefix
+        self._templates = templates
         self._names: dict[Expression, str] = {}
         self._by_code: dict[str, str] = {}
 
@@ -301,8 +314,9 @@ def numpy_function(
     """Expressions as an uncompiled function of a list of NumPy floats and arrays."""
     writer = Writer("w", _ARRAY_TEMPLATES)
     returned = ", ".join(map(writer.name, outputs))
-    lines = [f"[{', '.join(map(writer.name, inputs))}] = values", *writer.lines]
+    unpacked = ", ".join(map(writer.name, inputs))
+    body = [f"[{unpacked}] = values", *writer.lines, f"return [{returned}]"]
     namespace: dict[str, Any] = {**FUNCTIONS, "inf": np.inf}
     namespace |= {name: np.vectorize(call, otypes=[float]) for name, call in callbacks.items()}
-    exec("\n    ".join(["def function(values):", *lines, f"return [{returned}]"]), namespace)
+    exec("\n    ".join(["def function(values):", *body]), namespace)
     return namespace["function"]

@@ -53,7 +53,7 @@ def replay(program: Program, inputs: Sequence[Value]) -> Value:
             if op == "symbol":
                 values.append(inputs[args[0]])
             else:
-                operands = (values[a] if isinstance(a, int) else a for a in args)
+                operands = (values[arg] if isinstance(arg, int) else arg for arg in args)
                 values.append(_OPERATIONS[op](*operands))
     return values[-1]
 
@@ -63,13 +63,18 @@ def _with_symbolic_math(function: Any) -> Any:
     if not isinstance(function, types.FunctionType):
         return function
     members = {name: symbolic.FUNCTIONS.get(name, getattr(math, name)) for name in dir(math)}
-    stand_ins = {id(getattr(math, n)): m for n, m in members.items() if callable(m)}
+    # By identity, since the function may know `math` and its members under any names.
+    stand_ins = {
+        id(getattr(math, name)): member for name, member in members.items() if callable(member)
+    }
     stand_ins[id(math)] = types.SimpleNamespace(**members)
-    namespace = {name: stand_ins.get(id(v), v) for name, v in function.__globals__.items()}
-    cells = tuple(
-        types.CellType(stand_ins.get(id(cell.cell_contents), cell.cell_contents))
-        for cell in function.__closure__ or ()
-    )
+
+    def replaced(value: object) -> object:
+        return stand_ins.get(id(value), value)
+
+    namespace = {name: replaced(value) for name, value in function.__globals__.items()}
+    closure = function.__closure__ or ()
+    cells = tuple(types.CellType(replaced(cell.cell_contents)) for cell in closure)
     copy = types.FunctionType(function.__code__, namespace, None, function.__defaults__, cells)
     copy.__kwdefaults__ = function.__kwdefaults__
     return copy
@@ -80,6 +85,7 @@ def _every_path(run: Callable[[], Value]) -> Value:
     runs = 0
 
     def follow(decided: list[bool]) -> Value:
+        """The outcome, given how the first branches are `decided`."""
         nonlocal runs
         runs += 1
         conditions: list[Expression] = []
@@ -88,7 +94,9 @@ def _every_path(run: Callable[[], Value]) -> Value:
             conditions.append(condition)
             if runs > _MOST_PATHS or len(conditions) > _MOST_PATHS:
                 raise RecursionError
-            return decided[len(conditions) - 1] if len(conditions) <= len(decided) else True
+            if len(conditions) > len(decided):
+                return True
+            return decided[len(conditions) - 1]
 
         symbolic.branch_chooser = decide
         outcome = run()
@@ -101,6 +109,7 @@ def _every_path(run: Callable[[], Value]) -> Value:
 
 
 def _flatten(result: Value) -> Program:
+    """The operations behind `result`, each after those that it takes."""
     steps: list[tuple[Any, ...]] = []
     positions: dict[Expression, int] = {}
 
@@ -114,4 +123,6 @@ def _flatten(result: Value) -> Program:
         return positions[value]
 
     last = visit(result)
-    return tuple(steps) or (("constant", last),)
+    if not steps:
+        steps.append(("constant", last))
+    return tuple(steps)

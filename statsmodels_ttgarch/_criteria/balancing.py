@@ -30,16 +30,18 @@ def balanced_trimming(nobs: int, tail_index: float, k2: int | None = None) -> Tr
     """
     kappa = number_between("tail_index", tail_index, 2)
     k2 = Trimming(0, k2).fractiles(whole_number("nobs", nobs, 20)).k2
+    if k2 == 0:
+        return Trimming(0, 0)
 
     def above(share: float) -> float:
         """E[(x - 1); x in the top `share`], from |u| = survival ** (-1 / kappa) - 1."""
-        moments = [share ** (1 - j / kappa) / (1 - j / kappa) for j in (2, 1, 0)]
-        return (moments[0] - 2 * moments[1] + moments[2]) * (kappa - 1) * (kappa - 2) / 2 - share
+
+        def moment(order: int) -> float:
+            """E[(1 + |u|) ** order; x in the top `share`]."""
+            return share ** (1 - order / kappa) / (1 - order / kappa)
+
+        return (moment(2) - 2 * moment(1) + moment(0)) * (kappa - 1) * (kappa - 2) / 2 - share
 
     below_one = 1 - (1 + math.sqrt(2 / ((kappa - 1) * (kappa - 2)))) ** -kappa
-    share = (
-        optimize.brentq(lambda lower: above(1 - lower) - above(k2 / nobs), 0, below_one)
-        if k2
-        else 0
-    )
+    share = optimize.brentq(lambda lower: above(1 - lower) - above(k2 / nobs), 0, below_one)
     return Trimming(round(share * nobs), k2)

@@ -15,7 +15,11 @@ _WEIGHT_LAGS = 64  # 64 ** -9 is below the rounding of a double
 
 @dataclass(frozen=True)
 class Laplace(Density):
-    name, condition, rough = "Laplace", "E|z| = 1", True
+    """Proportional to exp(-|z|)."""
+
+    name = "Laplace"
+    condition = "E|z| = 1"
+    rough = True
 
     def logpdf(self, z: Array, shape: Shape) -> Array:
         return -np.abs(z)
@@ -29,7 +33,8 @@ class PowerLaw(Density):
     """Proportional to (1 + |z|) ** -index."""
 
     index: float
-    name, rough = "Power law", True
+    name = "Power law"
+    rough = True
 
     @property
     def condition(self) -> str:
@@ -49,7 +54,9 @@ class LogDeviation(Density):
     The criterion has a pole at every zero residual, so the mean is fitted as a median.
     """
 
-    name, condition, rough = "Log-LAD", "median z^2 = 1", True
+    name = "Log-LAD"
+    condition = "median z^2 = 1"
+    rough = True
 
     def logpdf(self, z: Array, shape: Shape) -> Array:
         return np.full(z.size, np.nan)  # the two scores below come from no one density
@@ -67,5 +74,5 @@ def self_weights(y: Array) -> Array:
     rank = max(1, round(0.1 * y.size))
     threshold = np.partition(sizes, -rank)[-rank] or sizes.max()
     kernel = np.concatenate([[0.0], np.arange(1.0, _WEIGHT_LAGS) ** -9])
-    recent = np.convolve(sizes * (sizes > threshold), kernel)[: y.size]
+    recent = np.convolve(np.where(sizes > threshold, sizes, 0.0), kernel)[: y.size]
     return np.maximum(1.0, recent / threshold) ** -4

@@ -20,7 +20,8 @@ MOST_OVER_MEAN = 1.2
 def censored_hill(ranked: Array, k: int, m: int) -> float:
     """Hill's mean log excess over the last `m` of ascending values, the top `k` censored."""
     n = ranked.size
-    floor, ceiling = ranked[n - m - 1], ranked[n - k - 1]
+    floor = ranked[n - m - 1]
+    ceiling = ranked[n - k - 1]
     if not floor > 0:
         return math.inf
     total = 0.0
@@ -31,7 +32,9 @@ def censored_hill(ranked: Array, k: int, m: int) -> float:
 
 def tail_model(ranking: Ranking) -> tuple[int, int, float, float]:
     """k, m, the largest value that is kept, and the tail's g."""
-    top, k, m = ranking.top, ranking.fractiles.k_level, ranking.tail_size
+    top = ranking.top
+    k = ranking.fractiles.k_level
+    m = ranking.tail_size
     return k, m, top.item(-k - 1), min(HEAVIEST_TAIL, censored_hill(top, k, m))
 
 
@@ -40,19 +43,25 @@ def level(rule: str, ranking: Ranking, kept: Array, suspects: int | None) -> tup
 
     That is a little over the mean, with the `suspects` pulled in. With None there is no ceiling.
     """
-    x, k, m = ranking.x, ranking.fractiles.k_level, ranking.tail_size
+    x = ranking.x
+    k = ranking.fractiles.k_level
+    m = ranking.tail_size
     if rule != "tail":
         mean = float(x.sum()) / x.size if rule == "mean" else float(x[kept].mean())
         return mean, mean
     value, sound = tail_level(x, ranking.top, k, m, min(suspects or 0, m))
-    return value, value if suspects is None else min(value, MOST_OVER_MEAN * sound)
+    if suspects is None:
+        return value, value
+    return value, min(value, MOST_OVER_MEAN * sound)
 
 
 @jit
 def tail_level(x: Array, top: Array, k: int, m: int, suspects: int) -> tuple[float, float]:
     """The mean with the k largest replaced by their expectation, and with the suspects clipped."""
-    edge, largest_sound = top[top.size - k - 1], top[top.size - suspects - 1]
-    body = sound = 0.0
+    edge = top[top.size - k - 1]
+    largest_sound = top[top.size - suspects - 1]
+    body = 0.0
+    sound = 0.0
     for t in range(x.size):
         body += edge if x[t] > edge else x[t]
         sound += largest_sound if x[t] > largest_sound else x[t]
@@ -86,7 +95,8 @@ def _tail_influence(x: Array, k: int, m: int, floor: float, edge: float, g: floa
 def unit_variance_scale(z: Array) -> float:
     """The standard deviation of residuals about zero, by the default level rule."""
     ranking = Ranking(z, Trimming(k1=0).fractiles(z.size))
-    return math.sqrt(level("tail", ranking, ranking.inside, suspect_positions(z).size)[1]) or 1.0
+    _, variance = level("tail", ranking, ranking.inside, suspect_positions(z).size)
+    return math.sqrt(variance) or 1.0
 
 
 def resample_with_tail(z: Array, k: int, rng: np.random.Generator) -> Array:

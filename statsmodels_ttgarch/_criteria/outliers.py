@@ -24,20 +24,24 @@ def suspect_limit(z: Array) -> float:
     A residual is judged against a Pareto tail fitted to the smaller ones. Every count of suspects
     is tried and the largest that holds is taken, so errors cannot hide behind each other.
     """
-    n, k = z.size, max(5, z.size // 100)
+    n = z.size
+    k = max(5, z.size // 100)
     counts = min(int(_MOST_SHARE * n), _most_suspects(z) + 1, int(np.count_nonzero(z)) - 4 * k)
     if counts <= 0:
         return math.inf
     squares = z * z
-    squares.partition(small := n - counts - 4 * k)
+    small = n - counts - 4 * k
+    squares.partition(small)
     squares[small:].sort()
     return _limit(squares, k, counts)
 
 
 @jit
 def _limit(x: Array, k: int, counts: int) -> float:
-    """`x` ends with the largest squares in ascending order."""
-    n, rest, logs = x.size, 0.0, 0.0
+    """The limit, for fewer than `counts` suspects. `x` ends with its largest, ascending."""
+    n = x.size
+    rest = 0.0
+    logs = 0.0
     for t in range(n - counts):
         rest += x[t]
     for t in range(n - counts - 4 * k + 1, n - counts - k + 1):
@@ -45,7 +49,9 @@ def _limit(x: Array, k: int, counts: int) -> float:
     for count in range(counts - 1, -1, -1):
         # With this many left out: the censored Hill estimate on the next 4k, and the rest's mean.
         last = n - 1 - count
-        edge, floor, rest = x[last - k], math.log(x[last - 4 * k]), rest + x[last]
+        edge = x[last - k]
+        floor = math.log(x[last - 4 * k])
+        rest += x[last]
         g = min((logs + k * math.log(edge) - 4 * k * floor) / (3 * k), HEAVIEST_TAIL)
         limit = max(edge * (_SAMPLES * k) ** g, _LEAST_SUSPECT**2 * rest / (n - count))
         if count == 0 or x[last + 1] > limit:
@@ -67,7 +73,8 @@ def _most_suspects(z: Array) -> int:
 
     Values up to a floor are all ordinary, so their mean gives a higher floor for the next pass.
     """
-    floor, over = np.inf, z.size
+    floor = np.inf
+    over = z.size
     for _ in range(_PASSES):  # first down to a floor that has no more than the bulk under it
         mean, over = _mean_up_to(z, floor)
         if over >= _MOST_SHARE * z.size:
@@ -88,9 +95,10 @@ def _most_suspects(z: Array) -> int:
 @jit
 def _mean_up_to(z: Array, limit: float) -> tuple[float, int]:
     """The mean of the squares up to `limit`, and how many are over it."""
-    total, over = 0.0, 0
+    total = 0.0
+    over = 0
     for t in range(z.size):
         x = z[t] * z[t]
         total += 0.0 if x > limit else x
-        over += x > limit
+        over += 1 if x > limit else 0
     return total / (z.size - over), over

@@ -51,11 +51,10 @@ class TailIndex:
         if self.estimate <= 2:
             return head + "The errors may have no variance, which no estimator here allows for."
         if self.estimate > 4:
-            doubt = ", though the interval does not rule out an infinite one" * (self.lower <= 4)
-            return (
-                head
-                + f"The fourth moment is finite{doubt}: trimmed and plain QML converge at sqrt(n)."
-            )
+            finding = "The fourth moment is finite"
+            if self.lower <= 4:
+                finding += ", though the interval does not rule out an infinite one"
+            return f"{head}{finding}: trimmed and plain QML converge at sqrt(n)."
         return head + (
             "The fourth moment is infinite: the trimmed estimators are normal and converge at "
             f"sqrt(n) / ln(n)^{self.log_penalty:.2f}; Gaussian QML is not normal and converges at "

@@ -18,7 +18,9 @@ from .trimming import Fractiles
 
 # Half-widths of the differences that give slopes: in ln h for terms that jump and for smooth
 # ones, and in standard deviations for the location.
-_WIDE, _NARROW, _SHIFT = 0.4, 0.01, 0.15
+_WIDE = 0.4
+_NARROW = 0.01
+_SHIFT = 0.15
 _NO_TRIMMING = Fractiles()
 
 
@@ -68,19 +70,29 @@ class Terms:
     def __init__(
         self, criterion: Criterion, z: Array, shape: Shape, lagged: Array | None = None
     ) -> None:
-        self.criterion, self.density, self.z, self.shape = criterion, criterion.density, z, shape
-        self.lower, self.upper, self.clip = -math.inf, math.inf, math.inf
-        self.log_level, self.centre, self.own_scale = 0.0, 0.0, 1.0
+        self.criterion = criterion
+        self.density = criterion.density
+        self.z = z
+        self.shape = shape
+        self.lower = -math.inf
+        self.upper = math.inf
+        self.clip = math.inf
+        self.log_level = 0.0
+        self.centre = 0.0
+        self.own_scale = 1.0
         if criterion.level_rule is None and not any(criterion.fractiles):
             self.kept: Array | None = None
             self.scale = self.density.scale_score(z, shape)
             return
 
-        self.ranking = ranking = Ranking(z, criterion.fractiles)
+        ranking = Ranking(z, criterion.fractiles)
+        self.ranking = ranking
         if criterion.trims:
-            self.lower, self.upper = ranking.lower, ranking.upper * criterion.widening**2
+            self.lower = ranking.lower
+            self.upper = ranking.upper * criterion.widening**2
         by_rank = criterion.trims and criterion.widening == 1
-        self.kept = kept = ranking.inside if by_rank else ranking.x < self.upper
+        kept = ranking.inside if by_rank else ranking.x < self.upper
+        self.kept = kept
         if lagged is not None:
             kept[lagged] = False
         if criterion.level_rule is not None:
@@ -115,9 +127,9 @@ class Terms:
         weight = TRANSFORMS.get(self.criterion.transform or "simple")
         if weight is not None and self.upper > 0:
             z = z * weight(np.minimum(np.abs(z) / math.sqrt(self.upper), 1.0))
-        return self.density.scale_score(
-            z if self.own_scale == 1 else z / self.own_scale, self.shape
-        )
+        if self.own_scale != 1:
+            z = z / self.own_scale
+        return self.density.scale_score(z, self.shape)
 
     def scale_term(self, z: Array) -> Array:
         """r: what the variance equations weigh."""
@@ -130,13 +142,11 @@ class Terms:
     def level_term(self, z: Array) -> Array:
         """The influence of each residual on ln L, or on the criterion's own level condition."""
         if self.criterion.level_rule is not None and self.kept is not None:
-            return (
-                level_influence(self.criterion.level_rule, self.ranking, self.kept, z * z)
-                / self.level
-            )
+            influence = level_influence(self.criterion.level_rule, self.ranking, self.kept, z * z)
+            return influence / self.level
         # The trimmed set does not move with the level, so the influence is winsorised.
-        limits = math.sqrt(max(self.lower, 0.0)), math.sqrt(self.upper)
-        return self.density.scale_score(np.copysign(np.clip(np.abs(z), *limits), z), self.shape)
+        sizes = np.clip(np.abs(z), math.sqrt(max(self.lower, 0.0)), math.sqrt(self.upper))
+        return self.density.scale_score(np.copysign(sizes, z), self.shape)
 
     def clipped(self, z: Array) -> Array:
         """z with its wildest values pulled in."""
@@ -167,7 +177,8 @@ class Terms:
     def scale_slope(self, term: Callable[[Array], Array]) -> float:
         """How fast the mean of a term rises with ln z^2. For the scale term this is J."""
         d = self._half_width()
-        up, down = (term(self.z * math.exp(move / 2)).sum() for move in (d, -d))
+        up = term(self.z * math.exp(d / 2)).sum()
+        down = term(self.z * math.exp(-d / 2)).sum()
         return float(up - down) / (2 * math.sinh(d) * self.z.size)
 
     def location_slope(self, term: Callable[[Array], Array]) -> float:
@@ -180,7 +191,8 @@ class Terms:
     @cached_property
     def response(self) -> float:
         """J, kept from zero so that it can divide."""
-        transform, least = self.criterion.transform, self.least_response
+        transform = self.criterion.transform
+        least = self.least_response
         if (
             type(self.density) is not Normal
             or self.kept is None
@@ -193,6 +205,7 @@ class Terms:
 
     @property
     def least_response(self) -> float:
+        """The floor under J."""
         return max(0.05 * (1 + self.centre), 1e-8)
 
 
@@ -215,10 +228,12 @@ def location_limit(k: int, edge: float) -> float:
 
 @jit
 def centre_over_kept(term: Array, kept: Array, centred: bool) -> float:
-    total, count = 0.0, 0
+    """Zero the dropped terms in place and, if `centred`, centre the rest. Returns the centre."""
+    total = 0.0
+    count = 0
     for t in range(term.size):
         total += term[t] if kept[t] else 0.0
-        count += kept[t]
+        count += 1 if kept[t] else 0
     centre = total / count if centred else 0.0
     for t in range(term.size):
         term[t] = term[t] - centre if kept[t] else 0.0
@@ -227,7 +242,10 @@ def centre_over_kept(term: Array, kept: Array, centred: bool) -> float:
 
 @jit
 def centre_over_all(term: Array, kept: Array) -> float:
-    # A dropped residual counts as psi = 0, where every scale score is -1.
+    """Centre the terms in place, and return the centre.
+
+    A dropped residual counts as psi = 0, where every scale score is -1.
+    """
     total = 0.0
     for t in range(term.size):
         term[t] = term[t] if kept[t] else -1.0
@@ -242,6 +260,7 @@ def centre_over_all(term: Array, kept: Array) -> float:
 def _keep_between(
     term: Array, z: Array, low: float, high: float, centre: float, outside: float
 ) -> None:
+    """Centre the terms whose z^2 is between the limits, and set the others to `outside`."""
     for t in range(term.size):
         x = z[t] * z[t]
         term[t] = term[t] - centre if (x > low) & (x < high) else outside
@@ -252,9 +271,12 @@ def _normal_slope(
     x: Array, d: float, low: float, high: float, centre: float, outside: float
 ) -> float:
     """`Terms.scale_slope` of the normal's scale term, in one pass."""
-    rise, wider, narrower = 0.0, math.exp(d), math.exp(-d)
+    rise = 0.0
+    wider = math.exp(d)
+    narrower = math.exp(-d)
     for t in range(x.size):
-        up, down = x[t] * wider, x[t] * narrower
+        up = x[t] * wider
+        down = x[t] * narrower
         rise += up - 1 - centre if (up > low) & (up < high) else outside
         rise -= down - 1 - centre if (down > low) & (down < high) else outside
     return rise / (2 * math.sinh(d) * x.size)

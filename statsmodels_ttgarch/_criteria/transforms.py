@@ -7,7 +7,8 @@ import numpy as np
 from .._typing import Array
 
 # The paper leaves Hampel's inner thresholds open.
-_HAMPEL_FLAT, _HAMPEL_FALL = 0.5, 0.75
+_HAMPEL_FLAT = 0.5
+_HAMPEL_FALL = 0.75
 
 
 def _hampel(u: Array) -> Array:

@@ -75,7 +75,9 @@ class Trimming:
         Fractiles
             A named tuple with `k1`, `k2` and `k_lag`.
         """
-        k1, k2, k_lag = self.k1, self.k2, self.k_lag
+        k1 = self.k1
+        k2 = self.k2
+        k_lag = self.k_lag
         if k2 is None:
             k2 = max(1, round(self.fraction * nobs / math.log(nobs)))
         if k1 is None:
@@ -120,16 +122,22 @@ def settled(trim: str | Trimming | None, ratios: dict[str, int]) -> Trimming:
 @jit
 def after_largest(resid: Array, count: int) -> Array:
     """Positions that follow the `count` largest absolute residuals."""
-    sizes, places = np.full(count + 1, -1.0), np.zeros(count + 1, np.int64)
-    for t in range(resid.size if count else 0):
+    sizes = np.full(count + 1, -1.0)
+    places = np.zeros(count + 1, np.int64)
+    if count == 0:
+        return places[:0]
+    for t in range(resid.size):
         if abs(resid[t]) > sizes[count - 1]:
             rank = count - 1
             while rank and abs(resid[t]) > sizes[rank - 1]:
-                sizes[rank], places[rank] = sizes[rank - 1], places[rank - 1]
+                sizes[rank] = sizes[rank - 1]
+                places[rank] = places[rank - 1]
                 rank -= 1
-            sizes[rank], places[rank] = abs(resid[t]), t + 1
+            sizes[rank] = abs(resid[t])
+            places[rank] = t + 1
     found = 0
     for rank in range(count):
-        places[found] = places[rank]
-        found += 0 < places[rank] < resid.size
+        if 0 < places[rank] < resid.size:
+            places[found] = places[rank]
+            found += 1
     return places[:found]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 # The function is a test statistic, in standard errors. The walk tries to raise it this much a step.
 _RISE = 1.05
@@ -13,8 +14,16 @@ _CLOSE = 0.01  # to the limit, or as a share of the distance walked
 _MOST_STEPS = 30
 _MOST_REFINEMENTS = 12
 # Of the way that is left to the edge, near which the function changes fastest.
-_APPROACH, _APPROACHES = 0.75, 3
+_APPROACH = 0.75
+_APPROACHES = 3
 _ALMOST = 0.999  # at the edge itself a model may lose a parameter
+
+
+class _Visit(NamedTuple):
+    """A distance, and the function's value there."""
+
+    distance: float
+    height: float
 
 
 def last_crossing(
@@ -25,50 +34,60 @@ def last_crossing(
     It is about ``distance / scale`` at first, and infinite where it is not defined.
     """
     walked = _walk(function, limit, scale, room)
-    last = max(i for i, (_, height) in enumerate(walked) if height <= limit)
+    last = max(i for i, visit in enumerate(walked) if visit.height <= limit)
     if last == len(walked) - 1:
         return room
-    return _refined(function, limit, *walked[last], *walked[last + 1])
+    return _refined(function, limit, walked[last], walked[last + 1])
 
 
 def _walk(
     function: Callable[[float], float], limit: float, scale: float, room: float
-) -> list[tuple[float, float]]:
-    walked, step, approaches = [(0.0, 0.0)], min(_RISE, limit) * scale, 0
+) -> list[_Visit]:
+    """Step outwards until the function is decisively over the limit, or the room is used up."""
+    walked = [_Visit(0.0, 0.0)]
+    step = min(_RISE, limit) * scale
+    approaches = 0
     for _ in range(_MOST_STEPS):
-        here, height = walked[-1]
-        if approaches > _APPROACHES or height > limit + _DECISIVE:
+        here = walked[-1]
+        if approaches > _APPROACHES or here.height > limit + _DECISIVE:
             break
-        there = here + step
-        if step > _APPROACH * (room - here):
+        distance = here.distance + step
+        left = room - here.distance
+        if step > _APPROACH * left:
             approaches += 1
-            there = here + (_ALMOST if approaches > _APPROACHES else _APPROACH) * (room - here)
-        walked.append((there, function(there)))
-        rise = walked[-1][1] - height
-        step = (there - here) * _RISE / max(rise, _RISE / _GROWTH)
+            share = _ALMOST if approaches > _APPROACHES else _APPROACH
+            distance = here.distance + share * left
+        there = _Visit(distance, function(distance))
+        walked.append(there)
+        rise = there.height - here.height
+        step = (there.distance - here.distance) * _RISE / max(rise, _RISE / _GROWTH)
     return walked
 
 
 def _refined(
-    function: Callable[[float], float],
-    limit: float,
-    near: float,
-    under: float,
-    far: float,
-    over: float,
+    function: Callable[[float], float], limit: float, under: _Visit, over: _Visit
 ) -> float:
-    """False position, which halves instead when that stalls at a jump. A jump is included."""
+    """The crossing between two visits, by false position, or by halving where that stalls.
+
+    It stalls at a jump, which then counts as under the limit.
+    """
     stalled = False
     for _ in range(_MOST_REFINEMENTS):
-        width = far - near
-        if width <= _CLOSE * far:
+        width = over.distance - under.distance
+        if width <= _CLOSE * over.distance:
             break
-        share = 0.5 if stalled or math.isinf(over) else (limit - under) / (over - under)
-        middle = near + share * width
-        if abs((height := function(middle)) - limit) <= _CLOSE:
-            return middle
-        if height <= limit:
-            stalled, near, under = limit - height > 0.5 * (limit - under), middle, height
+        if stalled or math.isinf(over.height):
+            share = 0.5
         else:
-            stalled, far, over = height - limit > 0.5 * (over - limit), middle, height
-    return near if math.isinf(over) else far
+            share = (limit - under.height) / (over.height - under.height)
+        distance = under.distance + share * width
+        middle = _Visit(distance, function(distance))
+        if abs(middle.height - limit) <= _CLOSE:
+            return distance
+        if middle.height <= limit:
+            stalled = limit - middle.height > 0.5 * (limit - under.height)
+            under = middle
+        else:
+            stalled = middle.height - limit > 0.5 * (over.height - limit)
+            over = middle
+    return under.distance if math.isinf(over.height) else over.distance

@@ -18,6 +18,7 @@ Conditions = Callable[[Array], Array]
 _MANY_PARAMETERS = 40  # from here adding one constraint at a time is slow
 _HANDFUL = 5
 _MOST_EXCHANGES = 30
+_MOST_PROJECTIONS = 30
 
 
 class _Linearised:
@@ -28,25 +29,34 @@ class _Linearised:
         self.curved: Array = np.empty(0, dtype=bool)
         self.latest: Array | None = None
         self._linear = False
-        self._known = b"", np.empty(0)
+        self._last_theta = b""
+        self._last_value = np.empty(0)
         if isinstance(function, Linear):
-            self.latest, self.intercept, self._linear = function.rows, function.intercept, True
+            self.latest = function.rows
+            self.intercept = function.intercept
+            self._linear = True
             self.curved = np.zeros(len(function.rows), dtype=bool)
 
     def value(self, theta: Array) -> Array:
+        """The function at `theta`."""
         if self._linear and self.latest is not None:
             return self.latest.dot(theta) + self.intercept
-        if (key := theta.tobytes()) != self._known[0]:
-            self._known = key, self.function(theta)
-        return self._known[1]
+        key = theta.tobytes()
+        if key != self._last_theta:
+            self._last_value = self.function(theta)
+            self._last_theta = key
+        return self._last_value
 
     def rows(self, theta: Array) -> Array:
+        """The Jacobian at `theta`, with a row for each condition."""
         if self.latest is None:
             # Wide differences are exact for a linear function, and disagree for any other.
             steps = 0.01 * np.abs(theta) + 1e-3
-            near, far = (jacobian(self.function, at, steps) for at in (theta, 0.9 * theta + 0.01))
+            near = jacobian(self.function, theta, steps)
+            far = jacobian(self.function, 0.9 * theta + 0.01, steps)
             self.curved = ~(np.abs(near - far).max(axis=1) <= 1e-10 * np.abs(near).max())
-            self.latest, self._linear = near, not self.curved.any()
+            self.latest = near
+            self._linear = not self.curved.any()
             self.intercept = self.function(theta) - near @ theta
             self._moving = np.flatnonzero((near != 0).any(axis=0) | (far != 0).any(axis=0))
         if not self._linear:
@@ -76,7 +86,8 @@ class Region:
         inequalities: Conditions | None = None,
         equalities: Conditions | None = None,
     ) -> None:
-        self.lower, self.upper = lower, upper
+        self.lower = lower
+        self.upper = upper
         self.inequalities = None if inequalities is None else _Linearised(inequalities)
         self.equalities = None if equalities is None else _Linearised(equalities)
         # The finite bounds, as ``rows @ theta >= limits``.
@@ -105,13 +116,15 @@ class Region:
         return self._rows
 
     def contains(self, theta: Array) -> bool:
+        """Whether `theta` is in the region, but for rounding."""
         return self._inside(theta) is not None
 
     def _inside(self, theta: Array) -> Array | None:
         """A copy of `theta` within the bounds, if it is in the region but for rounding."""
         if self.equalities is not None and np.abs(self.equalities.value(theta)).max() > SLACK:
             return None
-        if not clipped_into(inside := theta.copy(), self.lower, self.upper):
+        inside = theta.copy()
+        if not clipped_into(inside, self.lower, self.upper):
             return None
         if self.inequalities is None or min(self.inequalities.value(theta).tolist()) >= -SLACK:
             return inside
@@ -119,7 +132,8 @@ class Region:
 
     def step(self, theta: Array, total: Array, information: Array) -> tuple[Array, bytes, float]:
         """The scoring step under the linearised constraints, what stops it, and its length."""
-        step, length = np.empty(theta.size), math.nan
+        step = np.empty(theta.size)
+        length = math.nan
         if self._flat is not None:
             length = flat_step(theta, total, information, *self._flat, self._held, step)
         if math.isnan(length):
@@ -129,8 +143,10 @@ class Region:
         return step, self._held.tobytes().rstrip(b"\0"), length
 
     def _restricted_step(self, theta: Array, total: Array, information: Array) -> Array:
+        """A move back onto the equalities, plus the best step in the directions that they leave."""
         assert self.equalities is not None
-        equality_rows, rows = self.equalities.rows(theta), self.rows(theta)
+        equality_rows = self.equalities.rows(theta)
+        rows = self.rows(theta)
         repair = -np.linalg.pinv(equality_rows) @ self.equalities.value(theta)
         free = free_directions(equality_rows, information)
         if free.shape[1] == 0:
@@ -157,38 +173,47 @@ class Region:
         return self._bounded(total, information, self.rows(theta), self.slack(theta))
 
     def _holds_a_curve(self) -> bool:
+        """Whether an inequality that is not linear stopped the last step."""
         assert self.inequalities is not None
         return bool(self._held[len(self._box) :].dot(self.inequalities.curved))
 
     def nearest(self, theta: Array, metric: Array) -> Array | None:
         """A point of the region close to `theta`, or None if none is found."""
-        for _ in range(30):
-            if (inside := self._inside(theta)) is not None:
+        for _ in range(_MOST_PROJECTIONS):
+            inside = self._inside(theta)
+            if inside is not None:
                 return inside
-            theta = theta + self.step(theta, np.zeros(theta.size), metric)[0]
+            step, _, _ = self.step(theta, np.zeros(theta.size), metric)
+            theta = theta + step
             if not np.isfinite(theta).all():
                 break
         return None
 
     def _bounded(self, total: Array, information: Array, rows: Array, slack: Array) -> Array:
         """Maximise ``total @ d - d @ information @ d / 2`` with ``slack + rows @ d >= 0``."""
-        step, held = np.empty(total.size), self._held
+        step = np.empty(total.size)
+        held = self._held
         if total.size < _MANY_PARAMETERS:
             if bounded_step(total, information, rows, slack, held, step):
                 return step
-        elif (found := _by_exchange(total, information, rows, slack, held)) is not None:
-            step, self._held = found
-            return step
+        else:
+            found = _by_exchange(total, information, rows, slack, held)
+            if found is not None:
+                step, self._held = found
+                return step
         active = _binding(total, information, rows, slack)
         held[:] = False
         held[list(active)] = True
-        return _on_face(total, information, rows, slack, active)[0]
+        step, _ = _on_face(total, information, rows, slack, active)
+        return step
 
 
 @functools.lru_cache(maxsize=32)
 def _box(lower: bytes, upper: bytes) -> tuple[Array, Array]:
+    """The finite bounds as ``rows @ theta >= limits``. They come as bytes, which can be hashed."""
     limits = np.concatenate([np.frombuffer(lower), -np.frombuffer(upper)])
-    identity, finite = np.eye(limits.size // 2), np.isfinite(limits)
+    identity = np.eye(limits.size // 2)
+    finite = np.isfinite(limits)
     return np.concatenate([identity, -identity])[finite], limits[finite]
 
 
@@ -198,9 +223,8 @@ def free_directions(rows: Array, information: Array) -> Array:
     if len(rows) == 0:
         return np.diag(sizes)
     scaled = rows * sizes
-    basis = linalg.null_space(
-        scaled / (np.linalg.norm(scaled, axis=1, keepdims=True) + 1e-300), 1e-9
-    )
+    lengths = np.linalg.norm(scaled, axis=1, keepdims=True) + 1e-300
+    basis = linalg.null_space(scaled / lengths, 1e-9)
     return sizes[:, None] * np.where(np.abs(basis) < 1e-12, 0.0, basis)
 
 
@@ -208,14 +232,18 @@ def _on_face(
     total: Array, information: Array, rows: Array, slack: Array, active: tuple[int, ...]
 ) -> tuple[Array, Array]:
     """The step with the `active` constraints holding exactly, and their multipliers."""
-    k, chosen = total.size, list(active)
-    system = np.zeros((k + len(chosen),) * 2)
+    k = total.size
+    chosen = list(active)
+    size = k + len(chosen)
+    system = np.zeros((size, size))
     system[:k, :k] = information
-    system.flat[: k * len(system) : len(system) + 1] = information.diagonal() * (1 + RIDGE) + 1e-300
+    np.fill_diagonal(system[:k, :k], information.diagonal() * (1 + RIDGE) + 1e-300)
     system[k:, :k] = -rows[chosen]
     system[:k, k:] = system[k:, :k].T
     _, _, solution, failed = lapack.dgesv(system, np.concatenate([total, slack[chosen]]))
-    return (np.zeros(k), -np.ones(1)) if failed else (solution[:k], solution[k:])
+    if failed:
+        return np.zeros(k), -np.ones(1)
+    return solution[:k], solution[k:]
 
 
 def _by_exchange(
@@ -226,15 +254,19 @@ def _by_exchange(
     That usually ends in a few rounds, but can cycle; then the answer is None. A parameter on a
     bound leaves the system, which makes it small when most lags have no weight.
     """
-    held, is_bound = guess.copy(), np.count_nonzero(rows, axis=1) == 1
+    held = guess.copy()
+    is_bound = np.count_nonzero(rows, axis=1) == 1
     position = np.abs(rows).argmax(axis=1)
     for _ in range(_MOST_EXCHANGES):
-        bounds, others = np.flatnonzero(held & is_bound), np.flatnonzero(held & ~is_bound)
+        bounds = np.flatnonzero(held & is_bound)
+        others = np.flatnonzero(held & ~is_bound)
         pinned = position[bounds]
         free = np.setdiff1d(np.arange(total.size), pinned)
         if not free.size or free.size + pinned.size > total.size:
             return None
-        step, forces, signs = np.zeros(total.size), np.zeros(len(rows)), rows[bounds, pinned]
+        step = np.zeros(total.size)
+        forces = np.zeros(len(rows))
+        signs = rows[bounds, pinned]
         step[pinned] = -slack[bounds] / signs
         step[free], pushes = _on_face(
             (total - information @ step)[free],
@@ -246,9 +278,8 @@ def _by_exchange(
         if not others.size and pushes.size:  # singular
             return None
         forces[others] = pushes
-        forces[bounds] = (information @ step - total - forces[others] @ rows[others])[
-            pinned
-        ] / signs
+        unbalanced = information @ step - total - forces[others] @ rows[others]
+        forces[bounds] = unbalanced[pinned] / signs
         wrong = np.where(held, ~(forces >= 0), ~(slack + rows @ step >= -SLACK))
         if not wrong.any():
             return step, held

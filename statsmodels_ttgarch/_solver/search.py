@@ -20,6 +20,7 @@ _BRACKET = 2e-3
 _BALANCE = 1e-2
 _NEAR = 3.0  # standard errors
 _PATIENCE = 40  # steps
+_STALLED = 25  # steps without progress
 
 
 class Point(NamedTuple):
@@ -30,6 +31,7 @@ class Point(NamedTuple):
     objective: float | None
 
     def if_finite(self) -> "Point | None":
+        """This point, or None if it holds a NaN or an infinity."""
         return self if math.isfinite(sum(self.total.tolist()) + (self.objective or 0.0)) else None
 
 
@@ -61,6 +63,8 @@ class Solution:
 
 @dataclass(slots=True)
 class _Probe:
+    """A point, the step that it asks for, the constraints that stop that, and its length."""
+
     theta: Array
     point: Point
     step: Array
@@ -68,15 +72,22 @@ class _Probe:
     size: float
 
     def length(self, move: Array) -> float:
+        """The length of a move, in the standard errors of this point."""
         return math.sqrt(max(inner(move, self.point.information, move), 0.0))
 
 
 class _Search:
+    """The state of one call of `solve`."""
+
     def __init__(
         self, equations: System, region: Region, maxiter: int, known: Solution | None
     ) -> None:
-        self.equations, self.region, self.maxiter = equations, region, maxiter
-        self.iterations, self.known, self.rejoined = 0, known, False
+        self.equations = equations
+        self.region = region
+        self.maxiter = maxiter
+        self.iterations = 0
+        self.known = known
+        self.rejoined = False
 
     def heads_for_known(self, here: _Probe) -> bool:
         """Whether the known peak is close, and where the next step leads and as high as it says."""
@@ -88,12 +99,18 @@ class _Search:
         return missed < 0.3 * here.size and 0.35 < gain / here.size**2 < 0.7
 
     def probe(self, theta: Array | None, point: Point | None = None) -> _Probe | None:
-        if theta is None or (point := point or self.equations.at(theta)) is None:
+        """The equations at `theta` and their step, or None where either is undefined."""
+        if theta is None:
+            return None
+        if point is None:
+            point = self.equations.at(theta)
+        if point is None:
             return None
         step, active, size = self.region.step(theta, point.total, point.information)
         return _Probe(theta, point, step, active, size) if math.isfinite(size) else None
 
     def move(self, here: _Probe, step: Array) -> _Probe | None:
+        """Take a step, back into the region if it leaves it. This counts as one iteration."""
         self.iterations += 1
         if self.iterations >= _PATIENCE and self.equations.is_hopeless(here.theta):
             self.maxiter = self.iterations
@@ -104,8 +121,9 @@ class _Search:
         radius = longest = self.equations.longest_step
         identity = identity_of(here.theta.size)
         correction = identity.copy()
-        smallest, since_progress = here.size, 0
-        while here.size > tol and self.iterations < self.maxiter and since_progress < 25:
+        smallest = here.size
+        since_progress = 0
+        while here.size > tol and self.iterations < self.maxiter and since_progress < _STALLED:
             if self.heads_for_known(here):
                 self.rejoined = True
                 break
@@ -113,25 +131,30 @@ class _Search:
             length = sharpen_in_place(step, correction, here.point.information, radius)
             trial = self.move(here, step)
             if trial is None or not _improves(here, trial, length):
-                radius, correction = 0.3 * length, identity.copy()
+                radius = 0.3 * length
+                correction = identity.copy()
                 if radius < 0.01 * min(here.size, _BRACKET):
                     break
             else:
                 if trial.active == here.active:
-                    moved, removed = trial.theta - here.theta, here.step - trial.step
+                    moved = trial.theta - here.theta
+                    removed = here.step - trial.step
                     broyden_in_place(correction, here.point.information, moved, removed)
                 else:
                     correction = identity.copy()
-                here, radius = trial, min(max(radius, 2 * length), longest)
-            progress = here.size < 0.9 * smallest
-            smallest, since_progress = (
-                (here.size, 0) if progress else (smallest, since_progress + 1)
-            )
+                here = trial
+                radius = min(max(radius, 2 * length), longest)
+            if here.size < 0.9 * smallest:
+                smallest = here.size
+                since_progress = 0
+            else:
+                since_progress += 1
         return here
 
     def bracket(self, here: _Probe, tol: float) -> tuple[_Probe, bool]:
         """Slide along jumps until the steps asked for on their sides cancel."""
-        radius, nearby = min(0.05, here.size), [here]
+        radius = min(0.05, here.size)
+        nearby = [here]
         while here.size > tol and self.iterations < self.maxiter:
             nearby = [p for p in nearby if here.length(p.theta - here.theta) <= 2 * radius]
             direction = _shortest_blend(here, nearby[-4 * here.theta.size :])
@@ -147,13 +170,15 @@ class _Search:
                 continue
             nearby.append(trial)
             if direction @ here.point.information @ trial.step > 0.3 * length**2:
-                here, radius = trial, min(1.5 * radius, 0.5)
+                here = trial
+                radius = min(1.5 * radius, 0.5)
             elif len(nearby) > 4 * here.theta.size:
                 radius *= 0.5
         return here, here.size <= tol
 
 
 def _improves(here: _Probe, trial: _Probe, length: float) -> bool:
+    """Whether to accept a step of this length, from `here` to `trial`."""
     if here.point.objective is not None and trial.point.objective is not None and length > 0.01:
         return trial.point.objective > here.point.objective
     if trial.size < 0.5 * here.size:

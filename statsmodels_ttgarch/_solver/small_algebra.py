@@ -34,7 +34,8 @@ def sharpen_in_place(step: Array, correction: Array, metric: Array, radius: floa
 
     A correction that would turn the step back is reset instead.
     """
-    k, sharper = step.size, np.zeros(step.size)
+    k = step.size
+    sharper = np.zeros(step.size)
     for i in range(k):
         for j in range(k):
             sharper[i] += correction[i, j] * step[j]
@@ -42,7 +43,7 @@ def sharpen_in_place(step: Array, correction: Array, metric: Array, radius: floa
         for i in range(k):
             sharper[i] = step[i]
             for j in range(k):
-                correction[i, j] = i == j
+                correction[i, j] = 1.0 if i == j else 0.0
     length = math.sqrt(max(inner(sharper, metric, sharper), 0.0))
     for i in range(k):
         step[i] = sharper[i] * (radius / length if length > radius else 1.0)
@@ -52,8 +53,11 @@ def sharpen_in_place(step: Array, correction: Array, metric: Array, radius: floa
 @jit
 def broyden_in_place(correction: Array, metric: Array, moved: Array, removed: Array) -> None:
     """Make ``correction @ removed`` equal `moved`, with damping."""
-    k, work = moved.size, np.zeros((3, moved.size))
-    weighted, predicted, row = work[0], work[1], work[2]
+    k = moved.size
+    work = np.zeros((3, k))
+    weighted = work[0]
+    predicted = work[1]
+    row = work[2]
     squared = removed_squared = curvature = 0.0
     for i in range(k):
         for j in range(k):
@@ -94,18 +98,22 @@ def bounded_step(
     `held` marks the constraints that bind, first as a guess. One is let go or taken on at a time,
     which can cycle or turn singular; then the answer is False.
     """
-    k, m = total.size, slack.size
+    k = total.size
+    m = slack.size
     for _ in range(2 * m + 1):
-        count, chosen = 0, np.empty(m, np.int64)
+        count = 0
+        chosen = np.empty(m, np.int64)
         for row in range(m):
-            chosen[count] = row
-            count += held[row]
+            if held[row]:
+                chosen[count] = row
+                count += 1
         size = k + count
         system = np.zeros((size, size + 1))
         for i in range(k):
             for j in range(k):
                 system[i, j] = information[i, j]
-            system[i, i], system[i, size] = information[i, i] * (1 + RIDGE) + 1e-300, total[i]
+            system[i, i] = information[i, i] * (1 + RIDGE) + 1e-300
+            system[i, size] = total[i]
             for j in range(count):
                 system[i, k + j] = system[k + j, i] = -rows[chosen[j], i]
         for j in range(count):
@@ -114,17 +122,22 @@ def bounded_step(
             return False
         for i in range(k):
             step[i] = system[i, size]
-        wrong, worst = -1, 0.0
+        # Let go of the constraint that pulls hardest, or else take on the one most broken.
+        wrong = -1
+        worst = 0.0
         for j in range(count):
             if system[k + j, size] < worst:
-                wrong, worst = chosen[j], system[k + j, size]
+                wrong = chosen[j]
+                worst = system[k + j, size]
         worst = -SLACK
-        for row in range(m if wrong < 0 else 0):
-            room = slack[row]
-            for i in range(k):
-                room += rows[row, i] * step[i]
-            if room < worst:
-                wrong, worst = row, room
+        if wrong < 0:
+            for row in range(m):
+                room = slack[row]
+                for i in range(k):
+                    room += rows[row, i] * step[i]
+                if room < worst:
+                    wrong = row
+                    worst = room
         if wrong < 0:
             return True
         if worst < -SLACK and held[wrong]:  # lost to rounding
@@ -136,7 +149,8 @@ def bounded_step(
 @jit
 def _eliminated(system: Array, definite: int) -> bool:
     """Solve in place for the last column. The first `definite` pivots are positive."""
-    size, first = len(system), 0.0
+    size = len(system)
+    first = 0.0
     for i in range(size):
         if i == definite:
             for j in range(i, size):
@@ -157,16 +171,19 @@ def _eliminated(system: Array, definite: int) -> bool:
 @jit
 def inverted(matrix: Array) -> tuple[Array, float]:
     """The inverse of a nearly positive definite matrix, and its condition at a unit diagonal."""
-    k, work = len(matrix), matrix.copy()
+    k = len(matrix)
+    work = matrix.copy()
     for i in range(k):
-        pivot, work[i, i] = work[i, i], 1.0
+        pivot = work[i, i]
+        work[i, i] = 1.0
         if not pivot > 0:
             return work, math.inf
         for column in range(k):
             work[i, column] /= pivot
         for row in range(k):
             if row != i:
-                factor, work[row, i] = work[row, i], 0.0
+                factor = work[row, i]
+                work[row, i] = 0.0
                 for column in range(k):
                     work[row, column] -= factor * work[i, column]
     squares = 0.0
