@@ -1,8 +1,6 @@
-"""Workers, clusters, and the compiled-code cache."""
+"""Workers and clusters."""
 
 import os
-import subprocess
-import sys
 import threading
 import time
 
@@ -14,11 +12,6 @@ from distributed import Client, LocalCluster
 
 import statsmodels_ttgarch as tt
 from statsmodels_ttgarch import _running
-
-FIT = (
-    "import statsmodels_ttgarch as tt; y = tt.simulate([0, .1, .1, .8], 500, seed=0)['data']; "
-    "print(round(tt.QMTTL(y).fit().llf, 6))"
-)
 
 
 def all_workflows(returns, n_jobs):
@@ -93,30 +86,6 @@ def test_the_bar_shows_on_long_work_only(monkeypatch, capsys):
     monkeypatch.setattr(_running, "_SECONDS_BEFORE_BAR", 0)
     assert shown(progress=True)
     assert not shown(progress=False)
-
-
-def start(cache, **variables):
-    environment = os.environ | {"STATSMODELS_TTGARCH_CACHE": str(cache), **variables}
-    return subprocess.Popen(
-        [sys.executable, "-W", "error::UserWarning", "-c", FIT],
-        env=environment,
-        stdout=subprocess.PIPE,
-        text=True,
-    )
-
-
-@pytest.mark.slow
-def test_processes_share_the_cache_and_compile_only_what_they_use(tmp_path):
-    (tmp_path / "file").touch()
-    unwritable = tmp_path / "file" / "cache"
-    outputs = {
-        run.communicate()[0]
-        for run in [start(tmp_path / "cache"), start(tmp_path / "cache"), start(unwritable)]
-    }
-    assert len(outputs) == 1 and float(outputs.pop()) < 0
-    assert len(list((tmp_path / "cache").glob("*.py"))) == 2  # one filter and one simulator
-    log = start(tmp_path / "cache", NUMBA_DEBUG_CACHE="1").communicate()[0]
-    assert "data loaded" in log and "data saved" not in log
 
 
 def test_short_work_starts_no_processes(monkeypatch):

@@ -13,10 +13,7 @@ from .symbolic import Expression, Value, symbol
 
 # A function of its own, because only this sum may be reordered. A row of `spans` is the end of a
 # series' weights, which run from the oldest lag to the latest, their number, and the least delay.
-_PREAMBLE = """from numba import njit, uint64
-
-
-@njit(fastmath={"contract", "reassoc"}, no_cpython_wrapper=COMPILED, no_cfunc_wrapper=True)
+_PREAMBLE = """@jit
 def lagged(weights, spans, history, j, t):
     stop = t + 1 - spans[j, 2]
     count = max(min(spans[j, 1], stop), 0)
@@ -59,7 +56,7 @@ class Program(NamedTuple):
     groups: list[int]
 
 
-def write(period: Period, series: Sequence[Value], separator: Separator, compiled: bool) -> Program:
+def write(period: Period, series: Sequence[Value], separator: Separator) -> Program:
     """The kernel for a period whose level also weighs the past of each of `series`."""
     shared: list[Value] = []
     known: dict[Expression, Expression] = {}
@@ -113,5 +110,5 @@ def write(period: Period, series: Sequence[Value], separator: Separator, compile
         "for origin in range(values.shape[0]):",
         *indent(origin),
     ]
-    source = "\n".join([_PREAMBLE.replace("COMPILED", str(compiled)), _HEAD, *indent(whole), ""])
+    source = "\n".join([_PREAMBLE, _HEAD, *indent(whole), ""])
     return Program(source, shared, [own[j] for j in order], order, groups)

@@ -3,9 +3,8 @@
 import math
 
 import numpy as np
-from numba import uint64
 
-from .._compiler.jit import jit
+from .._compiler.jit import jit, uint64
 from .._typing import Array
 
 _Four = tuple[float, float, float, float]

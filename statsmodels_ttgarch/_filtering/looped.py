@@ -82,7 +82,7 @@ class Loop:
         self.period = period = self._period()
         separator = Separator([period.level, period.resid, *period.state])
         features, before = self._lags(separator, backcasts)
-        program = write(period, [item.series for item in features], separator, not vol.callbacks())
+        program = write(period, [item.series for item in features], separator)
         self.features = [features[j] for j in program.order]
         self.kernel, self.groups = build(program.source, vol.callbacks()), np.array(program.groups)
 

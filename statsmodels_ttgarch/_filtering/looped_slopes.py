@@ -8,9 +8,8 @@ models. What does not feed back is a convolution, which at long lags is done by 
 from typing import NamedTuple
 
 import numpy as np
-from numba import uint64
 
-from .._compiler.jit import jit
+from .._compiler.jit import jit, uint64
 from .._compiler.symbolic import Value
 from .._typing import Array
 from .looped import Sweep
