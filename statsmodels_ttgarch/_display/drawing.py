@@ -2,20 +2,29 @@
 
 import math
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from .._input.dates import as_dates
+from .._typing import Array
 
-BLUE, RED, ORANGE, GREY = "#1f5fa8", "#c8372d", "#e08a1e", "#a9adb3"
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+BLUE = "#1f5fa8"
+RED = "#c8372d"
+ORANGE = "#e08a1e"
+GREY = "#a9adb3"
 GREEN = "#1c7c43"
 # A pause of this many bars is a closed market, and not a missing bar.
 _CLOSED = 3
+_LONGEST_INTRADAY_BAR = 0.5  # days
 
 
 def pyplot() -> Any:
+    """The module ``matplotlib.pyplot``, or an error that says how to get it."""
     try:
         import matplotlib.pyplot as plt
     except ImportError:
@@ -25,8 +34,8 @@ def pyplot() -> Any:
 
 def panels(
     count: int, columns: int = 1, height: float = 3.0, **options: Any
-) -> tuple[Any, list[Any]]:
-    """A new figure with this many axes."""
+) -> tuple["Figure", list[Any]]:
+    """A new figure, and this many axes in it, row by row."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure, grid = pyplot().subplots(
@@ -41,50 +50,66 @@ def panels(
 
 def axes(ax: Any) -> Any:
     """The user's axes, or new ones."""
-    return panels(1, height=4.2)[1][0] if ax is None else ax
+    if ax is not None:
+        return ax
+    _, (new,) = panels(1, height=4.2)
+    return new
 
 
 def legend_below(ax: Any) -> None:
-    """A one-line legend that covers no data."""
+    """Add a one-line legend that covers no data."""
     ax.legend(
         frameon=False, ncols=5, fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.11)
     )
 
 
-def time_axis(index: pd.Index) -> Any:
-    """Dates if the index has them, else its numbers, else positions."""
+def time_axis(index: pd.Index) -> Array:
+    """Where each row is drawn: at its date, else at its number, else at its position."""
     dates = as_dates(index)
     if dates is not None:
         return dates.tz_localize(None).to_numpy()
     return index.to_numpy() if index.dtype.kind in "iuf" else np.arange(len(index))
 
 
-def date_axis(ax: Any, times: Any, ticks: int = 7) -> None:
+def date_axis(ax: Any, times: Array, ticks: int = 7) -> None:
     """Label the x axis for `times`, from `time_axis`, and close the nights of intraday data.
 
     The coordinates stay dates, so that more can be drawn on the same axes.
     """
-    if times.dtype.kind != "M" or (times := np.unique(times[~np.isnat(times)])).size < 3:
+    if times.dtype.kind != "M":
+        return
+    times = np.unique(times[~np.isnat(times)])
+    if times.size < 3:
         return
     from matplotlib import dates
 
     days = dates.date2num(times)
-    bar, longest = np.median(np.diff(days)), np.diff(days).max()
-    if bar > 0.5 or longest < _CLOSED * bar:
-        ax.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=ticks + 2))
+    gaps = np.diff(days)
+    bar = float(np.median(gaps))
+    if bar > _LONGEST_INTRADAY_BAR or gaps.max() < _CLOSED * bar:
+        locator = dates.AutoDateLocator(minticks=3, maxticks=ticks + 2)
+        ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
         return
-    # Each bar takes the same room. The far ends carry that pace on beyond the data.
+    _space_evenly(ax, days, bar)
+    # The first bar of each day gets a tick, or every bar if there are too few days.
+    _, marked = np.unique(times.astype("datetime64[D]"), return_index=True)
+    form = "%d %b\n%Y"
+    if marked.size < 3:
+        marked = np.arange(days.size)
+        form = "%H:%M\n%d %b"
+    ax.set_xticks(days[marked[:: math.ceil(marked.size / ticks)]])
+    ax.xaxis.set_major_formatter(dates.DateFormatter(form))
+
+
+def _space_evenly(ax: Any, days: Array, bar: float) -> None:
+    """Give each bar the same room. Two far ends carry that pace on beyond the data."""
     reach = 1e3 * days.size
     known = np.r_[days[0] - reach * bar, days, days[-1] + reach * bar]
     places = np.r_[-reach, np.arange(days.size), days.size - 1 + reach]
-    there, back = partial(np.interp, xp=known, fp=places), partial(np.interp, xp=places, fp=known)
-    ax.set_xscale("function", functions=(there, back))
-    marked, form = np.unique(times.astype("datetime64[D]"), return_index=True)[1], "%d %b\n%Y"
-    if marked.size < 3:
-        marked, form = np.arange(days.size), "%H:%M\n%d %b"
-    ax.set_xticks(days[marked[:: math.ceil(marked.size / ticks)]])
-    ax.xaxis.set_major_formatter(dates.DateFormatter(form))
+    to_place = partial(np.interp, xp=known, fp=places)
+    to_date = partial(np.interp, xp=places, fp=known)
+    ax.set_xscale("function", functions=(to_place, to_date))
 
 
 def plain(text: str) -> str:
