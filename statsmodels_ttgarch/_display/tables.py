@@ -14,22 +14,13 @@ from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
 from .._typing import Array
+from . import latex
 
 WIDTH = 78
 # Beyond these, six columns of figures no longer fit the width, and all take exponents.
-_MOST_DECIMALS, _LARGEST_FIXED = 6, 1e5
-_LATEX = str.maketrans(
-    {symbol: "\\" + symbol for symbol in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "[": "{[}",
-        "]": "{]}",
-        "*": "{*}",
-    }
-)
+_MOST_DECIMALS = 6
+_LARGEST_FIXED = 1e5
+_FIGURE = re.compile(r"\s*[-+]?(inf|[\d.]*(e[-+]\d+)?)\**\s*")
 
 
 def number(value: float) -> str:
@@ -41,18 +32,34 @@ def common_format(sizes: Iterable[float]) -> Callable[[float], str]:
     """One format for a column or a table, in which each of `sizes` has three significant digits."""
     shown = [abs(size) for size in sizes if size and math.isfinite(size)] or [1.0]
     decimals = max(4, 2 - math.floor(math.log10(min(shown))))
-    form = f".{decimals}f" if decimals <= _MOST_DECIMALS and max(shown) < _LARGEST_FIXED else ".3e"
-    return lambda value: "-" if math.isnan(value) else format(value + 0.0, form)
+    is_fixed = decimals <= _MOST_DECIMALS and max(shown) < _LARGEST_FIXED
+    form = f".{decimals}f" if is_fixed else ".3e"
+
+    def formatted(value: float) -> str:
+        # Adding 0.0 turns -0.0 into 0.0.
+        return "-" if math.isnan(value) else format(value + 0.0, form)
+
+    return formatted
 
 
 def _inert(cell: str) -> str:
-    """Marks as text what a spreadsheet would run as a formula."""
-    is_figure = re.fullmatch(r"\s*[-+]?(inf|[\d.]*(e[-+]\d+)?)\s*", cell)
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) and not is_figure else cell
+    """The cell, marked as text if a spreadsheet would run it as a formula."""
+    starts_a_formula = cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if starts_a_formula and not _FIGURE.fullmatch(cell) else cell
 
 
 class Table(SimpleTable):
-    """Rows of text. With a `header` it is a table of figures; without, of labels and values."""
+    """Rows of text. With a `header` it is a table of figures; without, of labels and values.
+
+    Its columns are as wide as those of the rows `sized_by`, if given. `latex_rows` has the LaTeX
+    of each cell of `rows`, for a table that has more to show there than its text. `groups` has
+    the positions in `rows` before which a line is drawn. `centred` centres the figures in LaTeX.
+    """
+
+    # Tables that were saved before these existed have none.
+    latex_rows: list[list[str]] | None = None
+    groups: tuple[int, ...] = ()
+    centred = False
 
     def __init__(
         self,
@@ -60,14 +67,24 @@ class Table(SimpleTable):
         header: Sequence[str] | None = None,
         title: str = "",
         sized_by: Sequence[Sequence[str]] = (),
+        *,
+        latex_rows: Sequence[Sequence[str]] | None = None,
+        groups: Sequence[int] = (),
+        centred: bool = False,
     ) -> None:
         self.header = None if header is None else list(header)
-        self.cells = [
-            [" ".join(cell.splitlines()) for cell in row]
-            for row in ([header] if header else []) + list(rows)
-        ]
+        all_rows = [header, *rows] if header else rows
+        self.cells = [[" ".join(cell.splitlines()) for cell in row] for row in all_rows]
+        self.latex_rows = None if latex_rows is None else [list(row) for row in latex_rows]
+        self.groups = tuple(groups)
+        self.centred = centred
         self._sized_by = sized_by or self.cells
         super().__init__(self.cells, title=title or None)
+
+    @property
+    def body(self) -> list[list[str]]:
+        """The rows under the header."""
+        return self.cells[1:] if self.header else self.cells
 
     def _is_label(self, column: int) -> bool:
         return column == 0 if self.header else column % 2 == 0
@@ -78,80 +95,117 @@ class Table(SimpleTable):
 
     def section(self, start: int, stop: int, title: str) -> "Table":
         """Some rows as a table of their own, with the same column widths."""
-        return Table(self.cells[1 + start : 1 + stop], self.header, title, self.cells)
+        latex_rows = None if self.latex_rows is None else self.latex_rows[start:stop]
+        return Table(self.body[start:stop], self.header, title, self.cells, latex_rows=latex_rows)
 
     @property
     def natural_width(self) -> int:
+        """The characters that a line needs, with two spaces between the columns."""
         return sum(self._widths) + 2 * (len(self._widths) - 1)
 
-    def as_text(self, width: int = WIDTH, **unused: Any) -> str:
-        widths, width = self._widths, max(width, self.natural_width)
-        stretchy = [i for i in range(len(widths)) if not self._is_label(i)]
-        for extra in range(width - self.natural_width):
-            widths[stretchy[extra % len(stretchy)]] += 1
-        lines = [
-            "  ".join(
-                cell.ljust(size) if self._is_label(i) else cell.rjust(size)
-                for i, (cell, size) in enumerate(zip(row, widths))
-            ).rstrip()
-            for row in self.cells
-        ]
+    def _ruled(self, lines: list[str], rule: str) -> list[str]:
+        """The lines of `cells`, with `rule` under the header and between the groups."""
+        before = set(self.groups)
         if self.header:
-            lines.insert(1, "-" * width)
-        title = [self.title.center(width).rstrip()] if self.title else []
-        return "\n".join([*title, "=" * width, *lines, "=" * width])
+            before = {1, *(1 + position for position in self.groups)}
+        ruled = list(lines)
+        for position in sorted(before, reverse=True):
+            ruled.insert(position, rule)
+        return ruled
+
+    def as_text(self, width: int = WIDTH, **unused: Any) -> str:
+        width = max(width, self.natural_width)
+        widths = self._widths
+        figure_columns = [column for column in range(len(widths)) if not self._is_label(column)]
+        for spare in range(width - self.natural_width):
+            widths[figure_columns[spare % len(figure_columns)]] += 1
+
+        def padded(column: int, cell: str) -> str:
+            pad = cell.ljust if self._is_label(column) else cell.rjust
+            return pad(widths[column])
+
+        rows = ["  ".join(padded(*cell) for cell in enumerate(row)).rstrip() for row in self.cells]
+        lines = ["=" * width, *self._ruled(rows, "-" * width), "=" * width]
+        if self.title:
+            lines.insert(0, self.title.center(width).rstrip())
+        return "\n".join(lines)
 
     def as_html(self, **unused: Any) -> str:
         lines = ['<table class="simpletable">']
-        lines += [f"<caption>{html.escape(self.title)}</caption>"] if self.title else []
+        if self.title:
+            lines.append(f"<caption>{html.escape(self.title)}</caption>")
         for position, row in enumerate(self.cells):
-            tags = [
-                "th" if self._is_label(i) or (self.header and position == 0) else "td"
-                for i in range(len(row))
-            ]
-            lines.append(
-                "<tr>"
-                + "".join(f"<{t}>{html.escape(c)}</{t}>" for t, c in zip(tags, row))
-                + "</tr>"
-            )
+            is_header = bool(self.header) and position == 0
+            cells = []
+            for column, cell in enumerate(row):
+                tag = "th" if is_header or self._is_label(column) else "td"
+                cells.append(f"<{tag}>{html.escape(cell)}</{tag}>")
+            lines.append(f"<tr>{''.join(cells)}</tr>")
         return "\n".join([*lines, "</table>"])
 
     def as_latex_tabular(self, center: bool = True, **unused: Any) -> str:
-        columns = "".join("l" if self._is_label(i) else "r" for i in range(len(self.cells[0])))
-        lines = [" & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in self.cells]
-        if self.header:
-            lines.insert(1, r"\hline")
-        title = rf"\multicolumn{{{len(columns)}}}{{c}}{{{(self.title or '').translate(_LATEX)}}} \\"
-        lines = [
-            rf"\begin{{tabular}}{{{columns}}}",
-            *[title] * bool(self.title),
-            r"\hline",
-            *lines,
-            r"\hline",
-            r"\end{tabular}",
-        ]
-        return "\n".join([r"\begin{center}", *lines, r"\end{center}"] if center else lines)
+        cells = [[latex.text(cell) for cell in row] for row in self.cells]
+        if self.latex_rows is not None:
+            cells[len(cells) - len(self.latex_rows) :] = self.latex_rows
+        rows = [" & ".join(row) + r" \\" for row in cells]
+        columns = len(cells[0])
+        figures = "c" if self.centred else "r"
+        alignment = "".join("l" if self._is_label(column) else figures for column in range(columns))
+
+        lines = [rf"\begin{{tabular}}{{{alignment}}}"]
+        if self.title:
+            lines.append(rf"\multicolumn{{{columns}}}{{c}}{{{latex.text(self.title)}}} \\")
+        lines += [r"\hline", *self._ruled(rows, r"\hline"), r"\hline", r"\end{tabular}"]
+        if center:
+            lines = [r"\begin{center}", *lines, r"\end{center}"]
+        return "\n".join(lines)
 
     def as_csv(self, **unused: Any) -> str:
         stream = io.StringIO()
-        rows = [[self.title]] * bool(self.title) + self.cells
+        rows = [[self.title], *self.cells] if self.title else self.cells
         csv.writer(stream, lineterminator="\n").writerows(map(_inert, row) for row in rows)
         return stream.getvalue()
 
 
-def estimates_table(names: Sequence[Any], figures: Array, alpha: float, use_t: bool) -> Table:
-    """`figures` has the estimate, error, statistic, p-value and two limits of each name."""
-    letter, rows = "t" if use_t else "z", []
+def estimates_table(
+    names: Sequence[Any],
+    figures: Array,
+    alpha: float,
+    use_t: bool,
+    symbols: Sequence[str | None] | None = None,
+) -> Table:
+    """statsmodels' table of coefficients.
+
+    `figures` has the estimate, error, statistic, p-value and two limits of each name. `symbols`
+    has what stands for each name in LaTeX, or None where the name stays.
+    """
+    estimates, errors = figures[:, :2].T
+    has_error = (errors > 0) & np.isfinite(errors)
     # An estimate needs no more digits than its error has.
-    sizes = [error if 0 < error < math.inf else value for value, error in figures[:, :2]]
-    form = common_format([*sizes, np.abs(figures[:, 0]).max(initial=0)])
-    for name, (value, error, z, p, *limits) in zip(names, figures):
-        cells = [form(error), f"{z:.3f}", f"{p:.3f}", *map(form, limits)]
-        if not 0 < error < math.inf:
+    sizes = np.where(has_error, errors, estimates)
+    form = common_format([*sizes, np.abs(estimates).max(initial=0)])
+    rows = []
+    for name, (estimate, error, statistic, pvalue, lower, upper) in zip(names, figures):
+        if 0 < error < math.inf:
+            cells = [form(error), f"{statistic:.3f}", f"{pvalue:.3f}", form(lower), form(upper)]
+        else:
             cells = ["fixed" if error == 0 else form(error), "-", "-", "-", "-"]
-        rows.append([str(name), form(value), *cells])
+        rows.append([str(name), form(estimate), *cells])
+
+    latex_rows = None
+    if symbols is not None:
+        latex_rows = [
+            [symbol or latex.text(name), *map(_latex_cell, cells)]
+            for symbol, (name, *cells) in zip(symbols, rows)
+        ]
+    letter = "t" if use_t else "z"
     ends = [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
-    return Table(rows, ["", "coef", "std err", letter, f"P>|{letter}|", *ends])
+    header = ["", "coef", "std err", letter, f"P>|{letter}|", *ends]
+    return Table(rows, header, latex_rows=latex_rows)
+
+
+def _latex_cell(cell: str) -> str:
+    return latex.figure(cell) if _FIGURE.fullmatch(cell) else latex.text(cell)
 
 
 def _adopted(table: SimpleTable) -> Table:
@@ -165,7 +219,8 @@ class Report(Summary):
 
     def __init__(self, tables: Sequence[Table], notes: Sequence[str] = ()) -> None:
         super().__init__()
-        self.tables, self.extra_txt = list(tables), "\n".join(notes) or None
+        self.tables = list(tables)
+        self.extra_txt = "\n".join(notes) or None
 
     @property
     def notes(self) -> list[str]:
@@ -192,27 +247,35 @@ class Report(Summary):
 
     @property
     def _tables(self) -> list[Table]:
+        """Every table in our form, without the empty ones unless all are."""
         ours = [table if isinstance(table, Table) else _adopted(table) for table in self.tables]
-        return [table for table in ours if len(table.cells) > bool(table.header)] or ours
+        return [table for table in ours if table.body] or ours
 
     def as_text(self) -> str:
-        width = max(WIDTH, *(table.natural_width for table in self._tables))
-        blocks = [table.as_text(width) for table in self._tables]
-        for i, following in enumerate(self._tables[1:]):
-            blocks[i] = blocks[i] if following.title else blocks[i].rsplit("\n", 1)[0]
-        wrap = textwrap.TextWrapper(
+        """The report as plain text, 78 characters wide or as wide as its figures need."""
+        tables = self._tables
+        width = max(WIDTH, *(table.natural_width for table in tables))
+        lines: list[str] = []
+        for table in tables:
+            if lines and not table.title:
+                lines.pop()  # the two tables share a border
+            lines += table.as_text(width).split("\n")
+        wrapper = textwrap.TextWrapper(
             width, initial_indent="* ", subsequent_indent="  ", break_on_hyphens=False
         )
-        return "\n".join(blocks + [wrap.fill(note) for note in self.notes])
+        return "\n".join(lines + [wrapper.fill(note) for note in self.notes])
 
     def as_html(self) -> str:
+        """The report as HTML: a table element for each table, and a paragraph for each note."""
         notes = [f"<p>{html.escape(note)}</p>" for note in self.notes]
         return "\n".join([table.as_html() for table in self._tables] + notes)
 
     def as_latex(self) -> str:
-        notes = [r"\noindent " + note.translate(_LATEX) for note in self.notes]
+        """The report as LaTeX for the body of a document. It needs no package."""
+        notes = [r"\noindent " + latex.text(note) for note in self.notes]
         return "\n\n".join([table.as_latex_tabular() for table in self._tables] + notes)
 
     def as_csv(self) -> str:
+        """The report as comma-separated text, with a blank line after each table."""
         notes = Table([[note] for note in self.notes]).as_csv() if self.notes else ""
         return "\n".join([table.as_csv() for table in self._tables] + [notes])

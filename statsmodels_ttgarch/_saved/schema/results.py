@@ -15,19 +15,26 @@ from .record import Record, record
 
 REPORT_FIELDS = "tables extra_txt"
 TEST_FIELDS = "name null statistic df"
+_TABLE_FIELDS = ("rows", "header", "title", "sized_by", "latex_rows", "groups", "centred")
 
 
 def _table_arguments(table: Table) -> dict[str, Any]:
-    rows = table.cells[1:] if table.header else table.cells
-    sized_by = vars(table)["_sized_by"]
-    return {"rows": rows, "header": table.header, "title": table.title, "sized_by": sized_by}
+    return {
+        "rows": table.body,
+        "header": table.header,
+        "title": table.title,
+        "sized_by": vars(table)["_sized_by"],
+        "latex_rows": table.latex_rows,
+        "groups": table.groups,
+        "centred": table.centred,
+    }
 
 
 REPORTS = [
     Record(
         "table",
         Table,
-        {"rows": "rows", "header": "header", "title": "title", "sized_by": "sized_by"},
+        {field: field for field in _TABLE_FIELDS},
         _table_arguments,
         lambda cls, arguments: cls(**arguments),
     ),
