@@ -244,8 +244,9 @@ def _distinct(rising: Array) -> Array:
 def _calendar_of_days(days: Array) -> Calendar:
     gaps = np.sort(days[1:] - days[:-1])
     typical = int(gaps[(gaps.size - 1) // 2])
-    # A thinly traded stock misses many days, but is daily as long as it often has two in a row.
-    if gaps[gaps.size // 4] == 1:
+    # A thinly traded stock misses most days, but now and then has two in a row.
+    is_regular = abs(gaps[gaps.size // 4] - typical) <= 0.2 * typical and typical > 4
+    if gaps[gaps.size // 4] == 1 or (gaps[gaps.size // 20] == 1 and not is_regular):
         weekdays = _usual_weekdays(days)
         return Calendar(Frequency.DAILY, _days_per_year(weekdays), weekdays, _DAY)
     weekdays = _commonest(weekday_of(days))
