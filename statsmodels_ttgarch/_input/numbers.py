@@ -13,8 +13,8 @@ from .date_column import find_dates
 from .dates import as_dates
 from .messages import locate
 
-_MISSING_MARKS = {"", ".", "..", "-", "--", "na", "n/a", "nd", "nan", "null", "none", "<na>"}
-_MISSING_MARKS |= {"#n/a", "#n/a n/a"}
+MISSING_MARKS = {"", ".", "..", "-", "--", "na", "n/a", "nd", "nan", "null", "none", "<na>"}
+MISSING_MARKS |= {"#n/a", "#n/a n/a"}
 _PLAIN = str.maketrans(
     "\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}\N{FIGURE DASH}"
     "\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\N{RIGHT SINGLE QUOTATION MARK}",
@@ -80,9 +80,7 @@ def split_columns(data: Any, role: str) -> Columns:
 
     A table's one column of dates becomes the index, under that column's name.
     """
-    if isinstance(data, pd.Series):
-        return Columns([data], [_name(data.name)], data.index)
-    table = _as_given(data, role)
+    table = columns_as_given(data, role)
     if len(table.columns) < 2:
         return table
     # A comma at the end of each line of a file gives a column with neither name nor values.
@@ -118,7 +116,10 @@ def as_frame(data: Any) -> Any:
     return pd.DataFrame({series.name: _from_polars(series) for series in data.get_columns()})
 
 
-def _as_given(data: Any, role: str) -> Columns:
+def columns_as_given(data: Any, role: str) -> Columns:
+    """Take a Series, frame, array or list apart, and leave any column of dates among the rest."""
+    if isinstance(data, pd.Series):
+        return Columns([data], [_name(data.name)], data.index)
     data = collected(data)
     if isinstance(data, Mapping):
         data = pd.DataFrame(data)
@@ -148,16 +149,19 @@ def _from_polars(series: Any) -> Any:
 
 def is_number(cell: Any) -> bool:
     """Whether a cell is written as a number, in any of the ways that files have."""
-    return bool(_NUMBER_LIKE.fullmatch(_plain(cell)))
+    return bool(_NUMBER_LIKE.fullmatch(plain_text(cell)))
+
+
+def is_missing_mark(cell: Any) -> bool:
+    """Whether a cell is blank, or a mark such as "." or "N/A"."""
+    return plain_text(cell).lower() in MISSING_MARKS
 
 
 def holds_numbers(column: Any) -> bool:
     """Whether a column is numeric, or text that is mostly numbers."""
     if column.dtype.kind in "fiub":
         return True
-    cells = [
-        cell for cell in pd.Series(column).dropna() if _plain(cell).lower() not in _MISSING_MARKS
-    ]
+    cells = [cell for cell in pd.Series(column).dropna() if not is_missing_mark(cell)]
     return 2 * sum(map(is_number, cells)) > len(cells)
 
 
@@ -185,7 +189,7 @@ def to_floats(column: Any, what: str, index: pd.Index | None) -> Array:
     return values
 
 
-def _plain(cell: Any) -> str:
+def plain_text(cell: Any) -> str:
     """A cell as text with a plain minus sign, which accountants write as brackets."""
     text = str(int(cell) if isinstance(cell, bool) else cell).translate(_PLAIN).strip()
     bracketed = _BRACKETED.fullmatch(text)
@@ -193,8 +197,8 @@ def _plain(cell: Any) -> str:
 
 
 def _parse_text(raw: pd.Series, what: str, index: pd.Index | None) -> Array:
-    cells = ["" if gap else _plain(cell) for cell, gap in zip(raw, raw.isna())]
-    present = [at for at, cell in enumerate(cells) if cell.lower() not in _MISSING_MARKS]
+    cells = ["" if gap else plain_text(cell) for cell, gap in zip(raw, raw.isna())]
+    present = [at for at, cell in enumerate(cells) if cell.lower() not in MISSING_MARKS]
     # "1,234" could be a decimal comma, unless the column also has a point, or two commas.
     commas_group = any("." in cells[at] or cells[at].count(",") > 1 for at in present)
     values, percent = np.full(len(cells), np.nan), np.zeros(len(cells), dtype=bool)

@@ -45,6 +45,31 @@ _DAYS_FOR_A_PATTERN = 30
 
 _Day = tuple[int, int, int]
 _NO_DAY = (-1, 0, 0)
+# The orders in which a label's fields may stand.
+_MONTH_FIRST = 0
+_DAY_FIRST = 1
+_YEAR_FIRST = 2
+
+
+class DayOrMonthFirst(ValueError):
+    """Dates whose order depends on whether the day or the month is written first."""
+
+    @property
+    def cause(self) -> str:
+        """The message without its remedy."""
+        return (
+            f"Dates such as {self.args[0]!r} can be read day first or month first, and the two "
+            "orders differ."
+        )
+
+    def __str__(self) -> str:
+        return f"{self.cause} Convert them with pandas.to_datetime(dates, format=...)."
+
+
+def spells_a_date(text: str) -> bool:
+    """Whether one piece of text is a date, in any order of its fields."""
+    found = _fields(text.strip())
+    return found is not None and any(0 < month <= 12 and day <= 31 for _, month, day in found[0])
 
 
 def named_as_dates(name: Any) -> bool:
@@ -105,7 +130,7 @@ def _follows_a_calendar(days: Array) -> bool:
     return bool((days % 7 > 1).all() or (steps.min() >= 26 and steps.max() <= 35))
 
 
-def from_text(labels: pd.Index) -> list[pd.DatetimeIndex]:
+def from_text(labels: pd.Index, dayfirst: bool | None = None) -> list[pd.DatetimeIndex]:
     """The readings of text as dates that nothing speaks against, month first before day first."""
     text = [label.strip() if isinstance(label, str) else str(label) for label in labels.tolist()]
     given = labels.notna()
@@ -121,13 +146,12 @@ def from_text(labels: pd.Index) -> list[pd.DatetimeIndex]:
         dates = pd.to_datetime(text, format="ISO8601", utc=True, errors="coerce")
         if dates.notna().sum() == len(present):
             return [dates.tz_localize(None)]
-    readings = [
-        dates for dates in _readings(tuple(text)) if 2 * dates.notna().sum() >= len(present)
-    ]
+    readings = _readings(tuple(text), dayfirst)
+    readings = [dates for dates in readings if 2 * dates.notna().sum() >= len(present)]
     return _likeliest(readings, probes[len(probes) // 2]) if len(readings) > 1 else readings
 
 
-def _fold(text: str) -> str:
+def fold(text: str) -> str:
     """Lower case, without accents or wide forms."""
     if not text.isascii():
         parts = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
@@ -141,8 +165,8 @@ def month_named(word: str) -> int:
     months = {
         number
         for names in _MONTH_NAMES
-        for number, name in enumerate(_fold(names).split(), 1)
-        if len(word) >= 3 and name.startswith(_fold(word))
+        for number, name in enumerate(fold(names).split(), 1)
+        if len(word) >= 3 and name.startswith(fold(word))
     }
     return months.pop() if len(months) == 1 else 0
 
@@ -151,7 +175,7 @@ def _fields(label: str) -> tuple[list[_Day], float, float] | None:
     """A label's day under each order of fields, its time of day, and its offset from UTC."""
     if re.search(r"[;\t|]", label):  # a whole row of a file
         return None
-    text = _COMPACT.sub(lambda m: " ".join(filter(None, m.groups())), _fold(label))
+    text = _COMPACT.sub(lambda m: " ".join(filter(None, m.groups())), fold(label))
     half_day, time, offset = _HALF_DAY.search(text), [], 0.0
     if clock := _CLOCK.search(text):
         *time, sign, hours, minutes = clock.groups("0")
@@ -199,12 +223,14 @@ def _days(text: str, numbers: list[str]) -> list[_Day]:
 
 
 @lru_cache(maxsize=2)  # the series of a panel share their labels
-def _readings(text: tuple[str, ...]) -> list[pd.DatetimeIndex]:
+def _readings(text: tuple[str, ...], dayfirst: bool | None) -> list[pd.DatetimeIndex]:
     days, times, offsets = zip(*(_fields(label) or ([_NO_DAY] * 3, 0, 0) for label in text))
     # Midnight in any zone stands for that day, which in UTC could be the day before.
     clock = pd.to_timedelta(np.subtract(times, offsets) if any(times) else times, unit="s")
     readings: list[pd.DatetimeIndex] = []
     for order, (year, month, day) in enumerate(np.transpose(days, (1, 2, 0))):
+        if dayfirst is not None and order != (_DAY_FIRST if dayfirst else _MONTH_FIRST):
+            continue
         short = (year >= 0) & (year < 100)
         yearless = (short & (day == 0)).any()
         if short.any():
@@ -215,7 +241,7 @@ def _readings(text: tuple[str, ...]) -> list[pd.DatetimeIndex]:
         if yearless and _typical_days(dates) > 100:
             continue  # "Dec-18" and "Dec-19" are then days, of an unknown year
         # Nearly any dd/mm/yy is also a valid yy/mm/dd, so that reading needs more in its favour.
-        if (order < 2 or _in_order(dates)) and not any(map(dates.equals, readings)):
+        if (order != _YEAR_FIRST or _in_order(dates)) and not any(map(dates.equals, readings)):
             readings.append(dates)
     return readings
 
@@ -252,10 +278,7 @@ def _likeliest(readings: list[pd.DatetimeIndex], example: str) -> list[pd.Dateti
     readings = [dates for dates in readings if _in_order(dates)] or readings
     readings = [dates for dates in readings if _typical_days(dates) < 360] or readings
     if len({np.argsort(dates.to_numpy(), kind="stable").tobytes() for dates in readings}) > 1:
-        raise ValueError(
-            f"Dates such as {example!r} can be read day first or month first, and the two orders "
-            "differ. Convert them with pandas.to_datetime(dates, format=...)."
-        )
+        raise DayOrMonthFirst(example)
     # Misread, the first days of months are twelve days of January and then a gap of a year.
     unevenness = [_gaps(dates).max() / _typical_days(dates) for dates in readings]
     return [dates for dates, uneven in zip(readings, unevenness) if uneven < 5 * min(unevenness)]

@@ -1,43 +1,124 @@
-"""From prices to returns."""
+"""Prices and returns from whatever the user has."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._input.dates import UNSTACK, as_dates, date_readings, mostly_shared, require_dates
-from .._input.messages import show_label, warn
-from .._input.numbers import Columns, split_columns, to_floats
 from .._input.options import choose
-from .._input.panels import refuse_long_table
 from .._input.price_data import Prices
-from .._input.sample import refuse_unsplit_rows
-from .._input.screening import jumps_about, warn_of_codes
-from .._typing import Array
-from .downloads import price_columns
-
-# Nearly half of all returns are losses, and next to no prices are negative.
-_LOSSES_AMONG_RETURNS = 0.2
-# Fewer prices than this can jump about by chance.
-_PRICES_TO_JUDGE = 100
+from .gathering import found_in
+from .price_checks import check_closes
+from .read_options import ReadOptions
+from .splits import adjusted_for, warn_of_splits
 
 
-def returns(prices: Any, kind: str = "simple", *, column: Any = None) -> Any:
-    """Percent returns from prices, oldest first and on real dates.
+def read_prices(
+    source: Any,
+    *,
+    column: Any = None,
+    date_column: Any = None,
+    asset_column: Any = None,
+    dayfirst: bool | None = None,
+    date_format: str | None = None,
+    decimal: str | None = None,
+    na_values: Any = None,
+    splits: Any = None,
+    sep: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    skiprows: int = 0,
+) -> Prices:
+    """Read the prices of one asset or of a panel, from files as people save them.
 
-    Takes a download as `pandas.read_csv` hands it over: dates in the index or in a column and in
-    either order, numbers as text, marks for holidays, and yfinance's extra header rows.
+    The layout is worked out from the file, and printing the result shows what was found and
+    chosen. Where a file can be read in two ways, the error names the argument that settles it.
 
     Parameters
     ----------
-    prices : Series, DataFrame, mapping or array_like
-        One series, a panel with a column for each asset, or a download with columns such as Open
-        and Close. Of a download, the adjusted close is used, or else the close or price. polars
-        frames are accepted too. An array or list is taken to be oldest first.
+    source : path, buffer, DataFrame, Series, array_like, mapping or list
+        A local file of at most 500 MB once unpacked: delimited text (also in gzip, bz2, xz or
+        zip), xlsx or Parquet. A mapping from names to any of these gives a panel, and so does a
+        list of paths, whose assets are named after the files.
+    column : label or list of labels, optional
+        The prices to use, such as "Close" or a ticker; without a header, a position from 0. By
+        default that is the adjusted close, with which the open, high and low are scaled, or else
+        the close.
+    date_column : label, optional
+        The column that dates the rows.
+    asset_column : label, optional
+        In a table with a row for each date and asset, the column that names the asset.
+    dayfirst : bool, optional
+        Whether 01/02/2024 is the first of February.
+    date_format : str, optional
+        How the dates are written, such as "%d/%m/%Y".
+    decimal : {".", ","}, optional
+        The decimal mark. The other one is then the mark for thousands.
+    na_values : list, optional
+        Further marks for a missing price, such as 0 or "closed".
+    splits : mapping, optional
+        Splits to adjust for, as new shares for each old one by the first date at the new price:
+        ``{"2011-09-12": 5}``, or in a panel ``{"KO": {"2012-08-13": 2}}``.
+    sep : str, optional
+        The separator of a text file; " " stands for any run of spaces.
+    encoding : str, optional
+        The encoding of a text file.
+    sheet : str or int, optional
+        The name or position of a workbook's sheet.
+    skiprows : int
+        Lines to pass over before looking for the table.
+
+    Returns
+    -------
+    Prices
+        Oldest first, on the dates on which some asset has a price.
+
+    Raises
+    ------
+    ValueError
+        If the file is ambiguous, a close is zero or negative, a date has two different prices, or
+        the sources of a panel differ in frequency.
+
+    Examples
+    --------
+    >>> import io
+    >>> file = io.StringIO("Datum;Schluss\\n16.01.2024;1.020,00\\n15.01.2024;1.000,00")
+    >>> read_prices(file).close.tolist()
+    [1000.0, 1020.0]
+    """
+    options = ReadOptions(
+        column=column,
+        date_column=date_column,
+        asset_column=asset_column,
+        dayfirst=dayfirst,
+        date_format=date_format,
+        decimal=decimal,
+        na_values=na_values,
+        splits=splits,
+        sep=sep,
+        encoding=encoding,
+        sheet=sheet,
+        skiprows=skiprows,
+    )
+    return _read(source, options, refuse_mixed_frequencies=True)
+
+
+def returns(prices: Any, kind: str = "simple", *, column: Any = None, **options: Any) -> Any:
+    """Percent returns from prices, oldest first and on real dates.
+
+    Parameters
+    ----------
+    prices : Prices, or anything that `read_prices` takes
+        Such as a path, one series, a panel with a column for each asset, or a download as
+        `pandas.read_csv` hands it over. polars frames are accepted too. An array or list is taken
+        to be oldest first.
     kind : {"simple", "log"}
         ``100 * (p / p_before - 1)`` or ``100 * log(p / p_before)``.
     column : label or list of labels, optional
-        The prices to use, such as "Open" or a ticker.
+        The prices to use, such as "Open" or a ticker. By default that is a download's adjusted
+        close, or else its close or price.
+    **options
+        The other arguments of `read_prices`.
 
     Returns
     -------
@@ -58,135 +139,33 @@ def returns(prices: Any, kind: str = "simple", *, column: Any = None) -> Any:
     {Timestamp('2024-01-15 00:00:00'): 2.0}
     """
     kind = choose("kind", kind, ("simple", "log"))
-    return read_prices(prices, column=column).returns(kind)
+    settings = ReadOptions.of("returns", {"column": column, **options})
+    # Returns of several frequencies are of use one by one, as in fit_many.
+    return _read(prices, settings, refuse_mixed_frequencies=False).returns(kind)
 
 
-def read_prices(prices: Any, *, column: Any = None) -> Prices:
-    """Read prices from a table.
-
-    Returns
-    -------
-    Prices
-    """
-    if isinstance(prices, Prices):
-        return prices
-    table = split_columns(prices, "prices")
-    _refuse_titled_file(table.index)
-    refuse_unsplit_rows(table.index)
-    refuse_long_table(table)
-    table = price_columns(table, column)
-    if not table.columns:
-        raise ValueError("prices has no columns.")
-    names = ["prices" if name is None else f"prices ({name!r})" for name in table.names]
-    frame = _in_time_order(_as_numbers(table, names), table.index)
-    if table.index is None and hasattr(prices, "head"):  # polars, which has no index
-        _warn_undated()
+def _read(source: Any, options: ReadOptions, refuse_mixed_frequencies: bool) -> Prices:
+    if isinstance(source, Prices) and options == ReadOptions():
+        return source
+    found = found_in(source, options, refuse_mixed_frequencies)
+    fields = found.fields
+    close = fields["close"]
+    names = close.columns
+    closes = close.to_numpy()
     for at, name in enumerate(names):
-        known = frame.iloc[:, at].dropna()
-        if known.size:
-            _check_prices(known.to_numpy(), known.index, name)
-    if frame.empty:
-        raise ValueError(f"{names[0]} has fewer than two values, so there are no returns.")
-    frame.columns = table.labels
-    if len(names) > 1 or isinstance(column, list):
-        return Prices(frame)
-    return Prices(frame.iloc[:, 0].rename(None if table.names[0] is None else table.labels[0]))
+        check_closes(closes[:, at], close.index, _what(name))
+    if np.isnan(closes).all():
+        raise ValueError(f"{_what(names[0])} has fewer than two values, so there are no returns.")
+    notes = list(found.notes)
+    if options.splits is not None:
+        fields = adjusted_for(options.splits, fields)
+        notes.append("Earlier prices are adjusted for the splits that were given.")
+    if isinstance(close.index, pd.DatetimeIndex):
+        notes += warn_of_splits(fields, ~found.adjusted, options.splits)
+    if not found.is_panel:
+        fields = {name: values.iloc[:, 0].rename(names[0]) for name, values in fields.items()}
+    return Prices(**fields, notes=notes)
 
 
-def _refuse_titled_file(index: pd.Index | None) -> None:
-    """Refuse a file whose title made read_csv take all but its last column for the index."""
-    if not isinstance(index, pd.MultiIndex) or any(index.names) or index.empty:
-        return
-    dates = as_dates(index)
-    if dates is None or pd.isna(dates[0]):
-        raise ValueError(
-            f"The index label {index[0]!r} looks like a row of a file. If the file has a title "
-            "above its header, or another separator, pass skiprows= or sep= to pandas.read_csv."
-        )
-
-
-def _as_numbers(table: Columns, names: list[str]) -> Array:
-    try:
-        return np.column_stack(
-            [to_floats(column, name, table.index) for column, name in zip(table.columns, names)]
-        )
-    except ValueError as error:
-        if len(names) == 1:
-            raise
-        raise ValueError(f"{error} If that column holds no prices, choose with column=.") from None
-
-
-def _warn_undated() -> None:
-    warn(
-        "The prices have no dates that can be read, so they are taken to be oldest first; many "
-        "downloads are not. Pass the table with its dates, and choose with column=. If the order "
-        "is right, pass prices.to_numpy() to silence this."
-    )
-
-
-def _in_time_order(values: Array, index: pd.Index | None) -> pd.DataFrame:
-    """One row for each date that has a price, oldest first."""
-    readings = [] if index is None else date_readings(index)
-    if index is None or not readings:
-        if index is not None:
-            _warn_undated()
-        return pd.DataFrame(values, index)
-    if len(readings) > 1:
-        one, other = readings[:2]
-        at = int(np.argmax(one.notna() & (one != other)))
-        raise ValueError(
-            f"The date {index[at]!r} may be {show_label(one[at])} or {show_label(other[at])}, and "
-            "the others do not settle it. Convert them with pandas.to_datetime(dates, format=...)."
-        )
-    priced = np.asarray(~np.isnan(values).all(axis=1))
-    require_dates(index, readings[0], priced)
-    name = index.name if _named_for_its_dates(index.name) else None
-    frame = pd.DataFrame(values, readings[0].rename(name))[priced]
-    if not frame.index.is_unique:
-        frame = _without_repeats(frame)
-    if not (frame.index.is_monotonic_increasing or frame.index.is_monotonic_decreasing):
-        warn("The dates are in neither order, so they were sorted. Check that none is mistyped.")
-    return frame.sort_index()
-
-
-def _named_for_its_dates(name: Any) -> bool:
-    """yfinance heads its dates with "Price" or "Ticker", and read_csv with "Unnamed: 0"."""
-    return not str(name).startswith(("Price", "Ticker", "Unnamed: "))
-
-
-def _without_repeats(frame: pd.DataFrame) -> pd.DataFrame:
-    dates, by_date = frame.index, frame.groupby(level=0, sort=False)
-    conflicting = (by_date.nunique() > 1).any(axis=1)
-    if conflicting.any():
-        raise ValueError(
-            f"{conflicting.sum()} date(s) have different prices in several rows, the first "
-            f"{show_label(conflicting.idxmax())}. Keep one row for each date."
-            + f" If they are different series, {UNSTACK}."
-            * mostly_shared(dates)
-        )
-    repeated = dates[dates.duplicated()]
-    warn(
-        f"{len(repeated)} row(s) repeat an earlier date and its price, the first "
-        f"{show_label(repeated[0])}. Each date is counted once."
-    )
-    return by_date.first()
-
-
-def _check_prices(prices: Array, index: pd.Index, what: str) -> None:
-    if (bad := np.flatnonzero(prices <= 0)).size:
-        found = f"{what} has {bad.size} value(s) at or below zero, the first {prices[bad[0]]:g}"
-        losses = prices[prices < 0]
-        if np.unique(losses).size > max(1, _LOSSES_AMONG_RETURNS * np.unique(prices).size):
-            remedy = "These look like returns already: pass them to the model as they are."
-        else:
-            remedy = (
-                "A return needs positive prices. If it marks a missing price, set it to NaN; if "
-                "it is real, end the sample before it or model prices.diff()."
-            )
-        raise ValueError(f"{found} at {show_label(index[bad[0]])}. {remedy}")
-    warn_of_codes(prices, what, lambda at: show_label(index[at]))
-    if prices.size >= _PRICES_TO_JUDGE and jumps_about(prices):
-        warn(
-            f"{what} does not move like a price: a value is no nearer to the one before than to "
-            "any other. If these are gross returns, such as 1.003, use 100 * (data - 1) instead."
-        )
+def _what(name: Any) -> str:
+    return "prices" if name is None else f"prices ({str(name)!r})"

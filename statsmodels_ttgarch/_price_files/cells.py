@@ -1,0 +1,148 @@
+"""What a cell of a file is, and numbers written with either decimal mark."""
+
+import datetime as dt
+import numbers
+import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._input.numbers import is_missing_mark, is_number, plain_text, to_floats
+from .._input.spellings import spells_a_date
+from .._typing import Array
+
+_CURRENCY = r"(?:USD|EUR|GB[PpX]|CHF|JPY|CAD|AUD|CNY|HKD|INR|BRL|SEK|NOK|DKK|PLN|kr|zł|Kč|円|元|₩)"
+_CURRENCY_MARK = re.compile(rf"^(?:{_CURRENCY}|(?:US|HK|[RAC])\$)\s*|\s*{_CURRENCY}$")
+# A number that may be a whole one with a mark for thousands, or one with three decimals.
+_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_FIGURES = re.compile(r"[-+]?([\d.,' ]*\d)\s?[%KMBT]?")
+_USUAL_NUMBER = {
+    ".": re.compile(r"[$€£]?(\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d+)?"),
+    ",": re.compile(r"[$€£]?(\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d+)?"),
+}
+_TO_PYTHON = {".": str.maketrans("", "", ",$€£"), ",": str.maketrans(",", ".", ".$€£")}
+_SWAP_MARKS = str.maketrans(",.", ".,")
+
+
+def is_blank(cell: Any) -> bool:
+    """Whether a cell holds nothing at all."""
+    return not cell.strip() if isinstance(cell, str) else bool(pd.isna(cell))
+
+
+def is_date_cell(cell: Any) -> bool:
+    """Whether a cell is a date, or text that spells one. A number such as 20240112 is neither."""
+    if isinstance(cell, str):
+        is_plain_number = re.fullmatch(r"[\d\s]*[.,]?\d*", cell.strip())
+        return not is_plain_number and spells_a_date(cell)
+    return isinstance(cell, dt.date | np.datetime64 | pd.Period) and not pd.isna(cell)
+
+
+def is_number_cell(cell: Any) -> bool:
+    """Whether a cell is a number, or text that spells one."""
+    if isinstance(cell, str):
+        is_dotted_date = re.fullmatch(r"\d+\.\d\d?\.\d+", cell.strip())
+        return is_number(_without_currency(cell)) and not is_dotted_date
+    return isinstance(cell, numbers.Number) and not pd.isna(cell)
+
+
+def is_word_cell(cell: Any) -> bool:
+    """Whether a cell is text other than a number, a date or a mark for a missing value."""
+    if not isinstance(cell, str) or is_missing_mark(cell):
+        return False
+    return not is_number_cell(cell) and not is_date_cell(cell)
+
+
+def decimal_mark(cells: Iterable[Any], points_are_decimal: bool) -> str:
+    """The decimal mark that these cells show.
+
+    Where every number can be read either way, as 1.234 can, the mark is a point if
+    `points_are_decimal`, and otherwise the user is asked.
+    """
+    votes: Counter[str] = Counter()
+    undecided = []
+    below_a_thousand = False
+    for cell in cells:
+        found = _FIGURES.fullmatch(plain_text(_without_currency(cell))) if _is_text(cell) else None
+        if found is None:
+            continue
+        if _EITHER_WAY.fullmatch(found[1]):
+            undecided.append(found[1])
+        elif re.fullmatch(r"9\d\d", found[1]):
+            below_a_thousand = True
+        else:
+            votes.update(_mark_shown_by(found[1]))
+    if votes or not undecided:
+        return "," if votes[","] > votes["."] else "."
+    example = undecided[0]
+    # A price that passes from 998 to 1,002 shows that the mark is for thousands.
+    if below_a_thousand and any(re.match(r"1[.,]0", text) for text in undecided):
+        return "." if "," in example else ","
+    if points_are_decimal and not any("," in text for text in undecided):
+        return "."
+    raise ValueError(
+        f"A number such as {example!r} may have three decimals or a mark for thousands, and the "
+        "others do not settle it. Pass decimal='.' or decimal=',' to say which is the decimal mark."
+    )
+
+
+def read_numbers(
+    values: pd.Series, decimal: str, missing: list[Any], what: str, index: pd.Index | None
+) -> Array:
+    """A column as floats, with NaN for the `missing` marks. Other text is an error."""
+    if values.dtype.kind in "fiubMmc":
+        found = to_floats(values, what, index)
+    else:
+        found = _from_text(values.mask(values.isin(missing)), decimal, what, index)
+    codes = [float(mark) for mark in missing if re.fullmatch(r"-?\d+(\.\d+)?", str(mark))]
+    return np.where(np.isin(found, codes), np.nan, found) if codes else found
+
+
+def _from_text(values: pd.Series, decimal: str, what: str, index: pd.Index | None) -> Array:
+    """Usual numbers are converted directly, and only the rest go the slow and general way."""
+    cells = values.to_numpy(dtype=object)
+    is_usual = _USUAL_NUMBER[decimal].fullmatch
+    usual = np.array([isinstance(cell, str) and bool(is_usual(cell)) for cell in cells], dtype=bool)
+    found = np.full(len(cells), np.nan)
+    found[usual] = [float(cell.translate(_TO_PYTHON[decimal])) for cell in cells[usual]]
+    rest = np.flatnonzero(~usual & values.notna().to_numpy())
+    plain = np.array([_with_a_point(cell, decimal) for cell in cells[rest]], dtype=object)
+    try:
+        found[rest] = to_floats(plain, what, None)
+    except ValueError:
+        # Once more on the whole column, so that the error names the right row.
+        whole = found.astype(object)
+        whole[rest] = plain
+        return to_floats(whole, what, index)
+    return found
+
+
+def _with_a_point(cell: Any, decimal: str) -> Any:
+    if not isinstance(cell, str) or not is_number_cell(cell):
+        return cell
+    text = plain_text(_without_currency(cell))
+    if decimal == ",":
+        text = text.translate(_SWAP_MARKS)
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text):
+        return text.replace(",", "")
+    return cell if decimal == "," and "," in text else text
+
+
+def _is_text(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(cell)
+
+
+def _without_currency(cell: str) -> str:
+    return _CURRENCY_MARK.sub("", cell.strip())
+
+
+def _mark_shown_by(figures: str) -> list[str]:
+    """The decimal mark that one number proves, in a list of one or none."""
+    marks = re.findall(r"[.,]", figures)
+    if len(marks) == 1 or len(set(marks)) == 2:
+        return marks[-1:]
+    if marks and re.fullmatch(r"\d{1,3}([.,]\d{2,3})*[.,]\d{3}", figures):
+        return ["," if marks[0] == "." else "."]
+    return []

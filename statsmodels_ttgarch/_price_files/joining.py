@@ -1,0 +1,59 @@
+"""One panel from prices that each have their own dates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from .._input.alignment import common_index, require_one_frequency, rows_in
+from .._input.messages import warn
+from .._input.price_data import FIELDS
+from . import sources
+from .table_prices import Found
+
+_NOTES_SHOWN = 6
+
+
+def joined(parts: Sequence[Found], refuse_mixed_frequencies: bool = True) -> Found:
+    """All the assets side by side, on the periods in which any has a price."""
+    closes = [part.fields["close"] for part in parts]
+    names = closes[0].columns.append([close.columns for close in closes[1:]])
+    try:
+        require_one_frequency({close.columns[0]: close.index for close in closes})
+    except ValueError as error:
+        if refuse_mixed_frequencies:
+            raise
+        warn(str(error))
+    index = common_index([close.index for close in closes if len(close)] or [closes[0].index])
+    sources.require_within_limit(8 * len(index) * len(names), "Side by side, the assets take")
+    rows = [rows_in(index, close.index) for close in closes]
+    fields = {}
+    for name in FIELDS:
+        if not any(name in part.fields for part in parts):
+            continue
+        blocks = [np.full((len(index), close.shape[1]), np.nan) for close in closes]
+        for block, part, own_rows in zip(blocks, parts, rows):
+            if name in part.fields:
+                block[own_rows] = part.fields[name].to_numpy()
+        fields[name] = pd.DataFrame(np.hstack(blocks), index, names)
+    notes = _merged_notes(parts)
+    relabelled = any(not index[own].equals(close.index) for own, close in zip(rows, closes))
+    if relabelled:
+        notes.append("The assets date their prices differently, and are matched by trading period.")
+    return Found(fields, np.concatenate([part.adjusted for part in parts]), True, tuple(notes))
+
+
+def _merged_notes(parts: Sequence[Found]) -> list[str]:
+    """Each note once, after the names of its assets unless it holds for all."""
+    owners: dict[str, list[str]] = {}
+    for part in parts:
+        for note in part.notes:
+            owners.setdefault(note, []).append(str(part.fields["close"].columns[0]))
+    notes = []
+    for note, names in owners.items():
+        shown = ", ".join(names[:3]) + (", ..." if len(names) > 3 else "")
+        notes.append(note if len(names) == len(parts) else f"{shown}: {note}")
+    if len(notes) > _NOTES_SHOWN:
+        hidden = len(notes) - _NOTES_SHOWN
+        return [*notes[:_NOTES_SHOWN], f"Reading one source alone shows the {hidden} other notes."]
+    return notes

@@ -1,0 +1,207 @@
+"""A table from delimited text."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+import pandas as pd
+
+from .._input.messages import warn
+from .._input.numbers import MISSING_MARKS
+from .cells import decimal_mark, is_blank, is_date_cell, is_number_cell, is_word_cell
+from .decoding import as_utf8
+from .raw_table import RawTable, columns_under, skipped_rows_note
+from .read_options import ReadOptions
+from .row_layout import TOP_ROWS, Records, Row, header_rows, is_blank_row, typical_rows
+
+# A comma may be a decimal mark and a space part of a date, so those two come last.
+_SEPARATORS = "\t;|, "
+_LINES_FOR_A_SEPARATOR = 30
+_CELLS_FOR_A_DECIMAL_MARK = 4_000
+_MARKS = sorted({form for mark in MISSING_MARKS for form in (mark, mark.upper(), mark.title())})
+
+
+def text_table(data: bytes | str, options: ReadOptions) -> RawTable:
+    """The records of a text file, under their header."""
+    text, guessed_encoding = as_utf8(data, options.encoding)
+    stream = io.BytesIO(text)
+    skipped = sum(len(line) for line in islice(stream, options.skiprows))
+    raw_lines = list(islice(stream, TOP_ROWS))
+    lines = [line.decode() for line in raw_lines]
+    _require_a_table(lines)
+    sep = options.sep or _separator(lines)
+    top, line_counts = _split(lines, sep)
+    records = Records.of(top)
+    first = len(top) if records is None else records.first(top)
+    if records is None or first == len(top):
+        raise ValueError(
+            f"The file has no rows of numbers in its first {TOP_ROWS} lines. If they start further "
+            f"down, pass skiprows=; if its separator is not {sep!r}, pass sep=."
+        )
+    first_line = line_counts[first - 1] if first else 0
+    start = skipped + sum(map(len, raw_lines[:first_line]))
+    end, footer_lines = _end_of_records(text, start, sep, records, top[first:])
+    sample = [row for row in top[first:] if records.includes(row)]
+    width = max(map(len, sample))
+    headers = _headers(top[:first], sample, sep)
+    decimal = options.decimal or _decimal_mark(text[start:end], sample, sep)
+    frame = _parsed(text[start:end], sep, decimal, sample, options.skiprows + first_line)
+    values = [frame[position] for position in range(width)]
+
+    notes = []
+    if guessed_encoding:
+        notes.append(f"The encoding was taken to be {guessed_encoding}; encoding= sets another.")
+    title_lines = sum(not is_blank_row(row[1:] if headers[1:] else row) for row in top[:first])
+    notes += skipped_rows_note(title_lines - len(headers), footer_lines)
+    if not headers:
+        notes.append("There is no header, so the columns are numbered from 0.")
+    if decimal == ",":
+        notes.append("The decimal mark is a comma.")
+    return RawTable(columns_under(headers, values), None, decimal, True, tuple(notes))
+
+
+def _require_a_table(lines: Sequence[str]) -> None:
+    start = "".join(lines[:20]).lstrip()[:2000]
+    if not start and not "".join(lines).strip():
+        raise ValueError("The file is empty. If it is a buffer that was read before, seek(0) it.")
+    if re.match(r"<(!doctype|html|\?xml|table)", start, re.I):
+        raise ValueError(
+            "The file is a web page or XML, not a table; a download that fails often saves one. "
+            "Save the prices as CSV or xlsx."
+        )
+    if re.match(r"\{|\[\s*[\[{]", start):
+        raise ValueError("The file is JSON. Read it with pandas.read_json, and pass that frame.")
+    if "\0" in start:
+        raise ValueError(
+            "The file is neither text, xlsx nor Parquet. If it is text, pass its encoding=."
+        )
+
+
+def _split(lines: Sequence[str], sep: str) -> tuple[list[list[str]], list[int]]:
+    """The rows, and the number of lines that have been read after each."""
+    if sep == " ":
+        lines = [line.strip() for line in lines]
+    reader = csv.reader(lines, delimiter=sep, skipinitialspace=True)
+    rows = []
+    line_counts = []
+    try:
+        for row in reader:
+            rows.append(row)
+            line_counts.append(reader.line_num)
+    except csv.Error as error:
+        raise ValueError(f"The file is not a table of text ({error}).") from None
+    return rows, line_counts
+
+
+def _separator(lines: Sequence[str]) -> str:
+    declared = re.fullmatch(r"\"?sep=(.)\"?", lines[0].rstrip("\r\n"))
+    if declared:
+        return declared[1]
+    with_digits = [line for line in lines if re.search(r"\d", line)][-_LINES_FOR_A_SEPARATOR:]
+    for sep in _SEPARATORS:
+        rows = [_split([line], sep)[0][0] for line in with_digits]
+        split = [row for row in rows if len(row) > 1 and any(map(is_number_cell, row))]
+        if split and 2 * len(split) >= len(rows):
+            return sep
+    return ","
+
+
+def _end_of_records(
+    text: bytes, start: int, sep: str, records: Records, top: Sequence[Row]
+) -> tuple[int, int]:
+    """Where the last record ends, and how many lines of notes follow it."""
+    end = len(text)
+    footer_lines = 0
+    widths = {len(row) for row in top[:-1] if records.includes(row)}
+    while end > start:
+        line_start = max(text.rfind(b"\n", start, end - 1) + 1, start)
+        line = text[line_start:end].decode()
+        row = _split([line], sep)[0][0]
+        is_cut_off = len(widths) == 1 and len(row) < min(widths) and not line.endswith("\n")
+        if records.may_end_with(row) and is_cut_off:
+            warn(f"The file ends in the middle of a row, {line!r}, which is left out.")
+        elif records.may_end_with(row):
+            break
+        elif not is_blank_row(row):
+            footer_lines += 1
+        if footer_lines > TOP_ROWS:  # these are no notes, and the checks that follow will say why
+            return len(text), 0
+        end = line_start
+    return end, footer_lines
+
+
+def _headers(above: Sequence[Row], sample: Sequence[Row], sep: str) -> list[list[Any]]:
+    width = max(map(len, sample))
+    lowest = next((row for row in reversed(above) if not is_blank_row(row)), [])
+    used = max(_used_width(row) for row in sample)
+    named = max((len(row) for row in above), default=0)
+    if 1 < named < used and sep == ",":
+        widest = max(sample, key=_used_width)
+        raise ValueError(
+            f"The header has {named} columns, but the row {sep.join(widest)!r} has {used}. If its "
+            "numbers hold commas, save the file with quotes around them or with another separator."
+        )
+    if len(lowest) == named == used - 1 and sep != "," and not is_word_cell(sample[0][-1]):
+        above = [["", *lowest]]  # R gives no header to its column of row names
+    return header_rows(above, width)
+
+
+def _used_width(row: Row) -> int:
+    return max(at + 1 for at, cell in enumerate(row) if not is_blank(cell))
+
+
+def _decimal_mark(body: bytes, sample: Sequence[Row], sep: str) -> str:
+    """Judged by rows from all along the file, since prices may pass 1,000 anywhere."""
+    count = _CELLS_FOR_A_DECIMAL_MARK // len(sample[0]) + 1
+    rows = list(sample[:count])
+    for offset in range(0, len(body), max(len(body) // count, len(sample[0]) * 4)):
+        start = body.find(b"\n", offset) + 1
+        end = body.find(b"\n", start)
+        if 0 < start < end:
+            rows += _split([body[start:end].decode()], sep)[0]
+    return decimal_mark((cell for row in rows for cell in row), points_are_decimal=sep != ";")
+
+
+def _parsed(
+    body: bytes, sep: str, decimal: str, sample: Sequence[Row], lines_above: int
+) -> pd.DataFrame:
+    width = max(map(len, sample))
+    examples = typical_rows(sample)[:5]
+    as_text = [at for at in range(width) if _is_text_column(examples, at)]
+    marks = {at: [""] if at in as_text else _MARKS for at in range(width)}
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", pd.errors.ParserWarning)
+            return pd.read_csv(
+                io.BytesIO(body),
+                sep=r"\s+" if sep == " " else sep,
+                header=None,
+                names=range(width),
+                index_col=False,
+                dtype=dict.fromkeys(as_text, object),
+                decimal=decimal if decimal != sep else "\0",
+                na_values=marks,
+                keep_default_na=False,
+                skipinitialspace=True,
+                low_memory=False,
+            )
+    except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
+        found = re.search(r"in line (\d+), saw (\d+)", str(error))
+        cause = str(error).strip()
+        if found:
+            cause = f"line {int(found[1]) + lines_above} has {found[2]} cells, not {width}"
+        raise ValueError(
+            f"The file cannot be split into columns at {sep!r}: {cause}. Correct the line, or "
+            "pass the right sep=."
+        ) from None
+
+
+def _is_text_column(rows: Sequence[Row], at: int) -> bool:
+    """Words, dates and codes such as 0005 are kept as they are written."""
+    cells = [row[at] for row in rows if at < len(row)]
+    has_codes = any(re.fullmatch(r"0\d+", cell) for cell in cells)
+    return has_codes or any(map(is_word_cell, cells)) or any(map(is_date_cell, cells))

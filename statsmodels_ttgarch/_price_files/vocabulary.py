@@ -1,0 +1,175 @@
+"""What the columns of price files are called, in many languages."""
+
+import enum
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from .._input.date_column import may_name_dates
+from .._input.spellings import fold
+
+
+class Role(enum.Enum):
+    """What a column holds."""
+
+    ADJUSTED = "adjusted close"
+    CLOSE = "close"
+    OPEN = "open"
+    HIGH = "high"
+    LOW = "low"
+    DIVISOR = "factor that divides prices to adjust them"
+    MULTIPLIER = "factor that multiplies prices to adjust them"
+    OTHER = "no price of the period"
+
+
+# Names are compared by their letters, so "5. adjusted close" is "adjustedclose". Within a role
+# they stand in order of preference.
+_NAMES = {
+    Role.ADJUSTED: """
+        adjclose adjustedclose closeadj adjusted adjprice adjustedprice closeadjusted adjcloseprice
+        adjustedcloseprice adjustedclosingprice totalreturnindex totreturnindexgrossdvds
+        adjschluss adjschlusskurs bereinigterschlusskurs cloturéajustée coursajusté cierreajustado
+        fechamentoajustado chiusuraaggiustata 复权收盘价 后复权收盘价 前复权收盘价 调整后收盘价
+        調整後終値 終値調整値 수정종가
+    """,
+    Role.CLOSE: """
+        close closelast closeprice closingprice price last pxlast settle
+        closing lastprice priceclose pxclose closevalue officialclose settlement settleprice
+        settlementprice pxsettle trdprc lasttradedprice ltp prc dlyclose dlyprc prccd prccm
+        schluss schlusskurs zuletzt letzter kurs clôture fermeture dernier cours cierre
+        último última precio fechamento preço cotação chiusura prezzo slot slotkoers laatste koers
+        zamknięcie ostatnio stängning stängningskurs slutkurs sluttkurs senaste kapanis şimdi fiyat
+        terakhir закрытие ценазакрытия цена 收盘 收盘价 收盤 收盤價 終値 종가
+        nav netassetvalue 单位净值 基準価額 mid midprice pxmid bid bidprice pxbid obsvalue value c
+    """,
+    Role.OPEN: """
+        open openprice openingprice opening priceopen pxopen openprc dlyopen prcod eröffnung
+        eroeffnung eröffnungskurs erster ouverture ouv apertura abertura otwarcie öppning acilis
+        pembukaan открытие откр 开盘 开盘价 開盤 開盤價 始値 시가 o
+    """,
+    Role.HIGH: """
+        high highprice pricehigh pxhigh dayhigh askhi dlyhigh prchd hoch tageshoch höchstkurs haut
+        plushaut máximo máxima massimo hoog hoogste najwyższy högsta yüksek tertinggi максимум макс
+        最高 最高价 最高價 高値 고가 max h
+    """,
+    Role.LOW: """
+        low lowprice pricelow pxlow daylow bidlo dlylow prcld tief tagestief tiefstkurs bas plusbas
+        mínimo mínima laag laagste najniższy lägsta düşük terendah минимум мин
+        最低 最低价 最低價 安値 저가 min l
+    """,
+    Role.DIVISOR: "cfacpr ajexdi ajexm dlycumfacpr",
+    Role.MULTIPLIER: "adjfactor 复权因子",
+    Role.OTHER: """
+        volume vol change dividends pxvolume tickvol tickvolume totalvolume adjvolume volumen volumi
+        wolumen volym hacim umsatz stück stücke stuecke объем 成交量 成交额 成交金额 出来高 거래량
+        turnover amount trades tradecount numberoftrades sharestraded openinterest openint shrout
+        sharesoutstanding marketcap marketcapitalization marketcapitalisation marketvalue mktcap
+        curmktcap marktkapitalisierung 总市值 流通市值 時価総額 시가총액 换手率
+        chg net netchange pctchange pctchg percentchange changepercent var variation variação
+        veränderung 涨跌额 涨跌幅 前日比 ret retx return returns dividend dividendamount stocksplits
+        splitcoefficient splitratio capitalgains prevclose previousclose preclose vortag 前收盘
+        昨收 vwap spread ask askprice pxask adjopen adjhigh adjlow adjustedopen adjustedhigh
+        adjustedlow v
+    """,
+}
+# These are also tickers, or names that a series in a panel may have.
+_DOUBTFUL = """
+    value mid bid ask nav ltp prc slot kurs c o h l v max min bas ouv low open high vol net var ret
+    chg spread
+"""
+_DATE_NAMES = """
+    dates data dato dia jour tag tarih tanggal päivämäärä дата время 時間 时间 年月日 날짜 일자
+    datadate dlycaldt tradedate tradingday timeperiod dtyyyymmdd unix epoch gmttime localtime t
+"""
+_TIME_NAMES = "time zeit uhrzeit heure hora ora время 时间 時間 時刻"
+# A lasting number comes before a ticker, which can change or pass to another company.
+_ASSET_NAMES = """
+    permno gvkey ticker symbol symbols tic ric isin cusip sedol tscode code security instrument
+    asset stock id name pair 股票代码 证券代码 代码 コード 종목코드 тикер
+"""
+_UNDECOMPOSED = str.maketrans({"\N{LATIN SMALL LETTER DOTLESS I}": "i", "ß": "ss"})
+_UNITS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|（[^（）]*）")  # noqa: RUF001
+
+
+@dataclass(frozen=True)
+class Term:
+    """A known name. Of two with one role, that with the lower `rank` is preferred."""
+
+    word: str
+    role: Role
+    rank: int
+    doubtful: bool
+
+    @property
+    def is_close(self) -> bool:
+        """Whether it names a closing price, adjusted or not."""
+        return self.role in (Role.ADJUSTED, Role.CLOSE)
+
+
+def letters(name: Any) -> str:
+    """A name in lower case, with nothing but its letters and without a unit in brackets."""
+    return re.sub(r"[\W\d_]", "", fold(_UNITS.sub("", str(name)))).translate(_UNDECOMPOSED)
+
+
+def _words(names: str) -> list[str]:
+    return [letters(name) for name in names.split()]
+
+
+_TERMS = {
+    word: Term(word, role, rank, word in _DOUBTFUL.split())
+    for role, names in _NAMES.items()
+    for rank, word in enumerate(_words(names))
+}
+_DATE_WORDS = set(_words(_DATE_NAMES))
+_TIME_WORDS = set(_words(_TIME_NAMES))
+_ASSET_WORDS = _words(_ASSET_NAMES)
+
+
+def term_of(name: Any) -> Term | None:
+    """What a name says that its column holds, if it is a known one."""
+    if not isinstance(name, str):
+        return None
+    term = _TERMS.get(letters(name))
+    if term is None or (len(term.word) == 1 and len(name.strip()) > 1):  # "C1" is no close
+        return None
+    is_price = term.role is not Role.OTHER
+    return _TERMS["change"] if is_price and "%" in name else term
+
+
+@lru_cache(maxsize=1024)
+def ticker_and_term(name: str) -> tuple[str, Term] | None:
+    """The parts of a name such as "GSPC.Close" or "Adj Close_KO". The longest term counts."""
+    name = re.sub(r"[()'\"]", "", name)
+    readings = []
+    for gap in re.finditer(r"[\s._:,|/-]+", name):
+        before = name[: gap.start()]
+        after = name[gap.end() :]
+        for ticker, rest in ((before, after), (after, before)):
+            term = term_of(rest)
+            if ticker and term is not None and len(term.word) > 1:
+                readings.append((ticker, term))
+    # Of "0700.HK.Close" and "7203.Close", the digits belong to the ticker.
+    return max(readings, key=lambda found: (len(found[1].word), len(found[0])), default=None)
+
+
+def names_dates(name: Any) -> bool:
+    """Whether a column of this name is worth trying as dates, even if it holds numbers."""
+    word = letters(name)
+    return word in _DATE_WORDS or may_name_dates(name) or (bool(word) and may_name_dates(word))
+
+
+def names_times(name: Any) -> bool:
+    """Whether a column of this name may hold times of day."""
+    return letters(name) in _TIME_WORDS
+
+
+def asset_rank(name: Any) -> int | None:
+    """For a column that names the asset of each row, its place in the order of preference."""
+    word = letters(name)
+    return _ASSET_WORDS.index(word) if word in _ASSET_WORDS else None
+
+
+def is_known(name: Any) -> bool:
+    """Whether this is any of the names above."""
+    return term_of(name) is not None or letters(name) in _DATE_WORDS or names_dates(name)
