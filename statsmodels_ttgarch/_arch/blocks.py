@@ -170,11 +170,13 @@ class VolatilityProcess(Versioned, VarianceModel):
 
     def backcast_transform(self, backcast: Any) -> Any:
         """A variance on the scale of `backcast`."""
-        values, count = arguments.vector("backcast", backcast), len(self.backcast_decays())
-        if values.size not in (1, count) or not (values >= 0).all():
+        values = arguments.vector("backcast", backcast)
+        count = len(self.backcast_decays())
+        fits_the_model = count == 1 or values.size in (1, count)
+        if not (values.size and fits_the_model and (values >= 0).all()):
             raise ValueError(f"backcast must be a variance, not {backcast!r}.")
-        scaled = np.resize(self._on_scale(values), count)
-        return scaled if count > 1 else float(scaled[0])
+        scaled = np.resize(self._on_scale(values), max(count, values.size))
+        return scaled if scaled.size > 1 else float(scaled[0])
 
     def bounds(self, resids: Any = None) -> Bounds:
         """Each parameter's bounds in the units of `resids`; without them, for unit scale."""

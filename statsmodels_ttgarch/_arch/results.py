@@ -7,24 +7,23 @@ from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, special, stats
+from scipy import optimize
 
 from .._display.tables import Report
 from .._fitting.filtered import Filtered
 from .._fitting.problem import Problem
 from .._inference.diagnostics import r_squared_on_lags
-from .._inference.hypothesis import HypothesisTest
-from .._input.options import WrongType, flag, number_between, whole_number
+from .._input.options import WrongType, flag, whole_number
 from .._input.sample import Sample
 from .._processes.variance import VarianceModel
 from .._results import fit_risk as risk
 from .._results.forecast_tables import Forecast
 from .._results.results import FitMembers, GARCHResults, filtered_of
-from .._risk.shock_laws import shock_law
 from .._values import Fresh, Versioned, assembled, lasting
-from . import arguments, forecasts, overrides, plots
+from . import arguments, forecasts, overrides, plots, tail_measures
 from .alerts import alerted
 from .distributions import Distribution
+from .hypothesis_tests import WaldTestStatistic
 from .model_parts import Components, MeanMethods
 from .pairing import paired
 
@@ -34,27 +33,6 @@ if TYPE_CHECKING:
 Self = TypeVar("Self", bound="ARCHModelFixedResult")
 # A bootstrap forecast needs this many residuals before its origin.
 _BOOTSTRAP_WARM_UP = 100
-
-
-class WaldTestStatistic(HypothesisTest):
-    """A chi-square test under arch's attribute names."""
-
-    alternative = "The residuals are conditionally heteroskedastic."
-
-    @property
-    def stat(self) -> float:
-        """The statistic."""
-        return self.statistic
-
-    @property
-    def pval(self) -> float:
-        """The p-value."""
-        return self.pvalue
-
-    @property
-    def critical_values(self) -> dict[str, float]:
-        """At 10%, 5% and 1%."""
-        return {f"{level}%": float(special.chdtri(self.df, level / 100)) for level in (10, 5, 1)}
 
 
 class MeanModel(MeanMethods, Protocol):
@@ -142,21 +120,16 @@ class ARCHModelFixedResult(Versioned, FitMembers, Generic[Model]):
     @property
     def excess_kurtosis(self) -> float:
         """The kurtosis of the standardised residuals, less the normal's 3."""
-        return float(stats.kurtosis(self._filtered.run.z))
+        return tail_measures.excess_kurtosis(self._filtered.run.z)
 
     def hill_estimator(self, k: int | None = None) -> float:
         """Hill's tail index from the `k` largest absolute standardised residuals, uncensored."""
-        sizes = np.sort(np.abs(self._filtered.run.z))
-        k = math.isqrt(sizes.size) if k is None else whole_number("k", k, 1)
-        if k >= np.count_nonzero(sizes):
-            raise ValueError(f"k must be below the {np.count_nonzero(sizes)} nonzero residuals.")
-        return float(1 / np.log(sizes[-k:] / sizes[-k - 1]).mean())
+        return tail_measures.hill_estimator(self._filtered.run.z, k)
 
     def var_ratio(self, p: float | None = None) -> float:
         """The normal's quantile at `p`, 0.001 by default, over the fitted distribution's."""
-        overrides.refuse_overrides(self.model.distribution, ["ppf"])
-        p = 0.001 if p is None else number_between("p", p, 0, 0.5)
-        return float(special.ndtri(p) / shock_law(self._filtered, "parametric").lower_tail(p)[0])
+        shape = self._filtered.law().shape
+        return tail_measures.var_ratio(p, self.model.distribution, shape)
 
     def arch_lm_test(
         self, lags: int | None = None, standardized: bool = False

@@ -3,7 +3,9 @@
 from ..._arch import distributions, models, volatility
 from ..._arch.base import ARCHModel
 from ..._arch.blocks import VarianceForecast, VolatilityProcess
-from ..._arch.results import ARCHModelFixedResult, ARCHModelResult, WaldTestStatistic
+from ..._arch.coverage import TrafficLightResult
+from ..._arch.hypothesis_tests import CoverageTestStatistic, WaldTestStatistic
+from ..._arch.results import ARCHModelFixedResult, ARCHModelResult
 from .record import Record, record
 from .results import TEST_FIELDS
 
@@ -37,6 +39,10 @@ _GARCH = "p o q power threshold"
 
 REPORTS = [
     record("arch/test", WaldTestStatistic, TEST_FIELDS),
+    record("arch/coverage-test", CoverageTestStatistic, TEST_FIELDS),
+    record(
+        "arch/traffic-light", TrafficLightResult, "zone exceptions probability type1_error nobs p"
+    ),
     record("arch/variance-forecast", VarianceForecast, "forecasts forecast_paths shocks"),
 ]
 
