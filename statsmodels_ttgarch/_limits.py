@@ -71,6 +71,15 @@ def require_time_for_paths(simulations: int, steps: int, runs: int) -> None:
         )
 
 
+def require_time_for_sums(steps: int, assets: int) -> None:
+    """Refuse covariances that need a sum over all earlier steps at each of very many steps."""
+    if (steps * assets) ** 2 > MAX_SIMULATED_STEPS:
+        raise ValueError(
+            f"With lags in the mean, the covariances of {assets:,} assets over {steps:,} steps "
+            "would take hours. Use a shorter horizon, or mean='constant'."
+        )
+
+
 def require_few_candidates(count: int) -> None:
     """Refuse a search over more models than could be fitted in reasonable time."""
     if count > MAX_CANDIDATES:

@@ -1,72 +1,148 @@
-"""From the refits of a backtest to its tables and warnings."""
+"""From the blocks of a backtest to its tables and warnings."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from .._input.dates import next_label
-from .._input.messages import warn
+from .._input.messages import show_label, warn
+from .._input.trading import listed_periods, stopped_after
 from .._risk.caveats import TOLERATED_EFFECT, drops_suspects
-from .._risk.charts import risk_column
 from .._typing import Array
 from .backtest import Backtest
+from .blocks import Block
 from .notes import replacement_note, suspects_note
 from .schedule import Schedule
-from .series_refits import Block
+
+
+@dataclass(frozen=True, eq=False)
+class Positions:
+    """What a backtest follows. A single series is one asset with a weight of 1.
+
+    `returns` is (periods, assets) on the `labels`, with NaN where there is none. `weights` has one
+    more row, for the period after the data.
+    """
+
+    labels: pd.Index
+    returns: Array
+    weights: Array
+
+    @property
+    def _held(self) -> Array:
+        return self.weights != 0
+
+    def outcomes(self, schedule: Schedule) -> Array:
+        """The return over the horizon from each period on; NaN while a held asset is not listed."""
+        totals = (self.weights * schedule.summed(np.nan_to_num(self.returns))).sum(axis=1)
+        unlisted = (self._held[:-1] & ~listed_periods(self.returns)).any(axis=1)
+        return np.where(np.append(unlisted, True), np.nan, totals)
+
+    def stopped(self) -> Array:
+        """Whether a held asset had stopped trading before each period, and before the next."""
+        before = np.vstack([np.zeros_like(self._held[:1]), stopped_after(self.returns)])
+        return np.asarray((self._held & before).any(axis=1))
+
+    def due(self) -> Array:
+        """Whether each period calls for a forecast. It does not if all that is held is closed."""
+        closed = listed_periods(self.returns) & np.isnan(self.returns)
+        return (self._held[:-1] & ~closed).any(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Refits:
+    """For each origin: the estimates, why the refit failed if it did, and any forecasts."""
+
+    params: pd.DataFrame
+    reasons: Sequence[str]
+    blocks: Sequence[Block | None]
 
 
 def assembled_backtest(
-    design: Schedule,
-    labels: pd.Index,
-    outcomes: Array,
-    blocks: Sequence[Block | None],
-    reasons: Sequence[str],
-    params: pd.DataFrame,
+    schedule: Schedule,
+    positions: Positions,
+    refits: Refits,
     *,
     description: dict[str, str],
     suspects: pd.Series,
-    cap: float | None,
+    capped: bool,
     next_known: bool,
 ) -> Backtest:
-    """`outcomes` has the return from each of the `labels` on, and a NaN for the next period."""
-    if not any(blocks):
-        raise ValueError(f"Every refit failed. The first: {next(filter(None, reasons))}")
-    risks = [risk_column(measure, level) for level in design.levels for measure in ("VaR", "ES")]
-    values = np.full((len(labels) + 1 - design.window, len(risks) + 3), np.nan)
-    for start, block in zip(range(0, len(values), design.every), blocks):
-        if block is not None:
-            values[start : start + design.every] = block.values
-    if not next_known:
-        values[-1] = np.nan
-    index = labels.append(pd.Index([next_label(labels)], name=labels.name))[design.window :]
-    forecasts = pd.DataFrame(values[:, :-1], index, ["mean", "volatility", *risks])
-    forecasts.insert(0, "return", outcomes[design.window :])
+    """The backtest, after its warnings. `next_known` is whether the next regressors were given."""
+    blocks = [block for block in refits.blocks if block is not None]
+    if not blocks:
+        raise ValueError(f"Every refit failed. The first: {next(filter(None, refits.reasons))}")
+    labels = positions.labels
+    index = labels.append(pd.Index([next_label(labels)], name=labels.name))[schedule.window :]
+    blank = positions.stopped()[schedule.window :]
+    blank[-1] |= not next_known
 
-    dates = index[:: design.every]
-    replaced = [block.replaced if block else 0 for block in blocks]
-    converged = [not reason for reason in reasons]
-    status = pd.DataFrame({"converged": converged, "reason": reasons, "replaced": replaced}, dates)
+    def joined(parts: Sequence[Array | None]) -> Array:
+        values = np.full(len(index), np.nan)
+        for start, part in zip(range(0, len(index), schedule.every), parts):
+            if part is not None:
+                values[start : start + schedule.every] = part
+        return np.where(blank, np.nan, values)
+
+    columns = {"return": positions.outcomes(schedule)[schedule.window :]}
+    for name in blocks[0].columns:
+        columns[name] = joined([block.columns[name] if block else None for block in refits.blocks])
+    dates = index[:: schedule.every]
+    status = {
+        "converged": [not reason for reason in refits.reasons],
+        "reason": refits.reasons,
+        "replaced": [int(block.replaced.sum()) if block else 0 for block in refits.blocks],
+    }
     backtest = Backtest(
-        forecasts, params.set_axis(dates), status, design.levels,
-        description | design.description, suspects, drops_suspects(cap, design.suspects),
-        design.horizon, values[:, -1], design.pool(len(labels)),
-    )  # fmt: skip
-    if failures := list(filter(None, reasons)):
+        forecasts=pd.DataFrame(columns, index),
+        params=refits.params.set_axis(dates),
+        status=pd.DataFrame(status, dates),
+        levels=schedule.levels,
+        description=description | schedule.description,
+        suspects=suspects,
+        dropped_suspects=drops_suspects(capped, schedule.suspects),
+        horizon=schedule.horizon,
+        _ranks=joined([block.ranks if block else None for block in refits.blocks]),
+        _pool=schedule.pool(len(labels)),
+    )
+    _warn_of_refits(backtest, refits.reasons)
+    _warn_of_suspects(backtest, max(block.effect for block in blocks), schedule.suspects)
+    _warn_of_blanks(backtest, positions.due()[schedule.window :])
+    return backtest
+
+
+def _warn_of_refits(backtest: Backtest, reasons: Sequence[str]) -> None:
+    failures = [reason for reason in reasons if reason]
+    if failures:
         warn(
             f"{len(failures)} of {len(reasons)} refits failed; see .status. The first: "
             f"{failures[0]}",
             ConvergenceWarning,
         )
-    if note := replacement_note(forecasts, status):
+    note = replacement_note(backtest.forecasts, backtest.status)
+    if note:
         warn(note, ConvergenceWarning)
-    note = suspects_note(suspects, backtest.dropped_suspects)
-    if (effect := max(block.effect for block in blocks if block)) > TOLERATED_EFFECT:
+
+
+def _warn_of_suspects(backtest: Backtest, effect: float, choice: str | None) -> None:
+    note = suspects_note(backtest.suspects, backtest.dropped_suspects)
+    if effect > TOLERATED_EFFECT:
         warn(
             f"{note} They change the figures by up to {effect - 1:+.0%}: correct them, or pass "
             "cap=5. If they are real, pass suspects='keep'."
         )
-    elif note and backtest.dropped_suspects and design.suspects is None:
+    elif note and backtest.dropped_suspects and choice is None:
         warn(f"{note} If they are real, pass suspects='keep'; 'drop' silences this.")
-    return backtest
+
+
+def _warn_of_blanks(backtest: Backtest, due: Array) -> None:
+    blank = backtest.volatility.iloc[:-1].isna() & due
+    if blank.any():
+        warn(
+            f"{blank.sum()} of {blank.size} periods have no forecast, the first "
+            f"{show_label(blank.idxmax())}: an asset had too short a past or had stopped trading, "
+            "or the weights had not begun. A frame of weights can hold an asset only while it "
+            "trades.",
+        )

@@ -14,7 +14,8 @@ from .._display.tables import Report, Table, number
 from .._inference.hypothesis import HypothesisTest
 from .._input.messages import show_label
 from .._input.options import choose, whole_number
-from .._risk.charts import draw_risk, risk_column
+from .._risk.charts import draw_risk
+from .._risk.measures import risk_column
 from .._typing import Array
 from .._values import Value
 from . import coverage_tests, shortfall_tests
@@ -221,12 +222,8 @@ class Backtest(Value):
         if forecasts.iloc[-1].isna().all() and not failed:
             yield (
                 "The next period has no forecast: it needs its regressors, next_exog and "
-                "next_exog_vol" + ", or a held asset has stopped" * self._is_portfolio + "."
+                "next_exog_vol, or an asset has stopped trading."
             )
-
-    @property
-    def _is_portfolio(self) -> bool:
-        return "Correlation:" in self.description
 
     def _level_column(self, level: float) -> dict[str, str]:
         hits, light = self._hits(level), self.traffic_light(level)

@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .._fitting.suspects import listed
-from .._input.messages import show_label
+from .._input.messages import listed, show_label
 
 
 def replacement_note(forecasts: pd.DataFrame, status: pd.DataFrame) -> str:

@@ -3,22 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from .._batch.many_summary import model_facts
 from .._dcc.model import is_dynamic
 from .._estimators.spec import EstimatorSpec
-from .._running import run_all
 from .._typing import Seed
-from .assembly import assembled_backtest
 from .backtest import Backtest
-from .panel import backtest_portfolio
+from .of_portfolio import backtest_portfolio
+from .of_series import backtest_series
 from .schedule import Schedule
-from .series_refits import Plan, suspects_among, with_placeholder
-
-# Warm starts run in chains of a fixed length, so that no result depends on the workers.
-_FEWEST_REFITS, _FEWEST_PERIODS = 10, 30
 
 
 def rolling_forecast(
@@ -92,52 +83,24 @@ def rolling_forecast(
             "level is the estimator's level rule. For the value at risk, write levels=."
         )
     spec = EstimatorSpec.read(estimator, options)
-    design = Schedule.read(
-        window=window, refit_every=refit_every, expanding=expanding, warm_start=warm_start,
-        levels=levels, method=method, suspects=suspects, horizon=horizon, simulations=simulations,
+    schedule = Schedule.read(
+        window=window,
+        refit_every=refit_every,
+        expanding=expanding,
+        warm_start=warm_start,
+        levels=levels,
+        method=method,
+        suspects=suspects,
+        horizon=horizon,
+        simulations=simulations,
         seed=seed,
-    )  # fmt: skip
+    )
     upcoming = {"exog": next_exog, "exog_vol": next_exog_vol}
     if weights is not None:
         dynamic = correlation is None or is_dynamic(correlation)
-        return backtest_portfolio(endog, weights, spec, design, dynamic, upcoming, n_jobs, progress)
+        return backtest_portfolio(
+            endog, weights, spec, schedule, dynamic, upcoming, n_jobs, progress
+        )
     if correlation is not None:
         raise ValueError("correlation is for a portfolio. Pass its weights too.")
-    return _backtest_series(endog, spec, design, upcoming, n_jobs, progress)
-
-
-def _backtest_series(
-    endog: Any,
-    spec: EstimatorSpec,
-    design: Schedule,
-    upcoming: dict[str, Any],
-    n_jobs: int | None,
-    progress: bool,
-) -> Backtest:
-    try:
-        _, problem, method = spec.prepare(endog)
-    except ValueError as error:
-        if "fit_many" in str(error):  # several columns
-            raise ValueError(f"{error} To backtest a portfolio, pass weights=.") from None
-        raise
-    sample = problem.sample
-    design.check(problem, sample.y.size)
-    extended, next_known = with_placeholder(sample, upcoming)
-    plan = Plan(problem.bare().on(extended), method, spec.options, design)
-    plan.problem.require_filterable()
-    origins = design.origins(sample.y.size)
-    length = max(_FEWEST_REFITS, _FEWEST_PERIODS // design.every)
-    chains = [origins[i : i + length] for i in range(0, len(origins), length)]
-    done = run_all(plan.chain, chains, n_jobs, progress, "rolling_forecast")
-    refits = [refit for _, refit in plan.carried_on(origins, [r for chain in done for r in chain])]
-
-    blocks, blank = [refit.block for refit in refits], np.full(len(problem.names), np.nan)
-    params = [blank if refit.fit is None else refit.fit.params for refit in refits]
-    at = suspects_among(blocks, sample.y.size)
-    return assembled_backtest(
-        design, sample.index, design.summed(sample.y), blocks, [refit.reason for refit in refits],
-        pd.DataFrame(params, columns=list(problem.names)),
-        description={"Dep. Variable:": sample.name} | model_facts(problem, method),
-        suspects=pd.Series(sample.y[at], sample.index[at], name="suspects"),
-        cap=problem.process.cap, next_known=next_known,
-    )  # fmt: skip
+    return backtest_series(endog, spec, schedule, upcoming, n_jobs, progress)

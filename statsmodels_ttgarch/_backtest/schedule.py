@@ -2,6 +2,7 @@
 
 import statistics
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,21 +11,26 @@ from .._fitting.problem import Problem
 from .._input.messages import warn
 from .._input.options import choose, flag, generator, whole_number
 from .._input.screening import require_enough
-from .._limits import read_horizon, require_paths
-from .._results.fit_risk import read_level
+from .._limits import read_horizon, require_paths, require_time_for_paths
 from .._risk.caveats import drops_suspects
-from .._risk.shock_laws import METHODS, ShockLaw
+from .._risk.horizon import Horizon, require_enough_paths
+from .._risk.measures import Figure, figures_at, read_level
+from .._risk.shock_laws import METHODS
 from .._typing import Array
+
+# Warm starts run in chains of a fixed length, so that no result depends on the workers.
+_FEWEST_REFITS_A_CHAIN = 10
+_FEWEST_PERIODS_A_CHAIN = 30
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """An origin is the position of the first period that a refit forecasts."""
+    """When to refit and what to forecast. An origin is the first period that a refit forecasts."""
 
     window: int
     every: int
     expanding: bool
-    warm: bool
+    warm_start: bool
     levels: tuple[float, ...]
     risk_method: str
     suspects: str | None
@@ -38,14 +44,11 @@ class Schedule:
         levels = tuple(dict.fromkeys(map(read_level, np.atleast_1d(given["levels"]).tolist())))
         if not levels:
             raise ValueError("levels is empty. Give a tail probability, such as 0.01.")
-        horizon, simulations = read_horizon(given["horizon"]), given["simulations"]
-        require_paths(simulations, horizon)
-        if horizon > 1 and min(levels) * simulations < 10:
-            raise ValueError(
-                f"A level of {min(levels):g} needs at least {int(10 / min(levels)) + 1:,} "
-                "simulations."
-            )
-        drops_suspects(None, given["suspects"])
+        horizon = read_horizon(given["horizon"])
+        simulations = whole_number("simulations", given["simulations"], 1)
+        if horizon > 1:
+            require_enough_paths(min(levels), simulations)
+        drops_suspects(False, given["suspects"])  # refuses an unknown choice
         return cls(
             whole_number("window", given["window"], 1),
             whole_number("refit_every", given["refit_every"], 1),
@@ -83,9 +86,27 @@ class Schedule:
                 "observations."
             )
 
+    def check_size(self, periods: int, assets: int, arrays: int) -> None:
+        """Refuse, before any fit, the paths of a backtest that could not be finished."""
+        if self.horizon > 1:
+            require_paths(self.simulations, self.horizon, arrays=arrays)
+            forecasts = periods + 1 - self.window
+            require_time_for_paths(self.simulations, self.horizon, forecasts * assets)
+
+    @cached_property
+    def figures(self) -> list[Figure]:
+        """Every measure at every level."""
+        return figures_at(*self.levels)
+
     def origins(self, periods: int) -> range:
-        """The last may be the period after the data."""
+        """Every origin in this many periods. The last may be the period after them."""
         return range(self.window, periods + 1, self.every)
+
+    def chains(self, periods: int) -> list[range]:
+        """The origins in runs, within which a fit may start from the one before."""
+        origins = self.origins(periods)
+        length = max(_FEWEST_REFITS_A_CHAIN, _FEWEST_PERIODS_A_CHAIN // self.every)
+        return [origins[start : start + length] for start in range(0, len(origins), length)]
 
     def first(self, origin: int) -> int:
         """Where the window that ends at `origin` starts."""
@@ -95,18 +116,19 @@ class Schedule:
         """The residuals behind a typical one-period quantile, if it is read off them."""
         if self.risk_method != "empirical" or self.horizon > 1:
             return None
-        return round(
-            statistics.harmonic_mean([at - self.first(at) for at in self.origins(periods)])
-        )
+        sizes = [origin - self.first(origin) for origin in self.origins(periods)]
+        return round(statistics.harmonic_mean(sizes))
 
-    def shocks(self, law: ShockLaw, origin: int) -> Array:
-        """As (paths, steps), from a stream of this refit's own."""
-        return law.draw(
-            np.random.default_rng([self.seed, origin]), (self.simulations, self.horizon)
-        )
+    def horizon_from(self, origin: int) -> Horizon:
+        """The horizon of one refit's forecasts, with a random stream of its own."""
+        rng = np.random.default_rng([self.seed, origin])
+        return Horizon(self.horizon, True, self.simulations, rng)
 
     def summed(self, returns: Array) -> Array:
-        """From each period on, over the horizon; NaN where that passes the end."""
+        """The sum over the horizon from each period on, and a last row for the next period.
+
+        It is NaN where the horizon passes the end.
+        """
         blank = np.full((self.horizon, *returns.shape[1:]), np.nan)
         padded = np.concatenate([returns, blank])
         if self.horizon == 1:
@@ -115,6 +137,7 @@ class Schedule:
 
     @property
     def description(self) -> dict[str, str]:
+        """These choices, as a summary shows them."""
         return {
             "Window:": f"{'expanding from' if self.expanding else 'moving'} {self.window}",
             "Refit Every:": str(self.every),

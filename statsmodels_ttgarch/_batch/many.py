@@ -14,18 +14,17 @@ from .._display.tables import Report
 from .._estimators.spec import EstimatorSpec
 from .._fitting.filtered import Filtered
 from .._fitting.problem import parameter_names
-from .._fitting.suspects import listed
 from .._inference import estimates as inference
-from .._input.messages import DataWarning, collecting, warn
+from .._input.messages import DataWarning, collecting, listed, warn, warn_for_all
 from .._input.panels import common_index, is_blank, split_panel, split_update
 from .._limits import read_horizon
-from .._results.fit_risk import read_level
 from .._results.forecast_tables import step_names
 from .._results.results import GARCHResults, filtered_of
+from .._risk.measures import read_level
 from .._typing import Array
 from .._values import Value, Versioned
 from .jobs import Attempt, attempts_at
-from .many_summary import panel_summary, warn_for_all
+from .many_summary import panel_summary
 
 
 def _appended(old: Attempt, series: Any, regressors: dict[str, Any]) -> Attempt:

@@ -11,25 +11,10 @@ from .._display.tables import Report, Table, number
 from .._fitting.filtered import Filtered
 from .._fitting.method import Method
 from .._fitting.problem import Problem
-from .._fitting.suspects import listed
-from .._input.messages import DataWarning, warn
+from .._input.messages import names_of
 
 Facts = Iterable[tuple[str, str]]
 _QUANTILES = {"min": 0.0, "25%": 0.25, "median": 0.5, "75%": 0.75, "max": 1.0}
-
-
-def names_of(labels: Iterable[Any]) -> str:
-    """The first few series, for a message."""
-    return listed(tuple(map(repr, labels)))
-
-
-def warn_for_all(what: str, said: Mapping[Any, str], category: type[Warning] = DataWarning) -> None:
-    """One warning for all the series that have something to say."""
-    if names := [name for name, text in said.items() if text]:
-        first = names[0]
-        warn(
-            f"The {what} of {names_of(names)} drew warnings. For {first!r}: {said[first]}", category
-        )
 
 
 def facts_table(left: Facts, right: Facts, title: str) -> Table:

@@ -10,19 +10,19 @@ import pandas as pd
 
 from .._fitting.filtered import Filtered
 from .._input.sample import Sample
+from .._input.trading import has_stopped, listed_periods
+from .._risk.fit_source import Overrides, fit_moments
+from .._risk.source import Member
 from .._typing import Array
-
-# An asset with no return for this many periods has stopped. The longest holidays take about eight.
-_LONGEST_CLOSURE = 10
-# So has one whose price has stood still for this long, as a filled-forward price does.
-_LONGEST_STANDSTILL = 20
 
 
 @dataclass(frozen=True, eq=False)
 class Assets:
-    """`rows` places each fit's observations in `index`. An array has NaN where there is none.
+    """The fits of several assets on one `index` of periods.
 
-    `suspects` are each fit's filtered periods that look like errors.
+    `rows` places each fit's observations in the index, and an array has NaN where there is none.
+    `suspects` are each fit's filtered periods that look like errors. A backtest gives `overrides`
+    for each fit, where it did not believe the fit's own forecasts.
     """
 
     names: pd.Index
@@ -30,26 +30,42 @@ class Assets:
     index: pd.Index
     rows: tuple[Array, ...]
     suspects: tuple[Array, ...]
+    overrides: tuple[Overrides, ...] = ()
 
     @classmethod
     def of(
-        cls, names: pd.Index, fits: Sequence[Filtered], index: pd.Index, rows: Iterable[Array]
+        cls,
+        names: pd.Index,
+        fits: Sequence[Filtered],
+        index: pd.Index,
+        rows: Iterable[Array],
+        overrides: Sequence[Overrides] = (),
     ) -> "Assets":
-        return cls(
-            names, tuple(fits), index, tuple(rows), tuple(fit.suspects.positions for fit in fits)
-        )
+        """With the suspects that the fits themselves find."""
+        suspects = tuple(fit.suspects.positions for fit in fits)
+        return cls(names, tuple(fits), index, tuple(rows), suspects, tuple(overrides))
 
     @classmethod
     def by_label(cls, names: pd.Index, fits: Sequence[Filtered], labels: pd.Index) -> "Assets":
         """On those of the `labels` at which some asset has a return."""
-        return cls.of(names, fits, *used_rows(labels, [fit.problem.sample for fit in fits]))
+        index, rows = used_rows(labels, [fit.problem.sample for fit in fits])
+        return cls.of(names, fits, index, rows)
+
+    @property
+    def members(self) -> list[Member]:
+        """Each fit with its name."""
+        return [Member(name, fit) for name, fit in zip(self.names, self.fits)]
 
     def only(self, columns: Array) -> "Assets":
         """Some of the assets, on the same periods."""
-        fits, rows, suspects = (
-            tuple(each[i] for i in columns) for each in (self.fits, self.rows, self.suspects)
+        return replace(
+            self,
+            names=self.names[columns],
+            fits=tuple(self.fits[i] for i in columns),
+            rows=tuple(self.rows[i] for i in columns),
+            suspects=tuple(self.suspects[i] for i in columns),
+            overrides=tuple(self.overrides[i] for i in columns if self.overrides),
         )
-        return replace(self, names=self.names[columns], fits=fits, rows=rows, suspects=suspects)
 
     def without_suspects(self, columns: Array) -> "Assets":
         """With these assets' fits as they would have been without their suspects."""
@@ -57,39 +73,60 @@ class Assets:
             fit.without_suspects if i in columns and fit.suspects.named else fit
             for i, fit in enumerate(self.fits)
         ]
-        return replace(self, fits=tuple(fits))
+        return Assets.of(self.names, fits, self.index, self.rows)
 
     def table(self, columns: Iterable[Array]) -> Array:
-        """From each asset's values for its last observations."""
+        """A (periods, assets) array from each asset's values for its last observations."""
         table = np.full((len(self.index), len(self.fits)), np.nan)
         for i, (rows, values) in enumerate(zip(self.rows, columns)):
             table[rows[rows.size - values.size :], i] = values
         return table
 
+    def own_period(self, column: int, period: int) -> int:
+        """An asset's first filtered period that is not before this period of the panel."""
+        observations = int(self.rows[column].searchsorted(period))
+        return observations - self.fits[column].process.mean.max_lag
+
     @cached_property
     def returns(self) -> Array:
+        """The observed returns."""
         return self.table(fit.problem.sample.y for fit in self.fits)
 
     @cached_property
+    def _moments(self) -> list[tuple[Array, Array]]:
+        overrides = self.overrides or [None] * len(self.fits)
+        return [fit_moments(fit, given) for fit, given in zip(self.fits, overrides)]
+
+    @cached_property
     def mean(self) -> Array:
-        return self.table(fit.mean for fit in self.fits)
+        """The conditional means."""
+        return self.table(mean for mean, _ in self._moments)
 
     @cached_property
     def volatility(self) -> Array:
-        return self.table(fit.volatility for fit in self.fits)
+        """The conditional standard deviations."""
+        return self.table(volatility for _, volatility in self._moments)
 
     @cached_property
     def z(self) -> Array:
         """Standardised residuals of unit variance, whatever the estimator's own scale."""
         return self.table(fit.run.z / fit.scale for fit in self.fits)
 
+    def _z_without(self, left_out: Iterable[Array]) -> Array:
+        z = self.z.copy()
+        for i, (fit, rows, periods) in enumerate(zip(self.fits, self.rows, left_out)):
+            z[rows[periods + fit.process.mean.max_lag], i] = np.nan
+        return z
+
     @cached_property
     def trusted(self) -> Array:
         """`z` without the suspects."""
-        z = self.z.copy()
-        for i, (fit, rows, periods) in enumerate(zip(self.fits, self.rows, self.suspects)):
-            z[rows[periods + fit.process.mean.max_lag], i] = np.nan
-        return z
+        return self._z_without(self.suspects)
+
+    @cached_property
+    def ordinary(self) -> Array:
+        """`z` without any outlier, be it an error or a crash. Correlations learn from these."""
+        return self._z_without(fit.suspects.outliers for fit in self.fits)
 
     def capped(self, z: Array) -> Array:
         """Residuals within each fit's cap."""
@@ -103,9 +140,8 @@ class Assets:
 
     @cached_property
     def stopped(self) -> Array:
-        """The assets that had ceased to trade by the end."""
-        moved = np.nan_to_num(self.returns[-_LONGEST_STANDSTILL:]).any(axis=0)
-        return ~(self.live[-1] & moved)
+        """Whether each asset had ceased to trade by the end."""
+        return has_stopped(self.returns)
 
 
 def used_rows(labels: pd.Index, samples: Sequence[Sample]) -> tuple[pd.Index, list[Array]]:
@@ -122,10 +158,3 @@ def by_asset_and_date(found: Mapping[Any, pd.Series]) -> pd.Series:
     dates = first.append([index for index in rest if len(index)]).to_flat_index()
     index = pd.MultiIndex.from_arrays([names, dates], names=["asset", "date"])
     return pd.Series(np.concatenate(list(found.values())), index, name="suspects")
-
-
-def listed_periods(values: Array) -> Array:
-    """Where a column has a value, or has been without one for no longer than a holiday."""
-    periods = np.arange(len(values))[:, None]
-    latest = np.maximum.accumulate(np.where(np.isnan(values), -np.inf, periods), axis=0)
-    return periods - latest <= _LONGEST_CLOSURE

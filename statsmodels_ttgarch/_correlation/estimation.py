@@ -42,12 +42,12 @@ class Correlations:
 
     def news(self, assets: Assets) -> Array:
         """What drives the recursion: nothing for a suspect, and no more than the cap."""
-        return assets.capped(assets.trusted) / self.sizes
+        return assets.capped(assets.ordinary) / self.sizes
 
 
 def estimated(assets: Assets, dynamic: bool, errors: bool = True) -> Correlations:
     """Without `errors`, the covariance is left as NaN."""
-    bounded = assets.capped(assets.trusted)
+    bounded = assets.capped(assets.ordinary)
     news = bounded / (sizes := root_mean_square(bounded))
     returns = np.where(np.isnan(news), np.nan, assets.returns)
     twins = np.abs(pairwise_correlation(returns)) > _TWIN_CORRELATION

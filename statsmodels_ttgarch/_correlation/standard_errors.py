@@ -43,7 +43,7 @@ def _earlier_steps(assets: Assets, news: Array) -> Iterator[tuple[Array, Array]]
             assets.table(rows[k] if k < len(rows) else np.zeros(rows.shape[1]) for rows in each)
             for each in (responses, influences)
         )
-        moved = assets.capped(assets.trusted + _FIRST_STEP * change)
+        moved = assets.capped(assets.ordinary + _FIRST_STEP * change)
         yield np.ascontiguousarray((moved / root_mean_square(moved)).T), influence / _FIRST_STEP
 
 

@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from .._batch.many import ManyResults
-from .._batch.many_summary import names_of
 from .._correlation.assets import Assets
 from .._correlation.target import FEWEST_SHARED, shared_periods
 from .._input.dates import as_dates
-from .._input.messages import collecting, show_label, warn
+from .._input.messages import collecting, names_of, show_label, warn
 from .._input.numbers import split_columns
 from .._input.panels import common_index, split_update
 from .._input.sample import Sample

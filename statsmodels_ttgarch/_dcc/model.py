@@ -5,11 +5,10 @@ from typing import Any
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from .._batch.many import ManyResults, fitted_panel
-from .._batch.many_summary import warn_for_all
 from .._correlation.estimation import estimated
 from .._correlation.joint import JointModel
 from .._estimators.spec import EstimatorSpec
-from .._input.messages import warn
+from .._input.messages import warn, warn_for_all
 from .._input.options import choose
 from .._input.panels import split_panel
 from .._input.snapshot import snapshot

@@ -6,15 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .._batch.many_summary import facts_table, model_facts, names_of, spread_table
+from .._batch.many_summary import facts_table, model_facts, spread_table
 from .._correlation.estimation import MOST_PERSISTENCE
 from .._correlation.joint import JointModel
 from .._correlation.target import FEWEST_SHARED, shared_periods
 from .._display import drawing
 from .._display.tables import Report, estimates_table
-from .._fitting.suspects import listed
-from .._input.messages import show_label
-from .._portfolio import figures
+from .._input.messages import listed, names_of, show_label
+from .._risk.caveats import named_suspects
 from .._typing import Array
 from .first_step import FirstStep
 
@@ -110,7 +109,7 @@ def _data_notes(joint: JointModel, first: FirstStep) -> Iterator[str]:
     said = first.many.status["warnings"]
     if warned := [name for name in names if said[name]]:
         yield f"Drew warnings: {names_of(warned)}; see .univariate.status."
-    if named := figures.named_suspects(assets):
+    if named := named_suspects(assets.members):
         effect = (
             "They inflate the variances and risk figures; check them, or refit with cap=5."
             if assets.fits[0].process.cap is None

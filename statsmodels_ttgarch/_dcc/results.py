@@ -1,6 +1,6 @@
-"""The face of a fitted DCC, and its forecasts."""
+"""The results of a fitted DCC."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,49 +10,21 @@ from scipy import special
 
 from .. import _files as files
 from .._batch.many import ManyResults
-from .._batch.many_summary import names_of
 from .._correlation.assets import by_asset_and_date
 from .._correlation.joint import JointModel
-from .._correlation.target import unit_diagonal
 from .._display.tables import Report
-from .._input.messages import warn
 from .._input.options import number_between
-from .._portfolio import figures
-from .._portfolio.holdings import Holdings, read_weights
+from .._portfolio.holdings import read_weights
 from .._portfolio.portfolio import Portfolio
 from .._portfolio.source import PortfolioSource
-from .._results.fit_risk import Ahead
-from .._results.forecast_tables import step_names
+from .._risk.horizon import Horizon
 from .._typing import Array
 from .._values import Value
 from . import matrices, reports
 from .first_step import FirstStep
+from .forecast import DCCForecast, forecast_of
 
 _NAMES = ["a", "b"]
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class DCCForecast(Value):
-    """The returns of the periods after the sample. Every matrix is positive definite.
-
-    Attributes
-    ----------
-    mean, variance : pandas.DataFrame
-        A row for each step, and a column for each asset.
-    covariance, correlation : pandas.DataFrame
-        Of the returns in the last step alone.
-    cumulative_covariance : pandas.DataFrame
-        Of the returns added over all the steps, without compounding.
-    """
-
-    mean: pd.DataFrame
-    variance: pd.DataFrame
-    covariance: pd.DataFrame
-    correlation: pd.DataFrame
-    cumulative_covariance: pd.DataFrame
-
-    def __repr__(self) -> str:
-        return f"<DCC forecast; the covariance at {self.mean.index[-1]}>\n{self.covariance}"
 
 
 class DCCResults(Value):
@@ -208,21 +180,8 @@ class DCCResults(Value):
         -------
         DCCForecast
         """
-        assets = self._joint.assets
-        ahead = Ahead.read(1 if horizon is None else horizon, True, 1, 0, exog, exog_vol)
-        assert ahead is not None
-        if assets.stopped.all():
-            raise ValueError("Every asset has stopped trading. End the data earlier.")
-        if assets.stopped.any():
-            warn(f"The forecast leaves out {names_of(self.stopped)}, which stopped trading.")
-        held = Holdings(1.0 * ~assets.stopped[None], np.zeros(self.nobs + 1, dtype=np.intp))
-        found = figures.prospect(PortfolioSource.of(self._joint, held), ahead, suspects)
-        names, covariance = self.assets[~assets.stopped], found.covariance
-        steps = (
-            pd.DataFrame(v, step_names(ahead.horizon), names) for v in (found.mean, found.variance)
-        )
-        squares = (covariance, unit_diagonal(covariance), found.summed.covariance)
-        return DCCForecast(*steps, *(pd.DataFrame(matrix, names, names) for matrix in squares))
+        ahead = Horizon.read(1 if horizon is None else horizon, exog=exog, exog_vol=exog_vol)
+        return forecast_of(self._joint, ahead, suspects)
 
     def portfolio(self, weights: Any) -> Portfolio:
         """The risk of a weighted sum of the assets.

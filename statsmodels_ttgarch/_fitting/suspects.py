@@ -19,7 +19,6 @@ _WILD_RESIDUAL = 12.0
 # A turbulent period excuses a far residual only up to this multiple of the usual volatility.
 # Without that, one tick in forty planted in stocks was missed.
 _MOST_EXCUSED = 1.2
-_NAMED = 5
 _USUAL = Process(read_mean("constant", None), Component(), cap=_JUDGING_CAP)
 
 
@@ -92,9 +91,3 @@ def _capped(problem: Problem, fit: Fit, run: Filter, always: bool) -> Filter:
     filter_start = replace(fit.filter_start, backcast=None)
     capped = filter_start.filter(replace(problem, process=process, robust=True)).run(fit.params)
     return capped if np.isfinite(capped.z).all() else run
-
-
-def listed(named: tuple[str, ...]) -> str:
-    """The first few, for a message."""
-    more = f" and {len(named) - _NAMED} more" * (len(named) > _NAMED)
-    return ", ".join(named[:_NAMED]) + more

@@ -4,13 +4,14 @@ import contextlib
 import os
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from typing import Any
 
 import pandas as pd
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_MOST_LISTED = 5
 _COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
@@ -52,3 +53,23 @@ def locate(index: pd.Index | None, position: int) -> str:
     if index is None:
         return f"position {position}"
     return f"{show_label(index[position])} (position {position})"
+
+
+def listed(texts: Sequence[str]) -> str:
+    """The first few, for a message."""
+    shown = ", ".join(texts[:_MOST_LISTED])
+    rest = len(texts) - _MOST_LISTED
+    return f"{shown} and {rest} more" if rest > 0 else shown
+
+
+def names_of(labels: Iterable[Hashable]) -> str:
+    """The first few series, for a message."""
+    return listed([repr(label) for label in labels])
+
+
+def warn_for_all(what: str, said: Mapping[Any, str], category: type[Warning] = DataWarning) -> None:
+    """One warning for all the series that have something to say."""
+    names = [name for name, text in said.items() if text]
+    if names:
+        first = f"For {names[0]!r}: {said[names[0]]}"
+        warn(f"The {what} of {names_of(names)} drew warnings. {first}", category)

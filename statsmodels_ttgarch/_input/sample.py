@@ -19,6 +19,10 @@ from .screening import gross_returns, warn_of_codes
 _DEFAULT_NAMES = {"exog": "x", "exog_vol": "v", "instruments": "z"}
 
 
+class SeveralSeries(ValueError):
+    """A model of one series was given a panel."""
+
+
 @dataclass(frozen=True)
 class Regressors:
     """Named columns, stored as (columns, rows)."""
@@ -124,7 +128,7 @@ def read_sample(endog: Any, missing: str = "warn", **regressors: Any) -> Sample:
     if len(source.columns) != 1:
         refuse_long_table(source)
         names = ", ".join(str(name) for name in source.names[:8] if name is not None)
-        raise ValueError(
+        raise SeveralSeries(
             f"endog has {len(source.columns)} columns{f' ({names})' if names else ''}, but a model "
             "takes one series. Select the column of returns, with its dates if you have them, or "
             "use fit_many to fit every column."

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._batch.many_summary import names_of
 from .._input.dates import as_dates, next_label
-from .._input.messages import show_label
+from .._input.messages import names_of, show_label
 from .._input.numbers import as_frame, split_columns, to_floats
 from .._typing import Array
 
@@ -25,8 +24,19 @@ class Holdings:
     choice: Array
     varying: bool = False
 
+    @classmethod
+    def constant(cls, weights: Array, periods: int) -> "Holdings":
+        """The same weights in this many periods and in the next."""
+        return cls(weights[None], np.zeros(periods + 1, dtype=np.intp))
+
+    @property
+    def ever_held(self) -> Array:
+        """Whether each asset has a weight in some row."""
+        return np.count_nonzero(self.rows, axis=0) > 0
+
     @property
     def by_period(self) -> Array:
+        """The weights in each period and in the next; NaN before the first row applies."""
         return np.where(self.choice[:, None] >= 0, self.rows[self.choice], np.nan)
 
     def during(self, periods: slice) -> "Holdings":
@@ -35,6 +45,13 @@ class Holdings:
         used = np.unique(choice[choice >= 0])
         renumbered = np.where(choice >= 0, np.searchsorted(used, choice), -1)
         return Holdings(self.rows[used], renumbered, self.varying)
+
+    def within(self, columns: Array) -> "Holdings":
+        """In these assets alone. A period that holds any other gets no row."""
+        outside = np.delete(self.rows, columns, axis=1).any(axis=1)
+        unusable = np.append(outside, True)[self.choice]
+        choice = np.where(unusable, -1, self.choice)
+        return Holdings(self.rows[:, columns], choice, self.varying).during(slice(None))
 
 
 def read_weights(
@@ -49,7 +66,7 @@ def read_weights(
     if isinstance(weights, pd.Series):
         values = to_floats(weights, "weights", weights.index)[None]
         rows = _by_asset(values, weights.index, names, optional)
-        return Holdings(rows, np.zeros(len(index) + 1, dtype=np.intp))
+        return Holdings.constant(rows[0], len(index))
     source = split_columns(weights, "weights")
     table = _by_asset(source.to_floats("weights").T, source.labels, names, optional)
     assert source.index is not None

@@ -8,14 +8,21 @@ import pandas as pd
 
 from .._display.tables import Report
 from .._input.options import choose
-from .._results.fit_risk import Ahead, read_level
 from .._results.forecast_tables import step_names
+from .._risk import engine
+from .._risk.horizon import Horizon, optional_horizon
+from .._risk.measures import (
+    EXPECTED_SHORTFALL,
+    MEASURES,
+    VALUE_AT_RISK,
+    Figure,
+    Measure,
+    read_level,
+)
 from .._typing import Array, Seed
 from .._values import Value
-from . import figures, reports
+from . import reports
 from .source import PortfolioSource
-
-_MEASURES = ("volatility", "value_at_risk", "expected_shortfall")
 
 
 class Portfolio(Value):
@@ -29,30 +36,32 @@ class Portfolio(Value):
 
     Parameters
     ----------
-    book, index
+    source, index
         Internal. A portfolio comes from `DCCResults.portfolio`.
     """
 
-    def __init__(self, book: PortfolioSource, index: pd.Index) -> None:
-        self._book, self._index = book, index
+    def __init__(self, source: PortfolioSource, index: pd.Index) -> None:
+        self._source = source
+        self._index = index
 
     @property
-    def weights(self) -> Any:
+    def weights(self) -> pd.Series | pd.DataFrame:
         """A Series by asset, or a frame with those in force in each period."""
-        book, holdings = self._book, self._book.holdings
-        if holdings.varying:
-            return self._by_asset(book, holdings.by_period[:-1], None)
-        return self._by_asset(book, holdings.rows, 1).iloc[0].rename("weight")
+        source = self._source
+        if source.weights.varying:
+            return self._by_asset(source, source.weights.by_period[:-1], None)
+        held = pd.Series(source.weights.rows[0], source.assets.names, name="weight")
+        return held.reindex(source.joint.assets.names, fill_value=0.0)
 
     @cached_property
     def returns(self) -> pd.Series:
         """The portfolio's return in each period."""
-        return self._labelled(self._book.returns, None)[0].rename("return")
+        return self._labelled(self._source.returns, None)[0].rename("return")
 
     @cached_property
     def conditional_volatility(self) -> pd.Series:
         """The standard deviation of each period, given the periods before it."""
-        return self._labelled(self._book.parts.volatility.sum(axis=1), None)[0].rename("cond_vol")
+        return self._labelled(self._source.moments().volatility, None)[0].rename("cond_vol")
 
     def volatility(
         self,
@@ -114,8 +123,8 @@ class Portfolio(Value):
         pandas.Series
             On the input's index, or with `horizon` on the steps h.1, h.2, ...
         """
-        ahead = Ahead.read(horizon, cumulative, simulations, seed, exog, exog_vol)
-        return self._losses("value_at_risk", level, method, ahead, suspects)
+        ahead = optional_horizon(horizon, cumulative, simulations, seed, exog, exog_vol)
+        return self._losses(VALUE_AT_RISK, level, method, ahead, suspects)
 
     def expected_shortfall(
         self,
@@ -141,8 +150,8 @@ class Portfolio(Value):
         -------
         pandas.Series
         """
-        ahead = Ahead.read(horizon, cumulative, simulations, seed, exog, exog_vol)
-        return self._losses("expected_shortfall", level, method, ahead, suspects)
+        ahead = optional_horizon(horizon, cumulative, simulations, seed, exog, exog_vol)
+        return self._losses(EXPECTED_SHORTFALL, level, method, ahead, suspects)
 
     def contributions(
         self,
@@ -175,15 +184,16 @@ class Portfolio(Value):
         pandas.DataFrame
             A column for each asset, and a row for each period or step.
         """
-        ahead = Ahead.read(horizon, cumulative, simulations, seed, exog, exog_vol)
-        book = self._book if ahead is None else self._book.upcoming
-        if (measure := choose("measure", measure, _MEASURES)) == "volatility":
-            values = figures.qualified_parts(book, ahead, suspects).volatility
+        ahead = optional_horizon(horizon, cumulative, simulations, seed, exog, exog_vol)
+        source = self._source_for(ahead)
+        measure = choose("measure", measure, ("volatility", *MEASURES))
+        if measure == "volatility":
+            parts = engine.moments(source, ahead, suspects).volatility_parts
         else:
-            tails = [(read_level(level), measure == "expected_shortfall")]
-            losses = figures.losses(book, tails, method, ahead, suspects)[0]
-            values = figures.parts(book, ahead).of_loss(losses)
-        return self._by_asset(book, values, horizon)
+            figure = Figure(MEASURES[measure], read_level(level))
+            (losses,) = engine.losses(source, [figure], method, ahead, suspects)
+            parts = engine.plain_moments(source, ahead)[0].split(losses)
+        return self._by_asset(source, parts, ahead)
 
     def summary(
         self, level: float = 0.01, method: str = "empirical", *, horizon: int = 1, **options: Any
@@ -202,7 +212,7 @@ class Portfolio(Value):
         statsmodels.iolib.summary.Summary
         """
         return reports.portfolio_summary(
-            self._book.upcoming, read_level(level), method, horizon, **options
+            self._source.upcoming, read_level(level), method, horizon, **options
         )
 
     def plot(
@@ -223,28 +233,34 @@ class Portfolio(Value):
         -------
         matplotlib.figure.Figure
         """
-        return reports.plot_risk(self._book, read_level(level), method, ax, **options)
+        return reports.plot_risk(self._source, read_level(level), method, ax, **options)
 
     def __repr__(self) -> str:
-        held = len(self._book.columns)
-        kind = "changing" if self._book.holdings.varying else "constant"
-        return f"<Portfolio of {held} asset{'s' * (held > 1)}, with {kind} weights>"
+        held = len(self._source.columns)
+        noun = "asset" if held == 1 else "assets"
+        kind = "changing" if self._source.weights.varying else "constant"
+        return f"<Portfolio of {held} {noun}, with {kind} weights>"
+
+    def _source_for(self, horizon: Horizon | None) -> PortfolioSource:
+        return self._source if horizon is None else self._source.upcoming
 
     def _losses(
-        self, measure: str, level: float, method: str, ahead: Ahead | None, suspects: Any
+        self, measure: Measure, level: float, method: str, horizon: Horizon | None, suspects: Any
     ) -> pd.Series:
-        book = self._book if ahead is None else self._book.upcoming
-        tails = [(read_level(level), measure == "expected_shortfall")]
-        losses = figures.losses(book, tails, method, ahead, suspects)[0]
-        return self._labelled(losses, None if ahead is None else ahead.horizon)[0].rename(measure)
+        figure = Figure(measure, read_level(level))
+        (losses,) = engine.losses(self._source_for(horizon), [figure], method, horizon, suspects)
+        return self._labelled(losses, horizon)[0].rename(measure.name)
 
-    def _labelled(self, values: Array, horizon: int | None) -> pd.DataFrame:
+    def _labelled(self, values: Array, horizon: Horizon | None) -> pd.DataFrame:
         if horizon is not None:
-            return pd.DataFrame(values, step_names(horizon))
-        return pd.DataFrame(values, self._book.assets.index).reindex(self._index)
+            return pd.DataFrame(values, step_names(horizon.steps))
+        return pd.DataFrame(values, self._source.assets.index).reindex(self._index)
 
-    def _by_asset(self, book: PortfolioSource, values: Array, horizon: int | None) -> pd.DataFrame:
-        names = book.joint.assets.names
+    def _by_asset(
+        self, source: PortfolioSource, values: Array, horizon: Horizon | None
+    ) -> pd.DataFrame:
+        """With a column for every asset of the model, held or not."""
+        names = source.joint.assets.names
         table = np.where(np.isnan(values[:, :1]), np.nan, np.zeros(len(names)))
-        table[:, book.columns] = values
+        table[:, source.columns] = values
         return self._labelled(table, horizon).set_axis(names, axis=1)

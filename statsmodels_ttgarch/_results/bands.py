@@ -18,6 +18,7 @@ from .._input.messages import collecting, warn
 from .._input.options import choose, generator, number_between
 from .._limits import read_horizon
 from .._risk.caveats import drops_suspects
+from .._risk.measures import read_level
 from .._risk.shock_laws import METHODS
 from .._typing import Array, Seed
 from . import fit_risk as risk
@@ -94,14 +95,14 @@ def forecast_bands(
         figure, paths = _volatility(shared), _FEWEST_PATHS
     else:
         figure = _risk(which, shared | {"level": level, "method": method, "cumulative": cumulative})
-        paths = max(_FEWEST_PATHS, math.ceil(_PATHS_IN_THE_TAIL / risk.read_level(level)))
+        paths = max(_FEWEST_PATHS, math.ceil(_PATHS_IN_THE_TAIL / read_level(level)))
         if filtered.scale != 1 and method == "parametric":
             raise ValueError(
                 "This band would leave out the error in the estimator's own scale. Fit with "
                 "level='tail', or use method='empirical'."
             )
     estimate = figure(filtered, _PATHS, suspects)
-    drop = drops_suspects(filtered.process.cap, suspects)
+    drop = drops_suspects(filtered.process.cap is not None, suspects)
     kept = np.delete(np.arange(own.problem.nobs), own.suspects.positions if drop else [])
     estimates, far = _estimates(own, draws, alpha, rng), Trimming().fractiles(kept.size).k2
     if which == "volatility" or method == "parametric":

@@ -16,7 +16,15 @@ from .._input.options import choose, flag, generator
 from .._limits import read_horizon, require_memory, require_paths
 from .._processes.shocks import PooledShocks
 from .._processes.variance.base import Shocks
-from .._risk.caveats import drops_suspects, warn_if_blown_up, warn_if_unsound, warn_of_suspects
+from .._risk.caveats import (
+    check_trading,
+    drops_suspects,
+    explosion,
+    is_capped,
+    warn_if_failed,
+    warn_of_suspects,
+)
+from .._risk.fit_source import FitSource, positive, simulated_paths
 from .._typing import Array, Seed
 from .forecast_tables import Forecast, Layout, Simulations
 
@@ -104,7 +112,8 @@ def forecast(
         require_paths(simulations, horizon, len(layout.index))
     regressors = _either("exog", exog, "x", x), exog_vol
     state = filtered.forecast_state(first, horizon, *regressors)
-    drop, shocks = drops_suspects(filtered.process.cap, suspects), filtered.law()
+    drop = drops_suspects(filtered.process.cap is not None, suspects)
+    shocks = filtered.law()
     if method == "analytic":
         table, variance = _analytic(filtered, state, layout)
     else:
@@ -134,10 +143,13 @@ def _qualify(
     variance: Array,
 ) -> None:
     """Say what must be said about a forecast of this residual variance."""
-    last, pooled, cap = filtered.problem.nobs - 1, method == "bootstrap", filtered.process.cap
+    last = filtered.problem.nobs - 1
+    resampled = method == "bootstrap"
+    source = FitSource(filtered)
+    drop = drops_suspects(is_capped(source), suspects)
 
     def shocks(of: Filtered, drop: bool) -> Shocks:
-        return PooledShocks(_pool(of, last, drop)[0], of.process.cap) if pooled else of.law()
+        return PooledShocks(_pool(of, last, drop)[0], of.process.cap) if resampled else of.law()
 
     def volatility(of: Filtered, drop: bool) -> Array:
         state = of.forecast_state(first, horizon, *regressors)
@@ -145,9 +157,18 @@ def _qualify(
             return np.sqrt(_mean_of_paths(state, shocks(of, drop).nodes()))
         return np.sqrt(state.expected_variance(shocks(of, drop)))
 
-    warn_if_unsound(filtered)
-    warn_of_suspects(filtered, suspects, pooled, volatility)
-    warn_if_blown_up(filtered, shocks(filtered, drops_suspects(cap, suspects)), variance)
+    check_trading(source)
+    warn_if_failed(source)
+    warn_of_suspects(
+        source,
+        suspects,
+        resampled,
+        lambda: volatility(filtered, drop),
+        lambda: volatility(filtered.without_suspects, True),
+    )
+    blown_up = explosion(filtered, shocks(filtered, drop), variance)
+    if blown_up:
+        warn(blown_up, UserWarning)
 
 
 def _mean_of_paths(state: ForecastState, nodes: Array) -> Array:
@@ -258,22 +279,6 @@ def predict(
     ahead = forecast(filtered, horizon=steps, exog=exog, exog_vol=exog_vol, suspects=suspects)
     values = (ahead.mean if which == "mean" else ahead.variance).iloc[-1].rename(which)
     return np.sqrt(values) if which == "volatility" else values
-
-
-def positive(variance: Array) -> Array:
-    """Refuse future variances that are not positive. Explosive paths may overflow later on."""
-    if (variance <= 0).any() or np.isnan(variance[..., :2]).any():
-        raise ValueError(
-            "With these parameters the variance turns negative after the sample. Check their "
-            "order and signs."
-        )
-    return variance
-
-
-def simulated_paths(state: ForecastState, shocks: Array) -> tuple[Array, Array]:
-    """Residuals and variances."""
-    errors, variance = state.simulate(shocks)
-    return errors, positive(variance)
 
 
 def _either(name: str, value: Any, alias: str, other: Any) -> Any:

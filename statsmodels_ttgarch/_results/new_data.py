@@ -10,8 +10,7 @@ from .._filtering.filter import robust_scale
 from .._filtering.simulation import Errors, future_block, simulate_frame
 from .._fitting.filtered import Filtered
 from .._fitting.problem import Problem
-from .._fitting.suspects import listed
-from .._input.messages import warn
+from .._input.messages import listed, warn
 from .._input.reader import ROLES
 from .._processes.variance import FixedVariance
 from .._typing import Seed

@@ -10,9 +10,9 @@ from .._display.drawing import BLUE, GREEN, GREY, ORANGE, RED
 from .._fitting.filtered import Filtered
 from .._inference.diagnostics import autocorrelations, read_lags, tail_estimate
 from .._input.options import whole_number
-from .._limits import read_horizon
+from .._risk.horizon import Horizon
 from .._typing import Array, Seed
-from .fit_risk import Ahead, volatility_paths
+from .fit_risk import volatility_paths
 from .forecasting import has_formula, news_impact
 
 if TYPE_CHECKING:
@@ -188,9 +188,8 @@ def plot_forecast(
     -------
     matplotlib.figure.Figure
     """
-    ahead = Ahead.read(read_horizon(horizon), False, simulations, seed, exog, exog_vol)
-    assert ahead is not None
-    state = ahead.forecast_state(filtered)
+    ahead = Horizon.read(horizon, False, simulations, seed, exog, exog_vol)
+    state = filtered.forecast_state(filtered.problem.nobs - 1, ahead.steps, exog, exog_vol)
     paths = np.sqrt(state.return_variance(volatility_paths(filtered, method, ahead, suspects) ** 2))
     expected = np.mean(paths**2, axis=0)
     if has_formula(filtered):

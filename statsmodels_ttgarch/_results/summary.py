@@ -11,10 +11,10 @@ from .._filtering.forecast_state import arma_coefficients
 from .._fitting.filtered import Filtered
 from .._fitting.fit_options import UNCORRECTED
 from .._fitting.method import Method
-from .._fitting.suspects import listed
 from .._inference import estimates as inference
 from .._inference.diagnostics import tail_estimate
 from .._inference.interval_notes import interval_notes
+from .._input.messages import listed
 from .._input.options import choose
 from .._input.screening import gross_returns
 from .._processes.roots import is_stable, roots_nearly_cancel

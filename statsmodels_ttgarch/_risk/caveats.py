@@ -1,22 +1,25 @@
-"""What a user must hear before relying on a figure."""
+"""What a user must hear before relying on a figure, whatever its source."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from .._fitting.filtered import Filtered
-from .._fitting.suspects import listed
-from .._input.messages import warn
+from .._input.messages import listed, names_of, warn, warn_for_all
 from .._input.options import choose
+from .._input.trading import LONGEST_STANDSTILL
+from .._processes.shocks import PooledShocks
 from .._processes.variance.base import Shocks
 from .._typing import Array
+from .source import Member, RiskSource
 
 UNSTABLE = (
     "The filter does not forget its start: a small error in the variance grows as it runs, so "
     "forecasts and new data can give absurd figures. Use vol='gjr', or a robust fit of EGARCH."
 )
+# Suspects that move a figure by less than this factor draw no warning of their effect.
 TOLERATED_EFFECT = 1.2
 # How far compounding may multiply the variance before a figure counts as blown up.
 _TOLERATED_GROWTH = 2.0
@@ -29,69 +32,166 @@ def why_unusable(filtered: Filtered) -> str:
     return "" if filtered.forgets else UNSTABLE
 
 
-def warn_if_unsound(filtered: Filtered) -> None:
-    """Say again that the fit failed, or that its filter is unstable."""
-    if reason := filtered.fit.reason:
-        warn(f"These figures come from a fit that did not converge. {reason}", ConvergenceWarning)
-    elif not filtered.forgets:
-        warn(UNSTABLE, ConvergenceWarning)
+def _not_converged(reason: str) -> str:
+    return f"These figures come from a fit that did not converge. {reason}"
 
 
-def drops_suspects(cap: float | None, choice: Any) -> bool:
-    """Whether suspects stay out of the shocks. By default they do under a cap."""
-    if choice is None:
-        return cap is not None
-    return choose("suspects", choice, ("keep", "drop")) == "drop"
+def _unsoundness(filtered: Filtered) -> str:
+    if filtered.fit.reason:
+        return _not_converged(filtered.fit.reason)
+    return why_unusable(filtered)
 
 
-def warn_of_suspects(
-    filtered: Filtered, choice: Any, pooled: bool, figure: Callable[[Filtered, bool], Array]
+def _warn_of_members(
+    members: Sequence[Member], texts: Sequence[str], category: type[Warning]
 ) -> None:
-    """Name the suspects that were left out of the `pooled` shocks, or that move a figure.
+    """One warning for all the members that have a text."""
+    if members[0].name is not None:
+        warn_for_all("fits", {m.name: text for m, text in zip(members, texts)}, category)
+    elif texts[0]:
+        warn(texts[0], category)
 
-    ``figure(filtered, drop)`` gives positive numbers, the same at each call.
-    """
-    capped, drop = filtered.process.cap is not None, drops_suspects(filtered.process.cap, choice)
-    if choice is not None and (capped or not drop):
+
+def warn_if_unsound(filtered: Filtered) -> None:
+    """Say again that a fit failed, or that its filter is unstable."""
+    _warn_of_members([Member(None, filtered)], [_unsoundness(filtered)], ConvergenceWarning)
+
+
+def warn_if_failed(source: RiskSource) -> None:
+    """Say again that some step of a source's estimation failed."""
+    if source.failure:
+        warn(_not_converged(source.failure), ConvergenceWarning)
+    texts = [_unsoundness(member.filtered) for member in source.members]
+    _warn_of_members(source.members, texts, ConvergenceWarning)
+
+
+def check_trading(source: RiskSource) -> None:
+    """Refuse to look ahead for an asset that stopped while others went on; warn of a lone one."""
+    stopped = source.stopped
+    if not stopped:
         return
-    shocks = filtered.suspect_shocks.named if pooled else ()
-    if not (named := tuple(dict.fromkeys(shocks + filtered.suspects.named))):
+    if stopped[0].name is None:
+        warn(
+            f"The last {LONGEST_STANDSTILL} returns are all zero, so the series seems to have "
+            "stopped trading, and a forecast from them understates its risk. End the data earlier.",
+            UserWarning,
+        )
         return
-    with np.errstate(all="ignore"):
-        ratios = np.abs(figure(filtered, drop) / figure(filtered.without_suspects, True))
-        ratio = ratios.flat[np.nan_to_num(np.abs(np.log(ratios))).argmax()]
-    moved = not 1 / TOLERATED_EFFECT < ratio < TOLERATED_EFFECT
-    if left_out := capped and bool(shocks):
-        named = shocks + named[len(shocks) :] * moved
-    elif not moved:
-        return
-    said = f"Likely errors in the data: {listed(named)}."
-    said += " They were left out of the shocks." * left_out
-    if moved:
-        said += f" They{' still' * left_out} change this figure by up to {ratio - 1:+.0%}: correct "
-        said += "them." if capped else "them, or fit with cap=5."
-    warn(
-        f"{said} If they are real, pass suspects='keep'"
-        + ("; 'drop' silences this." if capped else ".")
+    raise ValueError(
+        f"There is no forecast for {names_of(member.name for member in stopped)}, which stopped "
+        "trading before the end of the data. Give that a weight of 0, or end the data earlier."
     )
 
 
-def warn_if_blown_up(filtered: Filtered, shocks: Shocks, variance: Array) -> None:
-    """`variance` is the expected one at each step, under these shocks."""
-    first, last, process = variance[..., 0], variance[..., -1], filtered.process
-    if (last <= _TOLERATED_GROWTH * first).all():
+def is_capped(source: RiskSource) -> bool:
+    """Whether every member's variance is guarded by a cap."""
+    return all(member.filtered.process.cap is not None for member in source.members)
+
+
+def drops_suspects(capped: bool, choice: Any) -> bool:
+    """Whether suspects stay out of the shocks. By default they do under a cap."""
+    if choice is None:
+        return capped
+    return choose("suspects", choice, ("keep", "drop")) == "drop"
+
+
+def named_suspects(members: Sequence[Member], among_shocks: bool = False) -> tuple[str, ...]:
+    """Each suspect as text; with `among_shocks`, those of the estimation sample alone."""
+    named = []
+    for name, filtered in members:
+        suspects = filtered.suspect_shocks if among_shocks else filtered.suspects
+        prefix = "" if name is None else f"{name!r} on "
+        named += [prefix + text for text in suspects.named]
+    return tuple(named)
+
+
+def largest_change(values: Array, others: Array) -> float:
+    """The ratio of `values` to `others` that is furthest from 1. Zeros and NaN do not count."""
+    with np.errstate(all="ignore"):
+        ratios = np.abs(values / others)
+        distances = np.abs(np.log(ratios))
+    distances[~np.isfinite(distances)] = 0.0
+    return float(ratios.flat[distances.argmax()]) if distances.any() else 1.0
+
+
+def warn_of_suspects(
+    source: RiskSource,
+    choice: Any,
+    resampled: bool,
+    figures: Callable[[], Array],
+    figures_without_suspects: Callable[[], Array],
+) -> None:
+    """Name the suspects that were left out of the `resampled` shocks, or that move the figures."""
+    capped = is_capped(source)
+    # A choice settles the matter, except that "drop" cannot undo what they did to an uncapped h.
+    if choice is not None and (capped or not drops_suspects(capped, choice)):
         return
-    params, steps = filtered.fit.params, variance.shape[-1] - 1
+    among_shocks = named_suspects(source.members, among_shocks=True) if resampled else ()
+    named = tuple(dict.fromkeys(among_shocks + named_suspects(source.members)))
+    if not named:
+        return
+    with np.errstate(all="ignore"):
+        ratio = largest_change(figures(), figures_without_suspects())
+    moved = not 1 / TOLERATED_EFFECT < ratio < TOLERATED_EFFECT
+    left_out = capped and bool(among_shocks)
+    if not (moved or left_out):
+        return
+
+    sentences = [f"Likely errors in the data: {listed(named if moved else among_shocks)}."]
+    if left_out:
+        sentences.append("They were left out of the shocks.")
+    if moved:
+        subject = "They still" if left_out else "They"
+        remedy = "correct them" if capped else "correct them, or fit with cap=5"
+        sentences.append(f"{subject} change this figure by up to {ratio - 1:+.0%}: {remedy}.")
+    if capped:
+        sentences.append("If they are real, pass suspects='keep'; 'drop' silences this.")
+    else:
+        sentences.append("If they are real, pass suspects='keep'.")
+    warn(" ".join(sentences))
+
+
+def warn_of_explosions(
+    source: RiskSource, variances: Sequence[Array], resampled: bool, drop_suspects: bool
+) -> None:
+    """Say which members' variances have blown up. `variances` has each one's E[h] at each step."""
+    if not variances:
+        return
+    texts = []
+    for member, variance in zip(source.members, variances):
+        shocks = recursion_shocks(member.filtered, resampled, drop_suspects)
+        texts.append(explosion(member.filtered, shocks, variance))
+    _warn_of_members(source.members, texts, UserWarning)
+
+
+def recursion_shocks(filtered: Filtered, resampled: bool, drop_suspects: bool) -> Shocks:
+    """The shocks as the variance recursion sees them: the residuals, or the fitted law."""
+    if not resampled:
+        return filtered.law()
+    pool = filtered.shocks
+    if drop_suspects:
+        pool = np.delete(pool, filtered.suspect_shocks.positions)
+    return PooledShocks(pool, filtered.process.cap)
+
+
+def explosion(filtered: Filtered, shocks: Shocks, variance: Array) -> str:
+    """What to say if this E[h] at each step has blown up under these shocks; otherwise ""."""
+    first = variance[..., 0]
+    last = variance[..., -1]
+    if (last <= _TOLERATED_GROWTH * first).all():
+        return ""
+    process = filtered.process
+    params = filtered.fit.params
+    steps = variance.shape[-1]
     persistence = process.persistence(params, shocks, filtered.typical_variance)
     power = process.vol.level_power(process.split(params)[1]) or 2.0
-    if persistence <= _TOLERATED_GROWTH ** (power / 2 / steps):
-        return
+    if persistence <= _TOLERATED_GROWTH ** (power / 2 / (steps - 1)):
+        return ""  # the variance is only returning to its long-run level
     if filtered.persistence(params) < 1:
-        cause = "stationary=True holds only under the fitted distribution: draw from that"
+        remedy = "stationary=True holds only under the fitted distribution: draw from that"
     else:
-        cause = "Fit with stationary=True"
-    warn(
-        f"The fit is explosive (persistence {persistence:.3f}), and by step {steps + 1} that has "
-        f"multiplied the variance by {np.max(last / first):.3g}. {cause}, or look less far.",
-        UserWarning,
+        remedy = "Fit with stationary=True"
+    return (
+        f"The fit is explosive (persistence {persistence:.3f}), and by step {steps} that has "
+        f"multiplied the variance by {np.max(last / first):.3g}. {remedy}, or look less far."
     )

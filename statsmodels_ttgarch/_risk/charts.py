@@ -1,15 +1,11 @@
-"""The names and the drawing that records of risk forecasts share."""
+"""Returns drawn against their risk forecasts."""
 
 from typing import Any
 
 import pandas as pd
 
 from .._display import drawing
-
-
-def risk_column(measure: str, level: float) -> str:
-    """The name of a column of `Backtest.forecasts` or `Backtest.losses`."""
-    return f"{measure} {100 * level:g}%"
+from .measures import risk_column
 
 
 def draw_risk(table: pd.DataFrame, level: float, title: str, what: str, ax: Any) -> Any:

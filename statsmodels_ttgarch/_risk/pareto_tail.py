@@ -10,7 +10,7 @@ from .._typing import Array
 
 
 @dataclass(frozen=True)
-class LowerTail:
+class ParetoTail:
     """A generalised Pareto law for the `share` of residuals below `threshold`."""
 
     threshold: float
@@ -19,7 +19,7 @@ class LowerTail:
     scale: float
 
     @classmethod
-    def fit(cls, z: Array) -> "LowerTail":
+    def fit(cls, z: Array) -> "ParetoTail":
         """Fit the lowest tenth by Zhang and Stephens' (2009) estimator, which always exists."""
         count = z.size // 10
         ordered = np.sort(z)[: count + 1]

@@ -1,76 +1,93 @@
-"""The three laws that the shocks behind a risk figure can follow."""
+"""The three laws that the shocks behind a risk figure can follow. Shocks have unit variance."""
 
 import math
 from abc import ABC, abstractmethod
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
-from .._fitting.filtered import Filtered
-from .._input.options import choose
-from .._processes.shocks import CappedShocks
+from .._processes.distributions import Distribution
 from .._typing import Array
-from .pareto_tail import LowerTail
+from .pareto_tail import ParetoTail
 
 METHODS = ("empirical", "parametric", "tail")
 
 
+class Tail(NamedTuple):
+    """The quantile of a law at some level, and its mean below that quantile."""
+
+    quantile: float
+    mean: float
+
+
 class ShockLaw(ABC):
-    @abstractmethod
-    def lower_tail(self, level: float) -> tuple[float, float]:
-        """The quantile, and the mean below it."""
+    """The law of a standardised return."""
 
     @abstractmethod
-    def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array: ...
+    def lower_tail(self, level: float) -> Tail:
+        """The tail that has probability `level`."""
+
+    @abstractmethod
+    def rank(self, z: Array) -> Array:
+        """The chance of a shock below each of these."""
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
+        """Independent shocks."""
 
 
 class Empirical(ShockLaw):
+    """A sample of values, each as likely as any other."""
+
     def __init__(self, z: Array) -> None:
         self.z = z
-
-    def lower_tail(self, level: float) -> tuple[float, float]:
-        if level * self.z.size < 0.95:  # not 1, which a few suspects left out would undercut
-            raise ValueError(
-                f"level={level:g} lies beyond the {self.z.size} residuals. Use method='tail'."
-            )
-        ordered = self._ordered
-        below, share = divmod(level * (ordered.size - 1), 1)  # np.quantile's rule, but quicker
-        low, high = ordered.item(int(below)), ordered.item(min(int(below) + 1, ordered.size - 1))
-        quantile = math.nan if math.isnan(ordered.item(-1)) else low + share * (high - low)
-        tail = ordered[: ordered.searchsorted(quantile, "right")]
-        return quantile, float(tail.sum()) / tail.size
 
     @cached_property
     def _ordered(self) -> Array:
         return np.sort(self.z)
 
+    def lower_tail(self, level: float) -> Tail:
+        if level * self.z.size < 0.95:  # not 1, which a few suspects left out would undercut
+            raise ValueError(
+                f"level={level:g} lies beyond the {self.z.size} residuals. Use method='tail'."
+            )
+        ordered = self._ordered
+        if math.isnan(ordered.item(-1)):
+            return Tail(math.nan, math.nan)
+        below, share = divmod(level * (ordered.size - 1), 1)  # np.quantile's rule, but quicker
+        low = ordered.item(int(below))
+        high = ordered.item(min(int(below) + 1, ordered.size - 1))
+        quantile = low + share * (high - low)
+        tail = ordered[: ordered.searchsorted(quantile, "right")]
+        return Tail(quantile, float(tail.sum()) / tail.size)
+
+    def rank(self, z: Array) -> Array:
+        # A new shock is as likely to fall into any of the n + 1 gaps between n old ones.
+        below = np.where(np.isnan(z), 0, self._ordered.searchsorted(z))
+        return (below + 0.5) / (self.z.size + 1)
+
     def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
         return rng.choice(self.z, size)
 
 
-class _Parametric(ShockLaw):
-    def __init__(self, shocks: CappedShocks) -> None:
-        self.shocks = shocks
+class FittedTail(Empirical):
+    """A sample whose lowest tenth is replaced by a generalised Pareto law."""
 
-    def lower_tail(self, level: float) -> tuple[float, float]:
-        law, shape, scale = self.shocks.distribution, self.shocks.shape, self.shocks.scale
-        quantile = float(law.ppf(level, shape))
-        total = -law.partial_moment(1, -np.inf, min(quantile, 0.0), shape)
-        total += law.partial_moment(1, 0.0, max(quantile, 0.0), shape)
-        return quantile * scale, total / level * scale
-
-    def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
-        return self.shocks.draw(rng, size)
-
-
-class _FittedTail(Empirical):
     def __init__(self, z: Array) -> None:
-        self.z, self.tail = z, LowerTail.fit(z)
+        super().__init__(z)
+        self.tail = ParetoTail.fit(z)
 
-    def lower_tail(self, level: float) -> tuple[float, float]:
+    def lower_tail(self, level: float) -> Tail:
         if level > self.tail.share:
             raise ValueError("The fitted tail covers the lowest tenth. Use method='empirical'.")
-        return float(self.tail.quantile(level)), self.tail.mean_below(level)
+        return Tail(float(self.tail.quantile(level)), self.tail.mean_below(level))
+
+    def rank(self, z: Array) -> Array:
+        tail = self.tail
+        rarity = special.inv_boxcox(np.maximum(tail.threshold - z, 0) / tail.scale, tail.shape)
+        return np.where(z < tail.threshold, np.nan_to_num(tail.share / rarity), super().rank(z))
 
     def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
         draws = super().draw(rng, size)
@@ -79,16 +96,29 @@ class _FittedTail(Empirical):
         return draws
 
 
-def law_of(method: str, pool: Array, fitted: CappedShocks) -> ShockLaw:
-    """The law that `method` makes of a pool of residuals or a fitted distribution."""
-    if (method := choose("method", method, METHODS)) == "parametric":
-        return _Parametric(fitted)
-    return Empirical(pool) if method == "empirical" else _FittedTail(pool)
+class Parametric(ShockLaw):
+    """A distribution with a given shape, or with `mirrored` that of its negative."""
 
+    def __init__(
+        self, family: Distribution, shape: tuple[float, ...], mirrored: bool = False
+    ) -> None:
+        self.family = family
+        self.shape = shape
+        self.mirrored = mirrored and not family.symmetric
 
-def shock_law(filtered: Filtered, method: str, drop_suspects: bool = False) -> ShockLaw:
-    """From the estimation sample."""
-    pool = filtered.shocks
-    if drop_suspects:
-        pool = np.delete(pool, filtered.suspect_shocks.positions)
-    return law_of(method, pool, filtered.law())
+    def lower_tail(self, level: float) -> Tail:
+        probability = 1 - level if self.mirrored else level
+        quantile = float(self.family.ppf(probability, self.shape))
+        # E[z; z < quantile]. Since E[z] = 0, it is also E[-z; z > quantile].
+        total = -self.family.partial_moment(1, -np.inf, min(quantile, 0.0), self.shape)
+        total += self.family.partial_moment(1, 0.0, max(quantile, 0.0), self.shape)
+        return Tail(-quantile if self.mirrored else quantile, total / level)
+
+    def rank(self, z: Array) -> Array:
+        if self.mirrored:
+            return 1 - self.family.cdf(-z, self.shape)
+        return self.family.cdf(z, self.shape)
+
+    def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
+        draws = self.family.draw(rng, size, self.shape)
+        return -draws if self.mirrored else draws

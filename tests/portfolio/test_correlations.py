@@ -184,7 +184,7 @@ def test_saved_as_plain_state(dcc, panel, tmp_path):
     assert pickle.loads(pickle.dumps(book)).value_at_risk().equals(book.value_at_risk())
     assert pickle.loads(pickle.dumps(forecast)).covariance.equals(forecast.covariance)
     for data in (path.read_bytes(), pickle.dumps(book)):
-        assert b"pandas" not in data and b"_workflows" not in data
+        assert b"pandas" not in data and b"_correlation." not in data
     tt.fit_many(panel).save(path)
     with pytest.raises(ValueError, match="holds a ManyResults"):
         tt.DCCResults.load(path)

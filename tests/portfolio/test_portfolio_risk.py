@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import statsmodels_ttgarch as tt
-from statsmodels_ttgarch._portfolio.source import Draws
+from statsmodels_ttgarch._risk.source import Draws
 
 WEIGHTS = pd.Series({"A": 0.7, "B": 0.5, "C": -0.3, "D": 0.1})
 

@@ -8,8 +8,9 @@ from ..._correlation.estimation import Correlations
 from ..._correlation.joint import JointModel
 from ..._correlation.recursion import Recursion
 from ..._dcc.first_step import FirstStep
+from ..._dcc.forecast import DCCForecast
 from ..._dcc.model import DCC
-from ..._dcc.results import DCCForecast, DCCResults
+from ..._dcc.results import DCCResults
 from ..._portfolio.holdings import Holdings
 from ..._portfolio.portfolio import Portfolio
 from ..._portfolio.source import PortfolioSource
@@ -26,11 +27,11 @@ RECORDS = [
         "dcc/forecast", DCCForecast, "mean variance covariance correlation cumulative_covariance"
     ),
     record("dcc/first-step", FirstStep, "many index excluded"),
-    record("dcc/assets", Assets, "names fits index rows suspects"),
+    record("dcc/assets", Assets, "names fits index rows suspects overrides"),
     record("dcc/estimates", Correlations, "recursion sizes cov dynamic periods pairs twins reason"),
     record("dcc/recursion", Recursion, "a b target"),
     record("dcc/joint-model", JointModel, "assets fit"),
-    record("portfolio", Portfolio, source="_book", index="_index"),
-    record("portfolio/source", PortfolioSource, "joint columns holdings"),
+    record("portfolio", Portfolio, source="_source", index="_index"),
+    record("portfolio/source", PortfolioSource, "joint columns", holdings="weights"),
     record("portfolio/holdings", Holdings, "rows choice varying"),
 ]

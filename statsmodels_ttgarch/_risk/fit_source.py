@@ -1,0 +1,193 @@
+"""One fit as a source of risk."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._filtering.forecast_state import ForecastState
+from .._fitting.filtered import Filtered
+from .._input.trading import has_stopped
+from .._limits import require_paths
+from .._typing import Array
+from .horizon import Horizon
+from .shock_laws import Parametric
+from .source import Draws, Member, Moments, Paths, Shocks
+
+_PATHS_FOR_A_VARIANCE = 10_000  # for a variance model whose forecasts have no formula
+
+
+def positive(variance: Array) -> Array:
+    """Refuse future variances that are not positive. Explosive paths may overflow later on."""
+    if (variance <= 0).any() or np.isnan(variance[..., :2]).any():
+        raise ValueError(
+            "With these parameters the variance turns negative after the sample. Check their "
+            "order and signs."
+        )
+    return variance
+
+
+def simulated_paths(state: ForecastState, shocks: Array) -> tuple[Array, Array]:
+    """The residuals and h, from (origins, paths, steps) shocks, which are overwritten."""
+    errors, variance = state.simulate(shocks)
+    return errors, positive(variance)
+
+
+class Overrides(NamedTuple):
+    """Means and volatilities that take the place of a fit's own in its last periods."""
+
+    mean: Array
+    volatility: Array
+
+
+def _overlaid(values: Array, last: Array) -> Array:
+    return np.concatenate([values[: values.size - last.size], last])
+
+
+def fit_moments(filtered: Filtered, overrides: Overrides | None) -> tuple[Array, Array]:
+    """The mean and the volatility of each filtered period."""
+    if overrides is None:
+        return filtered.mean, filtered.volatility
+    mean = _overlaid(filtered.mean, overrides.mean)
+    return mean, _overlaid(filtered.volatility, overrides.volatility)
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesForecast:
+    """One series over the steps after one origin."""
+
+    filtered: Filtered
+    state: ForecastState
+
+    @classmethod
+    def before(cls, filtered: Filtered, period: int, horizon: Horizon) -> "SeriesForecast":
+        """From what is known before this filtered period."""
+        state = filtered.forecast_state(period - 1, horizon.steps, horizon.exog, horizon.exog_vol)
+        origin = slice(1)
+        rows = {name: getattr(state, name)[origin] for name in ("carried", "drive", "offsets")}
+        return cls(filtered, replace(state, **rows))
+
+    @property
+    def steps(self) -> int:
+        """The length of the horizon."""
+        return self.state.drive.shape[1]
+
+    @cached_property
+    def first_variance(self) -> Array:
+        """h in the first step, as an array of one value. No shock has moved it yet."""
+        variance = self.state.simulate(np.zeros((1, 1, self.steps)))[1]
+        return positive(variance[0, 0, :1])
+
+    @cached_property
+    def echoes(self) -> Array:
+        """How much of a residual is in the return of its own step, the next, and so on."""
+        return self.state.noise(np.eye(1, self.steps)[0])
+
+    def expected_variance(self) -> Array:
+        """E[h] at each step, under the fitted distribution."""
+        vol, law = self.filtered.process.vol, self.filtered.law()
+        if self.steps == 1 or (vol.linear_forecasts and not vol.forecasts_need_symmetry):
+            return positive(self.state.expected_variance(law))[0]
+        require_paths(_PATHS_FOR_A_VARIANCE, self.steps)
+        shocks = law.draw(np.random.default_rng(0), (1, _PATHS_FOR_A_VARIANCE, self.steps))
+        return simulated_paths(self.state, shocks)[1][0].mean(axis=0)
+
+    def mean(self, variance: Array) -> Array:
+        """The expected return at each of the first steps, whose E[h] is given."""
+        return (self.state.known_mean()[:, : variance.size] + self.state.premium(variance[None]))[0]
+
+    def deviation(self, variance: Array) -> Array:
+        """The standard deviation of each step's residual, whose E[h] is given."""
+        return np.sqrt(variance) * self.filtered.scale
+
+    def simulate(self, shocks: Array) -> tuple[Array, Array]:
+        """The returns and h as (paths, steps), from shocks of unit variance."""
+        errors, variance = simulated_paths(self.state, shocks[None] * self.filtered.scale)
+        return self.state.returns(errors, variance)[0], variance[0]
+
+
+def mean_over_paths(variance: Array) -> Array:
+    """The mean at each step, without BLAS so that its digits do not depend on the threads."""
+    return np.einsum("ph->h", variance) / len(variance)
+
+
+@dataclass(frozen=True, eq=False)
+class FitProjection:
+    """The `Projection` of one fit."""
+
+    series: SeriesForecast
+    cumulative: bool
+
+    def first_step(self) -> Moments:
+        variance = self.series.first_variance
+        return Moments(
+            self.series.mean(variance)[:, None], self.series.deviation(variance)[:, None]
+        )
+
+    def expected_variances(self) -> Sequence[Array]:
+        return [self.series.expected_variance()]
+
+    def moments(self, variances: Sequence[Array]) -> Moments:
+        (variance,) = variances
+        mean = self.series.mean(variance)
+        echoes = self.series.echoes
+        if self.cumulative:
+            mean = mean.cumsum()
+            echoes = echoes.cumsum()
+        total = np.convolve(self.series.deviation(variance) ** 2, echoes**2)[: mean.size]
+        return Moments(mean[:, None], np.sqrt(total)[:, None])
+
+    def simulate(self, draws: Draws) -> Paths:
+        returns, variance = self.series.simulate(draws.values)
+        if self.cumulative:
+            returns = returns.cumsum(axis=1)
+        return Paths(returns, [mean_over_paths(variance)])
+
+
+@dataclass(frozen=True, eq=False)
+class FitSource:
+    """The `RiskSource` of one fit. Its periods are the filtered ones."""
+
+    filtered: Filtered
+    overrides: Overrides | None = None
+
+    failure = ""
+    arrays_for_paths = 6
+
+    @property
+    def members(self) -> Sequence[Member]:
+        return [Member(None, self.filtered)]
+
+    @property
+    def stopped(self) -> Sequence[Member]:
+        return self.members if has_stopped(self.filtered.problem.sample.y[:, None])[0] else []
+
+    @property
+    def holdings(self) -> Array:
+        return np.zeros(self.filtered.problem.nobs + 1, dtype=np.intp)
+
+    def moments(self, first: int = 0) -> Moments:
+        mean, volatility = fit_moments(self.filtered, self.overrides)
+        return Moments(mean[first:, None], volatility[first:, None])
+
+    def shocks(self, holding: int, method: str, drop_suspects: bool) -> Shocks:
+        filtered = self.filtered
+        history = filtered.shocks / filtered.scale
+        if drop_suspects:
+            history[filtered.suspect_shocks.positions] = np.nan
+        return Shocks.of(method, history, drop_suspects, lambda pool: fitted_law(filtered))
+
+    def project(self, period: int, horizon: Horizon) -> FitProjection:
+        series = SeriesForecast.before(self.filtered, period, horizon)
+        return FitProjection(series, horizon.cumulative)
+
+    def without_suspects(self) -> "FitSource":
+        return replace(self, filtered=self.filtered.without_suspects)
+
+
+def fitted_law(filtered: Filtered, mirrored: bool = False) -> Parametric:
+    """The fit's own distribution of shocks, or that of their negatives."""
+    fitted = filtered.law()
+    return Parametric(fitted.distribution, fitted.shape, mirrored)

@@ -1,0 +1,178 @@
+"""What the engine needs to know about anything that has risk.
+
+A single fit and a portfolio are both a `RiskSource`. Its return in period t is
+
+    mean[t] + volatility[t] * shock,
+
+where the shock has unit variance and is drawn from the source's own history.
+"""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from .._fitting.filtered import Filtered
+from .._input.options import choose
+from .._typing import Array
+from .horizon import Horizon
+from .shock_laws import METHODS, Empirical, FittedTail, Parametric, ShockLaw
+
+Source = TypeVar("Source", bound="RiskSource")
+
+
+class Member(NamedTuple):
+    """A univariate fit behind a source. `name` is None for a fit that stands alone."""
+
+    name: Hashable | None
+    filtered: Filtered
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """Each asset's part of the mean and of the volatility, as (periods or steps, assets)."""
+
+    mean_parts: Array
+    volatility_parts: Array
+
+    @classmethod
+    def of(cls, mean_parts: Array, variance_parts: Array) -> "Moments":
+        """From the parts of the variance: each weight times its covariance with the whole."""
+        volatility = np.sqrt(variance_parts.sum(axis=1, keepdims=True))
+        return cls(mean_parts, variance_parts / np.where(volatility == 0, 1.0, volatility))
+
+    @cached_property
+    def mean(self) -> Array:
+        """The expected return of the whole."""
+        return self.mean_parts.sum(axis=1)
+
+    @cached_property
+    def volatility(self) -> Array:
+        """The standard deviation of the whole."""
+        return self.volatility_parts.sum(axis=1)
+
+    def __getitem__(self, rows: slice | Array) -> "Moments":
+        return Moments(self.mean_parts[rows], self.volatility_parts[rows])
+
+    def returns_at(self, shock: float | Array) -> Array:
+        """The return in each row, if its shock is this one."""
+        return self.mean + self.volatility * shock
+
+    def split(self, losses: Array) -> Array:
+        """Each asset's part of a loss L: -mean_i + (L + mean) * volatility_i / volatility."""
+        shock = (losses + self.mean) / np.where(self.volatility == 0, 1.0, self.volatility)
+        return self.volatility_parts * shock[:, None] - self.mean_parts
+
+
+@dataclass(frozen=True, eq=False)
+class Shocks:
+    """The law of a source's shocks, and the `history` that it rests on.
+
+    `history` has the standardised return of each period of the estimation sample. It is NaN where
+    a period is left out, as the suspects are if `drops_suspects`.
+    """
+
+    law: ShockLaw
+    history: Array
+    drops_suspects: bool
+
+    @classmethod
+    def of(
+        cls,
+        method: str,
+        history: Array,
+        drops_suspects: bool,
+        parametric: Callable[[Array], Parametric],
+    ) -> "Shocks":
+        """With the law that `method` makes of the history."""
+        method = choose("method", method, METHODS)
+        left_out = np.isnan(history)
+        pool = history[~left_out] if left_out.any() else history
+        if method == "parametric":
+            return cls(parametric(pool), history, drops_suspects)
+        law = Empirical(pool) if method == "empirical" else FittedTail(pool)
+        return cls(law, history, drops_suspects)
+
+    def draw(self, rng: np.random.Generator, paths: int, steps: int) -> "Draws":
+        """Shocks for simulated paths."""
+        return Draws(self.law.draw(rng, (paths, steps)), self)
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Drawn shocks, as (paths, steps), and what they were drawn from."""
+
+    values: Array
+    shocks: Shocks
+
+    @cached_property
+    def periods(self) -> Array:
+        """For each draw, the past period that had this shock, or else the next larger one."""
+        history = self.shocks.history
+        order = np.argsort(history)[: np.count_nonzero(~np.isnan(history))]
+        places = history[order].searchsorted(self.values)
+        return order[np.minimum(places, order.size - 1)]
+
+
+class Paths(NamedTuple):
+    """Simulated `returns` as (paths, steps), and each member's mean h at each step."""
+
+    returns: Array
+    variances: Sequence[Array]
+
+
+class Projection(Protocol):
+    """A source over a horizon, from one origin. Its figures are cumulative if the horizon is."""
+
+    def first_step(self) -> Moments:
+        """The exact moments of the period after the origin, as one row."""
+
+    def expected_variances(self) -> Sequence[Array]:
+        """Each member's E[h] at each step, under its fitted distribution."""
+
+    def moments(self, variances: Sequence[Array]) -> Moments:
+        """The moments at each step, if the members' E[h] are these."""
+
+    def simulate(self, draws: Draws) -> Paths:
+        """The paths on which the source has these shocks."""
+
+
+class RiskSource(Protocol):
+    """A fit or a portfolio, run over data. Its periods are numbered from 0."""
+
+    @property
+    def members(self) -> Sequence[Member]:
+        """The univariate fits behind it."""
+
+    @property
+    def failure(self) -> str:
+        """Why the step that joins the members did not converge, or ""."""
+
+    @property
+    def stopped(self) -> Sequence[Member]:
+        """The members that it holds and that had stopped trading by the end of the data."""
+
+    @property
+    def holdings(self) -> Array:
+        """The number of the set of weights held in each period and in the next; -1 for none.
+
+        Each set of weights has shocks of its own.
+        """
+
+    @property
+    def arrays_for_paths(self) -> int:
+        """How many arrays of the size of the paths a simulation holds at once."""
+
+    def moments(self, first: int = 0) -> Moments:
+        """The moments of each period from `first` on, given the periods before it."""
+
+    def shocks(self, holding: int, method: str, drop_suspects: bool) -> Shocks:
+        """The shocks of one set of weights."""
+
+    def project(self, period: int, horizon: Horizon) -> Projection:
+        """The horizon that starts with this period, which may be the one after the data."""
+
+    def without_suspects(self: Source) -> Source:
+        """What it would be, had each suspect return been an ordinary one."""
