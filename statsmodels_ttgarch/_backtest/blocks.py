@@ -1,5 +1,6 @@
 """The forecasts that one refit makes until the next, for any source of risk."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -137,11 +138,11 @@ def _simulate(
     """Turn the one-period forecasts of the marked periods into those over the horizon."""
     draws = engine.draw_paths(forecaster.source, shocks, horizon)
     for period in np.flatnonzero(periods).tolist():
-        totals = _total_returns(block, forecaster, horizon, draws, period)
+        totals = Empirical(_total_returns(block, forecaster, horizon, draws, period))
         losses = engine.simulated_losses(totals, schedule.figures)
         for figure, value in zip(schedule.figures, losses):
             block.columns[figure.column][period] = value
-        block.ranks[period] = Empirical(totals).rank(outcomes[period])
+        block.ranks[period] = totals.rank(outcomes[period])
 
 
 def _total_returns(
@@ -152,12 +153,13 @@ def _total_returns(
     volatility = block.columns["volatility"]
     if not block.replaced[period]:
         projection = forecaster.source.project(forecaster.first + period, horizon)
-        paths = projection.simulate(draws)
-        if forecaster.believes(period, paths.variances):
-            moments = projection.moments(paths.variances)
-            mean[period] = moments.mean[-1]
-            volatility[period] = moments.volatility[-1]
-            return paths.returns[:, -1]
+        with contextlib.suppress(ValueError):  # a variance that collapses on some path
+            paths = projection.simulate(draws)
+            if forecaster.believes(period, paths.variances):
+                moments = projection.moments(paths.variances)
+                mean[period] = moments.mean[-1]
+                volatility[period] = moments.volatility[-1]
+                return paths.returns[:, -1]
     # The paths cannot be believed, so the first period's mean and volatility are held constant.
     block.replaced[period] = True
     totals = horizon.steps * mean[period] + volatility[period] * draws.values.sum(axis=1)

@@ -118,10 +118,9 @@ def exact_losses(moments: Moments, figures: Sequence[Figure], shocks: Shocks) ->
     return np.array([-moments.returns_at(figure.outcome(shocks.law)) for figure in figures])
 
 
-def simulated_losses(returns: Array, figures: Sequence[Figure]) -> Array:
+def simulated_losses(returns: Empirical, figures: Sequence[Figure]) -> Array:
     """Each figure of a sample of simulated returns."""
-    law = Empirical(returns)
-    return np.array([-figure.outcome(law) for figure in figures])
+    return np.array([-figure.outcome(returns) for figure in figures])
 
 
 def _losses_in_sample(
@@ -156,5 +155,5 @@ def _losses_ahead(
     require_enough_paths(min(figure.level for figure in figures), horizon.simulations)
     paths = projection.simulate(draw_paths(source, shocks, horizon))
     for step in range(1, horizon.steps):
-        values[:, step] = simulated_losses(paths.returns[:, step], figures)
+        values[:, step] = simulated_losses(Empirical(paths.returns[:, step]), figures)
     return Computed(values, paths.variances)

@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import statsmodels_ttgarch as tt
+from statsmodels_ttgarch._risk.horizon import Horizon
 from statsmodels_ttgarch._risk.source import Draws
 
 WEIGHTS = pd.Series({"A": 0.7, "B": 0.5, "C": -0.3, "D": 0.1})
@@ -101,13 +102,12 @@ def test_a_crash_on_a_path_raises_the_correlations_after_it():
     rng, ones, target = np.random.default_rng(0), np.ones(6), 0.5 + 0.5 * np.eye(6)
     panel = plain_dcc.paths(rng.normal(size=(2500, 1, 6)), target, 0.12, 0.8, target, ones, 1, 0, 0)
     res = tt.DCC(panel[:, 0], mean="zero", vol="constant").fit()
-    book, forecast = res.portfolio(ones)._book, res.forecast()
+    book, forecast = res.portfolio(ones)._source, res.forecast()
     now, h = forecast.correlation.to_numpy(), forecast.variance.to_numpy()[0]
     shocks, target = rng.normal(size=(6, 30_000, 6)), res.long_run_correlation.to_numpy()
     exact = plain_dcc.paths(shocks, target, *res.params, now, h, h, 0, 0).sum(axis=2)
-    draws = Draws.near(shocks[..., 0].T, book.pools(True)[0])
-    states = [fit.forecast_state(2499, 6) for fit in book.assets.fits]
-    ours = book.paths(ones, states, book.drift(now), draws, True)[0].T
+    draws = Draws(shocks[..., 0].T, book.shocks(0, "empirical", True))
+    ours = book.project(2500, Horizon.read(6, False, 30_000)).simulate(draws).returns.T
     assert rise_after_turmoil(exact) > 1.2
     assert rise_after_turmoil(ours) == pytest.approx(rise_after_turmoil(exact), rel=0.08)
 
@@ -181,7 +181,7 @@ def test_ticks_leave_the_shocks_and_spare_the_rest_of_their_day(panel, dcc):
     assert_allclose(found, clean.expected_shortfall(**ahead), rtol=0.06)
     assert found.equals(book.expected_shortfall(suspects="drop", **ahead))
     assert (book.expected_shortfall(suspects="keep", **ahead) > 2 * found).all()
-    assert not np.isnan(book._book.pools(True)).any()
+    assert not np.isnan(book._source.pools(True)).any()
     uncapped = tt.DCC(bad).fit()
     with pytest.warns(tt.DataWarning, match="change this figure.*cap=5"):
         uncapped.portfolio(WEIGHTS).expected_shortfall(horizon=1)
