@@ -1,6 +1,7 @@
 """GARCH estimation that stays right when returns have heavy tails."""
 
 from . import _saved  # noqa: F401  (it tells pickle how to save the rest)
+from . import univariate as univariate
 from ._arch.models import arch_model
 from ._backtest.backtest_comparison import compare
 from ._backtest.rolling import rolling_forecast

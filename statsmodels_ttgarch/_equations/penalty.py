@@ -38,6 +38,9 @@ class Penalty:
         if not len(vol.departures(vol.starts()[0], 1.0, 1.0)):
             raise ValueError(f"{vol.name} has no penalty. Use vol='component', or leave it out.")
         dates = None if index is None else as_dates(index[-100:])
+        if dates is not None and not dates.is_monotonic_increasing:  # a bootstrap's draw
+            every_date = as_dates(index)
+            dates = None if every_date is None else every_date.unique().sort_values()
         if dates is None or len(dates) < 2:
             return cls()
         gap = (dates[1:] - dates[:-1]).median() / pd.Timedelta(days=1)

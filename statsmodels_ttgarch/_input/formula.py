@@ -193,7 +193,8 @@ def _time_order(frame: pd.DataFrame) -> Array | None:
     dates = as_dates(frame.index)
     if dates is None or dates.is_monotonic_increasing:
         return None
-    return time_order(frame.index, frame.notna().any(axis=1).to_numpy() | frame.columns.empty)
+    used = frame.notna().any(axis=1).to_numpy() | frame.columns.empty
+    return time_order(frame.index, used, frame.to_numpy())
 
 
 def _used_columns(data: Any, text: str) -> pd.DataFrame:

@@ -5,6 +5,7 @@ import os
 import sys
 import warnings
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import Any
 
@@ -13,6 +14,8 @@ import pandas as pd
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _MOST_LISTED = 5
 _COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+ClassChoice = Callable[[type[Warning]], type[Warning]]
+_CLASS_CHOICE: ContextVar[ClassChoice | None] = ContextVar("class_choice", default=None)
 
 
 class DataWarning(UserWarning):
@@ -24,6 +27,9 @@ def warn(message: str, category: type[Warning] = DataWarning) -> None:
     if (collected := _COLLECTED.get()) is not None:
         collected.append(message)
         return
+    class_choice = _CLASS_CHOICE.get()
+    if class_choice is not None:
+        category = class_choice(category)
     frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
@@ -39,6 +45,16 @@ def collecting() -> Iterator[list[str]]:
         yield messages
     finally:
         _COLLECTED.reset(token)
+
+
+@contextlib.contextmanager
+def warning_classes(choice: ClassChoice) -> Iterator[None]:
+    """Issue each of this thread's warnings in the class that `choice` gives for its own."""
+    token = _CLASS_CHOICE.set(choice)
+    try:
+        yield
+    finally:
+        _CLASS_CHOICE.reset(token)
 
 
 def show_label(label: Any) -> str:

@@ -147,7 +147,7 @@ def read_sample(endog: Any, missing: str = "warn", **regressors: Any) -> Sample:
     if not (count := np.count_nonzero(complete)):
         raise ValueError(f"There are no observations: {_why_none(y, source.names[0], blocks)}")
 
-    order = None if index is None else time_order(index, complete)
+    order = None if index is None else time_order(index, complete, y)
     if order is not None and index is not None:
         index, complete = index[order], complete[order]
     rows = np.arange(count) if count == y.size else np.flatnonzero(complete)
