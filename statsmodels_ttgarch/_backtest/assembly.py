@@ -48,7 +48,7 @@ class Positions:
     def due(self) -> Array:
         """Whether each period calls for a forecast. It does not if all that is held is closed."""
         closed = listed_periods(self.returns) & np.isnan(self.returns)
-        return (self._held[:-1] & ~closed).any(axis=1)
+        return np.asarray((self._held[:-1] & ~closed).any(axis=1))
 
 
 @dataclass(frozen=True, eq=False)

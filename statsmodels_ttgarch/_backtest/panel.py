@@ -52,10 +52,10 @@ class Panel:
             raise ValueError(f"For {everyone[0]!r}: {failed[everyone[0]]}")
 
         samples = [problem.sample for problem in problems]
-        given = shared_index(samples)
+        usable = ~everyone.isin(list(failed))
+        given = shared_index(everyone[usable], samples)
         index, rows = used_rows(given, samples)
         holdings = read_weights(weights, everyone, failed, index, given)
-        usable = ~everyone.isin(list(failed))
         lost = list(everyone[holdings.ever_held & ~usable])
         if lost:
             raise ValueError(f"{names_of(lost)} cannot be held. For {lost[0]!r}: {failed[lost[0]]}")

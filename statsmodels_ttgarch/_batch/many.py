@@ -15,8 +15,10 @@ from .._estimators.spec import EstimatorSpec
 from .._fitting.filtered import Filtered
 from .._fitting.problem import parameter_names
 from .._inference import estimates as inference
-from .._input.messages import DataWarning, collecting, listed, warn, warn_for_all
-from .._input.panels import common_index, is_blank, split_panel, split_update
+from .._input.alignment import common_index, relabelled
+from .._input.messages import DataWarning, collecting, listed, names_of, warn, warn_for_all
+from .._input.panels import is_blank, split_panel, split_update
+from .._input.trading import stopped_among
 from .._limits import read_horizon
 from .._results.forecast_tables import step_names
 from .._results.results import GARCHResults, filtered_of
@@ -116,6 +118,13 @@ class ManyResults(Value):
         return self.status["converged"]
 
     @cached_property
+    def stopped(self) -> pd.Index:
+        """The series that had ceased to trade by the end of the others, as `DCC` judges that."""
+        names = self.status.index[self.converged]
+        samples = [filtered_of(self.fits[name]).problem.sample for name in names]
+        return names[stopped_among(samples)]
+
+    @cached_property
     def pvalues(self) -> pd.DataFrame:
         """Two-sided, for the hypothesis that a parameter is zero."""
         rows = [
@@ -164,6 +173,7 @@ class ManyResults(Value):
             return np.append(forecast.mean.to_numpy()[-1], forecast.variance.to_numpy()[-1])
 
         columns = pd.MultiIndex.from_product([["mean", "variance"], steps])
+        self._warn_of_stopped()
         return self._by_series(self._each("forecasts", last_row), columns)
 
     def value_at_risk(
@@ -262,6 +272,15 @@ class ManyResults(Value):
         """
         files.write(self, fname)
 
+    def _warn_of_stopped(self) -> None:
+        if len(self.stopped):
+            warn(
+                f"{names_of(self.stopped)} stopped trading before the end of the data; see "
+                ".stopped. Their figures are for the periods after their own last returns, and not "
+                "for the coming ones.",
+                UserWarning,
+            )
+
     def _each(self, what: str, compute: Callable[[GARCHResults], Any]) -> dict[Any, Any]:
         """A value for each converged series, with one warning for all. If all fail, it raises."""
         found, said, failure = {}, {}, None
@@ -288,7 +307,7 @@ class ManyResults(Value):
         index = common_index([column.index for column in series]) if series else pd.Index([])
         values = np.full((len(index), len(self.status)), np.nan)
         for at, column in zip(self.status.index.get_indexer(list(columns)), series):
-            values[:, at] = column if column.index.equals(index) else column.reindex(index)
+            values[:, at] = relabelled(column, index)
         return pd.DataFrame(values, index, self.status.index)
 
     def _risk(
@@ -303,6 +322,7 @@ class ManyResults(Value):
         found = self._each("risk figures", partial(figure, **options))
         if horizon is None:
             return self._over_time(found)
+        self._warn_of_stopped()
         return self._by_series(found, step_names(read_horizon(horizon)))
 
 

@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from .._fitting.filtered import Filtered
+from .._input.alignment import rows_in
 from .._input.sample import Sample
 from .._input.trading import has_stopped, listed_periods
-from .._risk.fit_source import Overrides, fit_moments
+from .._risk.fit_source import Forecasts, Overrides, SeriesForecast, fit_moments
+from .._risk.horizon import Horizon
 from .._risk.source import Member
 from .._typing import Array
 
@@ -82,10 +84,15 @@ class Assets:
             table[rows[rows.size - values.size :], i] = values
         return table
 
-    def own_period(self, column: int, period: int) -> int:
-        """An asset's first filtered period that is not before this period of the panel."""
+    def forecast(self, column: int, period: int, horizon: Horizon) -> SeriesForecast:
+        """One asset's forecast, from what is known before this period of the panel."""
         observations = int(self.rows[column].searchsorted(period))
-        return observations - self.fits[column].process.mean.max_lag
+        own_period = observations - self.fits[column].process.mean.max_lag
+        return self._forecasts[column].before(own_period, horizon)
+
+    @cached_property
+    def _forecasts(self) -> list[Forecasts]:
+        return [Forecasts(fit) for fit in self.fits]
 
     @cached_property
     def returns(self) -> Array:
@@ -146,7 +153,7 @@ class Assets:
 
 def used_rows(labels: pd.Index, samples: Sequence[Sample]) -> tuple[pd.Index, list[Array]]:
     """The labels at which some sample has a return, and each sample's positions among them."""
-    rows = [labels.get_indexer(sample.index) for sample in samples]
+    rows = [rows_in(labels, sample.index) for sample in samples]
     used = np.unique(np.concatenate(rows))
     return labels[used], [np.searchsorted(used, own) for own in rows]
 

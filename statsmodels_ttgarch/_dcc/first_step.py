@@ -11,16 +11,17 @@ import pandas as pd
 from .._batch.many import ManyResults
 from .._correlation.assets import Assets
 from .._correlation.target import FEWEST_SHARED, shared_periods
+from .._input.alignment import common_index, require_one_frequency
 from .._input.dates import as_dates
 from .._input.messages import collecting, names_of, show_label, warn
 from .._input.numbers import split_columns
-from .._input.panels import common_index, split_update
+from .._input.panels import split_update
 from .._input.sample import Sample
 from .._results.results import filtered_of
 from .._typing import Array
 
 
-def shared_index(samples: Sequence[Sample]) -> pd.Index:
+def shared_index(names: Iterable[Any], samples: Sequence[Sample]) -> pd.Index:
     """All the rows of series that are to be matched period by period."""
     if any(s.given_index is None for s in samples) and len({s.length for s in samples}) > 1:
         raise ValueError(
@@ -32,6 +33,7 @@ def shared_index(samples: Sequence[Sample]) -> pd.Index:
             f"The index repeats {show_label(index[index.duplicated()][0])}, so the assets cannot "
             "be matched period by period. Remove the duplicates: data[~data.index.duplicated()]."
         )
+    require_one_frequency({name: sample.index for name, sample in zip(names, samples)})
     return common_index([sample.full_index for sample in samples])
 
 
@@ -43,8 +45,8 @@ def loners(values: Array) -> Array:
 
 
 LONER = (
-    f"It has fewer than {FEWEST_SHARED} periods in common with any other series. Check that the "
-    "dates and their times of day match."
+    f"It has fewer than {FEWEST_SHARED} periods in common with any other series. Check that "
+    "their dates overlap."
 )
 
 
@@ -60,8 +62,8 @@ class FirstStep:
     def of(cls, many: ManyResults) -> "FirstStep":
         reasons = many.status["reason"].astype(object)
         if many.converged.sum() > 1:
-            fits = (filtered_of(many[name]) for name in reasons.index[many.converged])
-            index = shared_index([fit.problem.sample for fit in fits])
+            names = reasons.index[many.converged]
+            index = shared_index(names, [filtered_of(many[name]).problem.sample for name in names])
             first = cls(many, index, reasons[reasons != ""])
             if not (alone := loners(first.assets.trusted)).any():
                 return first

@@ -310,7 +310,8 @@ def continued(old: pd.Index, new: pd.Index | None, count: int) -> pd.Index:
     if overlaps:
         raise ValueError(
             f"The new data start at {show_label(new[0])}, but the sample runs to "
-            f"{show_label(old[-1])}. Append later observations only, or use apply()."
+            f"{show_label(old[-1])}. Append later observations only. Prices, unlike returns, may "
+            "overlap the sample."
         )
     return joined
 

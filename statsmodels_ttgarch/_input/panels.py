@@ -1,6 +1,6 @@
 """Many series in one object, taken apart."""
 
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Mapping, Sized
 from typing import Any
 
 import numpy as np
@@ -84,44 +84,6 @@ def is_blank(series: Any) -> bool:
         return bool(series.close.isna().to_numpy().all())
     source = split_columns([series] if np.isscalar(series) else series, "data")
     return bool(np.isnan(source.to_floats("data")).all())
-
-
-def common_index(indexes: Sequence[pd.Index]) -> pd.Index:
-    """Every label of several indexes that are each in time order, in time order."""
-    distinct = [indexes[0], *(index for index in indexes[1:] if not index.equals(indexes[0]))]
-    if len(distinct) == 1:
-        return distinct[0]
-    dates = [as_dates(index) for index in distinct]
-    if len({None if found is None else found.tz is None for found in dates}) > 1:
-        raise ValueError(
-            "The series cannot be matched: only some have dates, or only some a time zone. Give "
-            "them the same kind of index."
-        )
-    labels = distinct[0].append(distinct[1:])
-    if dates[0] is not None:
-        if any(index.dtype != distinct[0].dtype for index in distinct) and not all(
-            isinstance(index, pd.DatetimeIndex) for index in distinct
-        ):
-            raise ValueError(
-                "The series write their dates in different ways. Convert them with "
-                "pandas.to_datetime."
-            )
-        stamps = np.concatenate([found.as_unit("us").asi8 for found in dates if found is not None])
-        labels = labels[np.argsort(stamps, kind="stable")].unique()
-        return pd.to_datetime(labels, utc=True) if _mixes_zones(distinct) else labels
-    if labels.dtype.kind in "iuf":
-        return labels.unique().sort_values()
-    longest = max(distinct, key=len)
-    if not labels.isin(longest).all():
-        raise ValueError(
-            "The series have different labels, which are not dates, so they cannot be put in one "
-            "order. Pass them as one DataFrame."
-        )
-    return longest
-
-
-def _mixes_zones(indexes: Sequence[pd.Index]) -> bool:
-    return len({str(getattr(index, "tz", None)) for index in indexes}) > 1
 
 
 def _has_date_column(data: Mapping[Any, Any]) -> bool:

@@ -29,10 +29,7 @@ class PortfolioProjection:
     @cached_property
     def _series(self) -> list[SeriesForecast]:
         assets = self.joint.assets
-        return [
-            SeriesForecast.before(assets.fits[i], assets.own_period(i, self.period), self.horizon)
-            for i in self.columns.tolist()
-        ]
+        return [assets.forecast(i, self.period, self.horizon) for i in self.columns.tolist()]
 
     @cached_property
     def _correlations(self) -> ExpectedCorrelations:

@@ -7,10 +7,9 @@ import pandas as pd
 
 from .._fitting.filtered import Filtered
 from .._risk import engine
-from .._risk.fit_source import FitSource, SeriesForecast
+from .._risk.fit_source import FitSource
 from .._risk.horizon import Horizon, optional_horizon
 from .._risk.measures import EXPECTED_SHORTFALL, VALUE_AT_RISK, Figure, Measure, read_level
-from .._risk.source import RiskSource
 from .._typing import Array, Seed
 from .forecast_tables import step_names
 
@@ -111,10 +110,10 @@ def volatility_paths(filtered: Filtered, method: str, horizon: Horizon, suspects
     """Simulated standard deviations of the residuals, as (paths, steps)."""
     simulated = []
 
-    def compute(of: RiskSource, drop_suspects: bool, ahead: Horizon | None) -> engine.Computed:
+    def compute(of: FitSource, drop_suspects: bool, ahead: Horizon | None) -> engine.Computed:
         ahead = ahead or horizon
         draws = engine.draw_paths(of, of.shocks(0, method, drop_suspects), ahead)
-        series = SeriesForecast.before(of.members[0].filtered, engine.next_period(of), ahead)
+        series = of.project(engine.next_period(of), ahead).series
         variance = series.simulate(draws.values)[1]
         simulated.append(series.deviation(variance))
         top_of_the_fan = np.quantile(simulated[-1], 0.975, axis=0)

@@ -61,14 +61,6 @@ class SeriesForecast:
     filtered: Filtered
     state: ForecastState
 
-    @classmethod
-    def before(cls, filtered: Filtered, period: int, horizon: Horizon) -> "SeriesForecast":
-        """From what is known before this filtered period."""
-        state = filtered.forecast_state(period - 1, horizon.steps, horizon.exog, horizon.exog_vol)
-        origin = slice(1)
-        rows = {name: getattr(state, name)[origin] for name in ("carried", "drive", "offsets")}
-        return cls(filtered, replace(state, **rows))
-
     @property
     def steps(self) -> int:
         """The length of the horizon."""
@@ -106,6 +98,30 @@ class SeriesForecast:
         """The returns and h as (paths, steps), from shocks of unit variance."""
         errors, variance = simulated_paths(self.state, shocks[None] * self.filtered.scale)
         return self.state.returns(errors, variance)[0], variance[0]
+
+
+class Forecasts:
+    """The forecasts of one fit from any origin.
+
+    One pass of the filter gives the state at every origin from the first that is asked for, so a
+    backtest, which asks for each in turn, needs only one.
+    """
+
+    def __init__(self, filtered: Filtered) -> None:
+        self._filtered = filtered
+        self._last: tuple[int, Horizon, ForecastState] | None = None
+
+    def before(self, period: int, horizon: Horizon) -> SeriesForecast:
+        """From what is known before this filtered period."""
+        known = self._last
+        if known is None or known[1] is not horizon or period < known[0]:
+            regressors = horizon.exog, horizon.exog_vol
+            state = self._filtered.forecast_state(period - 1, horizon.steps, *regressors)
+            known = self._last = period, horizon, state
+        first, _, state = known
+        origin = slice(period - first, period - first + 1)
+        rows = {name: getattr(state, name)[origin] for name in ("carried", "drive", "offsets")}
+        return SeriesForecast(self._filtered, replace(state, **rows))
 
 
 def mean_over_paths(variance: Array) -> Array:
@@ -180,8 +196,11 @@ class FitSource:
         return Shocks.of(method, history, drop_suspects, lambda pool: fitted_law(filtered))
 
     def project(self, period: int, horizon: Horizon) -> FitProjection:
-        series = SeriesForecast.before(self.filtered, period, horizon)
-        return FitProjection(series, horizon.cumulative)
+        return FitProjection(self._forecasts.before(period, horizon), horizon.cumulative)
+
+    @cached_property
+    def _forecasts(self) -> Forecasts:
+        return Forecasts(self.filtered)
 
     def without_suspects(self) -> "FitSource":
         return replace(self, filtered=self.filtered.without_suspects)

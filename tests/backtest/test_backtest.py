@@ -60,7 +60,8 @@ def test_a_failed_refit_keeps_the_last_good_parameters(returns):
         backtest = tt.rolling_forecast(returns, 400, 100)
     assert any("refits failed" in str(warning.message) for warning in caught)
     assert not backtest.status["converged"].all()
-    assert backtest.volatility.notna().all()
+    stopped = returns.index[920:1201]  # from the 20th zero until the price moves again
+    assert backtest.volatility.index[backtest.volatility.isna()].equals(stopped)
     assert "last good parameters" in str(backtest.summary())
 
 

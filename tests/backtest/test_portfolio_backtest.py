@@ -83,6 +83,6 @@ def test_a_panel_needs_weights_and_a_series_takes_none(panel):
         tt.rolling_forecast(panel["A"], 600, correlation="constant")
 
 
-def test_assets_whose_times_never_match_are_refused(panel):
-    with pytest.raises(ValueError, match="'A' cannot be held.*times of day"):
-        tt.rolling_forecast({"A": panel["A"], "B": panel["B"].shift(9, "h")}, 600, weights=[1, 1])
+def test_assets_that_never_trade_together_are_refused(panel):
+    with pytest.raises(ValueError, match="'A' cannot be held.*in common"):
+        tt.rolling_forecast({"A": panel["A"][:400], "B": panel["B"][400:]}, 600, weights=[1, 1])

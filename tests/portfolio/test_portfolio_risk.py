@@ -181,7 +181,7 @@ def test_ticks_leave_the_shocks_and_spare_the_rest_of_their_day(panel, dcc):
     assert_allclose(found, clean.expected_shortfall(**ahead), rtol=0.06)
     assert found.equals(book.expected_shortfall(suspects="drop", **ahead))
     assert (book.expected_shortfall(suspects="keep", **ahead) > 2 * found).all()
-    assert not np.isnan(book._source.pools(True)).any()
+    assert not np.isnan(book._source.shocks(0, "empirical", True).history).any()
     uncapped = tt.DCC(bad).fit()
     with pytest.warns(tt.DataWarning, match="change this figure.*cap=5"):
         uncapped.portfolio(WEIGHTS).expected_shortfall(horizon=1)

@@ -111,20 +111,21 @@ def test_more_assets_than_days():
     assert len(res.plot().axes[0].lines) == 1
 
 
+@pytest.mark.filterwarnings("ignore:The returns of .*short")
 def test_series_that_cannot_be_matched_are_refused(panel):
     a, b = panel["A"], panel["B"]
     for data, cause in [
         (a, "two or more"),
         ({"a": a, "b": 0 * b}, "two or more.*'b'.*constant"),
-        ({"a": a, "b": b.shift(16, "h")}, "times of day"),
-        ({"a": a, "b": b.tz_localize("UTC")}, "time zone"),
+        ({"a": a[:500], "b": b[500:]}, "in common"),
+        ({"a": a, "b": b.resample("W-FRI").sum()}, "'a' is daily, 'b' is weekly"),
         ({"a": a.to_numpy(), "b": b.to_numpy()[5:]}, "differ in length"),
         (pd.concat([panel, panel.iloc[-1:]]), "repeats"),
     ]:
         with pytest.raises(ValueError, match=cause):
             tt.DCC(data).fit()
     with pytest.warns(tt.DataWarning, match="leaves out 'c'.*in common"):
-        tt.DCC({"a": a, "b": b, "c": b.shift(16, "h")}).fit()
+        tt.DCC({"a": a[:500], "b": b[:500], "c": b[500:]}).fit()
 
 
 def test_the_users_frame_may_change_after_the_model_is_built(panel):
