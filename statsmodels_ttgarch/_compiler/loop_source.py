@@ -25,21 +25,25 @@ def lagged(weights, spans, history, j, t):
 
 """
 _HEAD = (
-    "def kernel(simulating, shared, own, groups, weights, spans, first, offsets, values, variance, "
-    "levels, history, states):"
+    "def kernel(simulating, shared, own, groups, weights, spans, first, offsets, values, news, "
+    "variance, levels, history, states):"
 )
 
 
 class Period(NamedTuple):
-    """One period of a process, in terms of the symbols `level`, `resid` and `state`."""
+    """One period of a process, in terms of the symbols `level`, `resid`, `news` and `state`.
+
+    `entering` is the residual or the news, as it enters the recursion.
+    """
 
     level: Expression
     resid: Expression
+    news: list[Expression]
     state: list[Expression]
     own_level: Value  # before lags and regressors
     variance: Expression
     premium: Value
-    capped: Expression
+    entering: list[Expression]
     next_state: list[Value]
 
 
@@ -75,16 +79,18 @@ def write(period: Period, series: Sequence[Value], separator: Separator) -> Prog
     known[period.variance] = symbol("h")
     step += [
         "resid = values[origin, path, t]",
+        *loads("news", len(period.news), "news[{}, origin, path, t]"),
         "if simulating:",
         "    resid *= sqrt(h)",
+        *(f"    news{j} *= sqrt(h)" for j in range(len(period.news))),
         "else:",
         *indent(lines("m", {"premium": period.premium})),
         "    resid -= premium + lagged(weights, spans, history, last, t)",
         "    history[last, t], levels[t] = resid, level",
         "values[origin, path, t], variance[origin, path, t] = resid, h",
-        *lines("x", {"e": period.capped}),
+        *lines("x", {f"e{j}": value for j, value in enumerate(period.entering)}),
     ]
-    known[period.capped] = symbol("e")
+    known |= {value: symbol(f"e{j}") for j, value in enumerate(period.entering)}
     step += lines("n", {f"states[t + 1, {j}]": new for j, new in enumerate(period.next_state)})
 
     own: list[list[Value]] = [[] for _ in series]

@@ -160,5 +160,8 @@ class Equations:
 
 
 def lagged_positions(run: Filter, criterion: Criterion) -> Array:
-    """The terms that are dropped for following a very large residual."""
-    return after_largest(run.resid, criterion.fractiles.k_lag)
+    """The terms that are dropped for following a very large residual, or very large news."""
+    sizes = run.resid
+    if run.process.k_news:
+        sizes = np.maximum(np.abs(sizes), np.abs(run.data.news[0]))
+    return after_largest(sizes, criterion.fractiles.k_lag)

@@ -52,25 +52,32 @@ class Penalty:
         traded = max(float(np.mean(returns[-_RECENT:] != 0)), _LEAST_TRADED)
         return Penalty(self.days, self.fallback_weight, damping=traded**-2)
 
-    def on(self, process: Process, variance: float) -> "PenaltyTerm":
+    def on(self, process: Process, variance: float, stationary: bool) -> "PenaltyTerm":
         """For a process over data with about this variance."""
-        return PenaltyTerm(self, process, variance * self.damping)
+        return PenaltyTerm(self, process, variance, stationary)
 
 
 @dataclass(frozen=True)
 class PenaltyTerm:
-    """A penalty as a function of all the parameters."""
+    """A penalty as a function of all the parameters.
+
+    A `stationary` fit has a long-run variance, which is pulled towards the data's `variance` too.
+    """
 
     penalty: Penalty
     process: Process
     variance: float
+    stationary: bool
 
     def at(self, theta: Array) -> Point:
         """Minus its gradient, its Gauss-Newton curvature, and minus its value."""
         own, vol = self.process.vol_slice, self.process.vol
         moved = theta[own, None] + 1j * _STEP * np.eye(vol.num_params)
-        found = np.array(vol.departures(moved, self.variance, self.penalty.days))
-        found *= math.sqrt(self.penalty.weight)
+        damped = self.variance * self.penalty.damping
+        dynamics = np.array(vol.departures(moved, damped, self.penalty.days))
+        # However firmly the dynamics are held, the level is left to the data.
+        level = vol.level_departures(moved, self.variance) if self.stationary else []
+        found = np.array([*dynamics * math.sqrt(self.penalty.weight), *level])
         values, slopes = found[:, 0].real, np.zeros((len(found), theta.size))
         slopes[:, own] = found.imag / _STEP
         return Point(-values @ slopes, slopes.T @ slopes, -0.5 * float(values @ values))

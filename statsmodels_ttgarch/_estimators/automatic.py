@@ -9,17 +9,14 @@ from .._criteria.trimming import RATIOS, settled
 from .._fitting.method import Method
 from .._fitting.user_bounds import UserBounds
 from .._input.options import refuse_unknown
+from .._input.sample import Sample
 from .._processes.mean import Mean
 from .._results.results import GARCHResults
 from .likelihood_model import LikelihoodEstimator
+from .news_option import has_usable_bars
 
 _CHOICES = {"vol": "component", "dist": "t", "cap": 5.0, "stationary": True, "penalty": True}
-_OPEN = ("mean", "lags", "exog_vol", "missing", "variance_targeting")
-_SAID = (
-    "auto chose QMTTL with "
-    + ", ".join(f"{name}={value!r}" for name, value in _CHOICES.items())
-    + "."
-)
+_OPEN = ("mean", "lags", "exog_vol", "missing", "news", "variance_targeting")
 # At this weight the data move the dynamics by under a tenth of their usual spread.
 _FALLBACK_WEIGHT = 1e4
 # With fewer, most of a t's variance lies beyond the cap, and long forecasts sink to the floor.
@@ -49,9 +46,29 @@ class Auto(LikelihoodEstimator):
         assert self._penalty is not None
         self._penalty = replace(self._penalty, fallback_weight=_FALLBACK_WEIGHT)
 
+    def _kind_of_news(self, news: Any, sample: Sample) -> str | None:
+        kind = super()._kind_of_news(news, sample)
+        if kind is None and news is None and has_usable_bars(sample):
+            return "bars"
+        return kind
+
     def _own_method(self) -> Method:
-        law, trimming = self._problem.distribution, settled(None, RATIOS)
-        return Method("Auto", law, "tail", trimming, choice=_SAID)
+        trimming = settled(None, RATIOS)
+        law = self._problem.distribution
+        return Method("Auto", law, "tail", trimming, choice=self._said(), residuals_as_news=True)
+
+    def _said(self) -> str:
+        """The choices, as arguments of QMTTL."""
+        kind = self._problem.process.news
+        choices = _CHOICES | ({"news": kind} if kind in ("range", "bars") else {})
+        arguments = ", ".join(f"{name}={value!r}" for name, value in choices.items())
+        said = f"auto chose QMTTL with {arguments}."
+        if kind is not None:
+            return said
+        sample = self._problem.sample
+        if "bars" in sample.regressors and not has_usable_bars(sample):
+            return f"{said} It used the closes alone, since most bars are missing or unusable."
+        return f"{said} It used the closes alone."
 
 
 def auto(
@@ -64,16 +81,20 @@ def auto(
     apart by their dates. If the data cannot support a fit, the usual dynamics are taken as they
     are, and the summary says so.
 
+    Given `Prices` with highs and lows, it takes its news from the range and the overnight gap,
+    which forecast far better than closes alone. The summary says what it used.
+
     Parameters
     ----------
-    endog : array_like
-        Returns, in any unit.
+    endog : array_like or Prices
+        Returns in any unit, or prices.
     exog : array_like, optional
         Regressors in the mean.
     mean : str or mean model
         As for `QMTTL`.
     **options
-        `lags`, `exog_vol`, `missing` and `variance_targeting`, as for `QMTTL`.
+        `lags`, `exog_vol`, `missing`, `news` and `variance_targeting`, as for `QMTTL`.
+        ``news="close"`` leaves the highs and lows out.
 
     Returns
     -------

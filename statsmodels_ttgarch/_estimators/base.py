@@ -34,6 +34,7 @@ from .._results.results import GARCHResults
 from .._risk.caveats import UNSTABLE
 from .._typing import Array, Seed
 from .._values import Versioned, assembled, lasting
+from .news_option import kind_of_news, news_concerns
 
 Self = TypeVar("Self", bound="Estimator")
 _SHARED_OPTIONS = (
@@ -44,6 +45,7 @@ _SHARED_OPTIONS = (
     "missing",
     "lags",
     "exog_vol",
+    "news",
     "stationary",
     "variance_targeting",
     "penalty",
@@ -94,22 +96,32 @@ class Estimator(Versioned, Model):
         constraints = _read_level_options(vol, options)
         missing = choose("missing", options.get("missing", "warn"), ("warn", "drop", "raise"))
         blocks = {role: options.get(role) for role in ("exog_vol", "instruments")}
+        news = options.get("news")
+        if news is not None and not isinstance(news, str):
+            blocks["news"] = news
         # A `Sample` comes from inside the package, which checks it and reports in its own way.
         raw = not isinstance(endog, Sample)
         sample = read_sample(endog, missing, exog=exog, **blocks) if raw else endog
         sample, intercept = without_constant(sample) if mean.constant else (sample, None)
         k_exog, k_exog_vol = (len(sample.columns(role).names) for role in ("exog", "exog_vol"))
-        process = Process.checked(mean, vol, k_exog, k_exog_vol, options.get("cap"))
+        kind = self._kind_of_news(news, sample)
+        process = Process.checked(mean, vol, k_exog, k_exog_vol, options.get("cap"), kind)
         names = parameter_names(sample, process, distribution, intercept)
         reader = Reader(missing, intercept=intercept)
         self._problem = Problem(sample, process, distribution, names, constraints, reader, robust)
         if flag("penalty", options.get("penalty", False)):
-            self._penalty = Penalty.of(vol, sample.given_index)
+            self._penalty = Penalty.of(process.vol, sample.given_index)
             self._problem = replace(self._problem, short=SHORT_WITH_A_PENALTY)
         if raw:
             for message in self._problem.concerns.values():
                 warn(message)
+            for message in news_concerns(self._problem):
+                warn(message)
             self._method().criterion(self.nobs)  # refuses too much trimming
+
+    def _kind_of_news(self, news: Any, sample: Sample) -> str | None:
+        """The `Process.news` that the option asks for."""
+        return kind_of_news(news, sample)
 
     @classmethod
     def from_formula(

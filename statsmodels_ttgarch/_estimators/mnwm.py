@@ -45,7 +45,7 @@ class MNWM(Estimator, GMM):
         Whether the instruments join the model's own, the derivatives of ln h, or replace them.
         To replace them there must be at least one for each variance parameter.
     **options
-        `lags`, `exog_vol`, `stationary` and `variance_targeting`, as for `QMTTL`.
+        `lags`, `exog_vol`, `news`, `stationary` and `variance_targeting`, as for `QMTTL`.
     """
 
     _own_options = ("transform", "trim", "level", "widen", "instruments", "keep_scores")

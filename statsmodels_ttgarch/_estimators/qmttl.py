@@ -43,7 +43,11 @@ class QMTTL(LikelihoodEstimator):
         all terms, or over the kept terms as in the paper.
     **options
         `lags`, for ``mean="ar"`` or ``"har"``. `exog_vol`, regressors in the variance, whose
-        row t enters the variance of period t. `stationary`, True to keep persistence below 1.
+        row t enters the variance of period t. `news`, what moves the variance in place of the
+        squared residual: "range", the high-low range of `Prices`; "bars", that and the overnight
+        gap; or a series of realised variances in any unit, whose row t was realised during
+        return t. A period without usable news has its residual.
+        `stationary`, True to keep persistence below 1.
         `variance_targeting`, True to tie the long-run variance to the sample's.
         `penalty`, True to pull ``vol="component"`` towards the dynamics usual for returns.
 

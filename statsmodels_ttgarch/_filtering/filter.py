@@ -1,6 +1,6 @@
 """Running a process over data: residuals, variances and their derivatives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -54,7 +54,8 @@ def median_size(values: Array) -> float:
 class Data:
     """The arrays that a process runs over: the sample after its first lags, divided by `unit`.
 
-    `given` holds the variances of a `FixedVariance`, and may run on past the sample.
+    `given` holds the variances of a `FixedVariance`, and may run on past the sample. `news` is
+    (series, periods), and has no series unless the process takes news.
     """
 
     y: Array
@@ -62,6 +63,7 @@ class Data:
     exog_vol: Array
     unit: float = 1.0
     given: Array | None = None
+    news: Array = field(default_factory=lambda: np.empty((0, 0)))
 
     @classmethod
     def of(
@@ -83,8 +85,13 @@ class Data:
 
     def head(self, count: int) -> "Data":
         """The first observations."""
-        regressors, exog_vol = self.regressors[:, :count].copy(), self.exog_vol[:, :count].copy()
-        return Data(self.y[:count], regressors, exog_vol, self.unit, self.given)
+        return replace(
+            self,
+            y=self.y[:count],
+            regressors=self.regressors[:, :count].copy(),
+            exog_vol=self.exog_vol[:, :count].copy(),
+            news=self.news[:, :count].copy(),
+        )
 
     def design(self, process: Process) -> Array:
         """The columns in which the mean is linear."""
@@ -134,11 +141,11 @@ def robust_scale(residuals: Array, returns: Array | None = None) -> float:
     if returns is not None and np.count_nonzero(returns) < returns.size:
         residuals = residuals * (returns != 0)
     residuals = _thinned(residuals)
-    return _clipped_size(residuals, 5 * median_size(residuals), 2.0, 1.0)
+    return clipped_size(residuals, 5 * median_size(residuals), 2.0, 1.0)
 
 
 @jit
-def _clipped_size(values: Array, limit: float, power: float, decay: float) -> float:
+def clipped_size(values: Array, limit: float, power: float, decay: float) -> float:
     """The power mean of the sizes, clipped at `limit`, with weights that fall by `decay`."""
     total, weights, weight = 0.0, 0.0, 1.0
     for t in range(values.size):
@@ -154,7 +161,7 @@ def smoothed_backcast(
     """The variance before the sample: a decaying average of the first residuals."""
     first = np.ascontiguousarray(residuals[:count], dtype=float)
     limit = _WILD_IN_BACKCAST * median_size(first) if robust else np.inf
-    return _clipped_size(first, limit, float(power), decay) ** 2
+    return clipped_size(first, limit, float(power), decay) ** 2
 
 
 def default_backcast(vol: VarianceModel, residuals: Array, robust: bool) -> float | Array:
@@ -228,7 +235,7 @@ class Filter:
         if self._kernel is not None:
             self._kernel(
                 params, self._settings, self.presample, data.y, data.regressors, data.exog_vol,
-                self.resid, self.variance, self.slopes,
+                data.news, self.resid, self.variance, self.slopes,
             )  # fmt: skip
             _standardise(self.resid, self.variance, self.z, self.slopes, self.process.k_params)
             return self
@@ -254,7 +261,7 @@ class Filter:
         data, process = self.data, self.process
         offsets = weighted_sum(process.split(params)[2], data.exog_vol)
         bound = loop_of(process).bind(params, self._settings, self.backcasts)
-        return bound.sweep(data.linear_residuals(process, params), offsets, data.given)
+        return bound.sweep(data.linear_residuals(process, params), offsets, data.given, data.news)
 
     def conditional_mean(self, params: Array) -> Array:
         """Of the latest run. Unlike ``y - resid``, not even its rounding depends on y."""

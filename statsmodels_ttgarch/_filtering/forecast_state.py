@@ -1,10 +1,11 @@
 """Running a process forward from its state: expected values and simulated paths."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from .._processes.news_law import NewsLaw
 from .._processes.process import Process
 from .._processes.variance import FixedVariance, StateModel
 from .._processes.variance.base import Params, Shocks
@@ -22,7 +23,8 @@ class ForecastState:
 
     Every array has one row for each origin. `drive` is the part of the mean that is known at
     the origin, before the autoregression; `offsets` is what the variance regressors add.
-    A looped model's `carried` may stop at the horizon.
+    A looped model's `carried` may stop at the horizon. `news` is the law of what enters the
+    recursion, where that is not the shock itself.
     """
 
     process: Process
@@ -30,6 +32,7 @@ class ForecastState:
     carried: Array
     drive: Array
     offsets: Array
+    news: NewsLaw | None = None
 
     @classmethod
     def build(
@@ -42,6 +45,7 @@ class ForecastState:
         exog: Array,
         exog_vol: Array,
         given: Array | None = None,
+        news: NewsLaw | None = None,
     ) -> "ForecastState":
         """Pasts are (origins, lags), latest first; regressors are (columns, origins, horizon).
 
@@ -59,10 +63,14 @@ class ForecastState:
         if isinstance(process.vol, FixedVariance):
             known = process.vol.covering(given, sum(drive.shape) - 1)
             offsets = offsets + process.vol.scale(p) * sliding_window_view(known, drive.shape[1])
-        return cls(process, params, carried, drive, offsets)
+        return cls(process, params, carried, drive, offsets, news)
 
     def expected_variance(self, shocks: Shocks) -> Array:
-        """E[h] at each step. Beyond one step this needs a model with linear forecasts."""
+        """E[h] at each step. Beyond one step this needs a model with linear forecasts.
+
+        Any `news` follows its own law, whatever that of the `shocks`.
+        """
+        shocks = self.news or shocks
         vol, p = self.process.vol, self.process.split(self.params)[1]
         if not (unrolls(self.process) or isinstance(vol, StateModel)):
             return vol.to_variance(p, self._expected_levels_at_long_lags(p, shocks))
@@ -91,17 +99,31 @@ class ForecastState:
 
     def simulate(self, shocks: Array) -> tuple[Array, Array]:
         """Residuals and variances from (origins, paths, horizon) shocks, which are overwritten."""
-        process, variance = self.process, np.empty_like(shocks)
+        process = self.process
+        if self.news is not None and process.news is None:
+            process = replace(process, news="residual")
+        variance = np.empty_like(shocks)
         carried, offsets = np.ascontiguousarray(self.carried), np.ascontiguousarray(self.offsets)
+        news = self._news_of(shocks)
         if unrolls(process):
             p = np.array(process.split(self.params)[1], dtype=float)
-            simulation_kernel(process)(p, carried, offsets, shocks, variance)
+            simulation_kernel(process)(p, carried, offsets, shocks, news, variance)
         else:
             bound = loop_of(process).bind(
                 self.params, process.settings(1.0), np.ones(process.k_backcasts)
             )
-            bound.simulate(carried, offsets, shocks, variance)
+            bound.simulate(carried, offsets, shocks, news, variance)
         return shocks, variance
+
+    def _news_of(self, shocks: Array) -> Array:
+        if self.news is not None:
+            return self.news.news_of(shocks)
+        if self.process.k_news:
+            raise ValueError(
+                "A model with news is simulated from the news of its sample. Use the forecast "
+                "method of a fit, with method='simulation'."
+            )
+        return np.empty((0, *shocks.shape))
 
     def known_mean(self) -> Array:
         """The mean forecast without any risk premium."""
@@ -156,7 +178,13 @@ def initial_state(process: Process, params: Array, backcast: float | Array) -> A
 
 
 def forecast_state_of(
-    run: Filter, params: Array, y: Array, first: int, exog: Array, exog_vol: Array
+    run: Filter,
+    params: Array,
+    y: Array,
+    first: int,
+    exog: Array,
+    exog_vol: Array,
+    news: NewsLaw | None = None,
 ) -> ForecastState:
     """The state after each filtered period from `first` on; -1 is the start of the sample.
 
@@ -164,30 +192,29 @@ def forecast_state_of(
     """
     process, mean = run.process, run.process.mean
     if unrolls(process) and not isinstance(process.vol, StateModel):
-        carried = _carried_at_short_lags(run, params, first)
+        carried = _carried_at_one_lag(run, params, first)
     else:
         carried = run.sweep(params).carried(first, exog.shape[2])
     past_y = sliding_window_view(y, mean.max_lag)[first + 1 : run.nobs + 1, ::-1]
     past_errors = sliding_window_view(np.pad(run.resid, (mean.ma, 0)), mean.ma)[first + 1 :, ::-1]
     given = None if run.data.given is None else run.data.given[first + 1 :]
-    return ForecastState.build(process, params, carried, past_y, past_errors, exog, exog_vol, given)
+    return ForecastState.build(
+        process, params, carried, past_y, past_errors, exog, exog_vol, given, news
+    )
 
 
-def _carried_at_short_lags(run: Filter, params: Array, first: int) -> Array:
-    process, p = run.process, run.process.split(params)[1]
-    order, origins = process.vol.order, np.arange(first, run.nobs)
-    begin = max(first - order + 1, 0)
-    variance = run.variance[begin:]
-    news = process.news(p, run.resid[begin:], variance, process.vol.to_level(p, variance))
-    carried = np.zeros((origins.size, order))
-    start = np.append(initial_state(process, params, run.backcasts), 0.0)
-    for ahead in range(order):
-        carried[:, ahead] = start[np.minimum(origins + 1 + ahead, order)]
-        for lag in range(ahead, order):
-            source = origins - (lag - ahead)
-            values = np.broadcast_to(news[lag], variance.shape)
-            carried[:, ahead] += np.where(source >= 0, values[np.maximum(source - begin, 0)], 0.0)
-    return carried
+def _carried_at_one_lag(run: Filter, params: Array, first: int) -> Array:
+    """With one lag, the state after a period is just what that period carries to the next."""
+    process = run.process
+    p = process.split(params)[1]
+    periods = slice(max(first, 0), None)
+    variance = run.variance[periods]
+    e = process.capped(p, run.resid[periods], variance, list(run.data.news[:, periods]))
+    carried = process.vol.carry(p, 0, e, variance, process.vol.to_level(p, variance))
+    carried = carried + np.zeros(variance.size)
+    if first < 0:
+        carried = np.append(initial_state(process, params, run.backcasts), carried)
+    return carried[:, None]
 
 
 def generate(
@@ -199,6 +226,7 @@ def generate(
     exog: Array,
     exog_vol: Array,
     given: Array | None = None,
+    news: NewsLaw | None = None,
 ) -> tuple[Array, Array, Array]:
     """One series from given shocks: returns, residuals and variances. `past_y` is oldest first."""
     state = ForecastState.build(
@@ -210,6 +238,7 @@ def generate(
         exog[:, None],
         exog_vol[:, None],
         given,
+        news,
     )
     with np.errstate(all="ignore"):
         errors, variance = state.simulate(np.array(shocks, dtype=float, ndmin=3))

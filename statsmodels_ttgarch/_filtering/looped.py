@@ -80,7 +80,7 @@ class Loop:
         self.p = p = symbols("p", vol.num_params + len(process.settings(1.0)))
         self.kappa, backcasts = symbol("kappa"), symbols("b", process.k_backcasts)
         self.period = period = self._period()
-        separator = Separator([period.level, period.resid, *period.state])
+        separator = Separator([period.level, period.resid, *period.news, *period.state])
         features, before = self._lags(separator, backcasts)
         program = write(period, [item.series for item in features], separator)
         self.features = [features[j] for j in program.order]
@@ -112,15 +112,15 @@ class Loop:
         level, resid = symbol("level"), symbol("resid")
         variance = vol.to_variance(p, level)
         premium = 0.0 if process.mean.premium is None else self.kappa * process.mean.risk(variance)
-        capped = process.capped(p, resid, variance)
+        news = symbols("news", process.k_news)
+        e = process.capped(p, resid, variance, news)
+        entering = e if isinstance(e, list) else [e]
         if not isinstance(vol, StateModel):
-            return Period(level, resid, [], vol.intercept(p), variance, premium, capped, [])
+            return Period(level, resid, news, [], vol.intercept(p), variance, premium, entering, [])
         state = symbols("s", vol.order)
-        own, following = (
-            vol.state_level(p, state),
-            vol.next_state(p, state, capped, variance, level),
-        )
-        return Period(level, resid, state, own, variance, premium, capped, list(following))
+        own = vol.state_level(p, state)
+        following = list(vol.next_state(p, state, e, variance, level))
+        return Period(level, resid, news, state, own, variance, premium, entering, following)
 
     def _lags(
         self, separator: Separator, backcasts: list[Expression]
@@ -131,8 +131,8 @@ class Loop:
             return [], list(vol.first_state(p, backcasts))
         if isinstance(vol, WeightedModel):
             before = vol.presample_impact(p, backcasts[0])
-            return [Feature(vol.impact(p, period.capped), 0, [])], [before]
-        lags, e, h = range(vol.order), period.capped, period.variance
+            return [Feature(vol.impact(p, period.entering[0]), 0, [])], [before]
+        lags, e, h = range(vol.order), period.entering[0], period.variance
         carries = [vol.carry(p, lag, e, h, period.level) for lag in lags]
         return separator.features(carries, {e, h}), [
             vol.presample(p, j, backcasts[0]) for j in lags
@@ -147,10 +147,10 @@ class Loop:
         period, vol = self.period, self.process.vol
         outputs = [log(period.variance), period.own_level, -period.premium, *period.next_state]
         outputs += [item.series for item in self.features]
-        settings = set(self.p[vol.num_params :])
-        pairs = [(j, x) for j, y in enumerate(outputs) for x in inputs_of(y) if x not in settings]
+        given = {*self.p[vol.num_params :], *period.news}
+        pairs = [(j, x) for j, y in enumerate(outputs) for x in inputs_of(y) if x not in given]
         slopes = [derivative(outputs[j], {x: 1.0}) for j, x in pairs]
-        inputs = [*self.p, self.kappa, period.level, period.resid, *period.state]
+        inputs = [*self.p, self.kappa, period.level, period.resid, *period.news, *period.state]
         return pairs, numpy_function(inputs, slopes, vol.callbacks())
 
     def bind(self, params: Array, settings: Sequence[float] | Array, backcasts: Array) -> "Bound":
@@ -205,21 +205,30 @@ class Bound:
     start: Sloped
     given_scale: Sloped
 
-    def sweep(self, residuals: Array, offsets: Array, given: Array | None) -> "Sweep":
+    def sweep(self, residuals: Array, offsets: Array, given: Array | None, news: Array) -> "Sweep":
         """Filter the residuals of the mean's linear part."""
         if given is not None:
             given = FixedVariance.covering(given, offsets.size)
             offsets = offsets + self.given_scale.values * given
         resid, variance = np.array(residuals, ndmin=3), np.empty((1, 1, offsets.size))
-        kept = self._run(False, self.start.values[None], offsets[None], resid, variance)
-        return Sweep(self, given, resid[0, 0], variance[0, 0], *kept)
+        one_path = news[:, None, None]
+        kept = self._run(False, self.start.values[None], offsets[None], resid, one_path, variance)
+        return Sweep(self, given, news, resid[0, 0], variance[0, 0], *kept)
 
-    def simulate(self, carried: Array, offsets: Array, shocks: Array, variance: Array) -> None:
+    def simulate(
+        self, carried: Array, offsets: Array, shocks: Array, news: Array, variance: Array
+    ) -> None:
         """Turn (origins, paths, horizon) `shocks` into residuals in place, and fill `variance`."""
-        self._run(True, carried, offsets, shocks, variance)
+        self._run(True, carried, offsets, shocks, news, variance)
 
     def _run(
-        self, simulating: bool, carried: Array, offsets: Array, values: Array, variance: Array
+        self,
+        simulating: bool,
+        carried: Array,
+        offsets: Array,
+        values: Array,
+        news: Array,
+        variance: Array,
     ) -> tuple[Array, Array, Array]:
         loop, n, offsets = self.loop, values.shape[2], offsets.copy()
         if not loop.period.state:
@@ -229,7 +238,8 @@ class Bound:
         states = np.empty((n + 1, len(loop.period.state)))
         loop.kernel(
             simulating, self.shared, self.own, loop.groups, weights, loop.spans,
-            np.ascontiguousarray(carried), offsets, values, variance, levels, history, states,
+            np.ascontiguousarray(carried), offsets, values, np.ascontiguousarray(news), variance,
+            levels, history, states,
         )  # fmt: skip
         return levels, history, states
 
@@ -240,6 +250,7 @@ class Sweep:
 
     bound: Bound
     given: Array | None
+    news: Array
     resid: Array
     variance: Array
     levels: Array

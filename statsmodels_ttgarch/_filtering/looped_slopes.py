@@ -51,7 +51,9 @@ def fill_slopes(
     routes += [(level, f.first + 1, w.values) for f, w in zip(loop.features, bound.weights)]
     links = [_Link(resid, resid, 1, bound.ma, -1.0)] * bool(bound.ma.size)
     pairs, function = loop.partials
-    partials = function([*bound.inputs, sweep.levels, sweep.resid, *sweep.states[:-1].T])
+    partials = function(
+        [*bound.inputs, sweep.levels, sweep.resid, *sweep.news, *sweep.states[:-1].T]
+    )
     log_variance = {}
     for (output, x), partial in zip(pairs, partials):
         if output == 0:

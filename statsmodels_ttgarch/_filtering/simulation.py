@@ -13,6 +13,7 @@ from .._input.sample import Regressors
 from .._limits import require_memory
 from .._processes.distributions import Distribution, read_distribution
 from .._processes.mean import Mean, read_mean
+from .._processes.news_law import NewsLaw
 from .._processes.process import Process
 from .._processes.shocks import CappedShocks
 from .._processes.variance import FixedVariance, VarianceModel, read_variance
@@ -114,8 +115,12 @@ def simulate_frame(
     shock_scale: float = 1.0,
     first_variance: float | None = None,
     first_values: Any = None,
+    news: NewsLaw | None = None,
 ) -> pd.DataFrame:
-    """Simulate from a process, starting at its long-run values where it has them."""
+    """Simulate from a process, starting at its long-run values where it has them.
+
+    A process with news needs its law, and the frame then has the news too, as a variance.
+    """
     total = whole_number("nobs", nobs, 1) + whole_number("burn", burn)
     require_memory(80 * total, f"Simulating {total:,} periods", "Simulate fewer at a time.")
     shape = tuple(params[process.k_params :])
@@ -131,7 +136,7 @@ def simulate_frame(
             )
             guess = float(floor) if 0 < floor < np.inf else 1.0
             settled = process.long_run_variance(
-                params, shocks, guess, loadings @ exog_vol.mean(axis=1)
+                params, news or shocks, guess, loadings @ exog_vol.mean(axis=1)
             )
             first_variance = settled if 0 < settled < np.inf else guess
     if first_values is None:
@@ -145,7 +150,7 @@ def simulate_frame(
     if isinstance(process.vol, FixedVariance):
         given = np.pad(process.vol.covering(process.vol.variance, nobs), (burn, 0), mode="edge")
     y, residuals, variance = generate(
-        process, params, z, first_variance, past, exog, exog_vol, given
+        process, params, z, first_variance, past, exog, exog_vol, given, news
     )
     if not (np.isfinite(y).all() and variance.min() > 0):
         raise ValueError(
@@ -153,4 +158,6 @@ def simulate_frame(
             "their order and signs, and that variance regressors are not negative."
         )
     columns = {"data": y, "volatility": np.sqrt(variance) * shock_scale, "errors": residuals}
+    if news is not None:
+        columns["news"] = news.news_of(z)[0] ** 2 * variance
     return pd.DataFrame({name: values[burn:] for name, values in columns.items()})

@@ -42,7 +42,8 @@ def _filter_source(process: Process) -> str:
     level = process.vol.state_level(p, carried) + offset
     variance = process.vol.to_variance(p, level)
     residual = symbol("y_t") - mean.expectation(mean_params, regressors, errors, variance)
-    following = process.advance(p, carried, residual, variance, level)
+    news = symbols("n", process.k_news)
+    following = process.advance(p, carried, residual, variance, level, news)
     initial = [
         where(backcasts[0] > 0, warm, cold)
         for warm, cold in zip(process.presample(p, backcasts), process.presample(p, None))
@@ -71,6 +72,7 @@ def _filter_source(process: Process) -> str:
         "y_t = y[t]",
         *loads("x", process.k_regressors, "regressors[{}, t]"),
         *loads("v", process.k_exog_vol, "exog_vol[{}, t]"),
+        *loads("n", process.k_news, "news[{}, t]"),
         *assignments("w", stores, state),
     ]
     lines = [
@@ -83,7 +85,8 @@ def _filter_source(process: Process) -> str:
         *indent(body),
     ]
     head = (
-        "def kernel(theta, settings, presample, y, regressors, exog_vol, resid, variance, slopes):"
+        "def kernel(theta, settings, presample, y, regressors, exog_vol, news, resid, variance, "
+        "slopes):"
     )
     return "\n".join([head, *indent(lines), ""])
 
@@ -95,10 +98,12 @@ def _simulator_source(process: Process) -> str:
     level = vol.state_level(p, carried) + symbol("offset")
     variance = vol.to_variance(p, level)
     residual = symbol("z") * sqrt(variance)
-    following = process.advance(p, carried, residual, variance, level)
+    news = [value * sqrt(variance) for value in symbols("n", process.k_news)]
+    following = process.advance(p, carried, residual, variance, level, news)
     step = [
         "z = shocks[origin, path, t]",
         "offset = offsets[origin, t]",
+        *loads("n", process.k_news, "news[{}, origin, path, t]"),
         *assignments(
             "w",
             {"shocks[origin, path, t]": residual, "variance[origin, path, t]": variance},
@@ -116,7 +121,8 @@ def _simulator_source(process: Process) -> str:
         "    for path in range(shocks.shape[1]):",
         *indent(indent(path)),
     ]
-    return "\n".join(["def kernel(p, carried, offsets, shocks, variance):", *indent(lines), ""])
+    head = "def kernel(p, carried, offsets, shocks, news, variance):"
+    return "\n".join([head, *indent(lines), ""])
 
 
 @functools.lru_cache(maxsize=256)
@@ -127,5 +133,8 @@ def filter_kernel(process: Process) -> Callable[..., None]:
 
 @functools.lru_cache(maxsize=256)
 def simulation_kernel(process: Process) -> Callable[..., None]:
-    """Turns standardised `shocks` into residuals in place, and fills `variance`."""
+    """Turns standardised `shocks` into residuals in place, and fills `variance`.
+
+    `news` holds the standardised news of each shock, as (series, origins, paths, horizon).
+    """
     return build(_simulator_source(process), process.vol.callbacks())

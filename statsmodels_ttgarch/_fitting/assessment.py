@@ -54,7 +54,8 @@ def concluded(
     if concerns.keys() - {"intraday"} and not failure:
         shape = tuple(params[process.k_params :])
         shocks = CappedShocks(problem.distribution, shape, process.cap, scale)
-        failure = _explosion(process.persistence(params, shocks, problem.spread**2))
+        if process.news is None or not process.vol.takes_target:  # see `future_news`
+            failure = _explosion(process.persistence(params, shocks, problem.spread**2))
     if not solution.converged and equations.is_hopeless(theta):
         failure = (
             "The moving average is not invertible: the data cannot determine this many of its "
@@ -74,7 +75,7 @@ def concluded(
             information = from_user.T @ sandwich(equations, theta).bread @ from_user
             notes += ("With this many parameters, the covariance uses the expected Hessian.",)
         parts = likelihood.sandwich(coordinates.to_user(theta), options.cov_type, information)
-        parts = parts.with_penalty(method.pull(process, problem.spread**2), params)
+        parts = parts.with_penalty(method.pull(problem, 1.0), params)
         parts = coordinates.with_target_error(parts, theta, run, lambda: likelihood.scores(params))
         to_user = np.eye(theta.size)
     else:

@@ -1,27 +1,33 @@
 """The solver's coordinates, and the constraints in them."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from .._criteria.outliers import suspect_positions
 from .._equations.covariance import Sandwich, TargetError
 from .._equations.equations import invert_degrees
+from .._equations.sums import mean_square
 from .._filtering.filter import Filter
 from .._processes.distributions import Density, Distribution, Normal
 from .._processes.process import Process
-from .._processes.shocks import CappedShocks
+from .._processes.shocks import CappedShocks, PooledShocks
+from .._processes.variance.base import Shocks
 from .._solver.differences import jacobian
 from .._solver.region import Conditions, Linear, Region
 from .._solver.small_algebra import identity_of
 from .._typing import Array
 from .fit import FilterStart
+from .future_news import future_news
 from .problem import Constraints, Problem
 from .targeting import VarianceTarget
 from .user_bounds import UserBounds
 
 STATIONARY = "persistence < 1"
+STATIONARY_UNDER_EACH_LAW = STATIONARY, "persistence < 1 under the residuals"
 _MARGIN = 1e-6
 # Wider, since the distribution moves a little each time that the fit is held to it.
 FITTED_MARGIN = 4e-5
@@ -39,9 +45,13 @@ class Coordinates:
     shock_scale: float
     # The sample size, if the filter must be kept where it forgets its start.
     forgetting: int | None = None
-    # The shocks, and the variance around which stationarity is judged, once they are known.
-    law: tuple[CappedShocks, float] | None = None
     target: VarianceTarget | None = None
+    # The shocks under which the model must be stationary, and the variance around which that is
+    # judged, once they are known.
+    laws: tuple[Shocks, ...] = ()
+    median_variance: float = 1.0
+    # How far below 1 the persistence is held under those.
+    margin: float = FITTED_MARGIN
 
     @classmethod
     def of(
@@ -59,7 +69,9 @@ class Coordinates:
         free = restriction is None or not restriction[0][:, process.vol_slice][:, 1:].any()
         forgetting = problem.nobs if problem.robust and free else None
         constraints = problem.constraints
-        target = VarianceTarget.of(problem, unit) if constraints.variance_targeting else None
+        target = None
+        if constraints.variance_targeting and process.news is None:  # see `holds_stationary`
+            target = VarianceTarget.of(problem, unit)
         return cls(
             process,
             density,
@@ -68,9 +80,35 @@ class Coordinates:
             constraints,
             filter_start.scale,
             forgetting,
-            None,
             target,
         )
+
+    @property
+    def holds_stationary(self) -> bool:
+        """Whether stationarity constrains the estimates.
+
+        With news it mostly does not, and nor does a target: `future_news` sets the long-run level.
+        """
+        process = self.process
+        return self.constraints.stationary and not (process.news and process.vol.takes_target)
+
+    def under_shocks_at(self, theta: Array, run: Filter) -> "Coordinates":
+        """With stationarity judged under every law that a fit at `theta` would simulate from.
+
+        Falls are larger than rises in the residuals, but not in a symmetric distribution. So an
+        asymmetric model can be stationary under the one and explosive under the other.
+        """
+        run = run.run(theta)
+        fitted = self._shocks(theta)
+        # Under a cap an error adds little, and without one it would decide the matter alone.
+        errors = suspect_positions(run.z) if fitted.cap is None else np.empty(0, dtype=np.intp)
+        pool = np.delete(run.z, errors)
+        # A mean square over 1 is a matter of the level, which a lower persistence only worsens.
+        pool /= max(math.sqrt(mean_square(pool)) / self.shock_scale, 1.0)
+        laws: tuple[Shocks, ...] = fitted, PooledShocks(pool, fitted.cap)
+        if self.process.news is not None:
+            laws = (future_news(run, theta, fitted, None, errors),)
+        return replace(self, laws=laws, median_variance=float(np.median(run.variance)))
 
     def without_shape(self) -> "Coordinates":
         """Without the distribution's parameters, or the restrictions on them."""
@@ -151,18 +189,23 @@ class Coordinates:
         if self.forgetting:
             slack |= process.vol.forgetting(p, self.forgetting)
         budget = self.constraints.budget
-        if self.law is not None:
-            slack[STATIONARY] = 1 - FITTED_MARGIN - process.vol.persistence(p, *self.law)
-        elif self.constraints.stationary and budget is None:
+        for name, law in zip(STATIONARY_UNDER_EACH_LAW, self.laws):
+            slack[name] = 1 - self.margin - process.vol.persistence(p, law, self.median_variance)
+        if self.holds_stationary and budget is None and not self.laws:
             # Normal moments will do until the distribution has been fitted.
             shocks = CappedShocks(Normal(), (), process.cap, self.shock_scale)
             slack[STATIONARY] = (
                 1 - _MARGIN - process.vol.persistence(p, shocks, self.typical_variance)
             )
         if budget is not None:
-            name = STATIONARY if self.law is None else "sum of the coefficients < 1"
+            name = "sum of the coefficients < 1" if self.laws else STATIONARY
             slack[name] = 1 - _MARGIN - float(budget @ own)
         return slack
+
+    def stationary_slack(self, theta: Array) -> float:
+        """The least slack in the conditions on the persistence."""
+        slack = self.conditions(theta)
+        return min(slack.get(name, math.inf) for name in STATIONARY_UNDER_EACH_LAW)
 
     def _inequalities(self, example: Array) -> Conditions | None:
         if not (count := len(self.conditions(example))):
@@ -193,7 +236,7 @@ class Coordinates:
     def _shocks(self, theta: Array) -> CappedShocks:
         """The law of the shocks at `theta`, whose shape may have strayed past its bounds."""
         if not (self.density.names and isinstance(self.density, Distribution)):
-            return CappedShocks(Normal(), (), self.process.cap)
+            return CappedShocks(Normal(), (), self.process.cap, self.shock_scale)
         inside = np.clip(theta, *self._own_bounds())
         shape = invert_degrees(self.density, inside[self.process.k_params :])
         return CappedShocks(self.density, tuple(shape.tolist()), self.process.cap)

@@ -11,13 +11,12 @@ from .._criteria.terms import Terms
 from .._equations.equations import Equations, invert_degrees
 from .._equations.likelihood import MANY_PARAMETERS
 from .._filtering.filter import Filter
-from .._processes.shocks import CappedShocks
 from .._solver.region import Region
 from .._solver.search import Solution, solve
 from .._solver.small_algebra import identity_of
 from .._typing import Array
 from .assessment import collapse, concluded, idle_parameters
-from .coordinates import FITTED_MARGIN, STATIONARY, Coordinates
+from .coordinates import FITTED_MARGIN, Coordinates
 from .fit import FilterStart, Fit, Outcome
 from .fit_options import FitOptions
 from .method import Method
@@ -31,7 +30,8 @@ _NO_START = (
 )
 # A rival's cap and stationarity depend on its scale, which is settled in a few rounds.
 _SCALE_ROUNDS, _SCALE_TOLERANCE = 5, 1e-3
-_STATIONARY_ROUNDS = 10
+# One for each round. They widen in case the shocks keep moving with the estimate.
+_STATIONARY_MARGINS = [FITTED_MARGIN] * 7 + [FITTED_MARGIN * 3**j for j in range(1, 6)]
 
 
 def estimate(
@@ -53,7 +53,7 @@ def _estimate(problem: Problem, method: Method, options: FitOptions, start: Arra
     concerns, method = problem.concerns, replace(method, tuning=None) if method.tuning else method
     with np.errstate(all="ignore"):
         scale = _pilot_scale(problem, method) if method.has_own_scale else 1.0
-        filter_start = FilterStart(problem.linear_mean, options.backcast, scale, scale)
+        filter_start = FilterStart.of(problem, options.backcast, scale)
         for rounds_left in reversed(range(_SCALE_ROUNDS)):
             coordinates = Coordinates.of(problem, method.density, filter_start)
             run = filter_start.filter(problem, coordinates.unit)
@@ -67,10 +67,8 @@ def _estimate(problem: Problem, method: Method, options: FitOptions, start: Arra
             if not rounds_left or abs(scale / filter_start.scale - 1) < _SCALE_TOLERANCE:
                 break
             filter_start = replace(filter_start, scale=scale)
-        if problem.constraints.stationary and solution.converged:
-            coordinates, solution = _held_stationary(
-                problem, coordinates, equations, solution, options
-            )
+        if coordinates.holds_stationary and solution.converged:
+            coordinates, solution = _held_stationary(coordinates, equations, solution, options)
         return concluded(
             problem, tuned, options, filter_start, coordinates, equations, solution, concerns
         )
@@ -85,7 +83,7 @@ def followed(problem: Problem, earlier: Fit, tol: float) -> Fit | None:
     special = method.has_own_scale or method.instruments or problem.concerns.keys() - {"intraday"}
     if special or method.tuning is None or (method.penalty and method.penalty.weight > 1):
         return None
-    filter_start = FilterStart(problem.linear_mean, options.backcast)
+    filter_start = FilterStart.of(problem, options.backcast)
     with np.errstate(all="ignore"):
         coordinates = Coordinates.of(problem, method.density, filter_start)
         equations = method.equations(problem, filter_start.filter(problem, coordinates.unit))
@@ -98,9 +96,9 @@ def followed(problem: Problem, earlier: Fit, tol: float) -> Fit | None:
             area = region if own is coordinates else own.region()
             inside[:k] = pilot_from(equations.filter, area, inside[:k], equations.pull, 3 * tol)
         solution = solve(equations, region, inside, options.maxiter, tol)
-        if problem.constraints.stationary and solution.converged:
+        if coordinates.holds_stationary and solution.converged:
             coordinates, solution = _held_stationary(
-                problem, coordinates, equations, solution, replace(options, tol=tol)
+                coordinates, equations, solution, replace(options, tol=tol)
             )
         run = equations.filter.run(solution.theta)
         suspects = None if method.tuning.suspects is None else suspect_count(run)
@@ -123,7 +121,7 @@ def pilot_fit(
     run, method = filter_start.filter(problem, coordinates.unit), replace(method, tuning=None)
     with np.errstate(all="ignore"):
         starts = _starts(problem, coordinates, None)
-        first = next(_tuned_pilots(method, coordinates, run, starts), None)
+        first = next(_tuned_pilots(problem, method, coordinates, run, starts), None)
     if first is None:
         raise ValueError(_NO_START)
     return first[0], coordinates.to_user(first[1]), run.z
@@ -131,7 +129,7 @@ def pilot_fit(
 
 def _pilot_scale(problem: Problem, method: Method) -> float:
     """A first estimate of the standard deviation of a rival's shocks."""
-    tuned, _, z = pilot_fit(problem, method, FilterStart(problem.linear_mean))
+    tuned, _, z = pilot_fit(problem, method, FilterStart.of(problem))
     return unit_variance_scale(z) / Terms(tuned.criterion(z.size), z, ()).balancing_scale()
 
 
@@ -146,11 +144,11 @@ def _starts(problem: Problem, coordinates: Coordinates, start: Array | None) -> 
 
 
 def _tuned_pilots(
-    method: Method, coordinates: Coordinates, run: Filter, starts: list[Array]
+    problem: Problem, method: Method, coordinates: Coordinates, run: Filter, starts: list[Array]
 ) -> Iterator[tuple[Method, Array]]:
     """The smooth robust fit that every estimator starts from, then fallbacks."""
     region, k = coordinates.without_shape().region(), run.process.k_params
-    pull = method.pull(run.process, coordinates.typical_variance)
+    pull = method.pull(problem, coordinates.unit)
     for first in pilots(run, region, [start[:k] for start in starts], pull):
         # The pilot saw only the start of a long sample.
         if math.isfinite(run.run(first).z.sum()):
@@ -170,7 +168,7 @@ def _search(
     start: Array | None,
 ) -> tuple[Method, Equations, Solution]:
     starts, region, attempts = _starts(problem, coordinates, start), coordinates.region(), []
-    for tuned, theta in _tuned_pilots(method, coordinates, run, starts):
+    for tuned, theta in _tuned_pilots(problem, method, coordinates, run, starts):
         if (inside := region.nearest(theta, identity_of(theta.size))) is not None:
             equations = tuned.equations(problem, run)
             solution = solve(equations, region, inside, options.maxiter, options.tol)
@@ -195,32 +193,38 @@ def _search(
 
 
 def _held_stationary(
-    problem: Problem,
     coordinates: Coordinates,
     equations: Equations,
     solution: Solution,
     options: FitOptions,
 ) -> tuple[Coordinates, Solution]:
-    """Solve again until persistence is below 1 under the fitted distribution, and no further."""
-    process = coordinates.process
-    for rounds_left in reversed(range(_STATIONARY_ROUNDS)):
-        theta, shape = solution.theta, tuple(equations.terms(solution.theta).shape)
-        shocks = CappedShocks(problem.distribution, shape, process.cap, coordinates.shock_scale)
-        held = replace(coordinates, law=(shocks, float(np.median(equations.filter.variance))))
-        room = held.conditions(theta)[STATIONARY] + FITTED_MARGIN
-        binds = problem.constraints.budget is None or coordinates.law is not None
-        binds = binds and coordinates.conditions(theta)[STATIONARY] < 1e-8
-        if room > 1e-7 and (room < 2 * FITTED_MARGIN or not binds or not rounds_left):
-            return coordinates, solution
+    """Solve again until persistence is below 1 under the shocks that it has, and no further.
+
+    The shocks move with the estimate. If the rounds do not settle, the result is the last
+    stationary solution, or else a failure.
+    """
+    stationary = None
+    for margin in _STATIONARY_MARGINS:
+        theta = solution.theta
+        held = replace(coordinates.under_shocks_at(theta, equations.filter), margin=margin)
+        room = held.stationary_slack(theta) + margin
+        # Until the shocks are known, a budget stands in for the constraint and keeps its name.
+        constrained = bool(coordinates.laws) or coordinates.constraints.budget is None
+        binds = constrained and coordinates.stationary_slack(theta) < 1e-8
+        if room > 1e-7:
+            stationary = coordinates, solution
+            if room < 2 * margin or not binds:
+                break
         region = held.region()
-        if not rounds_left or (inside := region.nearest(theta, identity_of(theta.size))) is None:
+        inside = region.nearest(theta, identity_of(theta.size))
+        if inside is None:
             break
         again = solve(equations, region, inside, options.maxiter, options.tol)
-        coordinates, spent = held, solution.iterations
-        solution = replace(again, iterations=spent + again.iterations)
+        coordinates = held
+        solution = replace(again, iterations=solution.iterations + again.iterations)
         if not solution.converged:
             break
-    return coordinates, replace(solution, converged=False)
+    return stationary or (coordinates, replace(solution, converged=False))
 
 
 def _highest_peak(

@@ -15,17 +15,21 @@ from .._filtering.forecast_state import ForecastState, forecast_state_of
 from .._input.future import future_regressors
 from .._input.options import parameter_vector
 from .._input.reader import ROLES
+from .._processes.news_law import NewsLaw
 from .._processes.process import Process
 from .._processes.shocks import CappedShocks
+from .._processes.variance.base import Shocks
 from .._typing import Array
 from .coordinates import Coordinates
 from .estimate import estimate, pilot_fit
 from .fit import FilterStart, Fit
 from .fit_options import FitOptions, read_backcast
+from .future_news import future_news
 from .method import Method
 from .problem import Problem
 from .stability import always_forgets, forgets
 from .suspects import Suspects
+from .targeting import VarianceTarget
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,8 @@ class Filtered:
     """A problem, a fit and a starting state.
 
     `before` is h before the sample, where that is not what the fit's own rule gives. When the
-    data are no longer those of the fit, `fitted_shocks` and `fitted_suspects` are the fit's.
+    data are no longer those of the fit, `fitted_shocks`, `fitted_suspects` and `fitted_news` are
+    the fit's.
     At given parameters arch forecasts from a second backcast, which `restart` then holds.
     """
 
@@ -43,6 +48,7 @@ class Filtered:
     fitted_shocks: Array | None = None
     restart: Backcast | None = None
     fitted_suspects: Suspects | None = None
+    fitted_news: NewsLaw | None = None
 
     @classmethod
     def unfitted(cls, problem: Problem, method: Method) -> "Filtered":
@@ -50,8 +56,8 @@ class Filtered:
         if method.has_own_scale:
             return cls(problem, estimate(problem, method, FitOptions()))
         problem.require_filterable()
-        blank, filter_start = np.full(len(problem.names), np.nan), FilterStart(problem.linear_mean)
-        return cls(problem, Fit.given(blank, method, filter_start, problem.nobs))
+        blank = np.full(len(problem.names), np.nan)
+        return cls(problem, Fit.given(blank, method, FilterStart.of(problem), problem.nobs))
 
     @cached_property
     def process(self) -> Process:
@@ -124,9 +130,9 @@ class Filtered:
     @cached_property
     def without_suspects(self) -> "Filtered":
         """What would have come out, had each suspect been an ordinary day with no news."""
-        y, at = self.problem.sample.y.copy(), self.suspects.positions
-        y[at + self.process.mean.max_lag] = self.mean[at]
-        problem, fit = self.problem.on(replace(self.problem.sample, y=y)), self.fit
+        at = self.suspects.positions
+        problem = self.problem.with_returns(at + self.process.mean.max_lag, self.mean[at])
+        fit = self.fit
         if self.fitted_shocks is not None:
             return replace(self, problem=problem)
         with contextlib.suppress(ValueError):
@@ -149,6 +155,23 @@ class Filtered:
         law, cap = self.problem.distribution, self.process.cap
         return CappedShocks(law, tuple(shape.tolist()), cap, self.scale)
 
+    @cached_property
+    def news_law(self) -> NewsLaw | None:
+        """The news to expect of future periods, from the estimation sample. None without news."""
+        has_news = self.process.news is not None or self.fit.method.residuals_as_news
+        if self.fitted_news is not None or not has_news:
+            return self.fitted_news
+        targeted = self.problem.constraints.variance_targeting
+        target = VarianceTarget.of(self.problem, 1.0) if targeted else None
+        # As from the shocks behind risk figures, errors are left out under a cap.
+        capped = self.process.cap is not None
+        errors = self.suspects.positions if capped else np.empty(0, dtype=np.intp)
+        return future_news(self.run, self.fit.params, self.law(), target, errors)
+
+    def driving(self, shocks: Shocks) -> Shocks:
+        """The law of what enters the recursion, when the returns have these shocks."""
+        return self.news_law or shocks
+
     def likelihood(self) -> Likelihood:
         """The untrimmed likelihood of these data, at any parameters."""
         return Likelihood(self.filter(), self.problem.distribution, self.scale)
@@ -160,7 +183,8 @@ class Filtered:
 
     def persistence(self, params: Array) -> float:
         """The share of a rise in variance that lasts a period, at these parameters."""
-        return self.process.persistence(params, self.law(params), self.typical_variance)
+        shocks = self.driving(self.law(params))
+        return self.process.persistence(params, shocks, self.typical_variance)
 
     @property
     def regressor_mean(self) -> Array:
@@ -171,8 +195,9 @@ class Filtered:
         """Where forecasts settle at these parameters, with regressors at their means."""
         process, typical = self.process, self.typical_variance
         offset = process.split(params)[2] @ self.regressor_mean
+        shocks = self.driving(self.law(params))
         with np.errstate(over="ignore"):
-            settled = process.long_run_variance(params, self.law(params), typical, offset)
+            settled = process.long_run_variance(params, shocks, typical, offset)
         return settled * self.scale**2
 
     def forecast_state(
@@ -189,7 +214,7 @@ class Filtered:
             raise ValueError(
                 "exog_vol has negative values, which could make the variance negative."
             )
-        return forecast_state_of(self.run, self.fit.params, sample.y, first, x, v)
+        return forecast_state_of(self.run, self.fit.params, sample.y, first, x, v, self.news_law)
 
     @cached_property
     def tuned_method(self) -> Method:
@@ -229,14 +254,22 @@ class Filtered:
 
     def continued(self, problem: Problem) -> "Filtered":
         """The fit over a sample that begins with this one."""
-        return Filtered(
-            problem, self.fit, self.starting_state, self.shocks, None, self.suspect_shocks
-        )
+        return self._on_other_data(problem, self.fit, self.starting_state)
 
     def applied(self, problem: Problem) -> "Filtered":
         """The fit over another sample, from that one's own backcast."""
         fit = replace(self.fit, trimmed=self.fit.trimmed[:0])
-        return Filtered(problem, fit, None, self.shocks, None, self.suspect_shocks)
+        return self._on_other_data(problem, fit, None)
+
+    def _on_other_data(self, problem: Problem, fit: Fit, before: Backcast | None) -> "Filtered":
+        return Filtered(
+            problem,
+            fit,
+            before,
+            fitted_shocks=self.shocks,
+            fitted_suspects=self.suspect_shocks,
+            fitted_news=self.news_law,
+        )
 
     def checked(self) -> "Filtered":
         """Refuse parameters and data that give no positive, finite variance."""

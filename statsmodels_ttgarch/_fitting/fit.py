@@ -11,6 +11,7 @@ from .._processes.process import Process
 from .._typing import Array
 from .fit_options import FitOptions
 from .method import Method
+from .news import News, NewsScale
 from .problem import Problem
 
 
@@ -22,12 +23,31 @@ class FilterStart:
 
     A rival's h is not the variance, and this is the one place that says so: its shocks have the
     standard deviation `scale`, and `first_scale` is the pilot's estimate of that.
+
+    `news_scale` comes from the estimation sample, so that later data cannot change earlier news.
     """
 
     linear_mean: Array
     backcast: Backcast | None = None
     scale: float = 1.0
     first_scale: float = 1.0
+    news_scale: NewsScale | None = None
+
+    @classmethod
+    def of(
+        cls, problem: Problem, backcast: Backcast | None = None, scale: float = 1.0
+    ) -> "FilterStart":
+        """The start for a fit to the problem's sample."""
+        news_scale = None
+        if problem.process.news is not None:
+            news_scale = NewsScale.of(problem.measures, problem.residuals, problem.process)
+        return cls(problem.linear_mean, backcast, scale, scale, news_scale)
+
+    def news(self, problem: Problem) -> News:
+        """The news of each of the problem's periods, in the units of its returns."""
+        assert self.news_scale is not None
+        residuals = problem.data.linear_residuals(problem.process, self.linear_mean)
+        return News.of(problem.measures, self.news_scale, residuals, problem.process)
 
     def process(self, process: Process) -> Process:
         """The process with its cap in units of sqrt(h)."""
@@ -48,6 +68,8 @@ class FilterStart:
         """A new filter over the problem's data divided by `unit`."""
         start = self.before(problem) if before is None else before
         data = problem.data if unit == 1 else problem.scaled_data(unit)
+        if problem.process.news is not None:
+            data = replace(data, news=self.news(problem).series / unit)
         return Filter(
             self.process(problem.process),
             data,

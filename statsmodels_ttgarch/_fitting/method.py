@@ -12,7 +12,6 @@ from .._equations.instruments import Instruments
 from .._equations.penalty import Penalty, PenaltyTerm
 from .._filtering.filter import Filter
 from .._processes.distributions import Density, Distribution
-from .._processes.process import Process
 from .._typing import Array
 from .problem import Problem
 
@@ -52,6 +51,8 @@ class Method:
     penalty: Penalty | None = None
     # What to tell a user who left the choices to us.
     choice: str = ""
+    # Whether forecasts treat the residuals as news, whose law is the same for every kind of shock.
+    residuals_as_news: bool = False
 
     @property
     def is_rival(self) -> bool:
@@ -93,15 +94,18 @@ class Method:
             variances = self.tuning.instrument_variances
             instruments = Instruments(values, self.instruments == "join", variances)
         weights = self_weights(sample.y)[-nobs:] if self.self_weighted else None
-        pull = self.pull(run.process, (problem.spread / run.data.unit) ** 2)
+        pull = self.pull(problem, run.data.unit)
         criterion = self.criterion(nobs)
         quick = weights is None and instruments is None and is_gaussian(criterion, run)
         kind = GaussianEquations if quick else Equations
         return kind(run, criterion, self.tuning.weights, weights, instruments, pull)
 
-    def pull(self, process: Process, variance: float) -> PenaltyTerm | None:
-        """The penalty, if any, over data with about this variance."""
-        return None if self.penalty is None else self.penalty.on(process, variance)
+    def pull(self, problem: Problem, unit: float) -> PenaltyTerm | None:
+        """The penalty, if any, over the problem's data divided by `unit`."""
+        if self.penalty is None:
+            return None
+        variance = (problem.spread / unit) ** 2
+        return self.penalty.on(problem.process, variance, problem.constraints.stationary)
 
     def instrument_values(self, problem: Problem) -> Array:
         """The sample's instruments, which must be enough for this method."""

@@ -14,6 +14,7 @@ from .._processes.distributions import Distribution
 from .._processes.process import Process
 from .._processes.variance import FixedVariance
 from .._typing import Array
+from .news import Measures
 from .user_bounds import UserBounds
 
 Restriction = tuple[Array, Array]
@@ -75,6 +76,17 @@ class Problem:
             process = replace(process, vol=FixedVariance(vol.over(self.sample), vol.unit_scale))
         return replace(self, sample=self.sample.bare(), process=process, reader=Reader())
 
+    def with_returns(self, positions: Array, returns: Array | float) -> "Problem":
+        """The same problem with these observations replaced, and their news taken as missing."""
+        y = self.sample.y.copy()
+        y[positions] = returns
+        regressors = dict(self.sample.regressors)
+        for role in regressors.keys() & {"bars", "news"}:
+            values = regressors[role].values.copy()
+            values[:, positions] = np.nan
+            regressors[role] = replace(regressors[role], values=values)
+        return self.on(replace(self.sample, y=y, regressors=regressors))
+
     def under(self, restriction: Restriction | None) -> "Problem":
         """The same problem with this restriction in place of its own."""
         if restriction is self.constraints.restriction:
@@ -101,6 +113,11 @@ class Problem:
     def data(self) -> Data:
         """The arrays to filter, in the user's units."""
         return self.scaled_data(1.0)
+
+    @cached_property
+    def measures(self) -> Measures:
+        """What the bars or realised variances say of each period, for a process with news."""
+        return Measures.of(self.sample, self.process.news, self.process.mean.max_lag)
 
     @cached_property
     def linear_mean(self) -> Array:

@@ -11,6 +11,8 @@ from .._filtering.forecast_state import generate
 from .._input.messages import warn
 from .._input.options import whole_number
 from .._input.reader import ROLES
+from .._input.sample import Regressors
+from .._processes.news_law import NewsLaw
 from .._running import job_seeds, run_all
 from .._typing import Array, Seed
 from .estimate import estimate
@@ -18,6 +20,7 @@ from .filtered import Filtered
 from .fit import Fit
 from .fit_options import FitOptions
 from .method import Method
+from .news import DRAWN
 from .problem import Problem
 
 
@@ -53,7 +56,8 @@ def resampled_estimates(
         raise ValueError("The bootstrap cannot regenerate your instruments. Fit without them.")
     if problem.process.mean.constant and not fit.method.is_rival:
         z = z - np.clip(z, -15, 15).mean()
-    job = partial(_replicate, problem.bare(), fit, z, filtered.run.backcasts)
+    news = filtered.news_law if problem.process.news else None
+    job = partial(_replicate, problem.bare(), fit, z, filtered.run.backcasts, news)
     seeds = job_seeds(seed, whole_number("nrep", nrep, 2))
     draws, converged = map(np.array, zip(*run_all(job, seeds, n_jobs, progress, "bootstrap")))
     if converged.mean() < 0.95:
@@ -65,7 +69,12 @@ def resampled_estimates(
 
 
 def _replicate(
-    problem: Problem, fit: Fit, z: Array, before: Array, seed: np.random.SeedSequence
+    problem: Problem,
+    fit: Fit,
+    z: Array,
+    before: Array,
+    news: NewsLaw | None,
+    seed: np.random.SeedSequence,
 ) -> tuple[Array, bool]:
     """Each refit starts from the usual grid, not from these estimates."""
     rng, criterion = np.random.default_rng(seed), fit.method.criterion(z.size)
@@ -76,8 +85,13 @@ def _replicate(
     sample, process = problem.sample, fit.filter_start.process(problem.process)
     past = sample.y[: process.mean.max_lag]
     exog, exog_vol = (sample.columns(role).values[:, past.size :] for role in ROLES)
-    drawn = generate(process, fit.params, shocks, before, past, exog, exog_vol, problem.data.given)
-    y = np.append(past, drawn[0])
+    returns, _, variance = generate(
+        process, fit.params, shocks, before, past, exog, exog_vol, problem.data.given, news
+    )
+    y = np.append(past, returns)
+    if news is not None:
+        drawn = np.pad(news.news_of(shocks) * np.sqrt(variance), ((0, 0), (past.size, 0)))
+        sample = replace(sample, regressors=sample.regressors | {DRAWN: Regressors(drawn)})
     try:
         if np.isfinite(y).all():
             refit = estimate(problem.on(replace(sample, y=y)), fit.method, fit.options)

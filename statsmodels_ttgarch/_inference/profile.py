@@ -6,7 +6,7 @@ it further out, they have a root there, and the value lies inside the hull of wh
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -56,9 +56,9 @@ class Profile:
 
     def __init__(self, filtered: Filtered, critical: float) -> None:
         self.equations, coordinates = filtered.equations()
-        if coordinates.constraints.stationary:
-            law = filtered.law(), filtered.typical_variance / coordinates.unit**2
-            coordinates = replace(coordinates, law=law)
+        if coordinates.holds_stationary:
+            estimate = coordinates.from_user(filtered.fit.params)
+            coordinates = coordinates.under_shocks_at(estimate, self.equations.filter)
         self.coordinates, self.region, self.critical = coordinates, coordinates.region(), critical
         self.fit, self.theta = filtered.fit, coordinates.from_user(filtered.fit.params)
         point = self.equations.at(self.theta)

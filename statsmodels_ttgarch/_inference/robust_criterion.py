@@ -17,11 +17,11 @@ _LARGEST_SCORED = 5.0  # standard deviations
 
 def without_errors(problem: Problem) -> tuple[Problem, Array]:
     """The problem with the series' suspects set to its median, and where those are."""
-    y = problem.sample.y.copy()
-    if not (at := suspects_of_series(y)).size:
+    y = problem.sample.y
+    at = suspects_of_series(y)
+    if not at.size:
         return problem, at
-    y[at] = np.median(y)
-    return problem.on(replace(problem.sample, y=y)), at
+    return problem.with_returns(at, float(np.median(y))), at
 
 
 def bounded_bic(filtered: Filtered, left_out: Array, first: int = 0) -> float:

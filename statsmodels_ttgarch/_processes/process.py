@@ -7,20 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from .._compiler.symbolic import Value, clip, sqrt
+from .._compiler.symbolic import Value, clip, sqrt, where
 from .._input.options import number_between
 from .._limits import MAX_REGRESSORS, within_limit
 from .._typing import Array
 from .mean import Mean
 from .variance.base import LaggedModel, Params, Shocks, VarianceModel
-from .variance.component import Component
+from .variance.component import Component, SizeAndFall
 
 
 @dataclass(frozen=True)
 class Process:
     """Parameters are the mean's, the variance model's, then those of the variance regressors.
 
-    `carried` is the variance model's state between periods.
+    `carried` is the variance model's state between periods. `news` says what enters the recursion
+    in place of the residual: the "range", the whole of the "bars", or a "realised" variance.
     """
 
     mean: Mean
@@ -28,10 +29,17 @@ class Process:
     k_exog: int = 0
     k_exog_vol: int = 0
     cap: float | None = None
+    news: str | None = None
 
     @classmethod
     def checked(
-        cls, mean: Mean, vol: VarianceModel, k_exog: int, k_exog_vol: int, cap: Any
+        cls,
+        mean: Mean,
+        vol: VarianceModel,
+        k_exog: int,
+        k_exog_vol: int,
+        cap: Any,
+        news: str | None = None,
     ) -> "Process":
         """A process from the user's options."""
         within_limit("The number of regressors", k_exog + k_exog_vol, MAX_REGRESSORS)
@@ -40,7 +48,11 @@ class Process:
                 "InMean('log') depends on the data's units unless the mean has a constant."
             )
         cap = None if cap is None else number_between("cap", cap, 1)
-        process = cls(mean, vol, k_exog, k_exog_vol, cap)
+        if news is not None and not vol.takes_news:
+            raise ValueError(f"{vol.name} does not respond to news. Use vol='garch' or 'gjr'.")
+        if news is not None and type(vol) is Component:
+            vol = SizeAndFall()
+        process = cls(mean, vol, k_exog, k_exog_vol, cap, news)
         # These hold no data of the user's, and equal ones behave alike.
         ours = type(vol).__module__.startswith(__package__)
         return _shared(process) if ours and isinstance(vol, LaggedModel | Component) else process
@@ -92,6 +104,13 @@ class Process:
         return self.k_mean if self.mean.premium is None else self.k_params
 
     @cached_property
+    def k_news(self) -> int:
+        """How many series of news there are: none, one with a sign, or the size and the fall."""
+        if self.news is None:
+            return 0
+        return 2 if isinstance(self.vol, SizeAndFall) else 1
+
+    @cached_property
     def k_backcasts(self) -> int:
         return len(self.vol.backcast_decays())
 
@@ -111,23 +130,32 @@ class Process:
         own = [*params[self.vol_slice], *known]
         return params[: self.k_mean], own, params[self.vol_slice.stop : self.k_params]
 
-    def capped(self, p: list[Value], residual: Value, variance: Value) -> Value:
-        """The residual as it enters the recursion."""
-        if self.cap is None:
-            return residual
-        limit = p[-1] * sqrt(variance)
-        return clip(residual, -limit, limit)
+    def capped(
+        self, p: list[Value], residual: Value, variance: Value, news: Sequence[Value] = ()
+    ) -> Value:
+        """What enters the recursion: the residual or the news, or a list of size and fall.
 
-    def news(self, p: list[Value], residual: Value, variance: Value, level: Value) -> list[Value]:
-        """What one period adds to the level at each lag."""
-        e = self.capped(p, residual, variance)
-        return [self.vol.carry(p, lag, e, variance, level) for lag in range(self.vol.order)]
+        Where a process with news is given none, the residual stands in for it.
+        """
+        if self.k_news == 2 and not len(news):
+            news = [abs(residual), where(residual < 0, -residual, 0.0)]
+        entering = list(news) if len(news) else [residual]
+        if self.cap is not None:
+            limit = p[-1] * sqrt(variance)
+            entering = [clip(value, -limit, limit) for value in entering]
+        return entering if self.k_news == 2 else entering[0]
 
     def advance(
-        self, p: list[Value], carried: list[Value], residual: Value, variance: Value, level: Value
+        self,
+        p: list[Value],
+        carried: list[Value],
+        residual: Value,
+        variance: Value,
+        level: Value,
+        news: Sequence[Value] = (),
     ) -> list[Value]:
         """The state after one more period."""
-        e = self.capped(p, residual, variance)
+        e = self.capped(p, residual, variance, news)
         return list(self.vol.next_state(p, carried, e, variance, level))
 
     def presample(self, p: list[Value], backcasts: Params | None) -> list[Value]:

@@ -51,8 +51,15 @@ class PooledShocks:
 
     def sides(self, power: float) -> tuple[float, float]:
         """E|z|^power over the negative shocks, and over the positive ones."""
-        sizes = np.abs(self.nodes()) ** power / self.pool.size
-        return float(sizes[self.pool < 0].sum()), float(sizes[self.pool >= 0].sum())
+        if power not in self._sides:
+            sizes = np.abs(self.nodes()) ** power / self.pool.size
+            falls = self.pool < 0
+            self._sides[power] = float(sizes[falls].sum()), float(sizes[~falls].sum())
+        return self._sides[power]
+
+    @functools.cached_property
+    def _sides(self) -> dict[float, tuple[float, float]]:
+        return {}
 
     def nodes(self) -> Array:
         """The values themselves."""

@@ -76,8 +76,9 @@ def simulated(
     for role, data in zip(ROLES, problem.reader.future(problem.sample, exog, exog_vol)):
         block = future_block(data, role, "x")
         blocks.append((block.named(problem.sample.columns(role).names) or block).values)
+    news = filtered.at(params).news_law if filtered.process.news else None
     return simulate_frame(
         filtered.process, problem.distribution, filtered.vector(params), nobs, burn,
-        blocks[0], blocks[1], seed, errors, shock_scale=filtered.scale,
+        blocks[0], blocks[1], seed, errors, shock_scale=filtered.scale, news=news,
         first_variance=None if filtered.process.vol.has_floor else filtered.typical_variance,
     )  # fmt: skip

@@ -19,6 +19,7 @@ from .._input.options import choose
 from .._input.screening import gross_returns
 from .._processes.roots import is_stable, roots_nearly_cancel
 from .._risk.caveats import UNSTABLE
+from .news_notes import LABELS, news_notes
 
 _COVARIANCES = {"self-normalised": "robust (self-normalised)", UNCORRECTED: "as in the paper"}
 
@@ -70,6 +71,7 @@ def _facts(filtered: Filtered, yname: str | None) -> list[list[str]]:
         ("Dep. Variable:", str(yname or sample.name)),
         ("Mean Model:", process.mean.describe(process.k_exog)),
         ("Vol Model:", process.vol.name + "-X" * bool(process.k_exog_vol)),
+        *[("News:", LABELS[kind]) for kind in [process.news] if kind],
         ("Distribution:", filtered.problem.distribution.name),
         *_settings(filtered.fit.method),
         *[("Cap:", f"{cap:g} std. dev.") for cap in [filtered.problem.process.cap] if cap],
@@ -107,6 +109,7 @@ def _notes(filtered: Filtered, alpha: float, method: str) -> list[str]:
         *_estimation_notes(filtered),
         *interval_notes(filtered, alpha, method),
         *filtered.fit.outcome.notes,
+        *news_notes(filtered),
         *_model_notes(filtered),
     ]
 

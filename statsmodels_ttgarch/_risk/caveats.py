@@ -183,12 +183,12 @@ def explosion(filtered: Filtered, shocks: Shocks, variance: Array) -> str:
     process = filtered.process
     params = filtered.fit.params
     steps = variance.shape[-1]
-    persistence = process.persistence(params, shocks, filtered.typical_variance)
+    persistence = process.persistence(params, filtered.driving(shocks), filtered.typical_variance)
     power = process.vol.level_power(process.split(params)[1]) or 2.0
     if persistence <= _TOLERATED_GROWTH ** (power / 2 / (steps - 1)):
         return ""  # the variance is only returning to its long-run level
-    if filtered.persistence(params) < 1:
-        remedy = "stationary=True holds only under the fitted distribution: draw from that"
+    if filtered.problem.constraints.stationary and filtered.persistence(params) < 1:
+        remedy = "It is stationary under the fitted distribution: draw from that"
     else:
         remedy = "Fit with stationary=True"
     return (

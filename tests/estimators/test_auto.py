@@ -22,6 +22,7 @@ def test_it_is_the_model_that_it_names(returns):
     )
 
 
+@pytest.mark.filterwarnings("ignore::statsmodels_ttgarch.DataWarning")  # oil's fall in 1991
 def test_it_forecasts_better_than_archs_gjr(markets):
     gains = []
     for y in (

@@ -11,6 +11,8 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 import statsmodels_ttgarch as tt
 from statsmodels_ttgarch._processes.distributions import StudentT
+from statsmodels_ttgarch._processes.shocks import PooledShocks
+from statsmodels_ttgarch._results.results import filtered_of
 
 
 @pytest.mark.parametrize(
@@ -265,13 +267,18 @@ def test_a_long_series_with_periodic_zeros_gets_its_scale(period):
         (tt.LogLAD, {}),
     ],
 )
-def test_stationary_holds_under_the_fitted_distribution(estimator, options):
+def test_stationary_holds_under_the_distribution_and_the_residuals(estimator, options):
     y = tt.simulate(
         [0.02, 0.06, 0.16, 0.87, 5, -0.5], 1200, mean="zero", vol="gjr", dist="skewt", seed=0
     )
     y = y["data"] / y["volatility"] ** 0.5 * np.exp(np.arange(1200) / 250)
     free, held = (estimator(y, stationary=flag, **options).fit() for flag in (False, True))
-    assert 0.9999 < held.persistence < 1 < free.persistence
+    filtered = filtered_of(held)
+    z = filtered.shocks / max(np.sqrt(np.mean(filtered.shocks**2)) / filtered.scale, 1)
+    under_residuals = filtered.process.persistence(
+        filtered.fit.params, PooledShocks(z, filtered.process.cap), filtered.typical_variance
+    )
+    assert 0.9999 < max(held.persistence, under_residuals) < 1 < free.persistence
 
 
 @pytest.mark.parametrize(("low", "high"), [(-np.inf, -1.5), (-3, 0.5), (0, 5), (0, np.inf)])

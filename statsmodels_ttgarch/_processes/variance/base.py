@@ -53,6 +53,8 @@ class VarianceModel(ABC):
     has_floor: ClassVar[bool] = True
     # Whether the persistence is a rate for each period, and not a total over long lags.
     has_half_life: ClassVar[bool] = True
+    # Whether past residuals move the variance, so that other news can take their place.
+    takes_news: ClassVar[bool] = True
 
     @property
     @abstractmethod
@@ -224,6 +226,10 @@ class VarianceModel(ABC):
         The penalty is half the sum of their squares; a model with none cannot be penalised. The
         data have about this `variance`, and a period spans this many trading `days`.
         """
+        return []
+
+    def level_departures(self, p: Params, variance: float) -> Params:
+        """More `departures`: how far the long-run variance lies from the data's."""
         return []
 
     def doubts(self, p: Params) -> list[str]:

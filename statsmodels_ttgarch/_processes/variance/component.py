@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
-from ..._compiler.symbolic import Value, log, where
+from ..._compiler.symbolic import Value, log, sqrt, where
 from .base import POSITIVE, UNIT, Bounds, Params, Shocks
 from .state import StateModel
 
@@ -24,6 +25,18 @@ _USUAL = (
     (0.3, 0.3, 0.0),  # the slow response to a fall less that to a rise, over their sum
     (0.35, 0.4, 0.0),  # and the fast one
 )
+# The same with news. Chosen on every other one of 42 stocks, indices and currencies with bars.
+_USUAL_WITH_NEWS = (
+    (-3.4, 0.5, 0.1),
+    (1.8, 0.25, 0.0),
+    (3.8, 0.3, -0.3),
+    (-0.4, 0.35, -0.3),
+    (0.7, 0.2, 0.0),
+    (0.15, 0.2, 0.0),
+)
+# A tighter tie of the long-run variance to the sample's costs accuracy a month ahead.
+_SPREAD_OF_LEVEL = 0.05
+_MEAN_SIZE = 0.75  # E|z| for the tails usual in returns
 
 
 @dataclass(frozen=True)
@@ -32,7 +45,14 @@ class Component(StateModel):
 
     Each follows ``c[t] = (alpha + gamma * (e < 0)) * e ** 2 + beta * c[t-1]`` with parameters of
     its own. Seven parameters overfit a few years of returns, so fit it with ``penalty=True``.
+
+    With `news`, each follows ``c[t] = (alpha * size + gamma * fall) * sqrt(h) + beta * c[t-1]``,
+    where the size of the period's news and its fall are in the units of returns.
     """
+
+    # The power of the standardised news that the components add up.
+    _power: ClassVar[float] = 2.0
+    _usual: ClassVar[tuple[tuple[float, float, float], ...]] = _USUAL
 
     @property
     def name(self) -> str:
@@ -63,24 +83,30 @@ class Component(StateModel):
         return p[0] + state[0] + state[1]
 
     def next_state(self, p: Params, state: Params, e: Value, h: Value, level: Value) -> Params:
-        fall = where(e < 0, 1.0, 0.0)
-        return [(a + g * fall) * e**2 + b * c for (a, g, b), c in zip(_split(p), state)]
+        return [self._impact(a, g, e, h) + b * c for (a, g, b), c in zip(_split(p), state)]
+
+    def _impact(self, alpha: Value, gamma: Value, e: Value, h: Value) -> Value:
+        return (alpha + gamma * where(e < 0, 1.0, 0.0)) * e**2
+
+    def _expected_impacts(self, p: Params, shocks: Shocks) -> list[Value]:
+        """The mean of each component's `_impact` at a variance of 1."""
+        down, up = shocks.sides(self._power)
+        return [a * (down + up) + g * down for a, g, _ in _split(p)]
 
     def expected_state(self, p: Params, state: Params, level: Value, shocks: Shocks) -> Params:
-        news = _expected_news(p, shocks)
+        news = self._expected_impacts(p, shocks)
         return [n * level + b * c for n, (_, _, b), c in zip(news, _split(p), state)]
 
     def total_impact(self, p: Params, e: Value, h: Value) -> Value:
-        fall = where(e < 0, 1.0, 0.0)
-        return sum((a + g * fall) / (1 - b) for a, g, b in _split(p)) * e**2
+        return sum(self._impact(a, g, e, h) / (1 - b) for a, g, b in _split(p))
 
     def expected_total_impact(self, p: Params, variance: float, shocks: Shocks) -> float:
-        slow, fast = _expected_news(p, shocks)
+        slow, fast = self._expected_impacts(p, shocks)
         return (slow / (1 - p[3]) + fast / (1 - p[6])) * variance
 
     def persistence(self, p: Params, shocks: Shocks, variance: float) -> float:
         """The larger root of the expected state's 2 x 2 recursion."""
-        slow, fast = _expected_news(p, shocks)
+        slow, fast = self._expected_impacts(p, shocks)
         first, second = slow + p[3], fast + p[6]
         return (first + second + math.sqrt(max((first - second) ** 2 + 4 * slow * fast, 0.0))) / 2
 
@@ -115,8 +141,47 @@ class Component(StateModel):
         longer = np.log(days)
         return [
             (value - centre - shift * longer) / spread
-            for value, (centre, spread, shift) in zip(measured, _USUAL)
+            for value, (centre, spread, shift) in zip(measured, self._usual)
         ]
+
+    def level_departures(self, p: Params, variance: float) -> Params:
+        """The long-run variance, omega / (1 - weights), is `variance` where this is zero."""
+        return [(p[0] / variance + sum(_weights(p)) - 1) / _SPREAD_OF_LEVEL]
+
+
+@dataclass(frozen=True)
+class SizeAndFall(Component):
+    """What `Component` becomes with news. Its `e` is a pair: the period's size, and its fall.
+
+    The news enters in proportion, not squared, so that one noisy period moves the variance less.
+    Weighing it by the volatility keeps the expected variance a linear recursion.
+    """
+
+    _power = 1.0
+    _usual = _USUAL_WITH_NEWS
+
+    def _impact(self, alpha: Value, gamma: Value, e: Value, h: Value) -> Value:
+        size, fall = e
+        return (alpha * size + gamma * fall) * sqrt(h)
+
+    def first_state(self, p: Params, backcasts: Params) -> Params:
+        return [weight * _MEAN_SIZE * backcasts[0] for weight in _weights(p)]
+
+    def bounds(self) -> Bounds:
+        return [POSITIVE, *[(0.0, 3.0), (0.0, 3.0), (0.0, _MOST_BETA)] * 2]
+
+    def starts(self) -> list[list[float]]:
+        return [
+            [0.05, 0.002, 0.006, 0.977, 0.56, 0.2, 0.4],
+            [0.10, 0.01, 0.02, 0.95, 0.25, 0.1, 0.6],
+        ]
+
+    def conditions(self, p: Params) -> dict[str, float]:
+        return {"beta[fast] <= beta[slow]": p[3] - p[6]}
+
+    def level_departures(self, p: Params, variance: float) -> Params:
+        """None: the law of the news sets the long-run variance."""
+        return []
 
 
 def _split(p: Params) -> tuple[Params, Params]:
@@ -127,8 +192,3 @@ def _split(p: Params) -> tuple[Params, Params]:
 def _weights(p: Params) -> list[Value]:
     """Each component's total weight on past squared residuals."""
     return [(a + 0.5 * g) / (1 - b) for a, g, b in _split(p)]
-
-
-def _expected_news(p: Params, shocks: Shocks) -> list[Value]:
-    down, up = shocks.sides(2.0)
-    return [a * (down + up) + g * down for a, g, _ in _split(p)]

@@ -34,6 +34,8 @@ class FixedVariance(VarianceModel):
     unit_scale: bool = False
     index: pd.Index | None = field(default=None, init=False, repr=False)
 
+    takes_news = False
+
     def __post_init__(self) -> None:
         source = split_columns(self.variance, "variance")
         columns, index = source.to_floats("variance"), source.index

@@ -146,6 +146,8 @@ class TARCH(GARCH):
 class ConstantVariance(VarianceModel):
     """A variance that does not change: ``h = sigma2``."""
 
+    takes_news = False
+
     @property
     def name(self) -> str:
         return "Constant Variance"

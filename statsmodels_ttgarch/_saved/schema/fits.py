@@ -14,10 +14,14 @@ from ..._fitting.filtered import Filtered
 from ..._fitting.fit import FilterStart, Fit, Outcome
 from ..._fitting.fit_options import FitOptions
 from ..._fitting.method import Method, Tuning
+from ..._fitting.news import NewsScale
 from ..._fitting.problem import Constraints, Problem
 from ..._fitting.user_bounds import UserBounds
 from ..._processes import distributions, mean, variance
+from ..._processes.news_law import NewsLaw
 from ..._processes.process import Process
+from ..._processes.shocks import CappedShocks
+from ..._processes.variance.component import SizeAndFall
 from ..._values import assembled
 from .record import Record, record
 
@@ -79,6 +83,7 @@ RECORDS = [
         recursion="_recursion",
         answers="_answers",
     ),
+    record("variance/size-and-fall", SizeAndFall),
     record("density/normal", distributions.Normal),
     record("density/t", distributions.StudentT),
     record("density/skewt", distributions.SkewT),
@@ -86,7 +91,7 @@ RECORDS = [
     record("density/laplace", densities.Laplace),
     record("density/log-deviation", densities.LogDeviation),
     record("density/power-law", densities.PowerLaw, "index"),
-    record("process", Process, "mean vol k_exog k_exog_vol cap"),
+    record("process", Process, "mean vol k_exog k_exog_vol cap news"),
     record(
         "problem",
         Problem,
@@ -98,22 +103,27 @@ RECORDS = [
         "method",
         Method,
         "label density level_rule trimming trims choose_trimming transform widen self_weighted "
-        "instruments tuning penalty choice",
+        "instruments tuning penalty choice residuals_as_news",
     ),
     record("tuning", Tuning, "fractiles widening weights instrument_variances suspects"),
     record("equation-weights", Weights, "scale_slope scale location_slope location"),
     record("penalty", Penalty, "days weight fallback_weight damping"),
     record("fit-options", FitOptions, "backcast cov_type maxiter tol"),
     record("fit", Fit, "params cov method filter_start options outcome trimmed use_t"),
-    record("filter-start", FilterStart, "linear_mean backcast scale first_scale"),
+    record("filter-start", FilterStart, "linear_mean backcast scale first_scale news_scale"),
+    record("news-scale", NewsScale, "size fall"),
+    record("news-law", NewsLaw, "shocks news fitted"),
+    record("capped-shocks", CappedShocks, "distribution shape cap scale"),
     record(
         "outcome",
         Outcome,
         "nobs converged estimated message iterations remaining trimmed_counts unidentified "
         "on_bound binding notes",
     ),
-    record("filtered", Filtered, "problem fit before fitted_shocks restart fitted_suspects"),
-    record("forecast-state", ForecastState, "process params carried drive offsets"),
+    record(
+        "filtered", Filtered, "problem fit before fitted_shocks restart fitted_suspects fitted_news"
+    ),
+    record("forecast-state", ForecastState, "process params carried drive offsets news"),
     record("model/qmttl", estimators.QMTTL, "level trim", **_MODEL),
     record(
         "model/mnwm",

@@ -1,0 +1,210 @@
+"""News from a period's prices or its realised variance, to enter the recursion for the residual.
+
+Each kind of news is a `size` in units of returns, and most models see that size with the sign of
+the return. A model of size and fall sees those two. A period without usable news has its residual.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from scipy import stats
+
+from .._compiler.jit import jit
+from .._filtering.filter import clipped_size, median_size
+from .._input.sample import Sample
+from .._processes.process import Process
+from .._typing import Array
+
+# The role, among a sample's regressors, of news that a bootstrap has drawn.
+DRAWN = "drawn news"
+# In percent: a close may be this far outside its range through rounding alone.
+_ROUNDING = 1e-3
+# An overnight move says less about the next day than the same distance covered in trading.
+_WEIGHT_OF_GAP = 0.25
+_CLIP = 5.0  # robust standard deviations, for the scale
+# News is wild beyond this multiple of both its recent size and the period's return.
+_WILD = 6.0
+_RECENT_DECAY = 0.9
+_MOST_RISE = 3.0  # one period moves the recent size as if it were at most this many times that
+_FIRST_PERIODS = 20
+_FEWEST_TO_JUDGE = 100
+
+
+class Condition(IntEnum):
+    """Whether a period's news is used, or why not."""
+
+    USED = 0
+    MISSING = 1
+    FLAT = 2
+    IMPOSSIBLE = 3
+    WILD = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Measures:
+    """What each filtered period says of the variance, in a unit of its own.
+
+    `fall` is None where the data do not tell how far the price fell.
+    """
+
+    size: Array
+    fall: Array | None
+    conditions: Array
+
+    @classmethod
+    def of(cls, sample: Sample, kind: str | None, first: int = 0) -> "Measures":
+        """For a kind of `Process.news`, from observation `first` on. All of it may be missing."""
+        periods = slice(first, None)
+        role = "news" if kind == "realised" else "bars"
+        if DRAWN in sample.regressors:
+            drawn = sample.regressors[DRAWN].values[:, periods]
+            fall = drawn[1] if len(drawn) > 1 else None
+            return cls(np.abs(drawn[0]), fall, np.full(drawn.shape[1], Condition.USED))
+        if role not in sample.regressors:
+            return cls._of_variances(np.full(sample.y[periods].size, np.nan))
+        values = sample.regressors[role].values[:, periods]
+        with np.errstate(invalid="ignore"):
+            if role == "news":
+                return cls._of_variances(values[0])
+            return cls._of_bars(values, whole=kind == "bars")
+
+    @classmethod
+    def _of_variances(cls, variances: Array) -> "Measures":
+        conditions = np.full(variances.size, Condition.USED)
+        conditions[variances == 0] = Condition.FLAT
+        conditions[(variances < 0) | np.isinf(variances)] = Condition.IMPOSSIBLE
+        conditions[np.isnan(variances)] = Condition.MISSING
+        return cls(np.sqrt(variances), None, conditions)
+
+    @classmethod
+    def _of_bars(cls, bars: Array, whole: bool) -> "Measures":
+        """`bars` are the open, high, low and close, as log distances from the previous close."""
+        opening, high, low, close = bars
+        width = high - low
+        inside = (low - _ROUNDING <= close) & (close <= high + _ROUNDING)
+        conditions = np.full(close.size, Condition.USED)
+        conditions[~(inside & np.isfinite(width) & (width >= 0))] = Condition.IMPOSSIBLE
+        conditions[width == 0] = Condition.FLAT
+        conditions[np.isnan(high) | np.isnan(low) | np.isnan(close)] = Condition.MISSING
+        if not whole:
+            return cls(width, None, conditions)
+        # Without an open, trading began as near to the previous close as the range allows.
+        opening = np.clip(np.where(np.isfinite(opening), opening, 0.0), low, high)
+        # The shortest way from the open to the close that touches both the high and the low.
+        path = 2 * width - np.abs(close - opening)
+        fall = (np.maximum(-low, 0) + np.maximum(-close, 0)) / 2
+        return cls(path + _WEIGHT_OF_GAP * np.abs(opening), fall, conditions)
+
+    @property
+    def are_mostly_usable(self) -> bool:
+        """Whether at least half of the periods have news of their own."""
+        return bool(np.mean(self.conditions == Condition.USED) >= 0.5)
+
+
+@dataclass(frozen=True)
+class NewsScale:
+    """What the measures are multiplied by, to be as large as the residuals of the fit's sample."""
+
+    size: float = 1.0
+    fall: float = 1.0
+
+    @classmethod
+    def of(cls, measures: Measures, residuals: Array, process: Process) -> "NewsScale":
+        """Equal mean squares for one signed series, and equal means for size and fall."""
+        used = measures.conditions == Condition.USED
+        if not (used.any() and residuals[used].any()):
+            return cls()
+        power = 2.0 if process.k_news == 1 else 1.0
+        wanted = _typical(residuals[used], power)
+        size = wanted / (_typical(measures.size[used], power) or wanted)
+        if measures.fall is None:
+            return cls(size)
+        # Were the returns symmetric, falls would make up half of their mean size.
+        return cls(size, wanted / 2 / (_typical(measures.fall[used], 1.0) or wanted))
+
+
+def _typical(values: Array, power: float) -> float:
+    return clipped_size(values, _CLIP * median_size(values), power, 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class News:
+    """What enters the recursion, as (series, periods), and each period's `Condition`."""
+
+    series: Array
+    conditions: Array
+
+    @classmethod
+    def of(cls, measures: Measures, scale: NewsScale, residuals: Array, process: Process) -> "News":
+        """In the units of `residuals`. No period's news depends on a later period's measures."""
+        of_close = np.abs(residuals)
+        conditions = measures.conditions.copy()
+        size = np.where(conditions == Condition.USED, scale.size * measures.size, of_close)
+        first = _typical(np.ascontiguousarray(residuals[:_FIRST_PERIODS]), 1.0)
+        conditions[_wild(size, of_close, first)] = Condition.WILD
+        used = conditions == Condition.USED
+        size = np.where(used, size, of_close)
+        if process.k_news == 1:
+            return cls(np.where(residuals < 0, -size, size)[None], conditions)
+        fall = np.maximum(-residuals, 0)
+        if measures.fall is not None:
+            fall = np.where(used, scale.fall * measures.fall, fall)
+        return cls(np.array([size, fall]), conditions)
+
+
+@jit
+def _wild(size: Array, of_close: Array, recent: float) -> Array:
+    """Whether each period's news is far beyond both its own close and the news before it."""
+    wild = np.zeros(size.size, np.bool_)
+    for t in range(size.size):
+        usual = max(recent, of_close[t])
+        wild[t] = size[t] > _WILD * usual
+        recent = _RECENT_DECAY * recent + (1 - _RECENT_DECAY) * min(size[t], _MOST_RISE * usual)
+    return wild
+
+
+def doubts(measures: Measures, residuals: Array) -> Iterator[str]:
+    """Signs that a series given as news is not each period's own realised variance."""
+    used = measures.conditions == Condition.USED
+    if used.sum() < _FEWEST_TO_JUDGE or np.ptp(measures.size[used]) == 0:
+        return
+    ranks = np.zeros(used.size)
+    ranks[used] = stats.rankdata(measures.size[used]) / (used.sum() + 1) - 0.5
+    moves = stats.rankdata(np.abs(residuals)) / (used.size + 1) - 0.5
+    # Rank correlations of the news with the size of its own row's return, the next and the last.
+    pairs = ranks * moves, ranks[:-1] * moves[1:], ranks[1:] * moves[:-1]
+    own, following, preceding = (12 * products.sum() / used.sum() for products in pairs)
+    margin = 0.05 + 2 / np.sqrt(used.sum())
+    if following > own + margin:
+        yield (
+            "news tracks the return of the next row more than that of its own, so it seems to be "
+            "dated a period early and the forecasts would look ahead. Row t must hold the variance "
+            "realised during return t: use shift(1)."
+        )
+    elif preceding > own + margin:
+        yield (
+            "news tracks the return of the row before more than that of its own, so it seems to be "
+            "a period late. Row t must hold the variance realised during return t; the model lags "
+            "it itself."
+        )
+    elif _rises_like_a_volatility(measures.size[used], residuals[used]):
+        yield (
+            "Squared returns grow about as the square of news, so it seems to be a volatility. "
+            "Square it to give a variance."
+        )
+
+
+def _rises_like_a_volatility(size: Array, residuals: Array) -> bool:
+    """Whether the returns' size grows nearer to the square of the news's size than to that size."""
+    quarter = size.size // 4
+    order = np.argsort(size)
+    calm, turbulent = order[:quarter], order[-quarter:]
+    sizes = [
+        _typical(values[part], 1.0) for values in (size, residuals) for part in (calm, turbulent)
+    ]
+    if not all(sizes):
+        return False
+    of_news, of_returns = np.log(sizes[1] / sizes[0]), np.log(sizes[3] / sizes[2])
+    return bool(of_returns > 1.7 * of_news + 3 / np.sqrt(quarter))
