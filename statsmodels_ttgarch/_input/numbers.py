@@ -21,7 +21,7 @@ _PLAIN = str.maketrans(
     "------   '",
     "$€£¥₹",
 ) | {0xFF00 + code: 0x20 + code for code in range(1, 0x20)}  # full-width digits and signs
-_GROUPED_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([, '])(?:\d{2,3}\1)*\d{3}(?:\.\d*)?")
+GROUPED_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([, '])(?:\d{2,3}\1)*\d{3}(?:\.\d*)?")
 _NUMBER_LIKE = re.compile(r"[-+]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)? ?%?")
 _BRACKETED = re.compile(r"\(\s*([\d.][^()]*)\)(\s*%)?")
 _SPREADSHEET_ERROR = re.compile(r"#[\w/ ]+[!?]|#{3,}|Err:\d+")
@@ -204,7 +204,7 @@ def _parse_text(raw: pd.Series, what: str, index: pd.Index | None) -> Array:
     values, percent = np.full(len(cells), np.nan), np.zeros(len(cells), dtype=bool)
     for at in present:
         text, percent[at] = cells[at].removesuffix("%").strip(), cells[at].endswith("%")
-        grouped = _GROUPED_THOUSANDS.fullmatch(text)
+        grouped = GROUPED_THOUSANDS.fullmatch(text)
         if grouped and (commas_group or grouped[1] != ","):
             text = text.replace(grouped[1], "")
         try:

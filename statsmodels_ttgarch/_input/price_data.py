@@ -54,9 +54,9 @@ class Prices(Value):
             if values is None:
                 continue
             _require_labels_of(close, values, name)
-            positive = values.astype(float).where(values > 0)
-            if positive.notna().to_numpy().any():
-                self._bars[name] = positive
+            positive = values.to_numpy(dtype=float) > 0
+            if positive.any():
+                self._bars[name] = values.astype(float).where(positive)
         self._notes = tuple(notes)
 
     @property

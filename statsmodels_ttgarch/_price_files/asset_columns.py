@@ -8,9 +8,10 @@ import numpy as np
 from .._input.messages import warn
 from .._typing import Array
 from .bar_structure import find_bar, is_market_value, is_volume
+from .cells import is_date_cell
 from .dated_tables import DatedTable
 from .raw_table import Column, label_of, listing
-from .vocabulary import Role, Term, asset_rank, term_of, ticker_and_term
+from .vocabulary import Role, Term, asset_rank, has_a_close_and_more, term_of, ticker_and_term
 
 # Wider tables are panels. The search for a bar grows with the fourth power of the width.
 _MOST_COLUMNS_OF_A_BAR = 16
@@ -91,7 +92,7 @@ def _by_name(columns: list[Column]) -> list[AssetColumns]:
         if parts is not None:
             groups.setdefault(parts[0], {})[column] = parts[1]
     # "Gold Price" beside "Oil Price" is a panel of closes, whose names stay whole.
-    if not any(_has_a_close_and_more(list(terms.values())) for terms in groups.values()):
+    if not any(has_a_close_and_more(list(terms.values())) for terms in groups.values()):
         return []
     return _assets_of(groups)
 
@@ -120,14 +121,9 @@ def _ticker(column: Column, level: int) -> Any:
     return label_of(rest) if rest else None
 
 
-def _has_a_close_and_more(terms: list[Term]) -> bool:
-    has_a_close = any(term.is_close and not term.doubtful for term in terms)
-    return has_a_close and len({term.word for term in terms}) > 1
-
-
 def _is_a_download(columns: list[Column], terms: list[Term]) -> bool:
     """A panel may have assets called Price or NAV, so one known name is not enough."""
-    if _has_a_close_and_more(terms):
+    if has_a_close_and_more(terms):
         return True
     numeric = [c for c in columns if c.is_numeric and asset_rank(c.label) is None]
     if len(terms) >= len(numeric) or "obsvalue" in (term.word for term in terms):
@@ -213,9 +209,11 @@ def _one_for_each_column(table: DatedTable, columns: list[Column]) -> list[Asset
 
 
 def _is_a_remark(column: Column) -> bool:
-    """Text that is the same in every row, such as a currency, or that few rows have."""
+    """Other dates, or text that is the same in every row or that few rows have."""
     if column.is_numeric:
         return False
+    if all(map(is_date_cell, column.examples)):
+        return True
     return len(set(column.examples)) == 1 or 2 * column.values.count() < len(column.values)
 
 

@@ -68,10 +68,14 @@ def is_volume(values: Array) -> bool:
     if known.size < _ROWS_FOR_PROOF:
         return False
     changes = np.diff(np.log(known))
-    counts_things = np.median(known) > 1_000 or not (known % 1).any()
-    if not counts_things or np.median(np.abs(changes)) < 0.1:
+    typical_change = np.median(np.abs(changes))
+    counts_things = np.median(known) > (1_000 if (known % 1).any() else 100)
+    if not counts_things or typical_change < 0.05:
         return False
-    return bool(changes[1:] @ changes[:-1] < -0.15 * (changes @ changes))
+    autocorrelation = (changes[1:] @ changes[:-1]) / (changes @ changes)
+    # Monthly prices can move as much as a steady volume, and seem to go back by chance.
+    beyond_chance = typical_change > 0.2 or autocorrelation * np.sqrt(changes.size) < -3
+    return bool(autocorrelation < -0.15 and beyond_chance)
 
 
 def is_market_value(values: Array, price: Array) -> bool:

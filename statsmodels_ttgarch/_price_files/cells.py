@@ -5,12 +5,14 @@ import numbers
 import re
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._input.numbers import is_missing_mark, is_number, plain_text, to_floats
+from .._input.messages import locate
+from .._input.numbers import GROUPED_THOUSANDS, is_missing_mark, is_number, plain_text, to_floats
 from .._input.spellings import spells_a_date
 from .._typing import Array
 
@@ -24,6 +26,11 @@ _USUAL_NUMBER = {
     ",": re.compile(r"[$€£]?(\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d+)?"),
 }
 _TO_PYTHON = {".": str.maketrans("", "", ",$€£"), ",": str.maketrans(",", ".", ".$€£")}
+_PLAIN_NUMBER = re.compile(r"\s*\d+([.,]\d*)?\s*")
+_DATE_IN_DIGITS = re.compile(r"\s*\d+([./-])\d\d?\1\d")
+ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T][\d:.]+)?")
+# So many numbers that show one decimal mark settle it.
+_DECISIVE_VOTES = 100
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 
@@ -35,16 +42,21 @@ def is_blank(cell: Any) -> bool:
 def is_date_cell(cell: Any) -> bool:
     """Whether a cell is a date, or text that spells one. A number such as 20240112 is neither."""
     if isinstance(cell, str):
-        is_plain_number = re.fullmatch(r"[\d\s]*[.,]?\d*", cell.strip())
-        return not is_plain_number and spells_a_date(cell)
+        return not _PLAIN_NUMBER.fullmatch(cell) and _spells_a_date(cell)
     return isinstance(cell, dt.date | np.datetime64 | pd.Period) and not pd.isna(cell)
+
+
+@lru_cache(maxsize=1024)  # the top rows are looked at several times
+def _spells_a_date(text: str) -> bool:
+    return bool(ISO_DATE.fullmatch(text)) or spells_a_date(text)
 
 
 def is_number_cell(cell: Any) -> bool:
     """Whether a cell is a number, or text that spells one."""
     if isinstance(cell, str):
-        is_dotted_date = re.fullmatch(r"\d+\.\d\d?\.\d+", cell.strip())
-        return is_number(_without_currency(cell)) and not is_dotted_date
+        if _PLAIN_NUMBER.fullmatch(cell):
+            return True
+        return not _DATE_IN_DIGITS.match(cell) and is_number(_without_currency(cell))
     return isinstance(cell, numbers.Number) and not pd.isna(cell)
 
 
@@ -74,6 +86,8 @@ def decimal_mark(cells: Iterable[Any], points_are_decimal: bool) -> str:
             below_a_thousand = True
         else:
             votes.update(_mark_shown_by(found[1]))
+        if abs(votes["."] - votes[","]) >= _DECISIVE_VOTES:
+            break
     if votes or not undecided:
         return "," if votes[","] > votes["."] else "."
     example = undecided[0]
@@ -108,26 +122,41 @@ def _from_text(values: pd.Series, decimal: str, what: str, index: pd.Index | Non
     found = np.full(len(cells), np.nan)
     found[usual] = [float(cell.translate(_TO_PYTHON[decimal])) for cell in cells[usual]]
     rest = np.flatnonzero(~usual & values.notna().to_numpy())
-    plain = np.array([_with_a_point(cell, decimal) for cell in cells[rest]], dtype=object)
-    try:
-        found[rest] = to_floats(plain, what, None)
-    except ValueError:
-        # Once more on the whole column, so that the error names the right row.
-        whole = found.astype(object)
-        whole[rest] = plain
-        return to_floats(whole, what, index)
-    return found
+    for row in rest.tolist():
+        number = _unusual_number(cells[row], decimal)
+        if number is None:
+            _refuse_cell(cells[row], row, decimal, what, index, among_numbers=bool(usual.any()))
+            return to_floats(values, what, index)
+        found[row] = number
+    return to_floats(found, what, index)
 
 
-def _with_a_point(cell: Any, decimal: str) -> Any:
-    if not isinstance(cell, str) or not is_number_cell(cell):
-        return cell
-    text = plain_text(_without_currency(cell))
-    if decimal == ",":
+def _unusual_number(cell: Any, decimal: str) -> float | None:
+    """A cell with a sign, a currency or other marks for thousands; None if it is no number."""
+    if is_missing_mark(cell):
+        return np.nan
+    text = plain_text(_without_currency(str(cell)))
+    if decimal == "," and isinstance(cell, str):
         text = text.translate(_SWAP_MARKS)
-    if re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text):
-        return text.replace(",", "")
-    return cell if decimal == "," and "," in text else text
+    if GROUPED_THOUSANDS.fullmatch(text):
+        text = re.sub(r"[, ']", "", text)
+    try:
+        return float(text)
+    except ValueError:
+        return None
+
+
+def _refuse_cell(
+    cell: Any, row: int, decimal: str, what: str, index: pd.Index | None, among_numbers: bool
+) -> None:
+    """Refuse a cell that an argument of `read_prices` can mend. `to_floats` judges any other."""
+    found = f"{what} has {cell!r} at {locate(index, row)}, which is not a number"
+    if re.fullmatch(r"[-+]?[\d.,]+", str(cell).strip()):
+        raise ValueError(
+            f"{found} if the decimal mark is {decimal!r}. Correct it, or pass the right decimal=."
+        )
+    if among_numbers and not re.search(r"^#|[;\t|%]", str(cell)):
+        raise ValueError(f"{found}. If it marks a missing price, pass na_values=[{cell!r}].")
 
 
 def _is_text(cell: Any) -> bool:

@@ -128,7 +128,7 @@ def _dated(
 ) -> DatedTable:
     """The columns on the dates of `leader`, without the rows that have no date and no number."""
     for column in columns:
-        clock = _clock(column, dates)
+        clock = _clock(column)
         if clock is not None:
             dates = dates if dates.is_unique else at_times(dates, clock)
             columns = [other for other in columns if other is not column]
@@ -153,17 +153,16 @@ def _name_of_dates(leader: Column) -> Any:
     return None
 
 
-def _clock(column: Column, dates: pd.DatetimeIndex) -> pd.TimedeltaIndex | None:
+def _clock(column: Column) -> pd.TimedeltaIndex | None:
     """The column as times of day: "09:30", or under a name such as Time, 930 or 93000."""
-    if not column.examples:
+    is_named_so = any(map(names_times, column.parts))
+    if (column.is_numeric and not is_named_so) or not column.examples:
         return None
     if column.values.dtype.kind == "m":
         return pd.TimedeltaIndex(column.values)
     if not column.is_numeric:
         is_clock = re.match(r"\s*\d\d?:\d\d", str(column.examples[len(column.examples) // 2]))
         return clock_times(pd.Index(column.values)) if is_clock else None
-    if not any(map(names_times, column.parts)):
-        return None
     codes = pd.to_numeric(column.values, errors="coerce").to_numpy(dtype=float)
     if np.nanmax(codes) <= 2400:
         codes = 100 * codes

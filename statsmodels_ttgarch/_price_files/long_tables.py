@@ -29,7 +29,8 @@ def column_of_assets(table: DatedTable, named: object) -> Column | None:
     text = [c for c in table.columns if c not in named_so and (not c.is_numeric or _is_level(c))]
     for column in named_so + text:
         assets, names = pd.factorize(column.values)
-        left = pd.Index(days * (len(names) + 1) + assets).duplicated().sum()
+        pairs = np.sort(assets * len(distinct) + days, kind="stable")
+        left = np.count_nonzero(pairs[1:] == pairs[:-1])
         if left <= _REPEATS_ALLOWED * repeats and 2 * len(names) <= len(assets):
             return column
     return None
@@ -64,9 +65,9 @@ def side_by_side(
     sources.require_within_limit(8 * len(index) * len(names), "Side by side, the assets take")
     frames = {}
     for name, values in fields.items():
-        wide = np.full((len(index), len(names)), np.nan)
+        wide = np.full((len(index), len(names)), np.nan, order="F")
         wide[rows, assets] = values
-        frames[name] = pd.DataFrame(wide, index.rename(dates.name), names)
+        frames[name] = pd.DataFrame(wide, index.rename(dates.name), names, copy=False)
     close = frames["close"].to_numpy()
     overwritten = np.flatnonzero(close[rows, assets] != fields["close"])
     if overwritten.size:

@@ -12,6 +12,7 @@ from .._typing import Array
 _LOSSES_AMONG_RETURNS = 0.2
 # Fewer prices than this can jump about by chance.
 _PRICES_TO_JUDGE = 100
+_MOST_PRICES_TO_JUDGE = 20_000
 
 
 def in_time_order(fields: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
@@ -21,7 +22,9 @@ def in_time_order(fields: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
         _check_repeats(fields["close"])
         fields = {name: rows.groupby(level=0, sort=False).first() for name, rows in fields.items()}
         dates = fields["close"].index
-    if not (dates.is_monotonic_increasing or dates.is_monotonic_decreasing):
+    if dates.is_monotonic_increasing:
+        return fields
+    if not dates.is_monotonic_decreasing:
         warn("The dates are in neither order, so they were sorted. Check that none is mistyped.")
     return {name: rows.sort_index() for name, rows in fields.items()}
 
@@ -49,18 +52,27 @@ def _check_repeats(close: pd.DataFrame) -> None:
 
 def check_closes(closes: Array, index: pd.Index, what: str) -> None:
     """Refuse one asset's closes unless they are positive, and warn if they move like no price."""
-    rows = np.flatnonzero(~np.isnan(closes))
-    prices = closes[rows]
+    known = ~np.isnan(closes)
+    prices = closes[known]
     if not prices.size:
         return
+
+    def label(position: int) -> str:
+        return show_label(index[np.flatnonzero(known)[position]])
+
     bad = np.flatnonzero(prices <= 0)
     if bad.size:
         raise ValueError(
             f"{what} has {bad.size} value(s) at or below zero, the first {prices[bad[0]]:g} at "
-            f"{show_label(index[rows[bad[0]]])}. {_remedy_for_negatives(prices, prices[bad[0]])}"
+            f"{label(bad[0])}. {_remedy_for_negatives(prices, prices[bad[0]])}"
         )
-    warn_of_codes(prices, what, lambda at: show_label(index[rows[at]]))
-    if prices.size >= _PRICES_TO_JUDGE and jumps_about(prices):
+    # The two tests that follow are slow, so a quick one comes before each.
+    recent = prices[-_MOST_PRICES_TO_JUDGE:]
+    steps = np.abs(np.diff(recent))
+    if (prices[1:] > 2 * prices[:-1]).any() or (prices[:-1] > 2 * prices[1:]).any():
+        warn_of_codes(prices, what, label)
+    may_jump_about = steps.sum() > 0.2 * np.abs(recent - recent.mean()).sum()
+    if prices.size >= _PRICES_TO_JUDGE and may_jump_about and jumps_about(recent):
         warn(
             f"{what} does not move like a price: a value is no nearer to the one before than to "
             "any other. If these are gross returns, such as 1.003, use 100 * (data - 1) instead."

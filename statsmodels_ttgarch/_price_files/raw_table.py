@@ -39,8 +39,9 @@ class Column:
     @cached_property
     def examples(self) -> list[Any]:
         """Cells from all along the column, other than those that mark a missing value."""
-        present = self.values.dropna()
-        cells = present.iloc[:: len(present) // _CELLS_INSPECTED + 1].tolist()
+        cells = _spread(self.values).dropna().tolist()
+        if 2 * len(cells) < _CELLS_INSPECTED:
+            cells = _spread(self.values.dropna()).tolist()
         return [cell for cell in cells if not (isinstance(cell, str) and is_missing_mark(cell))]
 
     @cached_property
@@ -48,11 +49,15 @@ class Column:
         """Whether it holds numbers, or text that is mostly numbers, or nothing."""
         if self.values.dtype.kind in "fiu":
             return True
+        if self.values.dtype.kind in "Mm":
+            return False
         return 2 * sum(map(is_number_cell, self.examples)) >= len(self.examples)
 
     @property
     def is_empty(self) -> bool:
         """Whether it has no value at all."""
+        if len(self.values) and pd.notna(self.values.iloc[-1]):
+            return False
         return bool(self.values.isna().all())
 
     def at_rows(self, rows: Array) -> "Column":
@@ -79,6 +84,10 @@ class RawTable:
                 f"are {listing([column.label for column in self.columns])}."
             )
         return found[0]
+
+
+def _spread(values: pd.Series) -> pd.Series:
+    return values.iloc[:: len(values) // _CELLS_INSPECTED + 1]
 
 
 def columns_under(

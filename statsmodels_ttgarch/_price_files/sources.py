@@ -70,6 +70,8 @@ def _stored(source: Any) -> bytes | str:
             "sorted(pathlib.Path(folder).glob('*.csv'))."
         )
     require_within_limit(path.stat().st_size, "The file holds")
+    if path.is_file():  # a pipe has no size
+        return path.read_bytes()
     with path.open("rb") as file:
         return _read_within_limit(file, "The file holds")
 

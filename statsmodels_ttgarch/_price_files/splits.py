@@ -142,7 +142,7 @@ def _ratio_of_split(changes: Array, at: int, ranges: Array | None) -> float | No
     elif ratio == 2 and not np.isnan(width):
         is_split = residual < 0.06 and width < 3
     elif ratio == 2:
-        is_split = residual < 0.035 and calm_after
+        is_split = residual < 0.035 and calm_after and abs(jump) > 15 * usual
     else:  # but many are as deep as a 3:2 split
         is_split = jump < 0 and residual < 0.025 and width < 1.5 and calm_after
     if not is_split:

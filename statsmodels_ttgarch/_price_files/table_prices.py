@@ -17,7 +17,7 @@ from .long_tables import asset_codes, column_of_assets, side_by_side
 from .price_checks import in_time_order
 from .raw_table import Column, listing
 from .read_options import ReadOptions
-from .vocabulary import Role, asset_rank, letters, term_of
+from .vocabulary import Role, asset_rank, has_a_close_and_more, letters, term_of
 
 _BAR_ROLES = {"open": Role.OPEN, "high": Role.HIGH, "low": Role.LOW}
 
@@ -76,11 +76,12 @@ def _from_long(table: DatedTable, tickers: Column, wanted: Any) -> Found:
     stacked = _fields_of(asset, table, among_several=False)
     priced = _priced_rows(table, stacked["close"][:, None])
     codes, names = asset_codes(tickers, table, priced)
-    stacked = {name: values[priced] for name, values in stacked.items()}
+    if not priced.all():
+        stacked = {name: values[priced] for name, values in stacked.items()}
     assert table.dates is not None
     fields = side_by_side(stacked, table.dates[priced], codes[priced], names)
-    terms = [term for term in map(term_of, names) if term is not None and not term.doubtful]
-    if len(terms) > 1 and any(term.is_close for term in terms):
+    terms = [term for term in map(term_of, names) if term is not None]
+    if has_a_close_and_more(terms):
         return _from_stacked_fields(fields["close"], table, wanted)
     if names_assets:
         rows = fields["close"][asked].notna().any(axis=1)

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -12,7 +12,7 @@ import pandas as pd
 
 from .._input.messages import warn
 from .._input.numbers import MISSING_MARKS
-from .cells import decimal_mark, is_blank, is_date_cell, is_number_cell, is_word_cell
+from .cells import ISO_DATE, decimal_mark, is_blank, is_date_cell, is_number_cell, is_word_cell
 from .decoding import as_utf8
 from .raw_table import RawTable, columns_under, skipped_rows_note
 from .read_options import ReadOptions
@@ -21,6 +21,7 @@ from .row_layout import TOP_ROWS, Records, Row, header_rows, is_blank_row, typic
 # A comma may be a decimal mark and a space part of a date, so those two come last.
 _SEPARATORS = "\t;|, "
 _LINES_FOR_A_SEPARATOR = 30
+_SAMPLE_ROWS = 60
 _CELLS_FOR_A_DECIMAL_MARK = 4_000
 _MARKS = sorted({form for mark in MISSING_MARKS for form in (mark, mark.upper(), mark.title())})
 
@@ -44,12 +45,14 @@ def text_table(data: bytes | str, options: ReadOptions) -> RawTable:
         )
     first_line = line_counts[first - 1] if first else 0
     start = skipped + sum(map(len, raw_lines[:first_line]))
-    end, footer_lines = _end_of_records(text, start, sep, records, top[first:])
-    sample = [row for row in top[first:] if records.includes(row)]
+    sample = list(islice(filter(records.includes, top[first:]), _SAMPLE_ROWS))
     width = max(map(len, sample))
+    end, footer_lines = _end_of_records(text, start, sep, records, sample)
     headers = _headers(top[:first], sample, sep)
-    decimal = options.decimal or _decimal_mark(text[start:end], sample, sep)
-    frame = _parsed(text[start:end], sep, decimal, sample, options.skiprows + first_line)
+    body = text[start:end]
+    cells = _cells_from_all_along(body, sample, sep)
+    decimal = options.decimal or decimal_mark(cells, points_are_decimal=sep != ";")
+    frame = _parsed(body, sep, decimal, sample, options.skiprows + first_line)
     values = [frame[position] for position in range(width)]
 
     notes = []
@@ -111,12 +114,12 @@ def _separator(lines: Sequence[str]) -> str:
 
 
 def _end_of_records(
-    text: bytes, start: int, sep: str, records: Records, top: Sequence[Row]
+    text: bytes, start: int, sep: str, records: Records, sample: Sequence[Row]
 ) -> tuple[int, int]:
     """Where the last record ends, and how many lines of notes follow it."""
     end = len(text)
     footer_lines = 0
-    widths = {len(row) for row in top[:-1] if records.includes(row)}
+    widths = {len(row) for row in sample[:-1]}
     while end > start:
         line_start = max(text.rfind(b"\n", start, end - 1) + 1, start)
         line = text[line_start:end].decode()
@@ -154,16 +157,29 @@ def _used_width(row: Row) -> int:
     return max(at + 1 for at, cell in enumerate(row) if not is_blank(cell))
 
 
-def _decimal_mark(body: bytes, sample: Sequence[Row], sep: str) -> str:
-    """Judged by rows from all along the file, since prices may pass 1,000 anywhere."""
+def _cells_from_all_along(body: bytes, sample: Sequence[Row], sep: str) -> Iterator[str]:
+    """Cells to judge the decimal mark by. A price may pass 1,000 anywhere in the file."""
     count = _CELLS_FOR_A_DECIMAL_MARK // len(sample[0]) + 1
-    rows = list(sample[:count])
-    for offset in range(0, len(body), max(len(body) // count, len(sample[0]) * 4)):
+    for row in sample[:count]:
+        yield from row
+    for offset in range(0, len(body), max(len(body) // count, len(sample[0]) * 8)):
         start = body.find(b"\n", offset) + 1
         end = body.find(b"\n", start)
         if 0 < start < end:
-            rows += _split([body[start:end].decode()], sep)[0]
-    return decimal_mark((cell for row in rows for cell in row), points_are_decimal=sep != ";")
+            yield from _split([body[start:end].decode()], sep)[0][0]
+
+
+def _thousands_mark(body: bytes, sep: str, decimal: str) -> str | None:
+    """The mark that read_csv may skip in numbers. It checks no grouping, so that is done here."""
+    mark = "," if decimal == "." else "."
+    if mark == sep:
+        is_used = b'"' in body
+        misplaced = rb'"\d+,(?!\d{3}\D)'
+    else:
+        is_used = mark.encode() in body
+        # Dates such as 31.12.2018 have points too, and are kept as text.
+        misplaced = rb"\%b(?!\d{3}\D|\d\d\.\d|(?:19|20)\d\d\D)" % mark.encode()
+    return mark if is_used and not re.search(misplaced, body) else None
 
 
 def _parsed(
@@ -171,23 +187,29 @@ def _parsed(
 ) -> pd.DataFrame:
     width = max(map(len, sample))
     examples = typical_rows(sample)[:5]
-    as_text = [at for at in range(width) if _is_text_column(examples, at)]
-    marks = {at: [""] if at in as_text else _MARKS for at in range(width)}
+    cells = [[row[at] for row in examples if at < len(row)] for at in range(width)]
+    as_dates = [at for at in range(width) if cells[at] and all(map(ISO_DATE.fullmatch, cells[at]))]
+    as_text = [at for at in range(width) if at not in as_dates and _is_text(cells[at])]
+    marks = {at: [""] if at in as_text + as_dates else _MARKS for at in range(width)}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", pd.errors.ParserWarning)
+            # A column with a stray word comes back as numbers and text, and is read later.
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             return pd.read_csv(
                 io.BytesIO(body),
                 sep=r"\s+" if sep == " " else sep,
                 header=None,
                 names=range(width),
                 index_col=False,
-                dtype=dict.fromkeys(as_text, object),
+                dtype=dict.fromkeys(as_text, str),
+                parse_dates=as_dates,
+                date_format="ISO8601",
+                thousands=_thousands_mark(body, sep, decimal),
                 decimal=decimal if decimal != sep else "\0",
                 na_values=marks,
                 keep_default_na=False,
                 skipinitialspace=True,
-                low_memory=False,
             )
     except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
         found = re.search(r"in line (\d+), saw (\d+)", str(error))
@@ -200,8 +222,7 @@ def _parsed(
         ) from None
 
 
-def _is_text_column(rows: Sequence[Row], at: int) -> bool:
+def _is_text(cells: Sequence[str]) -> bool:
     """Words, dates and codes such as 0005 are kept as they are written."""
-    cells = [row[at] for row in rows if at < len(row)]
     has_codes = any(re.fullmatch(r"0\d+", cell) for cell in cells)
     return has_codes or any(map(is_word_cell, cells)) or any(map(is_date_cell, cells))

@@ -153,6 +153,12 @@ def ticker_and_term(name: str) -> tuple[str, Term] | None:
     return max(readings, key=lambda found: (len(found[1].word), len(found[0])), default=None)
 
 
+def has_a_close_and_more(terms: list[Term]) -> bool:
+    """Whether these are the fields of a download, and not the tickers of a panel."""
+    has_a_close = any(term.is_close and not term.doubtful for term in terms)
+    return has_a_close and len({term.word for term in terms}) > 1
+
+
 def names_dates(name: Any) -> bool:
     """Whether a column of this name is worth trying as dates, even if it holds numbers."""
     word = letters(name)

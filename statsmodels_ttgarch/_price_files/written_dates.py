@@ -8,9 +8,9 @@ import pandas as pd
 from .._input.dates import as_times_of_day, date_readings
 from .._input.messages import show_label
 from .._input.spellings import DayOrMonthFirst, from_text
+from .cells import ISO_DATE
 from .read_options import ReadOptions
 
-_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T][\d:.]+)?")
 _ISO_WITH_OFFSET = re.compile(r"\d{4}-\d\d-\d\d[ T][\d:.]+([+-]\d\d:?\d\d|Z)")
 _DAY_AND_CLOCK = re.compile(r"\S+ \d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AaPp][Mm])?")
 # From so many labels on, it pays to read each distinct day and time of day only once.
@@ -28,6 +28,8 @@ def read_dates(labels: pd.Index, options: ReadOptions, keep_zone: bool) -> pd.Da
 
     Times written with an offset from UTC get a zone if `keep_zone`, and are otherwise in UTC.
     """
+    if isinstance(labels, pd.DatetimeIndex):
+        return labels
     if isinstance(labels, pd.CategoricalIndex):
         labels = pd.Index(np.asarray(labels), name=labels.name)
     present = labels.dropna()
@@ -39,7 +41,7 @@ def read_dates(labels: pd.Index, options: ReadOptions, keep_zone: bool) -> pd.Da
         return _by_format(labels, options.date_format)
     if not is_text:
         return _only_reading(labels, date_readings(_in_one_unit(labels)))
-    if _ISO.fullmatch(example):
+    if ISO_DATE.fullmatch(example):
         dates = pd.to_datetime(labels, format="ISO8601", errors="coerce", utc=True)
         if dates.notna().sum() == len(present):
             return dates.tz_localize(None)
