@@ -82,6 +82,28 @@ def relabelled(series: pd.Series, common: pd.Index) -> pd.Series:
     return pd.Series(values, common, name=series.name)
 
 
+def is_staggered(index: pd.Index, known: Array) -> bool:
+    """Whether the series of a table have separate rows for the same periods.
+
+    pandas.concat gives such a table for markets in different zones, or for months dated by their
+    first and by their last day. `known` marks the values, with a column for each series.
+    """
+    if known.all() or known.shape[1] < 2:
+        return False
+    calendar = Calendar.of(index)
+    if calendar is None:
+        return False
+    counts = known.sum(axis=0)
+    fullest = Calendar.of(index[known[:, counts.argmax()]])
+    if fullest is None or fullest.frequency not in RESAMPLING_RULES:
+        return False
+    periods = _periods(index[known.any(axis=1)], fullest.frequency)
+    if pd.Index(periods).is_unique:
+        return False
+    each = (_periods(index[own], fullest.frequency) for own in known.T if own.any())
+    return all(pd.Index(own).is_unique for own in each)
+
+
 def unlike_calendars(indexes: Mapping[Any, pd.Index]) -> dict[Any, Calendar]:
     """One series of each frequency, finest first, if there are several; otherwise nothing.
 

@@ -85,8 +85,8 @@ def unfinished_period(index: pd.DatetimeIndex, labels: pd.DatetimeIndex) -> str:
     if not unfinished:
         return ""
     return (
-        f"The last period may be unfinished: it is dated {show_label(labels[-1])}, and its last "
-        f"price is of {show_label(index[-1])}. prices[:-1] leaves it out."
+        f"The last period, {show_label(labels[-1])}, may be unfinished: the prices ended on "
+        f"{show_label(index[-1])}. [:-1] leaves it out."
     )
 
 

@@ -154,7 +154,8 @@ def is_number(cell: Any) -> bool:
 
 def is_missing_mark(cell: Any) -> bool:
     """Whether a cell is blank, or a mark such as "." or "N/A"."""
-    return plain_text(cell).lower() in MISSING_MARKS
+    text = plain_text(cell).lower()
+    return text in MISSING_MARKS or text.startswith("#n/a ")  # a terminal adds its reason
 
 
 def holds_numbers(column: Any) -> bool:

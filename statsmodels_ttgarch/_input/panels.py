@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .alignment import is_staggered
 from .date_column import may_name_dates
 from .dates import UNSTACK, as_dates, mostly_shared, refuse_long_panel
 from .numbers import Columns, holds_numbers, split_columns
@@ -32,11 +33,21 @@ def split_panel(data: Any) -> tuple[pd.Index, list[Any]]:
                 pd.Series(column).set_axis(source.index).rename(label)
                 for column, label in zip(series, labels)
             ]
+        if _is_staggered(source):
+            series = [pd.Series(column).dropna() for column in series]
     if len(labels) == 0:
         raise ValueError("data has no series.")
     if not labels.is_unique:
         raise ValueError(f"Two series are called {labels[labels.duplicated()][0]!r}. Rename one.")
     return labels, series
+
+
+def _is_staggered(source: Columns) -> bool:
+    if not isinstance(source.index, pd.DatetimeIndex) or not source.columns:
+        return False
+    if source.index.hasnans or not source.index.is_unique:
+        return False
+    return is_staggered(source.index, np.column_stack([pd.notna(c) for c in source.columns]))
 
 
 def _named(series: Any, key: Any) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 from .._input.messages import warn
 from .._typing import Array
 from .bar_structure import find_bar, is_market_value, is_volume
-from .cells import is_date_cell
+from .cells import is_date_cell, numbers_where_possible
 from .dated_tables import DatedTable
 from .raw_table import Column, label_of, listing
 from .vocabulary import Role, Term, asset_rank, has_a_close_and_more, term_of, ticker_and_term
@@ -34,11 +34,23 @@ class AssetColumns:
 def asset_columns(table: DatedTable, wanted: Any) -> list[AssetColumns]:
     """The assets of a table, or those that the argument `column` asks for."""
     columns = [column for column in table.columns if not _counts_rows(column)]
-    bars = _by_name(columns) or _by_structure(table, columns)
+    bars = _by_name(columns)
+    if not bars:
+        bars = _by_structure(table, columns)
+    elif len(bars) == 1 and not {Role.HIGH, Role.LOW} <= set(bars[0].roles):
+        bars = [_completed(bars[0], _by_structure(table, columns))]
     if wanted is None:
         return bars or _one_for_each_column(table, columns)
     names = wanted if isinstance(wanted, list) else [wanted]
     return [asset for name in names for asset in _called(name, table.columns, bars)]
+
+
+def _completed(named: AssetColumns, by_structure: list[AssetColumns]) -> AssetColumns:
+    """A close known by its name, with the rest of its bar if the structure shows that."""
+    for bar in by_structure:
+        if {bar.close, bar.roles[Role.CLOSE]} & set(named.roles.values()):
+            return replace(named, roles=named.roles | bar.roles)
+    return named
 
 
 def _counts_rows(column: Column) -> bool:
@@ -94,7 +106,13 @@ def _by_name(columns: list[Column]) -> list[AssetColumns]:
     # "Gold Price" beside "Oil Price" is a panel of closes, whose names stay whole.
     if not any(has_a_close_and_more(list(terms.values())) for terms in groups.values()):
         return []
-    return _assets_of(groups)
+    assets = _assets_of(groups)
+    if any(Role.HIGH in asset.roles for asset in assets):
+        return assets
+    # Beside "Gold Price" and "Gold Volume", a column "Oil" is an asset too.
+    grouped = {column for terms in groups.values() for column in terms}
+    rest = [c for c in columns if c not in grouped and c.is_numeric and not _is_no_price(c)]
+    return assets + [AssetColumns(column.label, {Role.CLOSE: column}) for column in rest]
 
 
 def _level_of_fields(columns: list[Column]) -> int | None:
@@ -123,15 +141,19 @@ def _ticker(column: Column, level: int) -> Any:
 
 def _is_a_download(columns: list[Column], terms: list[Term]) -> bool:
     """A panel may have assets called Price or NAV, so one known name is not enough."""
-    if has_a_close_and_more(terms):
+    words = {term.word for term in terms}
+    if has_a_close_and_more(terms) or "obsvalue" in words:
         return True
-    numeric = [c for c in columns if c.is_numeric and asset_rank(c.label) is None]
-    if len(terms) >= len(numeric) or "obsvalue" in (term.word for term in terms):
-        # Tickers such as C, V and LOW make a download only as a whole bar.
-        roles = {term.role for term in terms}
-        only_tickers = all(term.doubtful for term in terms) and len(terms) > 1
-        return not only_tickers or {Role.OPEN, Role.HIGH, Role.LOW} <= roles
-    return False
+    numeric = [column for column in columns if column.is_numeric and not _is_one_code(column)]
+    if len(terms) < len(numeric):
+        return False
+    # Names such as C, V and LOW make a download only as a whole bar.
+    return len(words) == 1 or {Role.OPEN, Role.HIGH, Role.LOW} <= {term.role for term in terms}
+
+
+def _is_one_code(column: Column) -> bool:
+    """Whether this is an asset's number, such as a PERMNO, and the same in every row."""
+    return asset_rank(column.label) is not None and column.values.nunique() == 1
 
 
 def _assets_of(groups: dict[Any, dict[Column, Term]]) -> list[AssetColumns]:
@@ -165,8 +187,8 @@ def _recent_values(table: DatedTable, columns: list[Column]) -> Array:
     for at, column in enumerate(recent.columns):
         try:
             values[:, at] = recent.numbers(column)
-        except ValueError:
-            continue  # it is reported if the column turns out to be needed
+        except ValueError:  # it is reported if the column turns out to be needed
+            values[:, at] = numbers_where_possible(column.values, table.decimal)
     return np.where(values > 0, values, np.nan)
 
 
@@ -218,7 +240,7 @@ def _is_a_remark(column: Column) -> bool:
 
 
 def _is_no_price(column: Column) -> bool:
-    if asset_rank(column.label) is not None and column.values.nunique() == 1:
+    if _is_one_code(column):
         return True
     term = term_of(column.label)
     if term is None and isinstance(column.label, str):

@@ -114,6 +114,12 @@ def read_numbers(
     return np.where(np.isin(found, codes), np.nan, found) if codes else found
 
 
+def numbers_where_possible(values: pd.Series, decimal: str) -> Array:
+    """A column as floats, with NaN for whatever is no finite number."""
+    found = np.array([_any_number(cell, decimal) for cell in values], dtype=float)
+    return np.where(np.isfinite(found), found, np.nan)
+
+
 def _from_text(values: pd.Series, decimal: str, what: str, index: pd.Index | None) -> Array:
     """Usual numbers are converted directly, and only the rest go the slow and general way."""
     cells = values.to_numpy(dtype=object)
@@ -123,16 +129,17 @@ def _from_text(values: pd.Series, decimal: str, what: str, index: pd.Index | Non
     found[usual] = [float(cell.translate(_TO_PYTHON[decimal])) for cell in cells[usual]]
     rest = np.flatnonzero(~usual & values.notna().to_numpy())
     for row in rest.tolist():
-        number = _unusual_number(cells[row], decimal)
+        number = _any_number(cells[row], decimal)
         if number is None:
-            _refuse_cell(cells[row], row, decimal, what, index, among_numbers=bool(usual.any()))
+            among_numbers = any(map(is_number_cell, cells))
+            _refuse_cell(cells[row], row, decimal, what, index, among_numbers)
             return to_floats(values, what, index)
         found[row] = number
     return to_floats(found, what, index)
 
 
-def _unusual_number(cell: Any, decimal: str) -> float | None:
-    """A cell with a sign, a currency or other marks for thousands; None if it is no number."""
+def _any_number(cell: Any, decimal: str) -> float | None:
+    """A cell as a number, whatever its sign, currency or grouping; None if it is none."""
     if is_missing_mark(cell):
         return np.nan
     text = plain_text(_without_currency(str(cell)))

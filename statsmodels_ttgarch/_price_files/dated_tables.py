@@ -67,7 +67,32 @@ def dated_tables(table: RawTable, options: ReadOptions) -> list[DatedTable]:
     if options.date_format is not None or options.dayfirst is not None:
         given = "date_format" if options.dayfirst is None else "dayfirst"
         raise ValueError(f"No column reads as dates with {given}={getattr(options, given)!r}.")
+    _refuse_hidden_dates(table)
     return [undated]
+
+
+def _refuse_hidden_dates(table: RawTable) -> None:
+    """Refuse a table whose dates are plainly there, but were not read."""
+    labels = [column.label for column in table.columns]
+    if len(labels) > 3 and all(map(is_date_cell, labels[-3:])):
+        raise ValueError(
+            f"The dates, such as {labels[-1]!r}, run along the header. Give each date a row, as in "
+            "tt.read_prices(pandas.read_csv(path, index_col=0).T)."
+        )
+    if not table.from_file or len(labels) < 2:
+        return
+    for column in table.columns:
+        is_named_so = any(map(named_as_dates, column.parts))
+        leads_with_text = column is table.columns[0] and not column.is_numeric
+        if (is_named_so or leads_with_text) and re.search(r"\d", str(column.examples[:1])):
+            raise _unreadable_dates(column)
+
+
+def _unreadable_dates(column: Column) -> ValueError:
+    return ValueError(
+        f"The column {column.label!r} cannot be read as dates; it has values such as "
+        f"{listing(column.examples[:2])}. Say how they are written with date_format=."
+    )
 
 
 def _with_levels_as_columns(table: RawTable) -> RawTable:
@@ -178,10 +203,7 @@ def _date_columns(
         column = table.named(options.date_column, "date_column")
         dates = read_dates(pd.Index(column.values, name="date"), options, table.from_file)
         if dates is None:
-            raise ValueError(
-                f"The column {column.label!r} cannot be read as dates; it has values such as "
-                f"{listing(column.examples[:2])}. Say how they are written with date_format=."
-            )
+            raise _unreadable_dates(column)
         return {column: dates}
     found: dict[Column, pd.DatetimeIndex] = {}
     if len(table.columns) < 2 and may_lead:
@@ -189,7 +211,10 @@ def _date_columns(
     for position, column in enumerate(table.columns):
         if not _may_hold_dates(column, leads=may_lead and position == 0):
             continue
-        name = "date" if any(map(_surely_names_dates, column.parts)) else None
+        is_named_so = any(
+            _surely_names_dates(part, may_lead and position == 0) for part in column.parts
+        )
+        name = "date" if is_named_so else None
         try:
             dates = read_dates(pd.Index(column.values, name=name), options, table.from_file)
         except ValueError:
@@ -204,10 +229,10 @@ def _date_columns(
     return found
 
 
-def _surely_names_dates(name: Any) -> bool:
+def _surely_names_dates(name: Any, is_first: bool) -> bool:
     """Under such a name, a number such as 45303 is a spreadsheet's date."""
     word = letters(name)
-    return named_as_dates(word) or word in ("data", "dato", "tarih", "дата")
+    return named_as_dates(word) or (is_first and word in ("data", "dato", "tarih", "дата"))
 
 
 def _may_hold_dates(column: Column, leads: bool) -> bool:

@@ -12,7 +12,7 @@ from .._input.numbers import is_missing_mark
 from .._input.price_data import FIELDS, Prices
 from .cells import is_number_cell
 from .dated_tables import DatedTable, dated_tables
-from .joining import joined
+from .joining import joined, unstaggered
 from .raw_table import listing
 from .read_options import ReadOptions
 from .sources import file_stem, is_file
@@ -38,8 +38,9 @@ def found_in(source: Any, options: ReadOptions, refuse_mixed_frequencies: bool) 
     table = raw_table(source, options)
     tables = dated_tables(table, options)
     if len(tables) == 1:
-        found = table_prices(tables[0], options)
-        if tables[0].dates is None and (table.from_file or hasattr(source, "head")):
+        found = unstaggered(table_prices(tables[0], options))
+        is_an_array = table.index is None and not (table.from_file or hasattr(source, "head"))
+        if tables[0].dates is None and not is_an_array:
             warn(_UNDATED)
         if table.from_file:
             found = _with_numbered_repeats(found)

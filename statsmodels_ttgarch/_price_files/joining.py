@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from .._input.alignment import common_index, require_one_frequency, rows_in
+from .._input.alignment import common_index, is_staggered, require_one_frequency, rows_in
 from .._input.messages import warn
 from .._input.price_data import FIELDS
 from . import sources
@@ -41,6 +41,19 @@ def joined(parts: Sequence[Found], refuse_mixed_frequencies: bool = True) -> Fou
     if relabelled:
         notes.append("The assets date their prices differently, and are matched by trading period.")
     return Found(fields, np.concatenate([part.adjusted for part in parts]), True, tuple(notes))
+
+
+def unstaggered(found: Found) -> Found:
+    """A panel whose assets had separate rows for the same periods, with one row for each period."""
+    close = found.fields["close"]
+    known = close.notna().to_numpy()
+    if not isinstance(close.index, pd.DatetimeIndex) or not is_staggered(close.index, known):
+        return found
+    parts = []
+    for at, rows in enumerate(known.T):
+        fields = {name: values.iloc[rows, [at]] for name, values in found.fields.items()}
+        parts.append(Found(fields, found.adjusted[[at]], False, found.notes))
+    return joined(parts, refuse_mixed_frequencies=False)
 
 
 def _merged_notes(parts: Sequence[Found]) -> list[str]:

@@ -53,6 +53,11 @@ class Column:
             return False
         return 2 * sum(map(is_number_cell, self.examples)) >= len(self.examples)
 
+    @cached_property
+    def codes(self) -> tuple[Array, pd.Index]:
+        """For each row the position of its value among the distinct ones, or -1; and those."""
+        return pd.factorize(self.values)
+
     @property
     def is_empty(self) -> bool:
         """Whether it has no value at all."""

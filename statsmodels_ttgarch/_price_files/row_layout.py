@@ -81,7 +81,7 @@ class Records:
             return header_is_above and repeats_a_shape and not _names_columns(row)
         key = _cell(row, self.date_column)
         if is_date_cell(key):
-            return at > 0
+            return at > 0 or not any(map(is_word_cell, row))
         is_mistyped = is_blank(key) or str(key).strip()[0].isdigit()
         has_numbers = any(is_number_cell(_cell(row, column)) for column in self.number_columns)
         return at > 0 and is_mistyped and has_numbers and _filled(top[at - 1]) > 1

@@ -133,16 +133,18 @@ def _ratio_of_split(changes: Array, at: int, ranges: Array | None) -> float | No
     ratio = _USUAL_RATIOS[np.abs(np.log(_USUAL_RATIOS) - abs(jump)).argmin()]
     residual = abs(abs(jump) - np.log(ratio))
     calm_after = not after.size or np.abs(after).mean() < 2.5 * usual
+    # Without a range to go by, the jump must stand out more.
+    stands_alone = calm_after and abs(jump) > 15 * usual
     width = np.nan
     if ranges is not None and (ranges[:-1] > 0).any():
         width = ranges[-1] / np.mean(ranges[:-1][ranges[:-1] > 0])
 
     if ratio >= 3:  # hardly any crash is this deep
-        is_split = residual < 0.1 and (width < 4 or (np.isnan(width) and calm_after))
+        is_split = residual < 0.1 and (width < 4 or (np.isnan(width) and stands_alone))
     elif ratio == 2 and not np.isnan(width):
         is_split = residual < 0.06 and width < 3
     elif ratio == 2:
-        is_split = residual < 0.035 and calm_after and abs(jump) > 15 * usual
+        is_split = residual < 0.035 and stands_alone
     else:  # but many are as deep as a 3:2 split
         is_split = jump < 0 and residual < 0.025 and width < 1.5 and calm_after
     if not is_split:

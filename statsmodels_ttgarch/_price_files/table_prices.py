@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from .._input.dates import require_dates
-from .._input.messages import warn
 from .._input.price_data import FIELDS
 from .._typing import Array
 from .asset_columns import AssetColumns, asset_columns
 from .bar_structure import lies_within
+from .cells import numbers_where_possible
 from .dated_tables import DatedTable
 from .long_tables import asset_codes, column_of_assets, side_by_side
 from .price_checks import in_time_order
@@ -44,7 +44,7 @@ def table_prices(table: DatedTable, options: ReadOptions) -> Found:
     if not assets:
         raise ValueError("prices has no columns of numbers.")
     notes = _chosen_columns(assets, table) + _changing_names(table)
-    each = [_fields_of(asset, table, len(assets) > 1) for asset in assets]
+    each = [_fields_of(asset, table, len(assets) > 1, notes) for asset in assets]
     names = pd.Index([asset.name for asset in assets])
     if len(assets) == 1 and not assets[0].close.header and not isinstance(options.column, list):
         names = pd.Index([None])
@@ -73,7 +73,8 @@ def _from_long(table: DatedTable, tickers: Column, wanted: Any) -> Found:
     asked = [] if wanted is None else wanted if isinstance(wanted, list) else [wanted]
     names_assets = bool(asked) and all((tickers.values == name).any() for name in asked)
     asset = _columns_of_each_asset(table, tickers, None if names_assets else wanted)
-    stacked = _fields_of(asset, table, among_several=False)
+    notes = [f"The column {tickers.label!r} names the assets.", *_chosen_columns([asset], table)]
+    stacked = _fields_of(asset, table, among_several=False, notes=notes)
     priced = _priced_rows(table, stacked["close"][:, None])
     codes, names = asset_codes(tickers, table, priced)
     if not priced.all():
@@ -86,9 +87,8 @@ def _from_long(table: DatedTable, tickers: Column, wanted: Any) -> Found:
     if names_assets:
         rows = fields["close"][asked].notna().any(axis=1)
         fields = {name: values.loc[rows, asked] for name, values in fields.items()}
-    notes = (f"The column {tickers.label!r} names the assets.", *_chosen_columns([asset], table))
     adjusted = np.full(fields["close"].shape[1], _is_adjusted(asset))
-    return Found(fields, adjusted, not names_assets or isinstance(wanted, list), notes)
+    return Found(fields, adjusted, not names_assets or isinstance(wanted, list), tuple(notes))
 
 
 def _from_stacked_fields(wide: pd.DataFrame, table: DatedTable, wanted: Any) -> Found:
@@ -100,7 +100,7 @@ def _from_stacked_fields(wide: pd.DataFrame, table: DatedTable, wanted: Any) -> 
 
 def _columns_of_each_asset(table: DatedTable, tickers: Column, wanted: Any) -> AssetColumns:
     """The roles of a long table's columns, judged by the asset with the most rows."""
-    codes, _ = pd.factorize(tickers.values)
+    codes, _ = tickers.codes
     commonest = np.bincount(codes[codes >= 0]).argmax()
     usable = [c for c in table.columns if c.is_numeric or c.is_called(wanted)]
     one = replace(table, columns=usable).at_rows(np.flatnonzero(codes == commonest))
@@ -127,8 +127,13 @@ def _is_adjusted(asset: AssetColumns) -> bool:
     return bool({Role.ADJUSTED, Role.DIVISOR, Role.MULTIPLIER} & set(asset.roles))
 
 
-def _fields_of(asset: AssetColumns, table: DatedTable, among_several: bool) -> dict[str, Array]:
-    """One asset's close and the rest of its bar, all adjusted alike."""
+def _fields_of(
+    asset: AssetColumns, table: DatedTable, among_several: bool, notes: list[str]
+) -> dict[str, Array]:
+    """One asset's close and the rest of its bar, all adjusted alike.
+
+    What had to be left out of the bar is added to `notes`.
+    """
     what = f"prices ({str(asset.name)!r})" if asset.close.header or among_several else "prices"
     try:
         close = table.numbers(asset.close, what)
@@ -145,7 +150,7 @@ def _fields_of(asset: AssetColumns, table: DatedTable, among_several: bool) -> d
     ):
         close = np.where(close == 0, np.nan, np.abs(close))
     others = {
-        role: _positive_numbers(column, table)
+        role: _positive_numbers(column, table, notes)
         for role, column in asset.roles.items()
         if column is not asset.close
     }
@@ -159,6 +164,9 @@ def _fields_of(asset: AssetColumns, table: DatedTable, among_several: bool) -> d
         # Some sources adjust the highs and lows too, and others have none that fit the close.
         fits_adjusted = quoted is not close and lies_within(close, bar["low"], bar["high"])
         if not fits_adjusted:
+            notes.append(
+                f"The closes of {asset.name!r} lie outside their bars, which are left out."
+            )
             return {"close": close}
         quoted = close
     if quoted is not close:
@@ -167,13 +175,15 @@ def _fields_of(asset: AssetColumns, table: DatedTable, among_several: bool) -> d
     return {"close": close} | bar
 
 
-def _positive_numbers(column: Column, table: DatedTable) -> Array:
+def _positive_numbers(column: Column, table: DatedTable, notes: list[str]) -> Array:
     """A field other than the close. The returns do not need it, so it raises no error."""
     try:
-        values = table.numbers(column, f"The column {column.label!r}")
-    except ValueError as error:
-        warn(f"{error} That column is left out.")
-        return np.full(len(column.values), np.nan)
+        values = table.numbers(column)
+    except ValueError:
+        values = numbers_where_possible(column.values, table.decimal)
+        notes.append(
+            f"The column {column.label!r} has cells that are no numbers, taken as missing."
+        )
     return np.where(values > 0, values, np.nan)
 
 

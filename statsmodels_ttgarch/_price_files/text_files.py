@@ -46,13 +46,14 @@ def text_table(data: bytes | str, options: ReadOptions) -> RawTable:
     first_line = line_counts[first - 1] if first else 0
     start = skipped + sum(map(len, raw_lines[:first_line]))
     sample = list(islice(filter(records.includes, top[first:]), _SAMPLE_ROWS))
-    width = max(map(len, sample))
+    header_lines = [row for row in top[:first] if not is_blank_row(row)][-1:]
+    width = max(map(len, header_lines + sample))
     end, footer_lines = _end_of_records(text, start, sep, records, sample)
-    headers = _headers(top[:first], sample, sep)
+    headers = _headers(top[:first], sample, width, sep)
     body = text[start:end]
     cells = _cells_from_all_along(body, sample, sep)
     decimal = options.decimal or decimal_mark(cells, points_are_decimal=sep != ";")
-    frame = _parsed(body, sep, decimal, sample, options.skiprows + first_line)
+    frame = _parsed(body, sep, decimal, sample, width, options.skiprows + first_line)
     values = [frame[position] for position in range(width)]
 
     notes = []
@@ -137,8 +138,7 @@ def _end_of_records(
     return end, footer_lines
 
 
-def _headers(above: Sequence[Row], sample: Sequence[Row], sep: str) -> list[list[Any]]:
-    width = max(map(len, sample))
+def _headers(above: Sequence[Row], sample: Sequence[Row], width: int, sep: str) -> list[list[Any]]:
     lowest = next((row for row in reversed(above) if not is_blank_row(row)), [])
     used = max(_used_width(row) for row in sample)
     named = max((len(row) for row in above), default=0)
@@ -183,9 +183,8 @@ def _thousands_mark(body: bytes, sep: str, decimal: str) -> str | None:
 
 
 def _parsed(
-    body: bytes, sep: str, decimal: str, sample: Sequence[Row], lines_above: int
+    body: bytes, sep: str, decimal: str, sample: Sequence[Row], width: int, lines_above: int
 ) -> pd.DataFrame:
-    width = max(map(len, sample))
     examples = typical_rows(sample)[:5]
     cells = [[row[at] for row in examples if at < len(row)] for at in range(width)]
     as_dates = [at for at in range(width) if cells[at] and all(map(ISO_DATE.fullmatch, cells[at]))]

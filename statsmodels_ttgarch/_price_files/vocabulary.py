@@ -23,16 +23,10 @@ class Role(enum.Enum):
     OTHER = "no price of the period"
 
 
-# Names are compared by their letters, so "5. adjusted close" is "adjustedclose". Within a role
+# Names are compared by their letters, so "4. Close/Last" is "closelast". Within a role
 # they stand in order of preference.
 _NAMES = {
-    Role.ADJUSTED: """
-        adjclose adjustedclose closeadj adjusted adjprice adjustedprice closeadjusted adjcloseprice
-        adjustedcloseprice adjustedclosingprice totalreturnindex totreturnindexgrossdvds
-        adjschluss adjschlusskurs bereinigterschlusskurs cloturéajustée coursajusté cierreajustado
-        fechamentoajustado chiusuraaggiustata 复权收盘价 后复权收盘价 前复权收盘价 调整后收盘价
-        調整後終値 終値調整値 수정종가
-    """,
+    Role.ADJUSTED: "adjusted 終値調整値 totalreturnindex totreturnindexgrossdvds",
     Role.CLOSE: """
         close closelast closeprice closingprice price last pxlast settle
         closing lastprice priceclose pxclose closevalue officialclose settlement settleprice
@@ -61,7 +55,7 @@ _NAMES = {
     Role.DIVISOR: "cfacpr ajexdi ajexm dlycumfacpr",
     Role.MULTIPLIER: "adjfactor 复权因子",
     Role.OTHER: """
-        volume vol change dividends pxvolume tickvol tickvolume totalvolume adjvolume volumen volumi
+        volume vol change dividends pxvolume tickvol tickvolume totalvolume volumen volumi
         wolumen volym hacim umsatz stück stücke stuecke объем 成交量 成交额 成交金额 出来高 거래량
         turnover amount trades tradecount numberoftrades sharestraded openinterest openint shrout
         sharesoutstanding marketcap marketcapitalization marketcapitalisation marketvalue mktcap
@@ -69,15 +63,15 @@ _NAMES = {
         chg net netchange pctchange pctchg percentchange changepercent var variation variação
         veränderung 涨跌额 涨跌幅 前日比 ret retx return returns dividend dividendamount stocksplits
         splitcoefficient splitratio capitalgains prevclose previousclose preclose vortag 前收盘
-        昨收 vwap spread ask askprice pxask adjopen adjhigh adjlow adjustedopen adjustedhigh
-        adjustedlow v
+        昨收 vwap spread ask askprice pxask v
     """,
 }
 # These are also tickers, or names that a series in a panel may have.
 _DOUBTFUL = """
     value mid bid ask nav ltp prc slot kurs c o h l v max min bas ouv low open high vol net var ret
-    chg spread
+    chg spread dividend
 """
+_BESIDE_A_CLOSE = ("open", "high", "low", "vol")
 _DATE_NAMES = """
     dates data dato dia jour tag tarih tanggal päivämäärä дата время 時間 时间 年月日 날짜 일자
     datadate dlycaldt tradedate tradingday timeperiod dtyyyymmdd unix epoch gmttime localtime t
@@ -89,6 +83,10 @@ _ASSET_NAMES = """
     asset stock id name pair 股票代码 证券代码 代码 コード 종목코드 тикер
 """
 _UNDECOMPOSED = str.maketrans({"\N{LATIN SMALL LETTER DOTLESS I}": "i", "ß": "ss"})
+_ADJUSTED = re.compile(
+    r"(un|non.?)?(adjusted|adj|bereinigt(er)?|a[jg]+i?ust(ad[oa]|ee?|at[oa]))|[前后不]?复权|調整後|调整后|수정"
+)
+_UNADJUSTED = re.compile(r"(un|non.?)(adj|bereinigt|ajust)|不复权")
 _UNITS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|（[^（）]*）")  # noqa: RUF001
 
 
@@ -130,11 +128,24 @@ def term_of(name: Any) -> Term | None:
     """What a name says that its column holds, if it is a known one."""
     if not isinstance(name, str):
         return None
-    term = _TERMS.get(letters(name))
+    term = _adjusted_term(name) or _TERMS.get(letters(name))
     if term is None or (len(term.word) == 1 and len(name.strip()) > 1):  # "C1" is no close
         return None
     is_price = term.role is not Role.OTHER
     return _TERMS["change"] if is_price and "%" in name else term
+
+
+def _adjusted_term(name: str) -> Term | None:
+    """The term of a name such as "Schluss (bereinigt)" or "adjHigh"."""
+    plain, marks = _ADJUSTED.subn(" ", fold(name))
+    term = _TERMS.get(letters(plain)) if marks else None
+    if term is None or len(term.word) == 1:
+        return None
+    if _UNADJUSTED.search(fold(name)):
+        return term
+    # An adjusted open, high or low is not needed: the quoted ones are scaled with the close.
+    role = Role.ADJUSTED if term.is_close else Role.OTHER
+    return Term(f"adjusted{term.word}", role, term.rank - len(_TERMS), doubtful=False)
 
 
 @lru_cache(maxsize=1024)
@@ -156,7 +167,8 @@ def ticker_and_term(name: str) -> tuple[str, Term] | None:
 def has_a_close_and_more(terms: list[Term]) -> bool:
     """Whether these are the fields of a download, and not the tickers of a panel."""
     has_a_close = any(term.is_close and not term.doubtful for term in terms)
-    return has_a_close and len({term.word for term in terms}) > 1
+    telling = {term.word for term in terms if not term.doubtful or term.word in _BESIDE_A_CLOSE}
+    return has_a_close and len(telling) > 1
 
 
 def names_dates(name: Any) -> bool:

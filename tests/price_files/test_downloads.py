@@ -106,6 +106,11 @@ Date,,,
 2024-01-12,1000,1010,980
 2024-01-16,1100.5,1120,1000
 2024-01-17,990,1105,985""",
+    "an adjusted close in German": """Datum;Hoch;Tief;Schluss;Schluss (bereinigt)
+12.01.24;2020;1960;2000;1000\n16.01.24;2240;2000;2201;1100,5\n17.01.24;1105;985;990;990""",
+    "tiingo": """date,close,high,low,adjClose,adjHigh,adjLow,divCash
+2024-01-12,2000,2020,1960,1000,1010,980,0\n2024-01-16,2201,2240,2000,1100.5,1120,1000,0
+2024-01-17,990,1105,#REF!,990,1105,985,0""",
     "letters": """t|o|h|l|c|v
 1705017600|995|1010|980|1000|7
 1705363200|1002|1120|1000|1100.5|8
@@ -141,6 +146,8 @@ Stand vom;17.01.2024 16:00:00 Uhr;
     "a dividend's date": """Date,Close,Ex-date,Dividend
 2024-01-12,1000,2023-11-30,0.4\n2024-01-16,1100.5,2023-11-30,0.4\n2024-01-17,990,2024-01-17,0.5""",
     "a header that repeats": "Date,X\n2024-01-12,1000\nDate,X\n2024-01-16,1100.5\n2024-01-17,990",
+    "a column called Data": "Date,Data,Unit\n2024-01-12,1000,EUR\n2024-01-16,1100.5,EUR\n"
+    "2024-01-17,990,EUR",
     "comments": "# made on 2024-01-18, 3 rows\nDate,X\n2024-01-12,1000\n2024-01-16,1100.5\n"
     "2024-01-17,990\n# 3 rows",
     "no header": "12/01/2024;1000\n16/01/2024;1100,5\n17/01/2024;990",
@@ -166,6 +173,7 @@ Ticker,A,LOW,A,LOW,A,LOW\nDate,,,,,,
     "long": """date,sector,ticker,close,volume
 2024-01-12,x,A,1000,7\n2024-01-12,x,LOW,5,7\n2024-01-16,x,A,1100.5,8
 2024-01-17,x,LOW,4,9\n2024-01-17,x,A,990,9""",
+    "rows that stop short": "Date,A,LOW\n2024-01-12,1000,5\n2024-01-16,1100.5\n2024-01-17,990,4",
     "wide": "Title\n\nDate,A,LOW,\n2024-01-12,1000,5,\n2024-01-16,1100.5,N/A,\n2024-01-17,990,4,",
 }
 
@@ -267,6 +275,8 @@ def test_an_ambiguity_names_its_argument(text, argument, value, first_date, firs
     ("text", "message"),
     [
         ("", "empty"),
+        ("Name,2024-01-12,2024-01-16,2024-01-17\nA,5,6,7\nB,7,8,9", "along the header"),
+        ("Date,X\n2024-W02,5\n2024-W03,6", "'2024-W02'.*date_format="),
         ("Date,Close\n", "no rows of numbers"),
         ("<!DOCTYPE html><html>404</html>", "web page"),
         ('{"Note": "5 calls a minute"}', "JSON"),
@@ -288,3 +298,8 @@ def test_a_row_that_is_cut_off_is_left_out():
     with pytest.warns(tt.DataWarning, match="middle of a row"):
         prices = read("Date,Close,Volume\n2024-01-12,1000,7\n2024-01-16,1100,8\n2024-01-17,9")
     assert list(prices.close) == [1000, 1100]
+
+
+def test_a_ticker_spelled_in_two_ways_is_named():
+    with pytest.warns(tt.DataWarning, match="'LOW', 'low'"):
+        read(PANELS["long"].replace("LOW,4", "low,4") + "\n2024-01-18,x,A,9,9")

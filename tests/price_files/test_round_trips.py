@@ -17,6 +17,8 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import statsmodels_ttgarch as tt
+from statsmodels_ttgarch._input.alignment import common_index
+from statsmodels_ttgarch._input.panels import split_panel
 from statsmodels_ttgarch._price_files import sources
 from statsmodels_ttgarch._price_files.table_reader import read_table
 
@@ -192,3 +194,19 @@ def test_a_table_without_dates(title):
     assert list(table["Asset"]) == ["NA", "0005", "KO"]
     assert list(table["Shares"]) == [1500.5, -20, 3]
     assert table["Group"].iloc[1] == "Société"
+
+
+def test_assets_that_concat_left_on_separate_rows_are_matched():
+    zoned = {
+        "SP": BARS["Close"].tz_localize("America/New_York"),
+        "NQ": OTHER["Close"].tz_localize("Asia/Tokyo"),
+    }
+    wide = pd.concat(zoned, axis=1, sort=True)
+    long = wide.rename_axis(columns="Ticker").stack().dropna()
+    expected = pd.DataFrame({"SP": BARS["Close"], "NQ": OTHER["Close"]})
+    for table in (wide, long):
+        close = tt.read_prices(table).close
+        assert list(close.index) == list(expected.index)
+        assert_allclose(close[["SP", "NQ"]], expected)
+    _, series = split_panel(wide)
+    assert list(common_index([one.index for one in series])) == list(expected.index)
