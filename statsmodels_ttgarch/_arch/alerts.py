@@ -2,14 +2,9 @@
 
 import functools
 import sys
-from dataclasses import replace
-from typing import Any
+from contextlib import AbstractContextManager
 
-from statsmodels.tools.sm_exceptions import ConvergenceWarning
-
-from .._fitting.filtered import Filtered
-from .._input.messages import collecting, warn
-from .._risk.caveats import warn_if_unsound
+from .._input.messages import warn, warning_classes
 
 
 class StartingValueWarning(UserWarning):
@@ -25,26 +20,29 @@ class DataScaleWarning(UserWarning):
 
 
 @functools.cache
-def _both(ours: Any, theirs: Any) -> type[Warning]:
-    def reduced(self: Warning) -> tuple[Any, ...]:
+def _both(ours: type, theirs: type) -> type[Warning]:
+    """A subclass of both, which pickles as ours."""
+
+    def reduced(self: Warning) -> tuple[type, tuple[object, ...]]:
         return ours, self.args
 
-    return type(
-        ours.__name__, (ours, theirs), {"__module__": ours.__module__, "__reduce__": reduced}
-    )
+    members = {"__module__": ours.__module__, "__reduce__": reduced}
+    return type(ours.__name__, (ours, theirs), members)
 
 
-def alert(message: str, category: Any) -> None:
-    """Warn as `category`, and as arch's class of that name if the program has loaded it."""
+def _also_archs(category: type[Warning]) -> type[Warning]:
+    """The class, joined with arch's of the same name if the program has loaded that."""
     theirs = getattr(sys.modules.get("arch.utility.exceptions"), category.__name__, None)
-    warn(message, category if theirs is None else _both(category, theirs))
+    if theirs is None or issubclass(category, theirs):
+        return category
+    return _both(category, theirs)
 
 
-def alerted(filtered: Filtered) -> Filtered:
-    """The fit, once any failure of it has been said in the class that arch's filters catch."""
-    if not (fit := filtered.fit).reason:
-        return filtered
-    with collecting() as said:
-        warn_if_unsound(filtered)
-    alert(said[0], ConvergenceWarning)
-    return replace(filtered, fit=replace(fit, outcome=replace(fit.outcome, converged=True)))
+def in_archs_classes() -> AbstractContextManager[None]:
+    """Issue the warnings inside this context so that filters on arch's classes catch them too."""
+    return warning_classes(_also_archs)
+
+
+def alert(message: str, category: type[Warning]) -> None:
+    """Issue one warning `in_archs_classes`."""
+    warn(message, _also_archs(category))

@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from .._estimators.base import ModelTemplate, announce, parts
 from .._estimators.spec import EstimatorSpec
@@ -18,7 +17,7 @@ from .._fitting.filtered import Filtered
 from .._fitting.fit_options import FIT_OPTIONS
 from .._fitting.method import Method
 from .._fitting.problem import Constraints, Problem, parameter_names
-from .._input.messages import collecting, warn
+from .._input.messages import warn
 from .._input.options import flag, real_array, whole_number
 from .._input.sample import Sample, read_sample
 from .._processes.mean import Mean
@@ -32,7 +31,7 @@ from .._typing import Array
 from .._values import Versioned
 from . import arguments, forecasts, overrides, simulation, spaces
 from . import fit_arguments as estimation
-from .alerts import alert
+from .alerts import in_archs_classes
 from .distributions import Distribution, Normal, law_of
 from .growth import grown
 from .model_parts import Components
@@ -403,10 +402,8 @@ class ARCHModel(Versioned):
             )
         filtered = estimation.searched(problem, method, checked, start)
         self._given_backcast = backcast
-        with collecting() as troubles:
+        with in_archs_classes():
             announce(filtered, disp, show_warning)
-        for message in troubles:
-            alert(message, ConvergenceWarning)
         return ARCHModelResult(GARCHResults(template, filtered), self._snapshot(), cov_type)
 
     def fix(

@@ -15,6 +15,7 @@ from .._fitting.filtered import Filtered
 from .._fitting.fit import FilterStart, Fit
 from .._input.options import WrongType, choose, function, number_between, real_array
 from .._input.sample import Sample
+from .._limits import read_horizon
 from .._processes import variance as models
 from .._processes.distributions import Normal
 from .._processes.mean import Mean
@@ -23,9 +24,10 @@ from .._processes.shocks import CappedShocks
 from .._processes.variance import VarianceModel
 from .._processes.variance.base import Bounds
 from .._results import forecasting
+from .._results.forecast_tables import Forecast
 from .._typing import Array
 from .._values import Versioned, assembled
-from . import arguments, overrides, simulation, spaces
+from . import arguments, given_variances, overrides, simulation, spaces
 from .alerts import alert
 
 _OWN_RECURSION = (
@@ -70,7 +72,8 @@ class VolatilityProcess(Versioned, VarianceModel):
         The positions of the latest estimation sample.
     """
 
-    start, stop = 0, -1
+    start = 0
+    stop = -1
 
     def __init_subclass__(cls) -> None:
         if inspect.isabstract(cls):  # on the others a __new__ would hide their signatures
@@ -191,19 +194,23 @@ class VolatilityProcess(Versioned, VarianceModel):
     def starting_values(self, resids: Any) -> Array:
         """The likeliest of the model's few starts, in the units of `resids`."""
         resids = arguments.residuals(resids)
-        vol, size = self.recursion(), float(np.sqrt(np.mean(resids**2))) or 1.0
+        vol = self.recursion()
+        size = float(np.sqrt(np.mean(resids**2))) or 1.0
         starts = [vol.rescale(np.array(start), size) for start in vol.all_starts()]
         likelihood = self._filtered(starts[0], resids, self.backcast(resids)).likelihood()
         return max(starts, key=lambda start: likelihood.terms(start).sum())
 
     def variance_bounds(self, resids: Any, power: float = 2.0) -> Array:
         """Loose limits on the variance of each period, as (periods, 2)."""
-        resids, average = arguments.residuals(resids), _Average()
+        resids = arguments.residuals(resids)
+        average = _Average()
         local = average._filtered([], resids, average.backcast(resids)).run.variance
         peak = 1 + np.max(resids**2)
-        ends = np.maximum(1e-6 * local, 1e-8 * resids.var()), np.clip(1e6 * local, peak, 1e7 * peak)
-        own = isinstance(self, models.GARCH | models.FIGARCH | models.NAGARCH)
-        return np.column_stack(ends) ** ((self.backcast_power if own else power) / 2)
+        lower = np.maximum(1e-6 * local, 1e-8 * resids.var())
+        upper = np.clip(1e6 * local, peak, 1e7 * peak)
+        if isinstance(self, models.GARCH | models.FIGARCH | models.NAGARCH):
+            power = self.backcast_power  # as in arch, these ignore the argument
+        return np.column_stack([lower, upper]) ** (power / 2)
 
     def _within(self, variance: Array, var_bounds: Any) -> Array:
         if var_bounds is None:
@@ -215,7 +222,8 @@ class VolatilityProcess(Versioned, VarianceModel):
             )
         with np.errstate(over="ignore"):
             lower, upper = np.maximum(limits.T, 0) ** (2 / self.backcast_power)
-        if not (outside := (variance < lower) | (variance > upper)).any():
+        outside = (variance < lower) | (variance > upper)
+        if not outside.any():
             return variance
         alert(
             f"{outside.sum()} variance(s) lie outside var_bounds. The recursion runs on without "
@@ -274,7 +282,7 @@ class VolatilityProcess(Versioned, VarianceModel):
         The arguments are those of a fit's `forecast`. `asym_weight` is the share of the shocks'
         variance that lies below zero, for analytic forecasts.
         """
-        overrides.refuse_overrides(self, (*overrides.FILTERING[:1], *overrides.FORECASTING[1:]))
+        overrides.refuse_overrides(self, ("compute_variance", *overrides.FORECASTING_STEPS))
         filtered = self._filtered(parameters, resids, backcast)
         self._within(filtered.run.variance, var_bounds)
         method = choose("method", method, ("analytic", "simulation", "bootstrap"))
@@ -282,9 +290,13 @@ class VolatilityProcess(Versioned, VarianceModel):
         draw = function("rng", rng) if method == "simulation" else None
         if start is not None:
             start = arguments.position(start, filtered.problem.sample.full_index, "start")
-        made = forecasting.forecast(
-            filtered, None, horizon, start, "origin", method, simulations, draw, random_state
-        )
+
+        def made_from(of: Filtered) -> Forecast:
+            return forecasting.forecast(
+                of, None, horizon, start, "origin", method, simulations, draw, random_state
+            )
+
+        made = given_variances.unknown_as_nan(made_from, filtered, read_horizon(horizon))
         variance = made.residual_variance.to_numpy(copy=True)
         if method == "analytic" and share != 0.5:
             state = filtered.forecast_state(filtered.problem.nobs - len(variance), horizon)

@@ -1,5 +1,6 @@
 """Forecasts with arch's arguments, which run on past the estimation sample."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -12,8 +13,8 @@ from .._input.sample import Sample
 from .._limits import read_horizon
 from .._results import forecasting
 from .._results.forecast_tables import Forecast
-from . import arguments, overrides, pairing
-from .alerts import alerted
+from . import arguments, given_variances, overrides, pairing
+from .alerts import in_archs_classes
 from .distributions import Distribution
 from .model_parts import Components
 
@@ -23,7 +24,8 @@ def through_end(filtered: Filtered, sample: Sample) -> Filtered:
     problem = filtered.problem
     if sample.rows[-1] <= problem.sample.rows[-1]:
         return filtered
-    rest = sample.part(int(np.searchsorted(sample.rows, problem.sample.rows[0])), sample.y.size)
+    first = int(np.searchsorted(sample.rows, problem.sample.rows[0]))
+    rest = sample.part(first, sample.y.size)
     blocks = {
         role: rest.regressors[role].named(block.names) or block
         for role, block in problem.sample.regressors.items()
@@ -45,45 +47,49 @@ def forecast(
     random_state: Any = None,
     **options: Any,
 ) -> Forecast:
-    """From the end of the estimation sample on, unless `start` says otherwise."""
-    distribution = components.distribution
+    """Forecasts from the end of the estimation sample on, unless `start` says otherwise."""
     method = choose("method", method, ("analytic", "simulation", "bootstrap"))
     overrides.refuse_overrides(components.volatility, overrides.FORECASTING)
-    overrides.refuse_overrides(distribution, ["partial_moment"] * (method == "analytic"))
-    align = (
-        "origin"
-        if choose("align", align, ("origin", "target", "horizon")) == "origin"
-        else "target"
-    )
-    last, filtered = int(filtered.problem.sample.rows[-1]), through_end(filtered, sample)
-    start = last if start is None else arguments.position(start, sample.full_index, "start")
+    if method == "analytic":
+        overrides.refuse_overrides(components.distribution, ["partial_moment"])
+    if choose("align", align, ("origin", "target", "horizon")) == "horizon":
+        align = "target"
+    horizon = read_horizon(horizon)
+    if start is None:
+        start = int(filtered.problem.sample.rows[-1])
+    else:
+        start = arguments.position(start, sample.full_index, "start")
+    filtered = through_end(filtered, sample)
     if options.get("exog") is None:
-        longer = filtered.problem.sample
-        options["x"] = pairing.future(options.get("x"), longer, start, read_horizon(horizon))
+        options["x"] = pairing.future(options.get("x"), filtered.problem.sample, start, horizon)
+    is_seeded = random_state is not None or options.get("seed") is not None
+    rng = _shock_source(components.distribution, filtered, method, rng, is_seeded)
+
+    def made_from(of: Filtered) -> Forecast:
+        return forecasting.forecast(
+            of, None, horizon, start, align, method, simulations, rng, random_state, **options
+        )
+
+    with in_archs_classes():
+        return given_variances.unknown_as_nan(made_from, filtered, horizon)
+
+
+def _shock_source(
+    distribution: Distribution, filtered: Filtered, method: str, rng: Any, is_seeded: bool
+) -> Callable[[Any], Any] | None:
+    """The function that draws a simulation's shocks; None if the forecast's own seed does."""
     if rng is not None:
         function("rng", rng)
-        if method != "simulation":
-            warn(f"method={method!r} ignores rng, as in arch.", UserWarning)
-            rng = None
-    elif method == "simulation":
-        overrides.refuse_overrides(
-            distribution, ["_simulator"] * isinstance(distribution, Distribution)
-        )
-        if random_state is None and options.get("seed") is None:
-            rng = distribution.simulate(filtered.law().shape)
-        else:
-            overrides.refuse_overrides(
-                distribution, ["simulate", "_simulator"], "Seed the distribution, not the forecast."
-            )
-    return forecasting.forecast(
-        alerted(filtered),
-        None,
-        horizon,
-        start,
-        align,
-        method,
-        simulations,
-        rng,
-        random_state,
-        **options,
+        if method == "simulation":
+            return rng
+        warn(f"method={method!r} ignores rng, as in arch.", UserWarning)
+    if method != "simulation":
+        return None
+    if isinstance(distribution, Distribution):
+        overrides.refuse_overrides(distribution, ["_simulator"])
+    if not is_seeded:
+        return distribution.simulate(filtered.law().shape)
+    overrides.refuse_overrides(
+        distribution, ["simulate", "_simulator"], "Seed the distribution, not the forecast."
     )
+    return None

@@ -8,8 +8,7 @@ _ARCHS = "arch.univariate."
 
 # What arch's own work passes through and ours does not, by when that matters.
 FILTERING = ("compute_variance", "variance_bounds", "backcast_transform", "update")
-FORECASTING = (
-    "forecast",
+FORECASTING_STEPS = (
     "_analytic_forecast",
     "_bootstrap_forecast",
     "_check_forecasting_method",
@@ -17,6 +16,7 @@ FORECASTING = (
     "_simulate_paths",
     "_simulation_forecast",
 )
+FORECASTING = ("forecast", *FORECASTING_STEPS)
 FITTING = (
     "resids",
     "num_params",
@@ -58,7 +58,8 @@ def overridden(thing: Any, names: Iterable[str]) -> list[str]:
 
 def refuse_overrides(thing: Any, names: Iterable[str], remedy: str = "") -> None:
     """Raise if any of `names` is the user's own, since the work in hand would not call it."""
-    if found := overridden(thing, names):
+    found = overridden(thing, names)
+    if found:
         raise NotImplementedError(
             f"This {type(thing).__name__} overrides {' and '.join(found)}, which would not be "
             f"called here. {remedy or 'Remove the override, or use arch for this model.'}"

@@ -21,7 +21,7 @@ from .._results.forecast_tables import Forecast
 from .._results.results import FitMembers, GARCHResults, filtered_of
 from .._values import Fresh, Versioned, assembled, lasting
 from . import arguments, forecasts, overrides, plots, tail_measures
-from .alerts import alerted
+from .alerts import in_archs_classes
 from .distributions import Distribution
 from .hypothesis_tests import WaldTestStatistic
 from .model_parts import Components, MeanMethods
@@ -191,7 +191,7 @@ class ARCHModelFixedResult(Versioned, FitMembers, Generic[Model]):
 
     def _at_risk(self, horizon: int | None) -> Filtered:
         overrides.refuse_overrides(self.model.distribution, overrides.TAILS)
-        return alerted(self._whole if horizon is None and self._risk_runs_on else self._filtered)
+        return self._whole if horizon is None and self._risk_runs_on else self._filtered
 
     def value_at_risk(
         self,
@@ -220,9 +220,10 @@ class ARCHModelFixedResult(Versioned, FitMembers, Generic[Model]):
             Positive losses in the data's units, on the input's index, or with `horizon` on the
             steps h.1, h.2, ... For input that was not pandas, the former is an array.
         """
-        return risk.value_at_risk(
-            self._at_risk(horizon), level, method, horizon=horizon, suspects=suspects, **options
-        )
+        with in_archs_classes():
+            return risk.value_at_risk(
+                self._at_risk(horizon), level, method, horizon=horizon, suspects=suspects, **options
+            )
 
     def expected_shortfall(
         self,
@@ -234,9 +235,10 @@ class ARCHModelFixedResult(Versioned, FitMembers, Generic[Model]):
         **options: Any,
     ) -> pd.Series:
         """`GARCHResults.expected_shortfall`, over the same periods as `value_at_risk`."""
-        return risk.expected_shortfall(
-            self._at_risk(horizon), level, method, horizon=horizon, suspects=suspects, **options
-        )
+        with in_archs_classes():
+            return risk.expected_shortfall(
+                self._at_risk(horizon), level, method, horizon=horizon, suspects=suspects, **options
+            )
 
     def forecast(
         self,
