@@ -30,7 +30,7 @@ def _both(ours: type, theirs: type) -> type[Warning]:
     return type(ours.__name__, (ours, theirs), members)
 
 
-def _also_archs(category: type[Warning]) -> type[Warning]:
+def _also_archs(category: type) -> type[Warning]:
     """The class, joined with arch's of the same name if the program has loaded that."""
     theirs = getattr(sys.modules.get("arch.utility.exceptions"), category.__name__, None)
     if theirs is None or issubclass(category, theirs):

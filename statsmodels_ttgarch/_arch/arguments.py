@@ -38,7 +38,7 @@ def residuals(resids: Any) -> Array:
 def less_regression(y: Any, regressors: Any, slopes: Array, constant: bool) -> Array:
     """``y - regressors @ slopes``. An intercept alone needs no regressors."""
     values = vector("y", y)
-    if regressors is None and slopes.size == constant:
+    if regressors is None and slopes.size == int(constant):
         return values - slopes.sum()
     design = real_array("regressors", regressors)
     if design.shape != (values.size, slopes.size):

@@ -4,7 +4,7 @@ import copy
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -43,6 +43,14 @@ Self = TypeVar("Self", bound="ARCHModel")
 _SET_ELSEWHERE = {"mean", "vol", "dist", "lags", "exog", "constraints", *FIT_OPTIONS}
 
 
+class _Parts(NamedTuple):
+    """The values behind one of our own estimators, set up as this model asks."""
+
+    template: ModelTemplate
+    problem: Problem
+    method: Method
+
+
 class ARCHModel(Versioned):
     """A mean model with a `volatility` and a `distribution` that can be replaced."""
 
@@ -65,18 +73,12 @@ class ARCHModel(Versioned):
         rescale: bool | None,
         options: dict[str, Any],
     ) -> None:
-        self._y, self._x, self._mean, self._options = y, x, mean, dict(options)
-        self._estimator = self._options.pop("estimator", "qmttl")
-        self._stationary = flag("stationary", self._options.pop("stationary", True))
-        self._asked_stationary = self._stationary and "stationary" in options
+        self._y = y
+        self._x = x
+        self._mean = mean
+        self._options = dict(options)
         blocks = {role: self._options.pop(role, None) for role in ("exog_vol", "instruments")}
-        given = {role: block for role, block in blocks.items() if block is not None}
-        # The variance model may yet be replaced, so whether it has a penalty is settled by `fit`.
-        given |= {"vol": "component"} if "penalty" in options else {}
-        checked = EstimatorSpec.read(self._estimator, self._options | given)
-        if misplaced := _SET_ELSEWHERE & set(self._options):
-            raise TypeError(f"{type(self).__name__} has no option {min(misplaced)!r}.")
-        self._estimator = checked.estimator
+        self._read_options(blocks)
         self.volatility = ConstantVariance() if volatility is None else volatility
         self.distribution = Normal() if distribution is None else distribution
         self.hold_back = None if hold_back is None else whole_number("hold_back", hold_back)
@@ -85,13 +87,33 @@ class ARCHModel(Versioned):
                 f"hold_back={hold_back} is under the longest lag, so {mean.max_lag} is used.",
                 RuntimeWarning,
             )
-        self.rescale, self.scale = None if rescale is None else flag("rescale", rescale), 1.0
-        missing, y = self._options.get("missing", "warn"), arguments.series(y)
-        blocks = {"exog": paired(x, y, "x")} | {k: paired(v, y, k) for k, v in blocks.items()}
-        self._sample = None if y is None else read_sample(y, missing, **blocks)
-        if self._sample is not None and isinstance(y, pd.Series) and y.name is None:
-            self._sample = replace(self._sample, name="None")  # scripts read params["None[1]"]
+        self.rescale = None if rescale is None else flag("rescale", rescale)
+        self.scale = 1.0
+        self._sample = None if y is None else self._read_data(arguments.series(y), x, blocks)
+        # The first_obs and last_obs of the latest fit.
         self._span: tuple[Any, Any] = (None, None)
+
+    def _read_options(self, blocks: dict[str, Any]) -> None:
+        """Take this class's own options out of `_options`, and check the estimator's."""
+        estimator = self._options.pop("estimator", "qmttl")
+        self._asked_stationary = flag("stationary", self._options.get("stationary", False))
+        self._stationary = flag("stationary", self._options.pop("stationary", True))
+        given = {role: block for role, block in blocks.items() if block is not None}
+        if "penalty" in self._options:
+            # The variance model may yet be replaced, so `fit` settles whether it has a penalty.
+            given["vol"] = "component"
+        self._estimator = EstimatorSpec.read(estimator, self._options | given).estimator
+        misplaced = _SET_ELSEWHERE & set(self._options)
+        if misplaced:
+            raise TypeError(f"{type(self).__name__} has no option {min(misplaced)!r}.")
+
+    def _read_data(self, y: Any, x: Any, blocks: dict[str, Any]) -> Sample:
+        regressors = {"exog": paired(x, y, "x")}
+        regressors |= {role: paired(block, y, role) for role, block in blocks.items()}
+        sample = read_sample(y, self._options.get("missing", "warn"), **regressors)
+        if isinstance(y, pd.Series) and y.name is None:
+            return replace(sample, name="None")  # scripts read params["None[1]"]
+        return sample
 
     def __repr__(self) -> str:
         parts = f"volatility: {self.volatility}, distribution: {self.distribution}"
@@ -144,15 +166,16 @@ class ARCHModel(Versioned):
         if self._sample is None:
             exog = future_block(self._x, "x", "x").names
             return self._mean.names("y", exog, self._intercept, "theta")
-        problem = self._parts(None, None, as_given=True)[1]
+        problem = self._whole.problem
         return list(problem.names[: problem.process.k_mean])
 
     @property
     def regressors(self) -> Array:
-        """The intercept, lags and `x` of every observation. Lags before the first are zero."""
+        """The intercept, lags and `x`, with a row for each observation. Earlier lags are zero."""
         if self._sample is None:
             return np.empty((0, self._mean.constant + len(self._mean.windows)))
-        problem, lags = self._parts(None, None, as_given=True)[1], self._mean.max_lag
+        problem = self._whole.problem
+        lags = self._mean.max_lag
         y = np.pad(problem.sample.y * self.scale, (lags, 0))
         exog = np.pad(problem.sample.columns("exog").values, ((0, 0), (lags, 0)))
         return Data.of(problem.process, y, exog, exog[:0]).design(problem.process).T.copy()
@@ -167,7 +190,7 @@ class ARCHModel(Versioned):
 
     def starting_values(self) -> Array:
         """Least-squares values of the mean's parameters."""
-        start = self._parts(*self._span)[1].linear_mean
+        start = self._latest.problem.linear_mean
         return np.pad(start, (0, self.num_params - start.size))
 
     def resids(self, params: Any, y: Any = None, regressors: Any = None) -> Array:
@@ -183,26 +206,30 @@ class ARCHModel(Versioned):
         Returns
         -------
         numpy.ndarray
+            A residual for each observation of the latest estimation sample, or of `y`.
         """
-        values, mean = arguments.parameters("params", params, self._mean_names()), self._mean
-        if mean.premium is not None and values[-1]:
-            raise NotImplementedError(
-                "These residuals depend on the variance. Use fix(params).resid."
-            )
-        linear, ma = np.split(values, [values.size - mean.ma - (mean.premium is not None)])
+        values = arguments.parameters("params", params, self._mean_names())
+        mean = self._mean
+        if mean.premium is not None:
+            if values[-1]:
+                raise NotImplementedError(
+                    "These residuals depend on the variance. Use fix(params).resid."
+                )
+            values = values[:-1]
+        linear, moving_average = np.split(values, [values.size - mean.ma])
         if y is None and regressors is not None:
             raise ValueError("regressors go with y. Pass both, or neither.")
         if y is None:
-            problem = self._parts(*self._span)[1]
+            problem = self._latest.problem
             errors = problem.data.linear_residuals(problem.process, linear).copy()
         else:
             errors = arguments.less_regression(y, regressors, linear, mean.constant)
         if not mean.ma:
             return errors
         process = Process(Mean(False, ma=mean.ma), ConstantVariance())
-        none = np.empty((0, errors.size))
-        run = Filter(process, Data(errors, none, none), 1.0)
-        return run.run(np.append(ma[: mean.ma], 1.0)).resid
+        no_regressors = np.empty((0, errors.size))
+        run = Filter(process, Data(errors, no_regressors, no_regressors), 1.0)
+        return run.run(np.append(moving_average, 1.0)).resid
 
     def compute_param_cov(self, params: Any, backcast: Any = None, robust: bool = True) -> Array:
         """The estimator's covariance at given parameters, on the latest estimation sample.
@@ -220,13 +247,14 @@ class ARCHModel(Versioned):
         Returns
         -------
         numpy.ndarray
+            Of shape (parameters, parameters).
         """
         _, problem, method = self._to_fit(*self._span)
         kind = estimation.covariance_kind("robust" if flag("robust", robust) else "classic", method)
         before = self._components.backcast(problem, backcast)
-        options = estimation.read_options(
-            problem, method, self._given_backcast if before is None else before, kind
-        )
+        if before is None:
+            before = self._given_backcast
+        options = estimation.read_options(problem, method, before, kind)
         vector = arguments.parameters("params", params, problem.names)
         fit = estimation.standing_at(problem, method, options, vector).fit
         cov = fit.cov.copy()
@@ -235,99 +263,120 @@ class ARCHModel(Versioned):
 
     def append(self, y: Any, x: Any = None) -> None:
         """Add later observations, and their regressors, to this model in place."""
-        problem, given = self._parts(None, None, as_given=True)[1], (self._y, self._x)
-        y, x = arguments.series(y), arguments.one_period(x, y)
-        longer = extended(problem, y, paired(x, y, "x"), None, True)
-        kept_y = grown(given[0], y, longer.sample.length, one_series=True)
-        kept_x = grown(given[1], x, longer.sample.length)
+        x = arguments.one_period(x, y)
+        y = arguments.series(y)
+        longer = extended(self._whole.problem, y, paired(x, y, "x"), None, True)
+        grown_y = grown(self._y, y, longer.sample.length, one_series=True)
+        grown_x = grown(self._x, x, longer.sample.length)
         self._adopt(longer, 1.0)
-        self._y = self._y if kept_y is None else kept_y
-        self._x = self._x if kept_x is None else kept_x
+        if grown_y is not None:
+            self._y = grown_y
+        if grown_x is not None:
+            self._x = grown_x
 
     def _adopt(self, problem: Problem, scale: float) -> None:
         """Take a problem's data, which have been multiplied by `scale`."""
-        self._sample = sample = replace(problem.sample, y=problem.sample.y / scale)
-        self._y, self._span = sample.spread(sample.y, sample.name), (None, None)
-        self._x, self._given_backcast = sample.table("exog"), None
+        sample = replace(problem.sample, y=problem.sample.y / scale)
+        self._sample = sample
+        self._y = sample.spread(sample.y, sample.name)
+        self._x = sample.table("exog")
+        self._span = (None, None)
+        self._given_backcast = None
         self._intercept = problem.reader.intercept or self._intercept
 
     def _snapshot(self: Self, problem: Problem | None = None) -> Self:
         """A copy for results to hold, with the data of `problem` if given."""
         # The clean sample and the estimator's options never change, so they are shared.
-        shared = ("_y", "_x", "_sample", "_options")
-        model = copy.deepcopy(self, {id(vars(self)[key]): vars(self)[key] for key in shared})
+        shared = (self._y, self._x, self._sample, self._options)
+        model = copy.deepcopy(self, memo={id(item): item for item in shared})
         if problem is not None:
             model._adopt(problem, self.scale)
         return model
 
-    def _data(self, as_given: bool = False) -> Sample:
+    def _given_data(self) -> Sample:
         if self._sample is None:
             raise RuntimeError("This model has no data. It can only simulate.")
-        return (
-            self._sample
-            if self.scale == 1 or as_given
-            else replace(self._sample, y=self._sample.y * self.scale)
-        )
+        return self._sample
+
+    def _data(self) -> Sample:
+        """All the data, times `scale`."""
+        sample = self._given_data()
+        return sample if self.scale == 1 else replace(sample, y=sample.y * self.scale)
 
     @property
     def _components(self) -> Components:
         return Components(self, self.volatility, self.distribution)
 
-    def _parts(
-        self, first_obs: Any, last_obs: Any, as_given: bool = False
-    ) -> tuple[ModelTemplate, Problem, Method]:
-        """Our estimator up to but not including `last_obs`; `as_given`, unscaled and all kept."""
-        sample, lags = self._data(as_given), self._mean.max_lag
-        first, last = (
-            default
-            if when is None
-            else int(
-                np.searchsorted(sample.rows, arguments.position(when, sample.full_index, name))
-            )
-            for name, when, default in (
-                ("first_obs", first_obs, 0),
-                ("last_obs", last_obs, sample.y.size),
-            )
-        )
+    @property
+    def _whole(self) -> _Parts:
+        """Our estimator on all the data as given: unscaled, and with none held back."""
+        sample = self._given_data()
+        return self._parts_on(sample, 0, sample.y.size)
+
+    @property
+    def _latest(self) -> _Parts:
+        """Our estimator on the latest estimation sample."""
+        return self._parts(*self._span)
+
+    def _parts(self, first_obs: Any, last_obs: Any) -> _Parts:
+        """Our estimator from `first_obs` up to but not including `last_obs`."""
+        sample = self._data()
+
+        def observation(when: Any, name: str) -> int:
+            row = arguments.position(when, sample.full_index, name)
+            return int(np.searchsorted(sample.rows, row))
+
+        first = 0 if first_obs is None else observation(first_obs, "first_obs")
+        last = sample.y.size if last_obs is None else observation(last_obs, "last_obs")
         if last <= first:
             raise ValueError("last_obs must come after first_obs.")
-        first += 0 if as_given else max((self.hold_back or 0) - lags, 0)
-        if last - first <= lags and not as_given:
+        lags = self._mean.max_lag
+        held_back = max(self.hold_back or 0, lags)
+        if last - first <= held_back:
             raise ValueError(
-                f"No observation is left to fit after the first {max(self.hold_back or 0, lags)}. "
+                f"No observation is left to fit after the first {held_back}. "
                 "Use fewer lags, a smaller hold_back or a longer sample."
             )
-        vol = self._components.recursion(sample)
+        # The last of those held back stay, as the lags of the first that is fitted.
+        return self._parts_on(sample, first + held_back - lags, last)
+
+    def _parts_on(self, sample: Sample, first: int, last: int) -> _Parts:
         model = self._estimator(
             sample if last - first == sample.y.size else sample.part(first, last),
             mean=self._mean,
-            vol=vol,
+            vol=self._components.recursion(sample),
             dist=law_of(self.distribution),
             stationary=self._asked_stationary,
             **self._options,
         )
         template, problem, method = parts(model)
-        stationary = self._stationary and not isinstance(vol, spaces.WITHOUT_RULE)
-        # arch's sum of coefficients is no persistence on a rival's own scale.
-        weights = spaces.budget(vol) if stationary and not method.has_own_scale else None
         reader = replace(problem.reader, intercept=problem.reader.intercept or self._intercept)
         names = parameter_names(
             problem.sample, problem.process, problem.distribution, reader.intercept
         )
-        # That sum lets an explosive fit through, which only QML keeps, to give arch's estimates.
-        held = weights is None or problem.robust or self._asked_stationary
-        constraints = Constraints(stationary and held, weights)
+        constraints = self._constraints(problem, method)
         problem = replace(
             problem, names=names, constraints=constraints, reader=reader, takes_short=True
         )
-        return template, problem, method
+        return _Parts(template, problem, method)
 
-    def _to_filter(self, first_obs: Any, last_obs: Any) -> tuple[ModelTemplate, Problem, Method]:
+    def _constraints(self, problem: Problem, method: Method) -> Constraints:
+        """The estimator's own constraints, with arch's rule of stationarity or ours, or both."""
+        vol = problem.process.vol
+        if not self._stationary or isinstance(vol, spaces.WITHOUT_RULE):
+            return replace(problem.constraints, stationary=False)
+        # arch's sum of coefficients is no persistence on a rival's own scale.
+        budget = None if method.has_own_scale else spaces.budget(vol)
+        # That sum lets an explosive fit through, which only QML keeps, to give arch's estimates.
+        stationary = budget is None or problem.robust or self._asked_stationary
+        return replace(problem.constraints, stationary=stationary, budget=budget)
+
+    def _to_filter(self, first_obs: Any, last_obs: Any) -> _Parts:
         """`_parts` under the user's names, unless an override would be passed by."""
-        template, problem, method = self._parts(first_obs, last_obs)
-        return template, self._components.named(problem), method
+        found = self._parts(first_obs, last_obs)
+        return found._replace(problem=self._components.named(found.problem))
 
-    def _to_fit(self, first_obs: Any, last_obs: Any) -> tuple[ModelTemplate, Problem, Method]:
+    def _to_fit(self, first_obs: Any, last_obs: Any) -> _Parts:
         """`_to_filter` under the user's bounds and constraints. The sample becomes the latest."""
         template, problem, method = self._to_filter(first_obs, last_obs)
         if problem.nobs < len(problem.names):
@@ -336,7 +385,7 @@ class ARCHModel(Versioned):
                 "parameters. Use a longer sample or a smaller model."
             )
         self._settle_on(problem, first_obs, last_obs)
-        return template, self._components.limited(problem, self._asked_stationary), method
+        return _Parts(template, self._components.limited(problem, self._asked_stationary), method)
 
     def _settle_on(self, problem: Problem, first_obs: Any, last_obs: Any) -> None:
         self._span = (first_obs, last_obs)
@@ -381,15 +430,18 @@ class ARCHModel(Versioned):
         Returns
         -------
         ARCHModelResult
+            The estimates and what follows from them, in the data's units times `scale`.
         """
         whole_number("update_freq", update_freq)
         maxiter, tol, disp = estimation.optimiser_settings(options, tol, disp)
         show_warning = flag("show_warning", show_warning)
         if self.rescale:
-            self.scale = 1.0
-            self.scale = _power_of_ten(float(np.var(self._parts(first_obs, last_obs)[1].residuals)))
+            self.scale = 1.0  # so that the residuals are those of the data as given
+            residuals = self._parts(first_obs, last_obs).problem.residuals
+            self.scale = _power_of_ten(float(np.var(residuals)))
         template, problem, method = self._to_fit(first_obs, last_obs)
-        cov_type, components = estimation.covariance_kind(cov_type, method), self._components
+        cov_type = estimation.covariance_kind(cov_type, method)
+        components = self._components
         for message in problem.concerns.values():
             warn(message)
         before = components.backcast(problem) if backcast is None else backcast
@@ -421,6 +473,7 @@ class ARCHModel(Versioned):
         Returns
         -------
         ARCHModelFixedResult
+            The volatility, forecasts and risk figures, without standard errors.
         """
         template, filtered = self._at(params, first_obs, last_obs)
         self._settle_on(filtered.problem, first_obs, last_obs)
@@ -436,12 +489,13 @@ class ARCHModel(Versioned):
         given = estimation.unfitted(problem, method, options).given(vector)
         if options.backcast is not None:
             return template, given
+        # arch's forecasts filter again, from the backcast of the residuals at these parameters.
         second = default_backcast(problem.process.vol, given.run.resid, problem.robust)
         return template, replace(given, restart=second / given.scale**2)
 
     def forecast(self, params: Any, *args: Any, **kwargs: Any) -> Forecast:
         """Forecast at given parameters, with the arguments of the results' `forecast`."""
-        filtered = self._at(params, *self._span)[1]
+        _, filtered = self._at(params, *self._span)
         return forecasts.forecast(self._components, self._data(), filtered, *args, **kwargs)
 
     def simulate(
@@ -475,33 +529,46 @@ class ARCHModel(Versioned):
         Returns
         -------
         pandas.DataFrame
-            Columns "data", "volatility" and "errors".
+            `nobs` rows, and the columns "data", "volatility" and "errors", in the data's units.
         """
         overrides.refuse_overrides(self, ["_simulate_mean"])
         overrides.refuse_overrides(self.volatility, ["simulate"])
-        overrides.refuse_overrides(
-            self.distribution, ["_simulator"] * isinstance(self.distribution, Distribution)
+        if isinstance(self.distribution, Distribution):
+            overrides.refuse_overrides(self.distribution, ["_simulator"])
+        in_mean = future_block(x, "x", "x")
+        in_variance = future_block(exog_vol, "exog_vol", "v")
+        process = Process.checked(
+            self._mean,
+            self._components.recursion(None),
+            len(in_mean.names),
+            len(in_variance.names),
+            self._options.get("cap"),
         )
-        exog, loaded = future_block(x, "x", "x"), future_block(exog_vol, "exog_vol", "v")
-        vol, cap = self._components.recursion(None), self._options.get("cap")
-        process = Process.checked(self._mean, vol, len(exog.names), len(loaded.names), cap)
-        names = process.names("y", exog.names, loaded.names, None, law_of(self.distribution).names)
-        vector, scale = arguments.parameters("params", real_array("params", params), names), 1.0
-        if self._sample is not None and (whole := self._parts(None, None, True))[2].has_own_scale:
-            filter_start = Filtered.unfitted(self._parts(*self._span)[1], whole[2]).fit.filter_start
-            process, scale = filter_start.process(process), filter_start.scale
-        draw, total = (
-            self.distribution.simulate(vector[process.k_params :]),
-            simulation.periods(nobs, burn),
-        )
+        shape_names = law_of(self.distribution).names
+        names = process.names("y", in_mean.names, in_variance.names, None, shape_names)
+        vector = arguments.parameters("params", real_array("params", params), names)
+        shock_scale = 1.0
+        if self._sample is not None and self._whole.method.has_own_scale:
+            _, problem, method = self._latest
+            filter_start = Filtered.unfitted(problem, method).fit.filter_start
+            process = filter_start.process(process)
+            shock_scale = filter_start.scale
+
+        draw = self.distribution.simulate(vector[process.k_params :])
+        total = simulation.periods(nobs, burn)
         # arch burns in twice, and a seed gives its series only if we do too.
         errors, variance = simulation.innovations(
-            process, vector, lambda size: scale * draw(size), total, burn, initial_value_vol,
-            simulation.with_burn(loaded.values, nobs, total, "exog_vol"),
-        )  # fmt: skip
-        regressors = simulation.with_burn(exog.values, nobs, total, "x")
+            process,
+            vector,
+            lambda size: shock_scale * draw(size),
+            total,
+            burn,
+            initial_value_vol,
+            simulation.with_burn(in_variance.values, nobs, total, "exog_vol"),
+        )
+        regressors = simulation.with_burn(in_mean.values, nobs, total, "x")
         y = simulation.returns(process, vector, errors, variance, regressors, initial_value)
-        columns = {"data": y, "volatility": np.sqrt(variance) * scale, "errors": errors}
+        columns = {"data": y, "volatility": np.sqrt(variance) * shock_scale, "errors": errors}
         return pd.DataFrame({name: values[burn:] for name, values in columns.items()})
 
 
@@ -509,4 +576,6 @@ def _power_of_ten(variance: float) -> float:
     """arch's factor: the nearest power of ten that brings the variance into [0.1, 10000)."""
     if variance < 0.1:
         return 10.0 ** math.ceil(math.log10(0.1 / variance) / 2)
-    return 10.0 ** -(math.floor(math.log10(variance / 1e4) / 2) + 1) if variance >= 1e4 else 1.0
+    if variance >= 1e4:
+        return 10.0 ** -(math.floor(math.log10(variance / 1e4) / 2) + 1)
+    return 1.0

@@ -12,7 +12,8 @@ from .._values import Versioned
 from . import arguments, overrides
 
 # The starts that programs written for arch expect.
-_USUAL_GED, _MOST_DEGREES = 1.5, 12.0
+_USUAL_GED = 1.5
+_MOST_DEGREES = 12.0
 
 
 class Distribution(Versioned):
@@ -81,8 +82,9 @@ class Distribution(Versioned):
         pits = real_array("pits", pits)
         if not ((pits >= 0) & (pits <= 1)).all():
             raise ValueError("pits must be probabilities, from 0 to 1.")
+        shape = self._shape(parameters)
         with np.errstate(all="ignore"):
-            inside = self.law.ppf(pits, shape := self._shape(parameters))
+            inside = self.law.ppf(pits, shape)
             if not self.law.symmetric:
                 # The mirrored law's lower tail has the digits that 1 - p would round away.
                 inside = np.where(pits > 0.5, -self.law.ppf(1 - pits, shape * [1, -1]), inside)
@@ -124,25 +126,29 @@ class Distribution(Versioned):
 class Normal(Distribution):
     """The standard normal."""
 
-    law, name = laws.Normal(), "Normal"
+    law = laws.Normal()
+    name = "Normal"
 
 
 class StudentsT(Distribution):
     """Student's t with variance 1 and parameter `nu`."""
 
-    law, name = laws.StudentT(), "Standardized Student's t"
+    law = laws.StudentT()
+    name = "Standardized Student's t"
 
 
 class SkewStudent(Distribution):
     """Hansen's skewed t, with parameters `eta` and `lambda`."""
 
-    law, name = laws.SkewT(), "Standardized Skew Student's t"
+    law = laws.SkewT()
+    name = "Standardized Skew Student's t"
 
 
 class GeneralizedError(Distribution):
     """The generalised error distribution, with parameter `nu`."""
 
-    law, name = laws.GED(), "Generalized Error Distribution"
+    law = laws.GED()
+    name = "Generalized Error Distribution"
 
 
 _STOCK = {cls.__name__: cls for cls in (Normal, StudentsT, SkewStudent, GeneralizedError)}
@@ -151,9 +157,8 @@ _STOCK = {cls.__name__: cls for cls in (Normal, StudentsT, SkewStudent, Generali
 def law_of(distribution: Any) -> laws.Distribution:
     """The law behind one of our objects, or one of arch's."""
     kind = _STOCK.get(overrides.archs_class(distribution) or "", distribution)
-    if isinstance(law := getattr(kind, "law", None), laws.Distribution) and not isinstance(
-        distribution, type
-    ):
+    law = getattr(kind, "law", None)
+    if isinstance(law, laws.Distribution) and not isinstance(distribution, type):
         return law
     if (
         isinstance(distribution, Distribution)

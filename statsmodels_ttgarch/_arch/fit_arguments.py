@@ -20,31 +20,37 @@ from .._typing import Array
 from . import arguments
 from .alerts import StartingValueWarning, alert
 
+# In standard errors. A tolerance meant for arch's optimiser is brought into the range of ours.
+_USUAL_TOLERANCE = 1e-6
+_TOLERANCES = (1e-9, 1e-2)
+
 
 def optimiser_settings(options: Any, tol: Any, disp: Any) -> tuple[Any, float, Any]:
-    """maxiter, the tolerance in standard errors, and disp."""
+    """maxiter, the tolerance in standard errors, and disp. Those in `options` come first."""
     if not (options is None or isinstance(options, Mapping)):
         raise WrongType(f"options must be a mapping, such as {{'maxiter': 100}}, not {options!r}.")
     settings = dict(options or {})
-    tol, disp = settings.pop("ftol", tol), settings.pop("disp", disp)
+    tol = settings.pop("ftol", tol)
+    disp = settings.pop("disp", disp)
     maxiter = settings.pop("maxiter", 500)
     if settings:
         warn(
             f"The options {list(settings)} belong to arch's optimiser, and are ignored.",
             UserWarning,
         )
-    tol = 1e-6 if tol is None else min(max(number_between("tol", tol, -1e-300), 1e-9), 1e-2)
-    return (
-        int(maxiter) if isinstance(maxiter, float) and maxiter.is_integer() else maxiter,
-        tol,
-        disp,
-    )
+    if isinstance(maxiter, float) and maxiter.is_integer():
+        maxiter = int(maxiter)
+    if tol is None:
+        return maxiter, _USUAL_TOLERANCE, disp
+    tol = number_between("tol", tol, -1e-300)  # zero is allowed
+    return maxiter, float(np.clip(tol, *_TOLERANCES)), disp
 
 
 def covariance_kind(cov_type: Any, method: Method) -> str:
     """The spelling that is used, in lower case."""
     kinds = cov_types(method)
-    if (kind := choose("cov_type", cov_type, {"classic": "", **kinds})) in kinds:
+    kind = choose("cov_type", cov_type, {"classic": "", **kinds})
+    if kind in kinds:
         return kind
     warn("The classic covariance is for estimator='qml'. The robust one is used.", UserWarning)
     return "robust"
@@ -56,14 +62,15 @@ def read_options(
     backcast: Any,
     cov_type: str,
     maxiter: Any = 0,
-    tol: float = 1e-6,
+    tol: float = _USUAL_TOLERANCE,
 ) -> FitOptions:
     """`FitOptions.read`, where a model with several backcasts may be given each of them."""
     several: Backcast | None = None
     if np.ndim(backcast):
         values = arguments.vector("backcast", backcast)
         if values.size > 1 and values.size == problem.process.k_backcasts:
-            several, values = values, values.min(keepdims=True)
+            several = values
+            values = values.min(keepdims=True)  # if that one is valid, they all are
         backcast = arguments.vector("backcast", values, 1)[0]
     options = FitOptions.read(problem.process, method, backcast, cov_type, None, maxiter, tol)
     return options if several is None else replace(options, backcast=several)

@@ -1,11 +1,11 @@
 """A model's mean, volatility and distribution, with whatever the user has overridden in them."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from .._fitting.problem import Constraints, Problem
+from .._fitting.problem import Problem
 from .._input.sample import Sample
 from .._processes import variance as models
 from .._processes.variance import VarianceModel
@@ -32,6 +32,21 @@ class MeanMethods(Protocol):
     def constraints(self) -> spaces.Inequalities: ...
 
 
+class _Overriders(NamedTuple):
+    mean: bool
+    volatility: bool
+    distribution: bool
+
+
+class _Spaces(NamedTuple):
+    """The space of each block of the parameters, in their order."""
+
+    mean: Space
+    volatility: Space
+    variance_regressors: Space
+    distribution: Space
+
+
 @dataclass(frozen=True)
 class Components:
     """`volatility` and `distribution` may also be arch's own objects."""
@@ -45,10 +60,12 @@ class Components:
         """The volatility if it has arch's methods, else None."""
         return self.volatility if isinstance(as_ours(self.volatility), VolatilityProcess) else None
 
-    def _own(self, names: tuple[str, ...]) -> list[bool]:
-        """Whether each of the three overrides any of these methods."""
+    def _own(self, *names: str) -> _Overriders:
+        """Which of the three override any of these methods."""
         parts = (self.mean, self._blocks, self.distribution)
-        return [part is not None and bool(overrides.overridden(part, names)) for part in parts]
+        return _Overriders(
+            *(part is not None and bool(overrides.overridden(part, names)) for part in parts)
+        )
 
     def recursion(self, sample: Sample | None) -> VarianceModel:
         """The variance model to run over `sample`."""
@@ -61,28 +78,32 @@ class Components:
 
     def mark_sample(self, problem: Problem) -> None:
         """Tell the volatility where the estimation sample lies."""
-        if (blocks := self._blocks) is not None:
+        blocks = self._blocks
+        if blocks is not None:
             rows = problem.sample.rows
-            blocks.start, blocks.stop = int(rows[problem.process.mean.max_lag]), int(rows[-1]) + 1
+            blocks.start = int(rows[problem.process.mean.max_lag])
+            blocks.stop = int(rows[-1]) + 1
 
     def named(self, problem: Problem) -> Problem:
-        """With the user's parameter names. Overrides that filtering would pass by are refused."""
+        """The problem with the user's names. Overrides that filtering would pass by are refused."""
         overrides.refuse_overrides(self.mean, overrides.FITTING)
         overrides.refuse_overrides(self.distribution, ["loglikelihood"])
-        process, names = problem.process, list(problem.names)
+        process = problem.process
+        names = list(problem.names)
         parts: tuple[Any, ...] = (self.mean, self.volatility, self.distribution)
         places = (slice(process.k_mean), process.vol_slice, slice(process.k_params, None))
-        for part, place, own in zip(parts, places, self._own(("parameter_names",))):
-            if own:
-                given, stock = list(part.parameter_names()), names[place]
-                if len(given) != len(stock):
-                    raise ValueError(f"parameter_names must give one name for each of {stock}.")
-                names[place] = given
+        for part, place, is_own in zip(parts, places, self._own("parameter_names")):
+            if not is_own:
+                continue
+            given = list(part.parameter_names())
+            if len(given) != len(names[place]):
+                raise ValueError(f"parameter_names must give one name for each of {names[place]}.")
+            names[place] = given
         return replace(problem, names=tuple(names))
 
     def backcast(self, problem: Problem, given: Any = None) -> Any:
         """The variance for a backcast on the volatility's scale, or for an overridden one."""
-        if given is None and self._own(("backcast",))[1]:
+        if given is None and self._own("backcast").volatility:
             given = self._blocks.backcast(problem.residuals.copy())
         ours = as_ours(self.volatility)
         if given is not None and isinstance(ours, VolatilityProcess):
@@ -91,68 +112,94 @@ class Components:
 
     def start(self, problem: Problem) -> Array | None:
         """The components' starting values, if any of them is the user's own."""
-        if not any(self._own(("starting_values",))):
+        if not any(self._own("starting_values")):
             return None
-        resids, process = problem.residuals.copy(), problem.process
+        resids = problem.residuals.copy()
+        process = problem.process
         if self._blocks is None:
-            own = process.vol.rescale(np.array(process.vol.starts()[0]), problem.spread)
+            volatility = process.vol.rescale(np.array(process.vol.starts()[0]), problem.spread)
         else:
-            own = self._blocks.starting_values(resids)
+            volatility = self._blocks.starting_values(resids)
         shape = self.distribution.starting_values(resids / problem.spread)
-        pieces = (self.mean.starting_values(), own, np.zeros(process.k_exog_vol), shape)
+        pieces = (self.mean.starting_values(), volatility, np.zeros(process.k_exog_vol), shape)
         return np.concatenate([arguments.vector("starting_values", piece) for piece in pieces])
 
-    def _spaces(self, problem: Problem) -> list[Space]:
-        """Of the mean, the volatility, its regressors and the distribution, as they state them."""
-        process, resids, names = problem.process, problem.residuals.copy(), problem.names
-        mean, vol = self.mean, self._blocks
-        stated = vol is not None and process.vol is not vol
-        return [
-            Space.read(
-                type(mean).__name__, names[: process.k_mean], mean.bounds(), mean.constraints()
-            ),
-            Space.read(
-                type(vol).__name__, names[process.vol_slice], vol.bounds(resids), vol.constraints()
-            )
-            if stated
-            else Space.unchanged(process.vol.num_params),
-            Space.unchanged(process.k_exog_vol),
-            limits.of_distribution(
-                self.distribution, problem.distribution, resids / problem.spread
-            ),
-        ]
+    def _spaces(self, problem: Problem) -> _Spaces:
+        """The spaces as the components state them."""
+        process = problem.process
+        resids = problem.residuals.copy()
+        mean = Space.read(
+            type(self.mean).__name__,
+            problem.names[: process.k_mean],
+            self.mean.bounds(),
+            self.mean.constraints(),
+        )
+        blocks = self._blocks
+        if blocks is None or process.vol is blocks:
+            volatility = Space.unchanged(process.vol.num_params)
+        else:
+            names = problem.names[process.vol_slice]
+            owner = type(blocks).__name__
+            volatility = Space.read(owner, names, blocks.bounds(resids), blocks.constraints())
+        shape = limits.of_distribution(
+            self.distribution, problem.distribution, resids / problem.spread
+        )
+        return _Spaces(mean, volatility, Space.unchanged(process.k_exog_vol), shape)
 
     def allow(self, problem: Problem, params: Array) -> bool:
         """Whether these parameters meet the stated bounds and constraints."""
-        stated, constraints = self._spaces(problem), problem.constraints
-        if constraints.budget is None and not self._own(("constraints",))[1]:
-            stated[1] = stated[1].beyond(Space.unchanged(stated[1].lower.size), with_rows=False)
+        stated = self._spaces(problem)
+        if problem.constraints.budget is None and not self._own("constraints").volatility:
+            # arch's rule is not in force, so only the bounds count.
+            nothing = Space.unchanged(stated.volatility.lower.size)
+            stated = stated._replace(volatility=stated.volatility.beyond(nothing, with_rows=False))
         return limits.joined(stated).contains(params)
 
     def limited(self, problem: Problem, asked_stationary: bool) -> Problem:
-        """Under the bounds and constraints that the user has put in place of the usual ones."""
-        process, law, own = problem.process, problem.distribution, self._own(overrides.LIMITS)
-        own[1] &= process.vol is not self.volatility  # else `bounds` is the recursion's own method
+        """The problem under the bounds and constraints that the user has put in place of ours."""
+        process = problem.process
+        own = self._own(*overrides.LIMITS)
+        if process.vol is self.volatility:
+            own = own._replace(volatility=False)  # its `bounds` is the recursion's own method
+        # arch keeps an MA(2) invertible by a constraint, which is imposed as a user's would be.
         if not (any(own) or process.mean.ma == 2):
             return problem
-        mean, vol, loadings, shape = self._spaces(problem)
-        new_rule = self._own(("constraints",))[1]
-        usual = np.reshape(spaces.mean_bounds(process.mean, process.k_mean), (-1, 2))
-        if own[1]:
-            stock = spaces.bounds(process.vol, problem.residuals), spaces.constraints(process.vol)
-            vol = vol.beyond(
-                Space.read("volatility", process.vol.parameter_names(), *stock), new_rule
+        stated = self._spaces(problem)
+        has_new_rule = self._own("constraints").volatility
+
+        usual_lower, usual_upper = np.reshape(
+            spaces.mean_bounds(process.mean, process.k_mean), (-1, 2)
+        ).T
+        usual_mean = replace(stated.mean, lower=usual_lower, upper=usual_upper)
+        volatility = stated.volatility
+        if own.volatility:
+            usual_volatility = Space.read(
+                "volatility",
+                process.vol.parameter_names(),
+                spaces.bounds(process.vol, problem.residuals),
+                spaces.constraints(process.vol),
             )
-        changes = [
-            mean.beyond(replace(mean, lower=usual[:, 0], upper=usual[:, 1]), with_rows=True),
-            vol if own[1] else Space.unchanged(process.vol.num_params),
-            loadings,
-            shape if own[2] else Space.unchanged(len(law.names)),
-        ]
-        kept, budget = problem.constraints, problem.constraints.budget
-        # Ours keeps the sum just under 1 and arch's lets it reach 1, which bounds may insist on.
-        least = 0 if budget is None else budget[budget > 0] @ np.nan_to_num(vol.lower[budget > 0])
-        if new_rule or abs(least - 1) < 1e-5:
-            kept = Constraints(asked_stationary)
-        constraints = limits.imposed(kept, limits.joined(changes), new_rule)
+            volatility = volatility.beyond(usual_volatility, with_rows=has_new_rule)
+        changes = _Spaces(
+            stated.mean.beyond(usual_mean, with_rows=True),
+            volatility if own.volatility else Space.unchanged(process.vol.num_params),
+            stated.variance_regressors,
+            stated.distribution
+            if own.distribution
+            else Space.unchanged(len(problem.distribution.names)),
+        )
+
+        kept = problem.constraints
+        if has_new_rule or _insists_on_unit_sum(volatility, kept.budget):
+            kept = replace(kept, stationary=asked_stationary, budget=None)
+        constraints = limits.imposed(kept, limits.joined(changes), has_new_rule)
         return replace(problem, constraints=constraints)
+
+
+def _insists_on_unit_sum(space: Space, budget: Array | None) -> bool:
+    """Whether the lower bounds alone bring arch's sum to 1, which it allows and we do not."""
+    if budget is None:
+        return False
+    counted = budget > 0
+    least = budget[counted] @ np.nan_to_num(space.lower[counted])
+    return bool(abs(least - 1) < 1e-5)

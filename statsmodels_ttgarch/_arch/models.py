@@ -4,6 +4,7 @@ Every class also takes `estimator` and that estimator's options, by keyword.
 """
 
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,21 @@ from .._processes.variance import VarianceModel
 from . import distributions, naming
 from .base import ARCHModel
 from .distributions import Distribution
+
+_MEANS = ("constant", "zero", "ar", "arx", "har", "harx", "ls")
+_WITHOUT_REGRESSORS = ("constant", "zero", "ar", "har")
+_WITH_LAGS = ("ar", "arx", "har", "harx")
+
+
+def _tabled_windows(lags: Any) -> list[tuple[int, int]]:
+    """The windows of a `Mean`, from two rows with the first and the last lag of each."""
+    if len(lags) != 2:
+        raise ValueError("A table of lags needs two rows: each window's first and last lag.")
+    within_limit("The number of lags", len(lags[0]), MAX_ORDER)
+    return sorted(
+        (whole_number("lags", first, 1) - 1, within_limit("each lag", last, MAX_LAG, first))
+        for first, last in zip(*lags)
+    )
 
 
 class HARX(ARCHModel):
@@ -52,26 +68,20 @@ class HARX(ARCHModel):
         **options: Any,
     ) -> None:
         self.use_rotated = flag("use_rotated", use_rotated)
+        self.name = "HAR" if x is None else "HAR-X"
+        self.lags = lags
         if np.ndim(lags) == 2:
-            if len(lags) != 2:
-                raise ValueError(
-                    "A table of lags needs two rows: each window's first and last lag."
-                )
+            windows = _tabled_windows(lags)
             if self.use_rotated:
                 warn(
                     "use_rotated is ignored, since these lags give both ends of each window.",
                     UserWarning,
                 )
-            within_limit("The number of lags", len(lags[0]), MAX_ORDER)
-            windows = sorted(
-                (whole_number("lags", a, 1) - 1, within_limit("each lag", b, MAX_LAG, a))
-                for a, b in zip(*lags)
-            )
         else:
-            ends = [last for _, last in means.HAR(0 if lags is None else lags).windows]
-            windows = list(zip([0, *ends] if self.use_rotated else [0] * len(ends), ends))
+            windows = list(means.HAR(0 if lags is None else lags).windows)
+            if self.use_rotated:
+                windows = list(pairwise([0, *(last for _, last in windows)]))
         mean = means.Mean(flag("constant", constant), tuple(windows), averaged=True)
-        self.name, self.lags = "HAR" + "-X" * (x is not None), lags
         self._setup(y, x, mean, hold_back, volatility, distribution, rescale, options)
 
 
@@ -105,7 +115,8 @@ class ZeroMean(HARX):
 class ConstantMean(HARX):
     """A constant mean, `mu`. The arguments are those of `ZeroMean`."""
 
-    name, _intercept = "Constant Mean", "mu"
+    name = "Constant Mean"
+    _intercept = "mu"
 
     def __init__(
         self,
@@ -142,7 +153,8 @@ class ARX(HARX):
         rescale: bool | None = None,
         **options: Any,
     ) -> None:
-        self.name, self.lags = "AR" + "-X" * (x is not None), lags
+        self.name = "AR" if x is None else "AR-X"
+        self.lags = lags
         mean = means.read_mean(means.AR(0 if lags is None else lags, constant))
         self._setup(y, x, mean, hold_back, volatility, distribution, rescale, options)
 
@@ -155,7 +167,8 @@ class LS(ARX):
         super().__init__(y, x, None, *args, **options)
         self.name = "Least Squares"
         if mean is not None:  # one of our own, from `arch_model`
-            self._mean, self.name = means.read_mean(mean), mean.describe()
+            self._mean = means.read_mean(mean)
+            self.name = mean.describe()
 
 
 class ARCHInMean(ARX):
@@ -164,7 +177,8 @@ class ARCHInMean(ARX):
     def __init__(self, *args: Any, form: str | float = "vol", **options: Any) -> None:
         super().__init__(*args, **options)
         self._mean = means.read_mean(means.InMean(form, self._mean))
-        self.name, self.form = "ARCH-in-mean", form.lower() if isinstance(form, str) else form
+        self.name = "ARCH-in-mean"
+        self.form = form.lower() if isinstance(form, str) else form
 
 
 class MAMean(ARX):
@@ -174,7 +188,8 @@ class MAMean(ARX):
 
     def __init__(self, y: Any = None, lags: int = 1, *args: Any, **options: Any) -> None:
         super().__init__(y, None, None, *args, **options)
-        self.name, self.lags = "MA", within_limit("lags", lags, MAX_ORDER, 1)
+        self.name = "MA"
+        self.lags = within_limit("lags", lags, MAX_ORDER, 1)
         self._mean = replace(self._mean, ma=self.lags)
 
 
@@ -231,6 +246,7 @@ def arch_model(
     Returns
     -------
     ARCHModel
+        Its `fit`, `fix`, `forecast` and `simulate` take arch's arguments.
     """
     shared: dict[str, Any] = {
         "hold_back": hold_back,
@@ -240,21 +256,27 @@ def arch_model(
         "estimator": estimator,
         **options,
     }
-    kinds = ("constant", "zero", "ar", "arx", "har", "harx", "ls")
-    kind = "" if isinstance(mean, means.Mean) else choose("mean", mean, kinds)
-    if x is not None and kind in ("constant", "zero", "ar", "har"):
+    kind = None if isinstance(mean, means.Mean) else choose("mean", mean, _MEANS)
+    if x is not None and kind in _WITHOUT_REGRESSORS:
         warn(
             f"mean={mean!r} ignores x, as in arch. To use x, choose mean='arx', 'harx' or 'ls'.",
             UserWarning,
         )
         x = None
-    if np.any(lags) and "ar" not in kind:
+    if np.any(lags) and kind not in _WITH_LAGS:
         warn(
             f"mean={mean!r} ignores lags, as in arch. To use lags, choose mean='ar' or 'har'.",
             UserWarning,
         )
-    if kind in ("constant", "zero"):
-        return (ConstantMean if kind == "constant" else ZeroMean)(y, **shared)
-    if "ar" in kind:
-        return (HARX if kind.startswith("h") else ARX)(y, x, lags, **shared)
-    return LS(y, x, **shared) if kind else LS(y, x, **shared, mean=mean)
+    match kind:
+        case "constant":
+            return ConstantMean(y, **shared)
+        case "zero":
+            return ZeroMean(y, **shared)
+        case "ar" | "arx":
+            return ARX(y, x, lags, **shared)
+        case "har" | "harx":
+            return HARX(y, x, lags, **shared)
+        case "ls":
+            return LS(y, x, **shared)
+    return LS(y, x, **shared, mean=mean)
