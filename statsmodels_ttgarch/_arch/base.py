@@ -29,7 +29,7 @@ from .._results.new_data import extended
 from .._results.results import GARCHResults
 from .._typing import Array
 from .._values import Versioned
-from . import arguments, forecasts, overrides, simulation, spaces
+from . import arguments, forecasts, long_run, overrides, simulation, spaces
 from . import fit_arguments as estimation
 from .alerts import in_archs_classes
 from .distributions import Distribution, Normal, law_of
@@ -98,6 +98,8 @@ class ARCHModel(Versioned):
         estimator = self._options.pop("estimator", "qmttl")
         self._asked_stationary = flag("stationary", self._options.get("stationary", False))
         self._stationary = flag("stationary", self._options.pop("stationary", True))
+        if self._options.get("variance_targeting", False) is None:
+            del self._options["variance_targeting"]  # the default: only where it is needed
         given = {role: block for role, block in blocks.items() if block is not None}
         if "penalty" in self._options:
             # The variance model may yet be replaced, so `fit` settles whether it has a penalty.
@@ -417,7 +419,8 @@ class ARCHModel(Versioned):
         cov_type : str
             "robust" is the estimator's default. "classic" exists for ``estimator="qml"`` only.
         show_warning : bool
-            Whether to warn if the fit does not converge. The summary says so regardless.
+            Whether to warn if the fit does not converge, or has no sound long-run variance. The
+            summary says so regardless.
         first_obs, last_obs : int or date, optional
             The estimation sample, `last_obs` excluded.
         tol : float, optional
@@ -453,6 +456,14 @@ class ARCHModel(Versioned):
                 problem, method, start, components.allow(problem, start)
             )
         filtered = estimation.searched(problem, method, checked, start)
+        if "variance_targeting" not in self._options and maxiter and long_run.is_guarded(filtered):
+            filtered = long_run.with_sound_level(
+                filtered,
+                lambda tied: estimation.searched(tied, method, checked, None),
+                show_warning,
+            )
+        elif show_warning and self._stationary:
+            long_run.warn_if_explosive(filtered)
         self._given_backcast = backcast
         with in_archs_classes():
             announce(filtered, disp, show_warning)

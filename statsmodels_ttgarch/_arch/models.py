@@ -241,7 +241,9 @@ def arch_model(
     **options
         The estimator's own, such as `cap`, `trim` and `exog_vol`. Robust fits keep the
         persistence below 1, and QML keeps arch's sum of coefficients there. ``stationary=True``
-        holds QML to both, and ``stationary=False`` lifts both.
+        holds QML to both, and ``stationary=False`` lifts both. ``variance_targeting=True`` ties
+        the long-run variance to the sample's. By default a robust fit does that only if its
+        long-run volatility would be over twice the sample's; False never does.
 
     Returns
     -------
