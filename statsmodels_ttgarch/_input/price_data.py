@@ -177,6 +177,8 @@ class Prices(Value):
             subject = "" if close.name is None else f" of {close.name!r}"
         calendar = Calendar.of(close.index)
         rows = f"{len(self):,} rows" if calendar is None else f"{len(self):,} {calendar.name} rows"
+        if len(self) == 1:
+            rows = "1 row"
         span = f"from {show_label(close.index[0])} to {show_label(close.index[-1])}"
         fields = ", ".join(name for name in FIELDS if name in self._bars)
         lines = [f"Prices{subject}: {rows} {span}", f"Fields: {fields}", *self._notes]

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._input.messages import warn
 from .._typing import Array
-from .bar_structure import find_bar, is_market_value, is_volume
+from .bar_structure import find_bar, is_market_value, is_volume, short_bar
 from .cells import is_date_cell, numbers_where_possible
 from .dated_tables import DatedTable
 from .raw_table import Column, label_of, listing
@@ -197,10 +197,14 @@ def _by_structure(table: DatedTable, columns: list[Column]) -> list[AssetColumns
     numeric = [column for column in columns if column.is_numeric]
     if not 4 <= len(numeric) <= _MOST_COLUMNS_OF_A_BAR:
         return []
-    assets = []
+    assets: list[AssetColumns] = []
+    has_header = any(column.parts for column in numeric)
     values = _recent_values(table, numeric)
     while len(numeric) >= 4:
         bar = find_bar(values)
+        is_adjusted = bar is not None and bar.adjusted is not None
+        if table.dates is not None and not (has_header or assets or is_adjusted):
+            bar = short_bar(values) or bar
         if bar is None:
             break
         positions = {Role.OPEN: bar.open, Role.HIGH: bar.high, Role.LOW: bar.low}

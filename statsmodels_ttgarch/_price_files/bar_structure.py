@@ -54,6 +54,17 @@ def find_bar(values: Array) -> BarPositions | None:
     return BarPositions(*best, adjusted)
 
 
+def short_bar(values: Array) -> BarPositions | None:
+    """Open, high, low and close in that usual order, in too few rows to show how they move."""
+    if len(values) >= _ROWS_FOR_PROOF:
+        return None
+    opens, highs, lows, closes = values[:, :4].T
+    ordered = (highs >= np.maximum(opens, closes)) & (lows <= np.minimum(opens, closes))
+    if not (ordered & (highs < 1.5 * lows)).all():
+        return None
+    return BarPositions(open=0, high=1, low=2, close=3, adjusted=None)
+
+
 def lies_within(close: Array, low: Array, high: Array) -> bool:
     """Whether closes belong to these highs and lows, as they do not if only they are adjusted."""
     known = ~np.isnan(close + low + high)

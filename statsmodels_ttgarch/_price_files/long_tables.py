@@ -53,7 +53,9 @@ def _resolving_repeats(table: DatedTable, named_so: list[Column]) -> Column | No
         assets, names = column.codes
         pairs = np.sort(assets * len(distinct) + days, kind="stable")
         left = np.count_nonzero(pairs[1:] == pairs[:-1])
-        if left <= _REPEATS_ALLOWED * repeats and 2 * len(names) <= len(assets):
+        # Any text that differs in every row would tell the rows apart.
+        recurs = 2 * len(names) <= len(assets) or (column in named_so and len(distinct) < 3)
+        if left <= _REPEATS_ALLOWED * repeats and recurs:
             return column
     return None
 

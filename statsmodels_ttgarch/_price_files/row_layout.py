@@ -60,9 +60,12 @@ class Records:
     def may_end_with(self, row: Row) -> bool:
         """Whether a row at the end is a record, if perhaps a flawed one, and not a note."""
         if self.date_column is None:
-            key = _cell(row, self.number_columns[0]) if self.number_columns else ""
-            is_summary = self.number_columns[:1] == (0,) and is_word_cell(key)
-            return any(map(is_number_cell, row)) and not is_summary
+            first = _cell(row, 0)
+            if self.number_columns[:1] == (0,):
+                return any(map(is_number_cell, row)) and not is_word_cell(first)
+            # A row may name an asset and lack its number, but a note has several words.
+            names_an_asset = len(row) > 1 and len(str(first or "").split()) == 1
+            return any(map(is_number_cell, row)) or names_an_asset
         key = _cell(row, self.date_column)
         if is_date_cell(key):
             return sum(not is_blank(cell) for cell in row) > 1
@@ -73,12 +76,8 @@ class Records:
         """A row under the header that has no price, or a date that is mistyped or left out."""
         row = top[at]
         if self.date_column is None:
-            below_a_header = at > 0 and _filled(top[at - 1]) >= _filled(row) > 1
-            header_is_above = below_a_header and not any(map(is_number_cell, top[at - 1]))
-            repeats_a_shape = len(self.number_columns) < _filled(row) and _names_columns(
-                top[at - 1]
-            )
-            return header_is_above and repeats_a_shape and not _names_columns(row)
+            header_is_above = at > 0 and _names_columns(top[at - 1]) and _filled(top[at - 1]) > 1
+            return header_is_above and not _names_columns(row)
         key = _cell(row, self.date_column)
         if is_date_cell(key):
             return at > 0 or not any(map(is_word_cell, row))

@@ -8,6 +8,7 @@ import os
 import re
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
@@ -16,7 +17,11 @@ MAX_BYTES = 500_000_000
 
 _CHUNK = 1 << 22
 _URL = re.compile(r"[A-Za-z][\w+.:-]+://")
-_UNPACKERS = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_UNPACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 _SUFFIXES = re.compile(r"(\.(csv|tsv|txt|dat|prn|xls[xm]|parquet|pq|gz|bz2|xz|zip))+$", re.I)
 
@@ -76,7 +81,7 @@ def _stored(source: Any) -> bytes | str:
         return _read_within_limit(file, "The file holds")
 
 
-def _read_within_limit(file: IO[Any] | io.BufferedIOBase, what: str) -> Any:
+def _read_within_limit(file: IO[Any], what: str) -> Any:
     chunks = [file.read(_CHUNK)]
     size = len(chunks[0])
     while chunks[-1]:
@@ -90,7 +95,7 @@ def _unpacked(data: bytes) -> bytes:
     try:
         for signature, unpack in _UNPACKERS.items():
             if data.startswith(signature):
-                with unpack(io.BytesIO(data)) as file:  # type: ignore[operator]
+                with unpack(io.BytesIO(data)) as file:
                     return _read_within_limit(file, "The file unpacks to")
         if data.startswith(b"PK\x03\x04") and not is_workbook(data):
             return _only_member(zipfile.ZipFile(io.BytesIO(data)))

@@ -17,6 +17,7 @@ from .decoding import as_utf8
 from .raw_table import RawTable, columns_under, skipped_rows_note
 from .read_options import ReadOptions
 from .row_layout import TOP_ROWS, Records, Row, header_rows, is_blank_row, typical_rows
+from .vocabulary import term_of
 
 # A comma may be a decimal mark and a space part of a date, so those two come last.
 _SEPARATORS = "\t;|, "
@@ -148,9 +149,28 @@ def _headers(above: Sequence[Row], sample: Sequence[Row], width: int, sep: str) 
             f"The header has {named} columns, but the row {sep.join(widest)!r} has {used}. If its "
             "numbers hold commas, save the file with quotes around them or with another separator."
         )
-    if len(lowest) == named == used - 1 and sep != "," and not is_word_cell(sample[0][-1]):
+    if sep == " " and len(lowest) > max(map(len, sample)):
+        above = [_with_names_rejoined(lowest, max(map(len, sample)))]
+    elif len(lowest) == named == used - 1 and sep != "," and not is_word_cell(sample[0][-1]):
         above = [["", *lowest]]  # R gives no header to its column of row names
     return header_rows(above, width)
+
+
+def _with_names_rejoined(words: Row, count: int) -> list[str]:
+    """A header that was split at spaces, with names such as "Adj Close" whole again."""
+    names: list[str] = []
+    for word in words:
+        if names and term_of(f"{names[-1]} {word}") is not None:
+            names[-1] += f" {word}"
+        else:
+            names.append(word)
+    if len(names) != count:
+        raise ValueError(
+            f"The rows have {count} cells between spaces, but the header {' '.join(words)!r} has "
+            f"{len(names)}. Put quotes around names with spaces, or pass over the line with "
+            "skiprows= and choose with column=."
+        )
+    return names
 
 
 def _used_width(row: Row) -> int:

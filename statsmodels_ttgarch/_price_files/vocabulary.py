@@ -45,19 +45,20 @@ _NAMES = {
     Role.HIGH: """
         high highprice pricehigh pxhigh dayhigh askhi dlyhigh prchd hoch tageshoch höchstkurs haut
         plushaut máximo máxima massimo hoog hoogste najwyższy högsta yüksek tertinggi максимум макс
-        最高 最高价 最高價 高値 고가 max h
+        高 最高 最高价 最高價 高値 고가 max h
     """,
     Role.LOW: """
         low lowprice pricelow pxlow daylow bidlo dlylow prcld tief tagestief tiefstkurs bas plusbas
         mínimo mínima laag laagste najniższy lägsta düşük terendah минимум мин
-        最低 最低价 最低價 安値 저가 min l
+        低 最低 最低价 最低價 安値 저가 min l
     """,
     Role.DIVISOR: "cfacpr ajexdi ajexm dlycumfacpr",
     Role.MULTIPLIER: "adjfactor 复权因子",
     Role.OTHER: """
         volume vol change dividends pxvolume tickvol tickvolume totalvolume volumen volumi
-        wolumen volym hacim umsatz stück stücke stuecke объем 成交量 成交额 成交金额 出来高 거래량
-        turnover amount trades tradecount numberoftrades sharestraded openinterest openint shrout
+        wolumen volym hacim umsatz stück stücke stuecke объем 交易量 成交量 成交额 成交金额 出来高
+        거래량 turnover amount
+        trades tradecount numberoftrades sharestraded openinterest openint shrout
         sharesoutstanding marketcap marketcapitalization marketcapitalisation marketvalue mktcap
         curmktcap marktkapitalisierung 总市值 流通市值 時価総額 시가총액 换手率
         chg net netchange pctchange pctchg percentchange changepercent var variation variação
@@ -68,10 +69,10 @@ _NAMES = {
 }
 # These are also tickers, or names that a series in a panel may have.
 _DOUBTFUL = """
-    value mid bid ask nav ltp prc slot kurs c o h l v max min bas ouv low open high vol net var ret
+    value mid bid ask nav ltp slot kurs c o h l v max min bas ouv low open high vol net var ret
     chg spread dividend
 """
-_BESIDE_A_CLOSE = ("open", "high", "low", "vol")
+_BESIDE_A_CLOSE = ("open", "high", "low", "vol", "dividend", "ret", "chg", "net")
 _DATE_NAMES = """
     dates data dato dia jour tag tarih tanggal päivämäärä дата время 時間 时间 年月日 날짜 일자
     datadate dlycaldt tradedate tradingday timeperiod dtyyyymmdd unix epoch gmttime localtime t
@@ -129,7 +130,9 @@ def term_of(name: Any) -> Term | None:
     if not isinstance(name, str):
         return None
     term = _adjusted_term(name) or _TERMS.get(letters(name))
-    if term is None or (len(term.word) == 1 and len(name.strip()) > 1):  # "C1" is no close
+    if term is None or (
+        len(term.word) == 1 and name.isascii() and len(name.strip()) > 1
+    ):  # "C1" is no close
         return None
     is_price = term.role is not Role.OTHER
     return _TERMS["change"] if is_price and "%" in name else term

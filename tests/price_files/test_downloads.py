@@ -111,6 +111,8 @@ Date,,,
     "tiingo": """date,close,high,low,adjClose,adjHigh,adjLow,divCash
 2024-01-12,2000,2020,1960,1000,1010,980,0\n2024-01-16,2201,2240,2000,1100.5,1120,1000,0
 2024-01-17,990,1105,#REF!,990,1105,985,0""",
+    "aligned with spaces": """Date        High  Low   Adj Close
+2024-01-12  1010   980  1000\n2024-01-16  1120  1000  1100.5\n2024-01-17  1105   985   990""",
     "letters": """t|o|h|l|c|v
 1705017600|995|1010|980|1000|7
 1705363200|1002|1120|1000|1100.5|8
@@ -303,3 +305,9 @@ def test_a_row_that_is_cut_off_is_left_out():
 def test_a_ticker_spelled_in_two_ways_is_named():
     with pytest.warns(tt.DataWarning, match="'LOW', 'low'"):
         read(PANELS["long"].replace("LOW,4", "low,4") + "\n2024-01-18,x,A,9,9")
+
+
+def test_one_nights_download():
+    assert read("2024.01.12,00:00,1.1,1.3,1.0,1.2,55").close.tolist() == [1.2]
+    night = read("Date,Ticker,Close\n2024-01-12,A,1\n2024-01-12,B,2")
+    assert night.close.iloc[0].to_dict() == {"A": 1, "B": 2}

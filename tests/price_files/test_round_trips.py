@@ -210,3 +210,8 @@ def test_assets_that_concat_left_on_separate_rows_are_matched():
         assert_allclose(close[["SP", "NQ"]], expected)
     _, series = split_panel(wide)
     assert list(common_index([one.index for one in series])) == list(expected.index)
+
+
+def test_a_row_without_its_number_is_neither_a_title_nor_a_note():
+    table = read_table(io.StringIO("Ticker,Shares\nA,\nB,2\nC,3\nD,\n"))
+    assert list(table["Ticker"]) == list("ABCD")
