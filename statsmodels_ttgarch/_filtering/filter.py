@@ -35,7 +35,7 @@ def _thinned(values: Array) -> Array:
 
 
 def weighted_sum(weights: Array, blocks: Array) -> Array:
-    """Over the first axis of `blocks`."""
+    """The sum of the blocks, along their first axis, each times its weight."""
     if not len(blocks):  # einsum would multiply unset memory by 0, which can give NaN
         return np.zeros(blocks.shape[1:])
     return np.einsum("k,k...->...", weights, blocks)
@@ -43,10 +43,13 @@ def weighted_sum(weights: Array, blocks: Array) -> Array:
 
 def median_size(values: Array) -> float:
     """A robust standard deviation about zero, which ignores exact zeros."""
-    sizes, count = np.abs(values), np.count_nonzero(values)
+    count = np.count_nonzero(values)
     if count == 0:
         return 0.0
-    sizes.partition(middle := sizes.size - count + count // 2)
+    sizes = np.abs(values)
+    zeros = sizes.size - count
+    middle = zeros + count // 2
+    sizes.partition(middle)
     return sizes.item(middle) / _NORMAL_MEDIAN_SIZE
 
 
@@ -75,7 +78,9 @@ class Data:
         unit: float = 1.0,
         given: Array | None = None,
     ) -> "Data":
-        first, y = process.mean.max_lag, y / unit
+        """From the returns and the (columns, observations) regressors of a whole sample."""
+        first = process.mean.max_lag
+        y = y / unit
         regressors: Array = np.empty((0, y.size - first))
         if process.k_regressors:
             _require_rows(2 * process.k_regressors, y.size)
@@ -127,10 +132,12 @@ def least_squares(process: Process, y: Array, exog: Array, robust: bool) -> Arra
     data = Data.of(process, y, exog, np.empty((0, y.size)))
     design = data.design(process)
     lengths = np.sqrt(np.einsum("ij,ij->i", design, design))
-    design /= np.where(lengths > 0, lengths, 1.0)[:, None]
+    lengths = np.where(lengths > 0, lengths, 1.0)
+    design /= lengths[:, None]
     # einsum, unlike BLAS, gives the same digits for any number of threads.
-    moments, targets = np.einsum("ij,kj->ik", design, design), np.einsum("ij,j->i", design, data.y)
-    return np.linalg.lstsq(moments, targets, rcond=None)[0] / np.where(lengths > 0, lengths, 1.0)
+    moments = np.einsum("ij,kj->ik", design, design)
+    targets = np.einsum("ij,j->i", design, data.y)
+    return np.linalg.lstsq(moments, targets, rcond=None)[0] / lengths
 
 
 def robust_scale(residuals: Array, returns: Array | None = None) -> float:
@@ -147,12 +154,15 @@ def robust_scale(residuals: Array, returns: Array | None = None) -> float:
 @jit
 def clipped_size(values: Array, limit: float, power: float, decay: float) -> float:
     """The power mean of the sizes, clipped at `limit`, with weights that fall by `decay`."""
-    total, weights, weight = 0.0, 0.0, 1.0
+    total = 0.0
+    total_weight = 0.0
+    weight = 1.0
     for t in range(values.size):
         size = limit if abs(values[t]) > limit else abs(values[t])
         total += weight * (size * size if power == 2 else size**power)
-        weights, weight = weights + weight, weight * decay
-    return (total / weights) ** (1 / power)
+        total_weight += weight
+        weight *= decay
+    return (total / total_weight) ** (1 / power)
 
 
 def smoothed_backcast(
@@ -181,15 +191,20 @@ def _standardise(resid: Array, variance: Array, z: Array, slopes: Array, k: int)
 
     Outside the recursion, the divisions are done several at a time.
     """
-    inverse, root = np.empty(_BLOCK), np.empty(_BLOCK)
+    over_variance = np.empty(_BLOCK)
+    over_volatility = np.empty(_BLOCK)
     for start in range(0, z.size, _BLOCK):
         block = slice(start, start + _BLOCK)
-        e, h, out = resid[block], variance[block], z[block]
+        e = resid[block]
+        h = variance[block]
+        standardised = z[block]
         for t in range(h.size):
-            root[t] = 1.0 / np.sqrt(h[t])
-            inverse[t], out[t] = root[t] * root[t], e[t] * root[t]
+            over_volatility[t] = 1.0 / np.sqrt(h[t])
+            over_variance[t] = over_volatility[t] * over_volatility[t]
+            standardised[t] = e[t] * over_volatility[t]
         for i in range(len(slopes)):
-            row, factor = slopes[i, block], inverse if i < k else root
+            row = slopes[i, block]
+            factor = over_variance if i < k else over_volatility
             for t in range(row.size):
                 row[t] *= factor[t]
 
@@ -199,13 +214,21 @@ class Filter:
 
     `backcast` is a variance in the units of `data`, "sample" or "omega". A model with several
     backcasts also takes one variance for each. `presample` holds them, then their slopes.
+
+    `slopes` has a row for each parameter's d ln h, then one for each d mean / sqrt(h).
+    `log_variance_slopes` and `mean_slopes` are views of those two parts.
     """
 
     def __init__(self, process: Process, data: Data, backcast: Backcast) -> None:
-        self.process, self.data, self.backcast = process, data, backcast
-        self.nobs = n = data.y.size
+        n = data.y.size
+        self.process = process
+        self.data = data
+        self.backcast = backcast
+        self.nobs = n
         _require_rows(_COPIES_OF_SLOPES * (process.k_params + process.k_location), n)
-        self.resid, self.variance, self.z = np.empty(n), np.empty(n), np.empty(n)
+        self.resid = np.empty(n)
+        self.variance = np.empty(n)
+        self.z = np.empty(n)
         self.slopes = np.empty((process.k_params + process.k_location, n))
         self.log_variance_slopes = self.slopes[: process.k_params]
         self.mean_slopes = self.slopes[process.k_params :]
@@ -214,7 +237,7 @@ class Filter:
         self.backcasts[:] = 0.0 if isinstance(backcast, str) else backcast
         self._matches_sample = isinstance(backcast, str) and backcast == "sample"
         self._settings = np.array(process.settings(data.unit), dtype=float)
-        self._place: bytes | None = None  # the parameters that the arrays hold the run of
+        self._latest_params: bytes | None = None  # those of the run that the arrays hold
         self._kernel = filter_kernel(process) if unrolls(process) else None
 
     @property
@@ -226,46 +249,54 @@ class Filter:
 
     def run(self, params: Array) -> "Filter":
         """Filter at `params`, which may end with distribution parameters."""
-        data, place = self.data, params[: self.process.k_params].tobytes()
-        if place == self._place:
+        wanted = params[: self.process.k_params].tobytes()
+        if wanted == self._latest_params:
             return self
-        self._place = place
+        self._latest_params = wanted
         if self._matches_sample:
             self._match_sample(params)
-        if self._kernel is not None:
-            self._kernel(
-                params, self._settings, self.presample, data.y, data.regressors, data.exog_vol,
-                data.news, self.resid, self.variance, self.slopes,
-            )  # fmt: skip
-            _standardise(self.resid, self.variance, self.z, self.slopes, self.process.k_params)
+        if self._kernel is None:
+            self._run_looped(params)
             return self
+        data = self.data
+        self._kernel(
+            params, self._settings, self.presample, data.y, data.regressors, data.exog_vol,
+            data.news, self.resid, self.variance, self.slopes,
+        )  # fmt: skip
+        _standardise(self.resid, self.variance, self.z, self.slopes, self.process.k_params)
+        return self
+
+    def _run_looped(self, params: Array) -> None:
+        data = self.data
+        backcast_slopes = self.presample[self.backcasts.size :]
         with np.errstate(all="ignore"):
             sweep = self.sweep(params)
-            self.resid[:], self.variance[:] = sweep.resid, sweep.variance
+            self.resid[:] = sweep.resid
+            self.variance[:] = sweep.variance
             np.divide(self.resid, np.sqrt(self.variance), out=self.z)
-            fill_slopes(
-                sweep,
-                data.regressors,
-                data.exog_vol,
-                self.presample[self.backcasts.size :],
-                self.slopes,
-            )
-        return self
+            fill_slopes(sweep, data.regressors, data.exog_vol, backcast_slopes, self.slopes)
 
     def mute_mean(self, start: int, stop: int) -> None:
         """Set the mean's slopes to zero in these periods, until the next run."""
-        self.mean_slopes[:, start:stop], self._place = 0.0, None
+        self.mean_slopes[:, start:stop] = 0.0
+        self._latest_params = None
 
     def sweep(self, params: Array) -> Sweep:
         """A pass of the looped kernel, which keeps what each period hands on."""
-        data, process = self.data, self.process
-        offsets = weighted_sum(process.split(params)[2], data.exog_vol)
+        data = self.data
+        process = self.process
+        _, _, loadings = process.split(params)
+        offsets = weighted_sum(loadings, data.exog_vol)
         bound = loop_of(process).bind(params, self._settings, self.backcasts)
         return bound.sweep(data.linear_residuals(process, params), offsets, data.given, data.news)
 
     def conditional_mean(self, params: Array) -> Array:
-        """Of the latest run. Unlike ``y - resid``, not even its rounding depends on y."""
-        mean, n = self.process.mean, self.nobs
+        """Each period's mean in the latest run.
+
+        Unlike ``y - resid``, not even its rounding depends on the period's own return.
+        """
+        mean = self.process.mean
+        n = self.nobs
         errors = [np.pad(self.resid, (lag, 0))[:n] for lag in range(1, mean.ma + 1)]
         return np.zeros(n) + mean.expectation(
             params, list(self.data.regressors), errors, self.variance
@@ -283,6 +314,7 @@ class Filter:
         return Filter(self.process, self.data.head(count), self.backcast)
 
     def _match_sample(self, params: Array) -> None:
+        """Start from the mean squared residual, which moves with the mean's parameters."""
         residuals = self.data.linear_residuals(self.process, params)
         self.backcasts[:] = np.mean(residuals**2)
         slopes = -2 * np.mean(self.data.design(self.process) * residuals, axis=1)

@@ -71,7 +71,8 @@ class ForecastState:
         Any `news` follows its own law, whatever that of the `shocks`.
         """
         shocks = self.news or shocks
-        vol, p = self.process.vol, self.process.split(self.params)[1]
+        vol = self.process.vol
+        p = self.process.split(self.params)[1]
         if not (unrolls(self.process) or isinstance(vol, StateModel)):
             return vol.to_variance(p, self._expected_levels_at_long_lags(p, shocks))
         carried: Params = list(self.carried.T)
@@ -83,14 +84,16 @@ class ForecastState:
         return vol.to_variance(p, levels)
 
     def _expected_levels_at_long_lags(self, p: Params, shocks: Shocks) -> Array:
-        vol, horizon = self.process.vol, self.offsets.shape[1]
+        vol = self.process.vol
+        horizon = self.offsets.shape[1]
         levels = self.offsets + vol.intercept(p)
         levels[:, : self.carried.shape[1]] += self.carried[:, :horizon]
         if horizon > 1:
             # Each expected carry is a straight line in the level, so two points give it.
             low = np.abs(levels[:, 0]).min() or 1.0
             once, twice = (np.array(vol.expected_carries(p, at, shocks)) for at in (low, 2 * low))
-            slopes, constants = (twice - once) / low, 2 * once - twice
+            slopes = (twice - once) / low
+            constants = 2 * once - twice
             for step in range(1, horizon):
                 later = levels[:, step : step + slopes.size]
                 reach = later.shape[1]
@@ -103,7 +106,8 @@ class ForecastState:
         if self.news is not None and process.news is None:
             process = replace(process, news="residual")
         variance = np.empty_like(shocks)
-        carried, offsets = np.ascontiguousarray(self.carried), np.ascontiguousarray(self.offsets)
+        carried = np.ascontiguousarray(self.carried)
+        offsets = np.ascontiguousarray(self.offsets)
         news = self._news_of(shocks)
         if unrolls(process):
             p = np.array(process.split(self.params)[1], dtype=float)
@@ -190,7 +194,8 @@ def forecast_state_of(
 
     `y` includes the observations that the mean's lags used up.
     """
-    process, mean = run.process, run.process.mean
+    process = run.process
+    mean = process.mean
     if unrolls(process) and not isinstance(process.vol, StateModel):
         carried = _carried_at_one_lag(run, params, first)
     else:

@@ -33,8 +33,10 @@ _COMPLEX_STEP = 1e-30
 
 
 class Sloped(NamedTuple):
-    """Values, and their slopes as (inputs, values). The inputs are the variance model's
-    parameters, then all its backcasts moved together."""
+    """Values, and their slopes as (inputs, values).
+
+    The inputs are the variance model's parameters, then all its backcasts moved together.
+    """
 
     values: Array
     slopes: Array
@@ -62,7 +64,10 @@ class _Formulas:
         self._blocks = dict(zip(blocks, _slices([len(block) for block in blocks.values()])))
 
     def at(self, inputs: Sequence[Value]) -> dict[str, Sloped]:
-        numbers, (rows, count) = np.array(self._function(inputs), dtype=float), self._shape
+        """Each block's values and slopes, at these values of the inputs."""
+        rows, count = self._shape
+        # The values come first, then those of their slopes that are not always zero.
+        numbers = np.array(self._function(inputs), dtype=float)
         slopes = np.bincount(self._places, numbers[count:], rows * count).astype(float, copy=False)
         whole = Sloped(numbers[:count], slopes.reshape(rows, count))
         return {name: whole.part(positions) for name, positions in self._blocks.items()}
@@ -76,16 +81,26 @@ class Loop:
     """A process traced into series, the formulas for their weights, and a kernel."""
 
     def __init__(self, process: Process) -> None:
-        self.process, vol = process, process.vol
-        self.p = p = symbols("p", vol.num_params + len(process.settings(1.0)))
-        self.kappa, backcasts = symbol("kappa"), symbols("b", process.k_backcasts)
-        self.period = period = self._period()
+        vol = process.vol
+        p = symbols("p", vol.num_params + len(process.settings(1.0)))
+        backcasts = symbols("b", process.k_backcasts)
+        self.process = process
+        self.p = p
+        self.kappa = symbol("kappa")
+        # Where each of those symbols stands among all the parameters.
+        self.positions = {item: process.k_mean + i for i, item in enumerate(p)}
+        self.positions[self.kappa] = process.k_mean - 1
+
+        period = self._period()
+        self.period = period
         separator = Separator([period.level, period.resid, *period.news, *period.state])
         features, before = self._lags(separator, backcasts)
         program = write(period, [item.series for item in features], separator)
         self.features = [features[j] for j in program.order]
-        self.kernel, self.groups = build(program.source, vol.callbacks()), np.array(program.groups)
+        self.kernel = build(program.source, vol.callbacks())
+        self.groups = np.array(program.groups)
 
+        # Each feature's own constants fill one row of a table, padded with zeros.
         width = max(map(len, program.own), default=0)
         self.own_shape = len(features), width
         blocks = {
@@ -100,16 +115,22 @@ class Loop:
         rows |= dict.fromkeys(backcasts, vol.num_params)
         self._formulas = _Formulas(blocks, [*p, self.kappa, *backcasts], rows, vol.callbacks())
 
-        sizes = [len(item.weights) for item in self.features]
-        sizes = [vol.order] if isinstance(vol, WeightedModel) else sizes
-        self._positions = _slices(sizes)
+        if isinstance(vol, WeightedModel):
+            sizes = [vol.order]
+        else:
+            sizes = [len(item.weights) for item in self.features]
+        self._weight_slices = _slices(sizes)
+        # The kernel treats the mean's moving average as one more series, with a delay of 1.
         delays = [item.first + 1 for item in self.features] + [1]
         sizes.append(process.mean.ma)
         self.spans = np.column_stack([np.cumsum(sizes), sizes, delays])
 
     def _period(self) -> Period:
-        process, vol, p = self.process, self.process.vol, self.p
-        level, resid = symbol("level"), symbol("resid")
+        process = self.process
+        vol = process.vol
+        p = self.p
+        level = symbol("level")
+        resid = symbol("resid")
         variance = vol.to_variance(p, level)
         premium = 0.0 if process.mean.premium is None else self.kappa * process.mean.risk(variance)
         news = symbols("news", process.k_news)
@@ -126,17 +147,19 @@ class Loop:
         self, separator: Separator, backcasts: list[Expression]
     ) -> tuple[list[Feature], Sequence[Value]]:
         """The series that the lags weigh, and what stands for the time before the sample."""
-        vol, p, period = self.process.vol, self.p, self.period
+        vol = self.process.vol
+        p = self.p
+        period = self.period
         if isinstance(vol, StateModel):
             return [], list(vol.first_state(p, backcasts))
         if isinstance(vol, WeightedModel):
             before = vol.presample_impact(p, backcasts[0])
             return [Feature(vol.impact(p, period.entering[0]), 0, [])], [before]
-        lags, e, h = range(vol.order), period.entering[0], period.variance
-        carries = [vol.carry(p, lag, e, h, period.level) for lag in lags]
-        return separator.features(carries, {e, h}), [
-            vol.presample(p, j, backcasts[0]) for j in lags
-        ]
+        e = period.entering[0]
+        h = period.variance
+        carries = [vol.carry(p, lag, e, h, period.level) for lag in range(vol.order)]
+        before = [vol.presample(p, lag, backcasts[0]) for lag in range(vol.order)]
+        return separator.features(carries, {e, h}), before
 
     @functools.cached_property
     def partials(self) -> tuple[list[tuple[int, Expression]], Any]:
@@ -144,7 +167,8 @@ class Loop:
 
         The outputs are ln h, the state's level, minus the premium, the next state, the features.
         """
-        period, vol = self.period, self.process.vol
+        period = self.period
+        vol = self.process.vol
         outputs = [log(period.variance), period.own_level, -period.premium, *period.next_state]
         outputs += [item.series for item in self.features]
         given = {*self.p[vol.num_params :], *period.news}
@@ -155,27 +179,30 @@ class Loop:
 
     def bind(self, params: Array, settings: Sequence[float] | Array, backcasts: Array) -> "Bound":
         """The loop at these parameters."""
-        process, vol = self.process, self.process.vol
+        process = self.process
+        vol = process.vol
         p = np.append(params[process.vol_slice], settings)
         kappa = np.float64(0.0 if process.mean.premium is None else params[process.k_mean - 1])
         with np.errstate(all="ignore"):
             numbers = self._formulas.at([*p, kappa, *backcasts])
-            weights, start = numbers["weights"], numbers["before"]
+            weights = numbers["weights"]
+            start = numbers["before"]
             if isinstance(vol, WeightedModel):
                 weights = _differentiated_weights(vol, p)
                 slopes = weights.slopes * start.values + weights.values * start.slopes
                 start = Sloped(weights.values * start.values, slopes)
             if not isinstance(vol, StateModel):  # each lag reaches all the periods up to its own
                 start = Sloped(*(np.cumsum(part[..., ::-1], axis=-1)[..., ::-1] for part in start))
+        empty = numbers["empty"]
         return Bound(
-            self,
-            [*p, kappa],
-            numbers["shared"].values,
-            numbers["own"].values.reshape(self.own_shape),
-            [weights.part(positions) for positions in self._positions],
-            params[process.k_linear :][: process.mean.ma],
-            Sloped(*map(np.add, start, numbers["empty"])),
-            numbers["scale"],
+            loop=self,
+            inputs=[*p, kappa],
+            shared=numbers["shared"].values,
+            own=numbers["own"].values.reshape(self.own_shape),
+            weights=[weights.part(positions) for positions in self._weight_slices],
+            ma=params[process.k_linear :][: process.mean.ma],
+            start=Sloped(start.values + empty.values, start.slopes + empty.slopes),
+            given_scale=numbers["scale"],
         )
 
 
@@ -210,7 +237,8 @@ class Bound:
         if given is not None:
             given = FixedVariance.covering(given, offsets.size)
             offsets = offsets + self.given_scale.values * given
-        resid, variance = np.array(residuals, ndmin=3), np.empty((1, 1, offsets.size))
+        resid = np.array(residuals, ndmin=3)
+        variance = np.empty_like(resid)
         one_path = news[:, None, None]
         kept = self._run(False, self.start.values[None], offsets[None], resid, one_path, variance)
         return Sweep(self, given, news, resid[0, 0], variance[0, 0], *kept)
@@ -230,11 +258,15 @@ class Bound:
         news: Array,
         variance: Array,
     ) -> tuple[Array, Array, Array]:
-        loop, n, offsets = self.loop, values.shape[2], offsets.copy()
-        if not loop.period.state:
+        """Call the kernel, and return the levels, the features' series and the states."""
+        loop = self.loop
+        n = values.shape[2]
+        offsets = offsets.copy()
+        if not loop.period.state:  # then what is carried is what the past adds to each level
             offsets[:, : carried.shape[1]] += carried[:, :n]
         weights = np.concatenate([*(item.values[::-1] for item in self.weights), self.ma[::-1]])
-        levels, history = np.empty(n), np.empty((len(loop.spans), n))
+        levels = np.empty(n)
+        history = np.empty((len(loop.spans), n))
         states = np.empty((n + 1, len(loop.period.state)))
         loop.kernel(
             simulating, self.shared, self.own, loop.groups, weights, loop.spans,
@@ -259,10 +291,12 @@ class Sweep:
 
     def carried(self, first: int, horizon: int) -> Array:
         """The state after each period from `first` on, as far as it matters to `horizon`."""
-        loop, start = self.bound.loop, self.bound.start.values
+        loop = self.bound.loop
+        start = self.bound.start.values
         if loop.period.state:
             return self.states[first + 1 :]
-        n, reach = self.resid.size, min(horizon, start.size)
+        n = self.resid.size
+        reach = min(horizon, start.size)
         carried = sliding_window_view(np.pad(start, (0, n)), reach)[first + 1 : n + 1].copy()
         for feature, weights, series in zip(loop.features, self.bound.weights, self.history):
             by_lag = np.pad(weights.values, (feature.first, 0))

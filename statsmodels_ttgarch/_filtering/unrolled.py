@@ -19,8 +19,9 @@ _MOST_STATE_SLOPES = 48
 
 
 def unrolls(process: Process) -> bool:
-    """Whether the process is small enough for these kernels. If not, `loops` runs it."""
-    mean, vol = process.mean, process.vol
+    """Whether the process is small enough for these kernels. If not, `looped` runs it."""
+    mean = process.mean
+    vol = process.vol
     if process.k_params > _MOST_PARAMETERS or len(mean.windows) + mean.ma > _MOST_MEAN_LAGS:
         return False
     if isinstance(vol, StateModel):
@@ -31,12 +32,22 @@ def unrolls(process: Process) -> bool:
 
 
 def _filter_source(process: Process) -> str:
-    mean, k = process.mean, process.k_params
-    theta, backcasts = symbols("p", k), symbols("backcast", process.k_backcasts)
+    """A loop that carries the state and, beside it, the state's derivative in each parameter.
+
+    In the source, p are the parameters and k the settings. c is the variance's state and e the
+    past residuals. x, v and n are the period's regressors, variance regressors and news.
+    ``c0_2`` is the derivative of ``c0`` in ``p2``, and ``b2`` that of the backcast.
+    """
+    mean = process.mean
+    k = process.k_params
+    theta = symbols("p", k)
+    backcasts = symbols("backcast", process.k_backcasts)
     settings = symbols("k", len(process.settings(1.0)))
-    carried, errors = symbols("c", process.vol.order), symbols("e", mean.ma)
+    carried = symbols("c", process.vol.order)
+    errors = symbols("e", mean.ma)
     mean_params, p, loadings = process.split(theta, settings)
 
+    # One period, in symbols.
     regressors = symbols("x", process.k_regressors)
     offset = sum((a * b for a, b in zip(loadings, symbols("v", process.k_exog_vol))), 0.0)
     level = process.vol.state_level(p, carried) + offset
@@ -44,43 +55,47 @@ def _filter_source(process: Process) -> str:
     residual = symbol("y_t") - mean.expectation(mean_params, regressors, errors, variance)
     news = symbols("n", process.k_news)
     following = process.advance(p, carried, residual, variance, level, news)
+    # A backcast of 0 stands for an empty past.
     initial = [
-        where(backcasts[0] > 0, warm, cold)
-        for warm, cold in zip(process.presample(p, backcasts), process.presample(p, None))
+        where(backcasts[0] > 0, from_backcast, empty)
+        for from_backcast, empty in zip(process.presample(p, backcasts), process.presample(p, None))
     ]
 
-    stores = {"resid[t]": residual, "variance[t]": variance}
-    start: dict[str, Value] = {f"c{j}": value for j, value in enumerate(initial)}
-    state: dict[str, Value] = {f"c{j}": value for j, value in enumerate(following)}
-    state |= {f"e{j}": value for j, value in enumerate([residual, *errors][: mean.ma])}
-    moves_mean = process.k_location
+    outputs = {"resid[t]": residual, "variance[t]": variance}
+    first_state: dict[str, Value] = {f"c{j}": value for j, value in enumerate(initial)}
+    next_state: dict[str, Value] = {f"c{j}": value for j, value in enumerate(following)}
+    next_state |= {f"e{j}": value for j, value in enumerate([residual, *errors][: mean.ma])}
     for i in range(k):
-        seeds: dict[Expression, Value] = {theta[i]: 1.0}
+        moves_mean = i < process.k_location
+        at_start: dict[Expression, Value] = {theta[i]: 1.0}
         if i < process.k_mean:
-            seeds |= dict.fromkeys(backcasts, symbol(f"b{i}"))
-        start |= {f"c{j}_{i}": derivative(value, seeds) for j, value in enumerate(initial)}
+            at_start |= dict.fromkeys(backcasts, symbol(f"b{i}"))
+        for j, value in enumerate(initial):
+            first_state[f"c{j}_{i}"] = derivative(value, at_start)
+
+        lagged = carried + errors if moves_mean else carried
+        names = [item.args[0] for item in lagged]
         known: dict[Expression, Value] = {theta[i]: 1.0}
-        lagged = carried + errors * (i < moves_mean)
-        known |= {item: symbol(f"{item.args[0]}_{i}") for item in lagged}
-        stores[f"slopes[{i}, t]"] = derivative(variance, known)
-        if i < moves_mean:
-            stores[f"slopes[{k + i}, t]"] = -derivative(residual, known)
-        for name in (item.args[0] for item in lagged):
-            state[f"{name}_{i}"] = derivative(state[name], known)
+        known |= {item: symbol(f"{name}_{i}") for item, name in zip(lagged, names)}
+        outputs[f"slopes[{i}, t]"] = derivative(variance, known)
+        if moves_mean:
+            outputs[f"slopes[{k + i}, t]"] = -derivative(residual, known)
+        for name in names:
+            next_state[f"{name}_{i}"] = derivative(next_state[name], known)
 
     body = [
         "y_t = y[t]",
         *loads("x", process.k_regressors, "regressors[{}, t]"),
         *loads("v", process.k_exog_vol, "exog_vol[{}, t]"),
         *loads("n", process.k_news, "news[{}, t]"),
-        *assignments("w", stores, state),
+        *assignments("w", outputs, next_state),
     ]
     lines = [
         *loads("p", k, "theta[{}]"),
         *loads("k", len(settings), "settings[{}]"),
         *loads("backcast", len(backcasts), "presample[{}]"),
         *loads("b", process.k_mean, f"presample[{len(backcasts)} + {{}}]"),
-        *assignments("u", {}, dict.fromkeys(state, 0.0) | start),
+        *assignments("u", {}, dict.fromkeys(next_state, 0.0) | first_state),
         "for t in range(y.size):",
         *indent(body),
     ]

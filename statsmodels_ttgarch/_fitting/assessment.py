@@ -22,8 +22,10 @@ from .._typing import Array
 from .coordinates import Coordinates
 from .fit import FilterStart, Fit, Outcome
 from .fit_options import UNCORRECTED, FitOptions
+from .future_news import news_sets_level
 from .method import Method
 from .problem import Problem
+from .targeting import VarianceTarget
 
 _TOUCHING = 1e-8
 _WILD_PERSISTENCE = 1.15
@@ -45,17 +47,16 @@ def concluded(
     concerns: Mapping[str, str],
 ) -> Fit:
     """The fit that a solution gives."""
-    theta, process, scale = solution.theta, coordinates.process, filter_start.scale
-    terms, run = equations.terms(theta), equations.filter
+    theta = solution.theta
+    terms = equations.terms(theta)
     params = coordinates.to_user(_snapped(coordinates, theta))
     for position, value in problem.constraints.fixed.items():
         params[position] = value
-    failure = _unsolved(solution, concerns) or collapse(run, scale, "stale" in concerns)
-    if concerns.keys() - {"intraday"} and not failure:
-        shape = tuple(params[process.k_params :])
-        shocks = CappedShocks(problem.distribution, shape, process.cap, scale)
-        if process.news is None or not process.vol.takes_target:  # see `future_news`
-            failure = _explosion(process.persistence(params, shocks, problem.spread**2))
+
+    failure = _unsolved(solution, concerns)
+    failure = failure or collapse(equations.filter, filter_start.scale, "stale" in concerns)
+    if concerns.keys() - {"intraday"}:
+        failure = failure or _explosion(problem, coordinates, params)
     if not solution.converged and equations.is_hopeless(theta):
         failure = (
             "The moving average is not invertible: the data cannot determine this many of its "
@@ -64,28 +65,41 @@ def concluded(
     success = (
         "The root lies at a jump of the equations." if solution.at_jump else "The equations hold."
     )
-    trimmed, counts = _trimmed_terms(terms)
-    notes = (*concerns.values(), *_remarks(method, equations, terms, scale))
-    notes += tuple(_target_notes(coordinates))
+    trimmed, trimmed_counts = _trimmed_terms(terms)
+    notes = [*concerns.values(), *_remarks(method, equations, terms, filter_start.scale)]
+    notes += _target_notes(problem, coordinates)
+
     if method.is_likelihood:
         likelihood = Likelihood(filter_start.filter(problem), problem.distribution)
         information = None
         if theta.size > MANY_PARAMETERS and options.cov_type in ("robust", "hessian"):
             from_user = np.linalg.inv(coordinates.jacobian(theta))
             information = from_user.T @ sandwich(equations, theta).bread @ from_user
-            notes += ("With this many parameters, the covariance uses the expected Hessian.",)
+            notes.append("With this many parameters, the covariance uses the expected Hessian.")
         parts = likelihood.sandwich(coordinates.to_user(theta), options.cov_type, information)
         parts = parts.with_penalty(method.pull(problem, 1.0), params)
-        parts = coordinates.with_target_error(parts, theta, run, lambda: likelihood.scores(params))
-        to_user = np.eye(theta.size)
+        parts = coordinates.with_target_error(
+            parts, theta, equations.filter, lambda: likelihood.scores(params)
+        )
+        to_user = np.eye(theta.size)  # the likelihood is in the user's parameters already
     else:
         parts = sandwich_of(equations, coordinates, theta, options.cov_type == UNCORRECTED)
         to_user = coordinates.jacobian(theta)
     cov, unidentified = _covariance(parts, coordinates, theta, to_user)
+
+    on_bound, binding = _on_bounds(coordinates, theta)
     outcome = Outcome(
-        problem.nobs, not failure, True, failure or success, solution.iterations,
-        solution.remaining, counts, unidentified, *_on_bounds(coordinates, theta), notes,
-    )  # fmt: skip
+        nobs=problem.nobs,
+        converged=not failure,
+        message=failure or success,
+        iterations=solution.iterations,
+        remaining=solution.remaining,
+        trimmed_counts=trimmed_counts,
+        unidentified=unidentified,
+        on_bound=on_bound,
+        binding=binding,
+        notes=tuple(notes),
+    )
     return Fit(params, cov, method, filter_start, options, outcome, trimmed)
 
 
@@ -99,21 +113,28 @@ def sandwich_of(
     )
 
 
-def _target_notes(coordinates: Coordinates) -> Iterator[str]:
-    target = coordinates.target
-    if target is None:
+def _target_notes(problem: Problem, coordinates: Coordinates) -> Iterator[str]:
+    if not problem.constraints.variance_targeting:
         return
+    target = coordinates.target or VarianceTarget.of(problem, coordinates.unit)
     pulled_in = "" if target.largest == np.inf else ", with its wildest returns pulled in"
+    if problem.process.news is None:
+        effect = "The standard errors allow for its being estimated."
+    else:
+        effect = (
+            "It does so through the news that forecasts expect, and leaves the estimates alone."
+        )
     yield (
-        "Variance targeting ties the long-run variance to the sample's"
-        f"{pulled_in}: {target.variance * coordinates.unit**2:.4g}. The standard errors allow for "
-        "its being estimated."
+        f"Variance targeting ties the long-run variance to the sample's{pulled_in}: "
+        f"{target.variance * coordinates.unit**2:.4g}. {effect}"
     )
 
 
 def _remarks(method: Method, equations: Equations, terms: Terms, scale: float) -> Iterator[str]:
     """What the summary should say about the estimator."""
-    criterion, density = equations.criterion, method.density
+    criterion = equations.criterion
+    density = method.density
+    vol = equations.filter.process.vol
     if method.is_likelihood and not density.bounded_scores and tail_index(terms.z).estimate <= 4:
         yield (
             "With a tail index under 4, these standard errors are too small. QMTTL is made for "
@@ -124,10 +145,11 @@ def _remarks(method: Method, equations: Equations, terms: Terms, scale: float) -
             f"The level is set by {density.condition}, so h is not the variance: that is "
             f"{scale**2:.3g} times h. level='tail' puts the fit on the variance's scale."
         )
-    if not (vol := equations.filter.process.vol).scales_freely:
+    if not vol.scales_freely:
         if method.is_rival:
             yield f"{vol.name} has no free scale, so level={method.level_rule!r} is used."
-        if abs((spread := unit_variance_scale(terms.z) ** 2) - 1) > _LEVEL_MISFIT:
+        spread = unit_variance_scale(terms.z) ** 2
+        if abs(spread - 1) > _LEVEL_MISFIT:
             yield (
                 f"The standardised residuals have a variance of {spread:.3g}, and {vol.name} has "
                 "no parameter to make it 1. Forecasts and parametric risk figures take it as 1."
@@ -153,7 +175,7 @@ def _remarks(method: Method, equations: Equations, terms: Terms, scale: float) -
             "The equations barely respond to the variance (J is near 0), so the standard errors "
             "are too small."
         )
-    if equations.filter.process.vol.callbacks():
+    if vol.callbacks():
         yield "The recursion could not be compiled; it ran as Python, with numerical derivatives."
 
 
@@ -174,7 +196,8 @@ def _penalty_note(penalty: Penalty) -> str:
 
 def idle_parameters(coordinates: Coordinates, theta: Array) -> list[int]:
     """Free parameters that have no effect of their own, such as beta when alpha is zero."""
-    process, fixed = coordinates.process, coordinates.constraints.fixed
+    process = coordinates.process
+    fixed = coordinates.constraints.fixed
     _, own, loadings = process.split(theta.tolist())
     if any(loadings):
         return []
@@ -218,7 +241,8 @@ def _snapped(coordinates: Coordinates, theta: Array) -> Array:
 
 def _on_bounds(coordinates: Coordinates, theta: Array) -> tuple[tuple[int, ...], tuple[str, ...]]:
     """Free parameters at a bound, and the other constraints that bind."""
-    (lower, upper), fixed = coordinates.bounds, coordinates.constraints.fixed
+    lower, upper = coordinates.bounds
+    fixed = coordinates.constraints.fixed
     reach = _TOUCHING
     if not coordinates.process.vol.knows_units:
         reach *= min(1.0, coordinates.typical_variance)
@@ -249,28 +273,40 @@ def collapse(run: Filter, scale: float, stale: bool) -> str:
     wild = mean_square(run.z) > _WILD_MEAN_SQUARE * scale**2
     if not (wild or stale):
         return ""
-    x = (run.z / scale) ** 2
-    squares, variance = run.resid**2, run.variance * scale**2
+    squared_shocks = (run.z / scale) ** 2
+    squares = run.resid**2
+    variance = run.variance * scale**2
     # The variance of a normal with the same upper decile, which neither ticks nor a peg decide.
     usual = max(np.quantile(squares, 0.9) / 2.7, robust_scale(run.resid, run.data.y) ** 2)
-    floored = squares / np.maximum(variance, _LOW_VARIANCE * usual)
-    to_blame = bool(wild and x.mean() > _WILD_MEAN_SQUARE * floored.mean())
+    with_a_floor = squares / np.maximum(variance, _LOW_VARIANCE * usual)
+    variance_is_to_blame = wild and squared_shocks.mean() > _WILD_MEAN_SQUARE * with_a_floor.mean()
     if stale:
-        gaps = suspect_positions(run.z)
         # A few wild days are gaps in the prices; many are the trading days of a stale series.
-        ordinary = np.delete(
-            x, gaps if gaps.size <= 0.01 * np.count_nonzero(run.data.y) else []
-        ).mean()
-        if to_blame or ordinary > _WILD_MEAN_SQUARE or variance.min() < _COLLAPSED_VARIANCE * usual:
+        gaps = suspect_positions(run.z)
+        if gaps.size <= 0.01 * np.count_nonzero(run.data.y):
+            squared_shocks = np.delete(squared_shocks, gaps)
+        still_wild = squared_shocks.mean() > _WILD_MEAN_SQUARE
+        if variance_is_to_blame or still_wild or variance.min() < _COLLAPSED_VARIANCE * usual:
             return "The variance collapses on the stale returns."
-    return to_blame * (
+    if not variance_is_to_blame:
+        return ""
+    return (
         "The variance collapses in a stretch of tiny returns, such as a peg, and is far too small "
         "when it ends. Fit the periods before and after apart."
     )
 
 
-def _explosion(persistence: float) -> str:
-    return bool(persistence > _WILD_PERSISTENCE) * (
+def _explosion(problem: Problem, coordinates: Coordinates, params: Array) -> str:
+    """What to say if a doubtful sample has given a wildly explosive fit, or else ""."""
+    process = coordinates.process
+    if news_sets_level(process):
+        return ""
+    shape = tuple(params[process.k_params :])
+    shocks = CappedShocks(problem.distribution, shape, process.cap, coordinates.shock_scale)
+    persistence = process.persistence(params, shocks, problem.spread**2)
+    if not persistence > _WILD_PERSISTENCE:
+        return ""
+    return (
         f"The solution is explosive (persistence {persistence:.2f}), which this sample cannot "
         "support."
     )
@@ -280,7 +316,8 @@ def _trimmed_terms(terms: Terms) -> tuple[Array, tuple[int, int, int]]:
     """Positions of the trimmed terms, and how many are small, large or after a large residual."""
     if terms.kept is None:
         return np.empty(0, dtype=np.intp), (0, 0, 0)
-    dropped, criterion = (~terms.kept).nonzero()[0], terms.criterion
+    dropped = np.flatnonzero(~terms.kept)
+    criterion = terms.criterion
     small, large = criterion.fractiles[:2] if criterion.trims else (0, 0)
     if criterion.widening > 1:
         large = int(np.count_nonzero(terms.ranking.x >= terms.upper))

@@ -21,7 +21,7 @@ from .._solver.region import Conditions, Linear, Region
 from .._solver.small_algebra import identity_of
 from .._typing import Array
 from .fit import FilterStart
-from .future_news import future_news
+from .future_news import future_news, news_sets_level
 from .problem import Constraints, Problem
 from .targeting import VarianceTarget
 from .user_bounds import UserBounds
@@ -63,14 +63,15 @@ class Coordinates:
     ) -> "Coordinates":
         """By default, those in which the data have unit scale."""
         unit = unit or (problem.spread if problem.process.vol.knows_units else 1.0)
-        typical, process = (problem.spread / unit) ** 2, filter_start.process(problem.process)
+        typical = (problem.spread / unit) ** 2
+        process = filter_start.process(problem.process)
         # A restriction on the dynamics is the user's word against that.
         restriction = problem.constraints.restriction
         free = restriction is None or not restriction[0][:, process.vol_slice][:, 1:].any()
         forgetting = problem.nobs if problem.robust and free else None
         constraints = problem.constraints
         target = None
-        if constraints.variance_targeting and process.news is None:  # see `holds_stationary`
+        if constraints.variance_targeting and not news_sets_level(process):
             target = VarianceTarget.of(problem, unit)
         return cls(
             process,
@@ -85,12 +86,8 @@ class Coordinates:
 
     @property
     def holds_stationary(self) -> bool:
-        """Whether stationarity constrains the estimates.
-
-        With news it mostly does not, and nor does a target: `future_news` sets the long-run level.
-        """
-        process = self.process
-        return self.constraints.stationary and not (process.news and process.vol.takes_target)
+        """Whether stationarity constrains the estimates."""
+        return self.constraints.stationary and not news_sets_level(self.process)
 
     def under_shocks_at(self, theta: Array, run: Filter) -> "Coordinates":
         """With stationarity judged under every law that a fit at `theta` would simulate from.
@@ -114,17 +111,20 @@ class Coordinates:
         """Without the distribution's parameters, or the restrictions on them."""
         if not self.density.names:
             return self
-        restriction, k = self.constraints.restriction, self.process.k_params
+        restriction = self.constraints.restriction
+        k = self.process.k_params
         if restriction is not None:
-            own = ~restriction[0][:, k:].any(axis=1)
-            restriction = (restriction[0][own, :k], restriction[1][own]) if own.any() else None
+            rows, values = restriction
+            kept = ~rows[:, k:].any(axis=1)
+            restriction = (rows[kept, :k], values[kept]) if kept.any() else None
         constraints = replace(self.constraints, restriction=restriction)
         return replace(self, density=Normal(), constraints=constraints)
 
     @cached_property
     def _factors(self) -> Array | None:
         """What takes each parameter to the user's units, if a factor does."""
-        if (powers := self.process.unit_powers) is None:
+        powers = self.process.unit_powers
+        if powers is None:
             return None
         factors = self.unit**powers
         return (
@@ -132,14 +132,18 @@ class Coordinates:
         )
 
     def to_user(self, theta: Array) -> Array:
-        factors, k = self._factors, self.process.k_params
+        """The parameters in the user's units, with degrees of freedom as nu."""
+        factors = self._factors
+        k = self.process.k_params
         params = self.process.rescale(theta, self.unit) if factors is None else theta * factors
         if self.density.degrees_of_freedom:
             params[k] = 1 / params[k]
         return params
 
     def from_user(self, params: Array) -> Array:
-        theta, k = self.process.rescale(params, 1 / self.unit), self.process.k_params
+        """The inverse of `to_user`."""
+        theta = self.process.rescale(params, 1 / self.unit)
+        k = self.process.k_params
         theta[k:] = invert_degrees(self.density, theta[k:])
         return theta
 
@@ -183,9 +187,11 @@ class Coordinates:
         own = theta[process.vol_slice]
         p = own.tolist() + process.settings(self.unit)
         slack = process.vol.conditions(p)
-        if limits := self._limits:
-            slack = {} if limits.replace_conditions else slack
-            slack |= limits.slack(self.to_user(theta)) if limits.floors.size else {}
+        limits = self._limits
+        if limits is not None and limits.replace_conditions:
+            slack = {}
+        if limits is not None and limits.floors.size:
+            slack |= limits.slack(self.to_user(theta))
         if self.forgetting:
             slack |= process.vol.forgetting(p, self.forgetting)
         budget = self.constraints.budget
@@ -208,7 +214,8 @@ class Coordinates:
         return min(slack.get(name, math.inf) for name in STATIONARY_UNDER_EACH_LAW)
 
     def _inequalities(self, example: Array) -> Conditions | None:
-        if not (count := len(self.conditions(example))):
+        count = len(self.conditions(example))
+        if not count:
             return None
         if count == 1 and self.constraints.budget is not None:
             row = np.zeros((1, example.size))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,16 +30,26 @@ _NO_START = (
     "Check start_params and any fixed values against the bounds and stationary=True."
 )
 # A rival's cap and stationarity depend on its scale, which is settled in a few rounds.
-_SCALE_ROUNDS, _SCALE_TOLERANCE = 5, 1e-3
+_SCALE_ROUNDS = 5
+_SCALE_TOLERANCE = 1e-3
 # One for each round. They widen in case the shocks keep moving with the estimate.
 _STATIONARY_MARGINS = [FITTED_MARGIN] * 7 + [FITTED_MARGIN * 3**j for j in range(1, 6)]
+
+
+class _Attempt(NamedTuple):
+    """A search from one pilot: the method tuned there, its equations, and where they led."""
+
+    method: Method
+    equations: Equations
+    solution: Solution
 
 
 def estimate(
     problem: Problem, method: Method, options: FitOptions, start: Array | None = None
 ) -> Fit:
     """Solve the method's equations. A `start`, in the user's units, takes the place of the grid."""
-    if (penalty := method.penalty) is None or penalty.fallback_weight is None:
+    penalty = method.penalty
+    if penalty is None or penalty.fallback_weight is None:
         return _estimate(problem, method, options, start)
     # Days without trading pass for a collapse of the variance, and the dynamics bend to follow.
     if "stale" not in problem.concerns:
@@ -50,7 +61,9 @@ def estimate(
 
 
 def _estimate(problem: Problem, method: Method, options: FitOptions, start: Array | None) -> Fit:
-    concerns, method = problem.concerns, replace(method, tuning=None) if method.tuning else method
+    concerns = problem.concerns  # first, since it refuses a sample that cannot be fitted
+    if method.tuning is not None:
+        method = replace(method, tuning=None)
     with np.errstate(all="ignore"):
         scale = _pilot_scale(problem, method) if method.has_own_scale else 1.0
         filter_start = FilterStart.of(problem, options.backcast, scale)
@@ -79,21 +92,26 @@ def followed(problem: Problem, earlier: Fit, tol: float) -> Fit | None:
 
     It keeps the earlier tuning, and has no covariance.
     """
-    method, options = earlier.method, earlier.options
-    special = method.has_own_scale or method.instruments or problem.concerns.keys() - {"intraday"}
-    if special or method.tuning is None or (method.penalty and method.penalty.weight > 1):
+    method = earlier.method
+    options = earlier.options
+    takes_rounds = method.has_own_scale or method.instruments
+    doubtful_sample = problem.concerns.keys() - {"intraday"}
+    fell_back = method.penalty is not None and method.penalty.weight > 1
+    if takes_rounds or doubtful_sample or fell_back or method.tuning is None:
         return None
     filter_start = FilterStart.of(problem, options.backcast)
     with np.errstate(all="ignore"):
         coordinates = Coordinates.of(problem, method.density, filter_start)
         equations = method.equations(problem, filter_start.filter(problem, coordinates.unit))
-        region, theta = coordinates.region(), coordinates.from_user(earlier.params)
-        if (inside := region.nearest(theta, identity_of(theta.size))) is None:
+        region = coordinates.region()
+        inside = _nearest(region, coordinates.from_user(earlier.params))
+        if inside is None:
             return None
         if method.trims:
             # Trimmed equations can have several roots, and the estimate is the pilot's nearest.
-            k, own = problem.process.k_params, coordinates.without_shape()
-            area = region if own is coordinates else own.region()
+            k = problem.process.k_params
+            shapeless = coordinates.without_shape()
+            area = region if shapeless is coordinates else shapeless.region()
             inside[:k] = pilot_from(equations.filter, area, inside[:k], equations.pull, 3 * tol)
         solution = solve(equations, region, inside, options.maxiter, tol)
         if coordinates.holds_stationary and solution.converged:
@@ -104,7 +122,7 @@ def followed(problem: Problem, earlier: Fit, tol: float) -> Fit | None:
         suspects = None if method.tuning.suspects is None else suspect_count(run)
         if not solution.converged or suspects != method.tuning.suspects:
             return None
-        if collapse(run, 1.0, False) or idle_parameters(coordinates, solution.theta):
+        if collapse(run, 1.0, stale=False) or idle_parameters(coordinates, solution.theta):
             return None
     params = coordinates.to_user(solution.theta)
     for position, value in problem.constraints.fixed.items():
@@ -118,13 +136,20 @@ def pilot_fit(
 ) -> tuple[Method, Array, Array]:
     """The method tuned at the pilot estimate, that estimate, and its standardised residuals."""
     coordinates = Coordinates.of(problem.under(None), method.density, filter_start)
-    run, method = filter_start.filter(problem, coordinates.unit), replace(method, tuning=None)
+    run = filter_start.filter(problem, coordinates.unit)
+    method = replace(method, tuning=None)
     with np.errstate(all="ignore"):
         starts = _starts(problem, coordinates, None)
         first = next(_tuned_pilots(problem, method, coordinates, run, starts), None)
     if first is None:
         raise ValueError(_NO_START)
-    return first[0], coordinates.to_user(first[1]), run.z
+    tuned, theta = first
+    return tuned, coordinates.to_user(theta), run.z
+
+
+def _nearest(region: Region, theta: Array) -> Array | None:
+    """A point of the region near `theta`, if one is found."""
+    return region.nearest(theta, identity_of(theta.size))
 
 
 def _pilot_scale(problem: Problem, method: Method) -> float:
@@ -136,7 +161,8 @@ def _pilot_scale(problem: Problem, method: Method) -> float:
 def _starts(problem: Problem, coordinates: Coordinates, start: Array | None) -> list[Array]:
     if start is not None:
         return [coordinates.from_user(start)]
-    process, linear = problem.process, problem.linear_mean
+    process = problem.process
+    linear = problem.linear_mean
     if not linear.size:
         return grid(process, linear)
     mean = np.concatenate([linear, np.zeros(process.k_mean - linear.size)])
@@ -147,16 +173,14 @@ def _tuned_pilots(
     problem: Problem, method: Method, coordinates: Coordinates, run: Filter, starts: list[Array]
 ) -> Iterator[tuple[Method, Array]]:
     """The smooth robust fit that every estimator starts from, then fallbacks."""
-    region, k = coordinates.without_shape().region(), run.process.k_params
+    region = coordinates.without_shape().region()
+    k = run.process.k_params
     pull = method.pull(problem, coordinates.unit)
     for first in pilots(run, region, [start[:k] for start in starts], pull):
         # The pilot saw only the start of a long sample.
         if math.isfinite(run.run(first).z.sum()):
             tuned, shape = tune(method, run)
-            yield (
-                tuned,
-                np.append(first, invert_degrees(method.density, shape)) if shape.size else first,
-            )
+            yield tuned, np.append(first, invert_degrees(method.density, shape))
 
 
 def _search(
@@ -166,30 +190,38 @@ def _search(
     run: Filter,
     options: FitOptions,
     start: Array | None,
-) -> tuple[Method, Equations, Solution]:
-    starts, region, attempts = _starts(problem, coordinates, start), coordinates.region(), []
+) -> _Attempt:
+    """Solve from one pilot after another until that succeeds, then finish as the method asks."""
+    starts = _starts(problem, coordinates, start)
+    region = coordinates.region()
+    attempts = []
     for tuned, theta in _tuned_pilots(problem, method, coordinates, run, starts):
-        if (inside := region.nearest(theta, identity_of(theta.size))) is not None:
-            equations = tuned.equations(problem, run)
-            solution = solve(equations, region, inside, options.maxiter, options.tol)
-            attempts.append((tuned, equations, solution))
-            if solution.converged or equations.is_hopeless(solution.theta):
-                break
+        inside = _nearest(region, theta)
+        if inside is None:
+            continue
+        equations = tuned.equations(problem, run)
+        solution = solve(equations, region, inside, options.maxiter, options.tol)
+        attempts.append(_Attempt(tuned, equations, solution))
+        if solution.converged or equations.is_hopeless(solution.theta):
+            break
     if not attempts:
         raise ValueError(_NO_START)
-    tuned, equations, solution = min(attempts, key=lambda a: (not a[2].converged, a[2].remaining))
+    tuned, equations, solution = min(
+        attempts, key=lambda attempt: (not attempt.solution.converged, attempt.solution.remaining)
+    )
     if len(attempts) > 1:
         equations = replace(equations)  # drops its latest terms, since attempts share one filter
     if equations.criterion.is_likelihood and not equations.is_hopeless(solution.theta):
         solution = _highest_peak(equations, region, solution, starts, options)
     if tuned.tuning and tuned.instruments and solution.converged:
+        # The second step of GMM weighs the moments by the squared terms of the first.
         squares = equations.terms(solution.theta).scale ** 2
         second = replace(tuned.tuning, instrument_variances=squares / squares.mean())
-        tuned, spent = replace(tuned, tuning=second), solution.iterations
+        tuned = replace(tuned, tuning=second)
         equations = tuned.equations(problem, run)
-        solution = solve(equations, region, solution.theta, options.maxiter, options.tol)
-        solution = replace(solution, iterations=spent + solution.iterations)
-    return tuned, equations, solution
+        again = solve(equations, region, solution.theta, options.maxiter, options.tol)
+        solution = replace(again, iterations=solution.iterations + again.iterations)
+    return _Attempt(tuned, equations, solution)
 
 
 def _held_stationary(
@@ -216,7 +248,7 @@ def _held_stationary(
             if room < 2 * margin or not binds:
                 break
         region = held.region()
-        inside = region.nearest(theta, identity_of(theta.size))
+        inside = _nearest(region, theta)
         if inside is None:
             break
         again = solve(equations, region, inside, options.maxiter, options.tol)
@@ -231,17 +263,22 @@ def _highest_peak(
     equations: Equations, region: Region, best: Solution, starts: list[Array], options: FitOptions
 ) -> Solution:
     """Climb from every start: outliers can put the highest peak far from the robust pilot."""
-    shape = invert_degrees(
-        equations.criterion.density, np.array(equations.criterion.density.starts[-1])
-    )
-    for start in [starts[len(starts) // 2]] if best.theta.size > MANY_PARAMETERS else starts:
+    density = equations.criterion.density
+    shape = invert_degrees(density, np.array(density.starts[-1]))
+    if best.theta.size > MANY_PARAMETERS:
+        starts = [starts[len(starts) // 2]]
+    for start in starts:
         theta = start if start.size == best.theta.size else np.concatenate([start, shape])
-        inside = region.nearest(theta, identity_of(theta.size))
+        inside = _nearest(region, theta)
+        if inside is None:
+            continue
         # Beside a peak on a bound there is often a higher one just inside.
         known = best if best.converged and (region.slack(best.theta) > 1e-8).all() else None
-        if inside is not None:
-            rival = solve(equations, region, inside, options.maxiter, options.tol, known=known)
-            gain = (rival.objective or -np.inf) - (best.objective or -np.inf)
-            if (rival.converged, gain) > (best.converged, 1e-6):
-                best = rival
+        rival = solve(equations, region, inside, options.maxiter, options.tol, known=known)
+        if rival.converged == best.converged:
+            is_better = (rival.objective or -np.inf) - (best.objective or -np.inf) > 1e-6
+        else:
+            is_better = rival.converged
+        if is_better:
+            best = rival
     return best

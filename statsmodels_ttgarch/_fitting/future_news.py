@@ -5,6 +5,7 @@ from scipy import optimize
 
 from .._filtering.filter import Filter
 from .._processes.news_law import NewsLaw
+from .._processes.process import Process
 from .._processes.shocks import CappedShocks
 from .._typing import Array
 from .targeting import VarianceTarget
@@ -12,6 +13,11 @@ from .targeting import VarianceTarget
 # How far future news may be scaled from that of the past. Most fits need under 5%.
 _LEAST_FACTOR = 0.5
 _MOST_FACTOR = 1.5
+
+
+def news_sets_level(process: Process) -> bool:
+    """Whether `future_news` settles the long-run level, so that no constraint has to."""
+    return process.news is not None and process.vol.takes_target
 
 
 def future_news(
@@ -43,7 +49,8 @@ def future_news(
     def gap(factor: float) -> float:
         return target.gap(process, p, loadings, law.times(factor))
 
-    at_least, at_most = gap(_LEAST_FACTOR), gap(_MOST_FACTOR)
+    at_least = gap(_LEAST_FACTOR)
+    at_most = gap(_MOST_FACTOR)
     if at_least < 0 < at_most:
         return law.times(optimize.brentq(gap, _LEAST_FACTOR, _MOST_FACTOR, xtol=1e-10))
     if not at_most - at_least > 1e-9:  # the news has no weight

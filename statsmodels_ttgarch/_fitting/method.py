@@ -71,12 +71,14 @@ class Method:
 
     def criterion(self, nobs: int) -> Criterion:
         """The terms for a sample of this size."""
-        rule, widening = self.level_rule, 1.0
+        rule = self.level_rule
+        widening = 1.0
         if self.tuning is not None:
-            counts, widening = self.tuning.fractiles, self.tuning.widening
+            counts = self.tuning.fractiles
+            widening = self.tuning.widening
         elif self.trimming is not None and (self.trims or self.density.bounded_scores):
             counts = _fractiles(self.trimming, nobs)
-            counts = counts if self.trims else Fractiles(0, *counts[1:])
+            counts = counts if self.trims else counts._replace(k1=0)
         else:
             counts = Fractiles(k_level=Trimming().fractiles(nobs).k2 if rule else 0)
         if rule == "trimmed" and not (self.density.names or self.transform):
@@ -88,12 +90,13 @@ class Method:
     def equations(self, problem: Problem, run: Filter) -> Equations:
         """The tuned equations over a filter of the problem's data."""
         assert self.tuning is not None
-        sample, nobs, instruments = problem.sample, problem.nobs, None
+        nobs = problem.nobs
+        instruments = None
         if self.instruments is not None:
             values = self.instrument_values(problem)
             variances = self.tuning.instrument_variances
             instruments = Instruments(values, self.instruments == "join", variances)
-        weights = self_weights(sample.y)[-nobs:] if self.self_weighted else None
+        weights = self_weights(problem.sample.y)[-nobs:] if self.self_weighted else None
         pull = self.pull(problem, run.data.unit)
         criterion = self.criterion(nobs)
         quick = weights is None and instruments is None and is_gaussian(criterion, run)
@@ -121,7 +124,8 @@ class Method:
 
     def with_fraction(self, fraction: float) -> "Method":
         """This fitted method, with the paper's lambda changed and its ratio kept."""
-        trimming, tuning = self.trimming, self.tuning
+        trimming = self.trimming
+        tuning = self.tuning
         if trimming is None:
             raise ValueError(f"{self.label} does not trim, so there is no fraction to vary.")
         if tuning is not None and (trimming.k1 is not None or self.choose_trimming):
@@ -135,4 +139,6 @@ class Method:
         rows = [("Transform:", self.transform)] if self.transform else []
         if isinstance(self.density, PowerLaw):
             rows.append(("Index:", f"{self.density.index:g}"))
-        return rows + [("Level Rule:", self.level_rule or "own")] * (self.trimming is not None)
+        if self.trimming is not None:
+            rows.append(("Level Rule:", self.level_rule or "own"))
+        return rows

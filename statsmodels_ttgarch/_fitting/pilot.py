@@ -30,7 +30,9 @@ _CRITERION = Criterion(StudentT())
 @jit
 def _t4_terms(z: Array, variance: Array, work: Array) -> float:
     """Fill the rows of `work` with the two scores, and return the log-likelihood."""
-    scale, location, densities = work[0], work[1], work[2]
+    scale = work[0]
+    location = work[1]
+    densities = work[2]
     for t in range(z.size):
         tail = 2 + z[t] * z[t]
         location[t] = 5 * z[t] / tail
@@ -55,15 +57,20 @@ class _PilotEquations(Equations):
         self._work = np.empty((3, run.nobs))
 
     def at(self, theta: Array) -> Point | None:
-        run, k, work = self.filter.run(theta), theta.size, self._work
+        run = self.filter.run(theta)
+        k = theta.size
+        work = self._work
         if k < MANY_ROWS:
             return self._penalised(
                 Point(*_t4_point(run.z, run.variance, run.slopes, k, work)), theta
             )
-        point = Point(np.zeros(k), np.zeros((k, k)), _t4_terms(run.z, run.variance, work))
-        accumulate(run.log_variance_slopes, work[0], 0.5, 0.0, _WEIGHTS.scale, *point[:2])
-        accumulate(run.mean_slopes, work[1], 1.0, 0.0, _WEIGHTS.location, *point[:2])
-        return self._penalised(point, theta)
+        objective = _t4_terms(run.z, run.variance, work)
+        scale, location, _ = work
+        total = np.zeros(k)
+        information = np.zeros((k, k))
+        accumulate(run.log_variance_slopes, scale, 0.5, 0.0, _WEIGHTS.scale, total, information)
+        accumulate(run.mean_slopes, location, 1.0, 0.0, _WEIGHTS.location, total, information)
+        return self._penalised(Point(total, information, objective), theta)
 
 
 def grid(process: Process, linear_mean: Array) -> list[Array]:
@@ -84,14 +91,13 @@ def pilots(
     run: Filter, region: Region, starts: list[Array], pull: PenaltyTerm | None
 ) -> Iterator[Array]:
     """The pilot estimate from the best start; if that is not enough, the starts themselves."""
-    equations, identity = (
-        _PilotEquations(run.head(_OBSERVATIONS), pull),
-        identity_of(starts[0].size),
-    )
+    equations = _PilotEquations(run.head(_OBSERVATIONS), pull)
+    identity = identity_of(starts[0].size)
     usable = []
     for start in starts:
         theta = region.nearest(start, identity)
-        if theta is not None and (point := equations.at(theta)) is not None:
+        point = None if theta is None else equations.at(theta)
+        if theta is not None and point is not None:
             usable.append((theta, point))
     usable.sort(key=lambda pair: -(pair[1].objective or 0.0))
     solutions: list[Solution] = []

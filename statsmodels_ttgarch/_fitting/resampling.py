@@ -32,7 +32,8 @@ def fitted(
     cov_kwds: dict[str, Any] | None = None,
 ) -> Filtered:
     """`estimate`, with the bootstrap's covariance if the options ask for it."""
-    filtered = Filtered(problem, fit := estimate(problem, method, options, start))
+    fit = estimate(problem, method, options, start)
+    filtered = Filtered(problem, fit)
     if options.cov_type != "bootstrap":
         return filtered
     draws = resampled_estimates(filtered, **cov_kwds or {})[0]
@@ -51,7 +52,9 @@ def resampled_estimates(
 ) -> tuple[Array, Array]:
     """The estimates from each regenerated series, and whether each fit converged."""
     filtered.require_own_fit("The bootstrap")
-    problem, fit, z = filtered.problem, filtered.fit, filtered.run.z
+    problem = filtered.problem
+    fit = filtered.fit
+    z = filtered.run.z
     if fit.method.instruments:
         raise ValueError("The bootstrap cannot regenerate your instruments. Fit without them.")
     if problem.process.mean.constant and not fit.method.is_rival:
@@ -77,12 +80,14 @@ def _replicate(
     seed: np.random.SeedSequence,
 ) -> tuple[Array, bool]:
     """Each refit starts from the usual grid, not from these estimates."""
-    rng, criterion = np.random.default_rng(seed), fit.method.criterion(z.size)
+    rng = np.random.default_rng(seed)
+    criterion = fit.method.criterion(z.size)
     if criterion.level_rule == "tail":
         shocks = resample_with_tail(z, criterion.fractiles.k_level, rng)
     else:
         shocks = rng.choice(z, z.size)
-    sample, process = problem.sample, fit.filter_start.process(problem.process)
+    sample = problem.sample
+    process = fit.filter_start.process(problem.process)
     past = sample.y[: process.mean.max_lag]
     exog, exog_vol = (sample.columns(role).values[:, past.size :] for role in ROLES)
     returns, _, variance = generate(

@@ -94,3 +94,18 @@ def test_studies_and_archs_interface_take_the_new_options(returns):
     through_arch = tt.arch_model(returns, vol="component", penalty=True).fit(disp="off")
     own = tt.QMTTL(returns, vol="component", penalty=True, stationary=True).fit()
     assert_allclose(through_arch.params, own.params, rtol=1e-3, atol=1e-5)
+
+
+def test_its_long_run_volatility_is_near_the_samples(markets):
+    for series in markets.values():
+        for start in range(0, 4001, 1000):
+            y = series.iloc[start:][:1000]
+            assert 0.8 < np.sqrt(tt.auto(y).long_run_variance) / y.std() < 1.25
+
+
+def test_a_years_volatility_is_the_same_by_every_method(markets):
+    fit = tt.auto(markets["sp500"])
+    by_formula = fit.forecast(horizon=252).variance.iloc[-1].mean()
+    for method in ("simulation", "bootstrap"):
+        paths = fit.forecast(horizon=252, method=method, simulations=10_000, seed=0)
+        assert_allclose(paths.variance.iloc[-1].mean(), by_formula, rtol=0.1)
