@@ -19,6 +19,7 @@ from .._fitting.method import Method
 from .._fitting.problem import Constraints, Problem, parameter_names
 from .._input.messages import warn
 from .._input.options import flag, real_array, whole_number
+from .._input.reader import NewData
 from .._input.sample import Sample, read_sample
 from .._processes.mean import Mean
 from .._processes.process import Process
@@ -267,7 +268,7 @@ class ARCHModel(Versioned):
         """Add later observations, and their regressors, to this model in place."""
         x = arguments.one_period(x, y)
         y = arguments.series(y)
-        longer = extended(self._whole.problem, y, paired(x, y, "x"), None, True)
+        longer = extended(self._whole.problem, NewData(y, paired(x, y, "x")), continuing=True)
         grown_y = grown(self._y, y, longer.sample.length, one_series=True)
         grown_x = grown(self._x, x, longer.sample.length)
         self._adopt(longer, 1.0)

@@ -10,6 +10,7 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 from .._input.dates import next_label
 from .._input.messages import show_label, warn
 from .._input.trading import listed_periods, stopped_after
+from .._input.units import Unit
 from .._risk.caveats import TOLERATED_EFFECT, drops_suspects
 from .._typing import Array
 from .backtest import Backtest
@@ -29,6 +30,7 @@ class Positions:
     labels: pd.Index
     returns: Array
     weights: Array
+    unit: Unit | None
 
     @property
     def _held(self) -> Array:
@@ -36,9 +38,17 @@ class Positions:
 
     def outcomes(self, schedule: Schedule) -> Array:
         """The return over the horizon from each period on; NaN while a held asset is not listed."""
-        totals = (self.weights * schedule.summed(np.nan_to_num(self.returns))).sum(axis=1)
+        totals = (self.weights * self._earned(schedule)).sum(axis=1)
         unlisted = (self._held[:-1] & ~listed_periods(self.returns)).any(axis=1)
         return np.where(np.append(unlisted, True), np.nan, totals)
+
+    def _earned(self, schedule: Schedule) -> Array:
+        returns = np.nan_to_num(self.returns)
+        if self.unit is None:
+            return schedule.summed(returns)
+        if schedule.horizon == 1:
+            return schedule.summed(self.unit.simple(returns))
+        return self.unit.whole * np.expm1(schedule.summed(self.unit.log_growth(returns)))
 
     def stopped(self) -> Array:
         """Whether a held asset had stopped trading before each period, and before the next."""
@@ -100,17 +110,21 @@ def assembled_backtest(
         params=refits.params.set_axis(dates),
         status=pd.DataFrame(status, dates),
         levels=schedule.levels,
-        description=description | schedule.description,
+        description=description | schedule.description | _unit_facts(positions.unit),
         suspects=suspects,
         dropped_suspects=drops_suspects(capped, schedule.suspects),
         horizon=schedule.horizon,
         _ranks=joined([block.ranks if block else None for block in refits.blocks]),
-        _pool=schedule.pool(len(labels)),
+        unit=None if positions.unit is None else positions.unit.symbol,
     )
     _warn_of_refits(backtest, refits.reasons)
     _warn_of_suspects(backtest, max(block.effect for block in blocks), schedule.suspects)
     _warn_of_blanks(backtest, positions.due()[schedule.window :])
     return backtest
+
+
+def _unit_facts(unit: Unit | None) -> dict[str, str]:
+    return {} if unit is None else {"Unit:": unit.name}
 
 
 def _warn_of_refits(backtest: Backtest, reasons: Sequence[str]) -> None:

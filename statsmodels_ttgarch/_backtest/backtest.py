@@ -49,7 +49,10 @@ class Backtest(Value):
     dropped_suspects : bool
         Whether those were left out of the shocks. They are scored like any other return.
     horizon : int
-        The periods whose returns each row adds up.
+        The periods over which each row's return runs.
+    unit : str or None
+        "%" or "decimal", if the unit of the returns is known. They are then compounded over the
+        horizon, and otherwise added.
     """
 
     forecasts: pd.DataFrame
@@ -62,8 +65,7 @@ class Backtest(Value):
     horizon: int = 1
     # The chance that each forecast gave to a return below the outcome.
     _ranks: Array | None = None
-    # How many shocks a typical quantile was read off, unless it came from a fitted law.
-    _pool: int | None = None
+    unit: str | None = None
 
     @property
     def volatility(self) -> pd.Series:
@@ -140,7 +142,7 @@ class Backtest(Value):
         level, rows = self._level(level), self.forecasts.iloc[self._tested_rows]
         columns = -rows["return"], rows[risk_column("VaR", level)], rows[risk_column("ES", level)]
         losses, var, es = ((column + rows["mean"]).to_numpy() for column in columns)
-        return shortfall_tests.acerbi_szekely(losses, var, es, level, self._pool)
+        return shortfall_tests.acerbi_szekely(losses, var, es, level)
 
     def du_escanciano(self, level: float | None = None) -> shortfall_tests.ShortfallTest:
         """Du and Escanciano's test that the shortfall is not too low, by the losses' ranks.
@@ -206,9 +208,12 @@ class Backtest(Value):
         yield "Value at risk and expected shortfall are positive losses."
         yield "The shortfall tests are one-sided: a small p says that the risk was understated."
         if self.horizon > 1:
+            joined = f"the sum of {self.horizon} periods, not compounded"
+            if self.unit is not None:
+                joined = f"compounded over {self.horizon} periods"
             yield (
-                f"Each return is the sum of {self.horizon} periods, not compounded. The exceptions "
-                f"and tests take the {self._tested_rows.size} that do not overlap."
+                f"Each return is {joined}. The exceptions and tests take the "
+                f"{self._tested_rows.size} that do not overlap."
             )
         if failed:
             yield (
@@ -250,7 +255,7 @@ class Backtest(Value):
         """Draw the returns against the value at risk, and return the figure."""
         title = f"{self.description['Dep. Variable:']}: out-of-sample risk"
         what = "return" if self.horizon == 1 else f"{self.horizon}-period return"
-        return draw_risk(self.scored, self._level(level), title, what, ax)
+        return draw_risk(self.scored, self._level(level), title, what, self.unit, ax)
 
     def save(self, fname: Any) -> None:
         """Write to a path or an open binary file, which ``pickle.load`` opens."""

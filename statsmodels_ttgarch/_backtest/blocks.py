@@ -10,7 +10,7 @@ from .._risk import engine
 from .._risk.caveats import drops_suspects, is_capped, largest_change
 from .._risk.horizon import Horizon
 from .._risk.shock_laws import Empirical
-from .._risk.source import Draws, RiskSource, Shocks
+from .._risk.source import Draws, Moments, RiskSource, Shocks
 from .._typing import Array
 from .schedule import Schedule
 from .window import WindowFit
@@ -112,7 +112,7 @@ def _forecasts(
             losses = engine.exact_losses(own, schedule.figures, shocks)
             for figure, values in zip(schedule.figures, losses):
                 columns[figure.column][periods] = values
-            block.ranks[periods] = shocks.law.rank((outcomes[periods] - own.mean) / own.volatility)
+            block.ranks[periods] = shocks.law.rank(own.shock_of(outcomes[periods]))
         else:
             _simulate(
                 block,
@@ -162,7 +162,16 @@ def _total_returns(
                 return paths.returns[:, -1]
     # The paths cannot be believed, so the first period's mean and volatility are held constant.
     block.replaced[period] = True
-    totals = horizon.steps * mean[period] + volatility[period] * draws.values.sum(axis=1)
+    totals = _at_constant_volatility(
+        forecaster.source.moments(forecaster.first + period)[:1], draws
+    )
     mean[period] *= horizon.steps
     volatility[period] *= np.sqrt(horizon.steps)
     return totals
+
+
+def _at_constant_volatility(first: Moments, draws: Draws) -> Array:
+    """Each path's total return, if every step has the moments of the `first`."""
+    steps = draws.values.shape[1]
+    total = Moments(steps * first.mean_parts, first.volatility_parts, first.weights, first.unit)
+    return total.returns_at(draws.values.sum(axis=1))

@@ -9,16 +9,17 @@ import numpy as np
 import pandas as pd
 
 from .._batch.many_summary import model_facts
-from .._correlation.assets import Assets, by_asset_and_date
+from .._correlation.assets import Assets, by_asset_and_date, common_unit
 from .._correlation.estimation import Correlations, estimated
 from .._correlation.joint import JointModel
 from .._estimators.spec import EstimatorSpec, reason
 from .._fitting.filtered import Filtered
 from .._fitting.fit import Fit
 from .._input.screening import SHORT_SAMPLE
-from .._input.trading import listed_periods
+from .._input.trading_week import TradingWeek
 from .._portfolio.holdings import Holdings
 from .._portfolio.source import PortfolioSource
+from .._risk.fit_source import Overrides
 from .._running import run_all
 from .._typing import Array
 from .assembly import Positions, Refits, assembled_backtest
@@ -73,6 +74,7 @@ class _RollingPortfolio:
     outcomes: Array
     schedule: Schedule
     dynamic: bool
+    week: TradingWeek | None
 
     def refit(self, job: tuple[int, Sequence[Refit[_FitInUse]]]) -> _JointRefit:
         """From an origin and each asset's refit there."""
@@ -102,12 +104,18 @@ class _RollingPortfolio:
         return _JointRefit({"a": recursion.a, "b": recursion.b}, why or correlations.reason, block)
 
     def _assets(
-        self, origin: int, columns: Array, fits: Sequence[Filtered], ahead: int, **rest: Any
+        self,
+        origin: int,
+        columns: Array,
+        fits: Sequence[Filtered],
+        ahead: int,
+        overrides: Sequence[Overrides] = (),
     ) -> Assets:
         first = self.schedule.first(origin)
         rows = [self.rows[i][slice(*self.series[i].span(origin, ahead))] - first for i in columns]
         index = pd.RangeIndex(first, origin + ahead)
-        return Assets.of(self.names[columns], fits, index, rows, **rest)
+        week = None if self.week is None else self.week.part(slice(first, None), columns)
+        return Assets.of(self.names[columns], fits, index, rows, overrides, week)
 
     def _forecaster(
         self,
@@ -119,11 +127,13 @@ class _RollingPortfolio:
     ) -> Forecaster:
         fits = [window.extended for window in windows]
         overrides = [window.overrides for window in windows]
-        assets = self._assets(origin, columns, fits, holdings.choice.size, overrides=overrides)
+        assets = self._assets(origin, columns, fits, holdings.choice.size, overrides)
         first = correlations.periods
         # Nothing is held during the window, or in the period after the new ones.
         weights = Holdings(holdings.rows, np.pad(holdings.choice, (first, 1), constant_values=-1))
         source = PortfolioSource.of(JointModel(assets, correlations), weights)
+        if correlations.groups is not None:
+            source.check_overlap()
         new_rows = [rows[rows >= first] - first for rows in source.assets.rows]
         return Forecaster(source, first, [windows[i] for i in source.columns], new_rows)
 
@@ -148,20 +158,21 @@ def backtest_portfolio(
     series = []
     all_rows = []
     fewest = min(SHORT_SAMPLE, schedule.window // 2)
-    listed = listed_periods(panel.returns)[-1]
-    for problem, method, rows, trades in zip(panel.problems, panel.methods, panel.rows, listed):
-        sample, next_known = with_placeholder(problem.sample, upcoming)
-        # An asset that has been delisted never reaches its placeholder.
-        rows = np.append(rows, periods if trades else periods + schedule.every)
+    for column, (problem, method) in enumerate(zip(panel.problems, panel.methods)):
+        span = panel.next_span(column)
+        sample, next_known = with_placeholder(problem.sample, upcoming, max(span, 1.0))
+        # An asset that does not trade in the next period never reaches its placeholder.
+        rows = np.append(panel.rows[column], periods if span else periods + schedule.every)
         all_rows.append(rows)
         extended = problem.bare().on(sample)
         series.append(RollingSeries(extended, method, spec.options, schedule, rows, fewest))
     histories = run_all(partial(_refit_asset, periods), series, n_jobs, progress, "assets")
 
-    positions = Positions(panel.index, panel.returns, panel.holdings.by_period)
+    unit = common_unit(problem.sample for problem in panel.problems)
+    positions = Positions(panel.index, panel.returns, panel.holdings.by_period, unit)
     outcomes = positions.outcomes(schedule)
     portfolio = _RollingPortfolio(
-        panel.names, series, all_rows, panel.holdings, outcomes, schedule, dynamic
+        panel.names, series, all_rows, panel.holdings, outcomes, schedule, dynamic, panel.week
     )
     jobs = list(zip(schedule.origins(periods), zip(*histories)))
     refits = run_all(portfolio.refit, jobs, n_jobs, progress, "correlations")
@@ -188,6 +199,6 @@ def backtest_portfolio(
 
 def _suspects(panel: Panel, column: int, refits: Sequence[Refit[_FitInUse]]) -> pd.Series:
     """The suspects that any refit found in one asset."""
-    y = panel.problems[column].sample.y
+    y = panel.problems[column].sample.returns
     at = suspects_among(refits, y.size)
     return pd.Series(y[at], panel.index[panel.rows[column][at]])

@@ -22,25 +22,28 @@ from .schedule import Schedule
 from .window import WindowFit
 
 
-def _forecaster(windows: Sequence[WindowFit]) -> Forecaster:
+def _forecaster(weight: float, windows: Sequence[WindowFit]) -> Forecaster:
     (window,) = windows
-    source = FitSource(window.extended, window.overrides)
+    source = FitSource(window.extended, window.overrides, weight)
     return Forecaster(source, window.first_new, windows, [np.arange(window.implausible.size)])
 
 
-def _block(schedule: Schedule, outcomes: Array, window: WindowFit, origin: int) -> Block:
-    return forecast_block([window], _forecaster, schedule, origin, outcomes)
+def _block(
+    schedule: Schedule, weight: float, outcomes: Array, window: WindowFit, origin: int
+) -> Block:
+    return forecast_block([window], partial(_forecaster, weight), schedule, origin, outcomes)
 
 
 def backtest_series(
     endog: Any,
+    weight: float,
     spec: EstimatorSpec,
     schedule: Schedule,
     upcoming: dict[str, Any],
     n_jobs: int | None,
     progress: bool,
 ) -> Backtest:
-    """`upcoming` has the regressors of the period after the data."""
+    """`weight` is 1, or -1 for a short position. `upcoming` has the next regressors."""
     try:
         _, problem, method = spec.prepare(endog)
     except SeveralSeries as error:
@@ -52,9 +55,10 @@ def backtest_series(
     extended, next_known = with_placeholder(sample, upcoming)
     series = RollingSeries(problem.bare().on(extended), method, spec.options, schedule)
     series.problem.require_filterable()
-    positions = Positions(sample.index, sample.y[:, None], np.ones((periods + 1, 1)))
+    weights = np.full((periods + 1, 1), weight)
+    positions = Positions(sample.index, sample.returns[:, None], weights, sample.unit)
 
-    use = partial(_block, schedule, positions.outcomes(schedule))
+    use = partial(_block, schedule, weight, positions.outcomes(schedule))
     chains = run_all(
         partial(series.chain, use), schedule.chains(periods), n_jobs, progress, "rolling_forecast"
     )
@@ -72,8 +76,9 @@ def backtest_series(
             [refit.reason for refit in refits],
             [refit.result for refit in refits],
         ),
-        description={"Dep. Variable:": sample.name} | model_facts(problem, method),
-        suspects=pd.Series(sample.y[at], sample.index[at], name="suspects"),
+        description={"Dep. Variable:": sample.name if weight > 0 else f"short {sample.name}"}
+        | model_facts(problem, method),
+        suspects=pd.Series(sample.returns[at], sample.index[at], name="suspects"),
         capped=problem.process.cap is not None,
         next_known=next_known,
     )

@@ -14,6 +14,8 @@ from .._fitting.method import Method
 from .._fitting.problem import Problem
 from .._input.messages import collecting, names_of, warn_for_all
 from .._input.panels import split_panel
+from .._input.trading import listed_periods
+from .._input.trading_week import TradingWeek, missed_periods
 from .._portfolio.holdings import Holdings, read_weights
 from .._typing import Array
 
@@ -71,9 +73,24 @@ class Panel:
             raise ValueError(f"{self.names[alone][0]!r} cannot be held. {LONER}")
 
     @cached_property
+    def week(self) -> TradingWeek | None:
+        """The weekdays on which each asset trades, if those differ."""
+        return TradingWeek.of(self.index, self.returns)
+
+    def next_span(self, column: int) -> float:
+        """The periods that an asset's return spans in the period after the data; 0 for none."""
+        periods = len(self.index)
+        closed = self.week is not None and not self.week.open_from(periods, 1)[0, column]
+        if closed or not listed_periods(self.returns[:, [column]])[-1, 0]:
+            return 0.0
+        rule = self.problems[column].sample.halt_rule
+        missed = missed_periods(self.week, column, self.rows[column][-1], periods)
+        return 1.0 if rule is None else rule.span_after(missed)
+
+    @cached_property
     def returns(self) -> Array:
         """The returns as (periods, assets), with NaN where there is none."""
         table = np.full((len(self.index), len(self.names)), np.nan)
         for column, problem, rows in zip(table.T, self.problems, self.rows):
-            column[rows] = problem.sample.y
+            column[rows] = problem.sample.returns
         return table

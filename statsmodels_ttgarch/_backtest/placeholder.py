@@ -7,20 +7,23 @@ import numpy as np
 import pandas as pd
 
 from .._input.future import future_regressors
-from .._input.sample import Regressors, Sample
+from .._input.sample import OBSERVED_ROLES, Regressors, Sample
 from .._typing import Array
 
 
-def with_placeholder(sample: Sample, upcoming: dict[str, Any]) -> tuple[Sample, bool]:
+def with_placeholder(
+    sample: Sample, upcoming: dict[str, Any], span: float = 1.0
+) -> tuple[Sample, bool]:
     """Add a period, whose return no forecast uses, and say whether its regressors are known.
 
-    `upcoming` has what the user gave for each role of regressors in that period.
+    `upcoming` has what the user gave for each role of regressors in that period, and `span` the
+    periods that its return will span.
     """
     blocks = {}
     known = True
     for role, block in sample.regressors.items():
         if role not in upcoming:
-            row = np.zeros((len(block.names), 1))
+            row = np.full((len(block.names), 1), np.nan if role in OBSERVED_ROLES else 0.0)
         elif upcoming[role] is None:
             row = block.values[:, -1:]
             known = False
@@ -30,7 +33,13 @@ def with_placeholder(sample: Sample, upcoming: dict[str, Any]) -> tuple[Sample, 
     for role, given in upcoming.items():
         if given is not None and role not in blocks:
             _next_row(given, sample.columns(role), role)  # refuses what the model has no use for
-    return replace(Sample.of(np.append(sample.y, 0.0)), regressors=blocks), known
+    spans = None
+    if sample.spans is not None or span > 1:
+        spans = np.append(sample.all_spans, span)
+    longer = Sample.of(np.append(sample.y, 0.0))
+    return replace(
+        longer, regressors=blocks, unit=sample.unit, spans=spans, halt_rule=sample.halt_rule
+    ), known
 
 
 def _next_row(given: Any, block: Regressors, role: str) -> Array:

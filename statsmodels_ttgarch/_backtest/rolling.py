@@ -5,6 +5,7 @@ from typing import Any
 
 from .._dcc.model import is_dynamic
 from .._estimators.spec import EstimatorSpec
+from .._risk.fit_source import read_position
 from .._typing import Seed
 from .backtest import Backtest
 from .of_portfolio import backtest_portfolio
@@ -25,6 +26,7 @@ def rolling_forecast(
     horizon: int = 1,
     simulations: int = 10_000,
     seed: Seed = 0,
+    position: str = "long",
     weights: Any = None,
     correlation: str | None = None,
     warm_start: bool = True,
@@ -41,8 +43,8 @@ def rolling_forecast(
 
     Parameters
     ----------
-    endog : array_like
-        Returns; with `weights`, a column for each asset.
+    endog : array_like or Prices
+        Returns or prices; with `weights`, a column for each asset.
     window : int
         Observations in each fit; with `expanding`, in the first.
     refit_every : int
@@ -59,9 +61,11 @@ def rolling_forecast(
         Whether likely errors in the data stay among those residuals. By default they do only
         without a cap.
     horizon : int
-        Forecast the returns of this many periods, added and not compounded.
+        Forecast the return over this many periods: compounded if the unit is known, else added.
     simulations, seed
         For the paths behind each forecast of more than one period.
+    position : {"long", "short"}
+        For a short position in one series, each "return" is the position's, with its sign turned.
     weights : Series, dict, array_like or DataFrame, optional
         Backtest this portfolio under a `DCC`; see its results' `portfolio`. A period has no
         forecast while a held asset has under 250 returns in the window, or under half of it.
@@ -77,6 +81,7 @@ def rolling_forecast(
     Returns
     -------
     Backtest
+        A row for each period after the first window, and one for the period after the data.
     """
     if isinstance(options.get("level"), float):
         raise ValueError(
@@ -96,11 +101,16 @@ def rolling_forecast(
         seed=seed,
     )
     upcoming = {"exog": next_exog, "exog_vol": next_exog_vol}
+    weight = read_position(position)
     if weights is not None:
+        if weight < 0:
+            raise ValueError(
+                "position is for one series. In a portfolio, make the weights negative."
+            )
         dynamic = correlation is None or is_dynamic(correlation)
         return backtest_portfolio(
             endog, weights, spec, schedule, dynamic, upcoming, n_jobs, progress
         )
     if correlation is not None:
         raise ValueError("correlation is for a portfolio. Pass its weights too.")
-    return backtest_series(endog, spec, schedule, upcoming, n_jobs, progress)
+    return backtest_series(endog, weight, spec, schedule, upcoming, n_jobs, progress)

@@ -1,6 +1,5 @@
 """The choices of a backtest that do not depend on the model."""
 
-import statistics
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._fitting.problem import Problem
+from .._input.look_ahead import mean_look_ahead
 from .._input.messages import warn
 from .._input.options import choose, flag, generator, whole_number
 from .._input.screening import require_enough
@@ -80,6 +80,9 @@ class Schedule:
                 "Beyond one period, the regressors' values would not have been known in time. Use "
                 "horizon=1, or a model without regressors."
             )
+        look_ahead = mean_look_ahead(problem.sample.columns("exog"), problem.sample.y)
+        if look_ahead:
+            warn(look_ahead, UserWarning)
         if self.window < problem.short:
             warn(
                 f"The window is short: GARCH estimates are unreliable below about {problem.short} "
@@ -111,13 +114,6 @@ class Schedule:
     def first(self, origin: int) -> int:
         """Where the window that ends at `origin` starts."""
         return 0 if self.expanding else origin - self.window
-
-    def pool(self, periods: int) -> int | None:
-        """The residuals behind a typical one-period quantile, if it is read off them."""
-        if self.risk_method != "empirical" or self.horizon > 1:
-            return None
-        sizes = [origin - self.first(origin) for origin in self.origins(periods)]
-        return round(statistics.harmonic_mean(sizes))
 
     def horizon_from(self, origin: int) -> Horizon:
         """The horizon of one refit's forecasts, with a random stream of its own."""

@@ -48,18 +48,13 @@ def _counts(periods: int, level: float) -> tuple[Array, Array]:
     return counts[1:], np.diff(special.bdtr(counts, periods, level))
 
 
-def acerbi_szekely(
-    losses: Array, var: Array, es: Array, level: float, pool: int | None = None
-) -> ShortfallTest:
+def acerbi_szekely(losses: Array, var: Array, es: Array, level: float) -> ShortfallTest:
     """Their Z2, negative if risk is understated. All three arrays are net of the forecast mean.
 
     Its law hardly depends on the shape of the tail, so the p-value takes an exponential one.
-    It allows for a quantile that was read off a `pool` of this many shocks: at 1% of 1,000, a right
-    model passes that 1.1% of the time.
     """
     total, start = float((losses / es)[losses > var].sum()), float(np.mean(var / es))
-    rate = level if pool is None else (1 + level * (pool - 1)) / (pool + 1)
-    counts, chances = _counts(losses.size, rate)
+    counts, chances = _counts(losses.size, level)
     excess = np.maximum(total - counts * start, 0) / max(1 - start, 1e-12)
     pvalue = float((chances * special.gammaincc(counts, excess)).sum()) if total > 0 else 1.0
     null = f"Losses in the {100 * level:g}% tail are no more frequent or larger than forecast."

@@ -16,12 +16,16 @@ from .._fitting.filtered import Filtered
 from .._fitting.problem import parameter_names
 from .._inference import estimates as inference
 from .._input.alignment import common_index, relabelled
-from .._input.messages import DataWarning, collecting, listed, names_of, warn, warn_for_all
+from .._input.messages import DataWarning, collecting, names_of, warn, warn_for_all
 from .._input.panels import is_blank, split_panel, split_update
+from .._input.price_data import Prices
+from .._input.reader import NewData
 from .._input.trading import stopped_among
+from .._input.updates import NothingNew
 from .._limits import read_horizon
 from .._results.forecast_tables import step_names
-from .._results.results import GARCHResults, filtered_of
+from .._results.new_data import with_new_data
+from .._results.results import GARCHResults, filtered_of, refiltered
 from .._risk.measures import read_level
 from .._typing import Array
 from .._values import Value, Versioned
@@ -29,17 +33,23 @@ from .jobs import Attempt, attempts_at
 from .many_summary import panel_summary
 
 
-def _appended(old: Attempt, series: Any, regressors: dict[str, Any]) -> Attempt:
+def _appended(old: Attempt, data: NewData) -> Attempt:
     """A series whose new data are refused keeps its old fit, which then counts as failed."""
+    if old.results is None or old.reason:
+        return old
+    longer = filtered_of(old.results)
     with collecting() as messages:
         try:
-            if old.results is None or old.reason or is_blank(series):
+            if is_blank(data.endog):
                 return old
-            results = old.results.append(series, **regressors)
+            longer = with_new_data(longer, data, continuing=True)
+        except NothingNew:
+            if not messages:
+                return old
         except ValueError as error:
             return old._replace(reason=f"The new data could not be appended. {error}")
     said = " ".join(filter(None, [old.warnings, *messages]))
-    return Attempt(results, "", said, ", ".join(filtered_of(results).suspects.named))
+    return Attempt(refiltered(old.results, longer), "", said, ", ".join(longer.suspects.named))
 
 
 def _by_shared_names(
@@ -94,13 +104,19 @@ class ManyResults(Value):
     """
 
     def __init__(self, index: pd.Index, attempts: list[Attempt]) -> None:
-        self.params, self.bse = (
-            pd.DataFrame([_by_shared_names(a.results, figures) for a in attempts], index)
-            for figures in (lambda of: of.fit.params, lambda of: of.fit.errors)
-        )
-        rows = [(not why, fit.nobs if fit else 0, why, *said) for fit, why, *said in attempts]
-        columns = ["converged", "nobs", "reason", "warnings", "suspects"]
-        self.status = pd.DataFrame(rows, index, columns)
+        def table(figures: Callable[[Filtered], Array]) -> pd.DataFrame:
+            return pd.DataFrame([_by_shared_names(a.results, figures) for a in attempts], index)
+
+        self.params: pd.DataFrame = table(lambda filtered: filtered.fit.params)
+        self.bse: pd.DataFrame = table(lambda filtered: filtered.fit.errors)
+        status = {
+            "converged": [not a.reason for a in attempts],
+            "nobs": [a.results.nobs if a.results else 0 for a in attempts],
+            "reason": [a.reason for a in attempts],
+            "warnings": [a.warnings for a in attempts],
+            "suspects": [a.suspects for a in attempts],
+        }
+        self.status: pd.DataFrame = pd.DataFrame(status, index)
         self.fits: Mapping[Any, GARCHResults] = Fits(
             {name: a.results for name, a in zip(index, attempts) if a.results},
             {name: a.reason for name, a in zip(index, attempts) if not a.results},
@@ -221,41 +237,71 @@ class ManyResults(Value):
         """
         return self._risk(GARCHResults.expected_shortfall, level, method, horizon, options)
 
-    def append(self, data: Any, exog: Any = None, *, exog_vol: Any = None) -> "ManyResults":
+    def append(
+        self, data: Any, exog: Any = None, *, exog_vol: Any = None, news: Any = None
+    ) -> "ManyResults":
         """Extend each series with later returns, keeping the parameters.
 
         Parameters
         ----------
-        data : DataFrame, mapping or Series
+        data : DataFrame, mapping, Series or Prices
             The new returns, with NaN where a series has none. A Series is one row of a frame.
+            Prices may overlap the sample.
         exog, exog_vol : array_like, optional
             Their regressors, shared by all series.
+        news : DataFrame, optional
+            Their realised variances, for models that were fitted with those.
 
         Returns
         -------
         ManyResults
             A series whose new data are refused counts as failed from then on; see `status`.
         """
-        index, converged = self.status.index, self.converged
-        new, regressors = split_update(data, index), {"exog": exog, "exog_vol": exog_vol}
-        columns = self.status.reindex(columns=["reason", "warnings", "suspects"], fill_value="")
-        old = [Attempt(self.fits.get(name), *row) for name, *row in columns.itertuples()]
-        after = [_appended(a, new.get(name, np.nan), regressors) for name, a in zip(index, old)]
+        index = self.status.index
+        new = split_update(data, index)
+        old = self._attempts()
+        after = [
+            _appended(attempt, NewData(new.get(name, np.nan), exog, exog_vol, news, self._labels))
+            for name, attempt in zip(index, old)
+        ]
         changed = {name: (a, b) for name, a, b in zip(index, old, after) if a is not b}
         refused = {name: b.reason for name, (_, b) in changed.items() if b.reason}
         if refused and len(refused) == len(changed):
-            raise ValueError("For {!r}: {}".format(*next(iter(refused.items()))))
-        if unknown := tuple(repr(name) for name in new if name not in index):
-            warn(f"There is no fit for {listed(unknown)}, so those new returns were not used.")
-        if absent := tuple(repr(name) for name in index[converged] if name not in new):
+            name = next(iter(refused))
+            raise ValueError(f"For {name!r}: {refused[name]}")
+
+        unknown = [name for name in new if name not in index]
+        if unknown:
+            warn(f"There is no fit for {names_of(unknown)}, so those new returns were not used.")
+        absent = [name for name in index[self.converged] if name not in new]
+        if absent:
             warn(
-                f"The new data lack {listed(absent)}, whose figures stay as they were. Pass a "
+                f"The new data lack {names_of(absent)}, whose figures stay as they were. Pass a "
                 "column of NaN for a series that did not trade."
             )
         warn_for_all("new data", refused, ConvergenceWarning)
         said = {name: b.warnings[len(a.warnings) :].strip() for name, (a, b) in changed.items()}
         warn_for_all("new data", said)
-        return ManyResults(index, after)
+        longer = ManyResults(index, after)
+        from_prices = any(isinstance(series, Prices) for series in new.values())
+        if from_prices and longer.status["nobs"].equals(self.status["nobs"]) and not refused:
+            warn("The prices have no date after the sample's last. Nothing was appended.")
+        return longer
+
+    def _attempts(self) -> list[Attempt]:
+        # The first release's tables had no column of suspects.
+        status = self.status.reindex(columns=["reason", "warnings", "suspects"], fill_value="")
+        return [
+            Attempt(self.fits.get(row.Index), row.reason, row.warnings, row.suspects)
+            for row in status.itertuples()
+        ]
+
+    @cached_property
+    def _labels(self) -> pd.Index | None:
+        """The dates of the series that runs latest."""
+        samples = (filtered_of(fit).problem.sample for fit in self.fits.values())
+        dated = [s.index for s in samples if isinstance(s.given_index, pd.DatetimeIndex)]
+        return max(dated, key=lambda dates: dates[-1].tz_localize(None), default=None)
 
     def summary(self) -> Report:
         """The model, the spread of the estimates across series, and those that need a look."""
@@ -341,7 +387,7 @@ def fit_many(
 
     Parameters
     ----------
-    data : DataFrame, mapping or 2-d array
+    data : DataFrame, mapping, 2-d array or Prices
         One series for each column or key.
     estimator : str or class
         "qmttl", "mnwm", "qml", "loglad", "wlqml" or "pqml".

@@ -12,6 +12,8 @@ from .._fitting.filtered import Filtered
 from .._input.alignment import rows_in
 from .._input.sample import Sample
 from .._input.trading import has_stopped, listed_periods
+from .._input.trading_week import TradingWeek, missed_periods
+from .._input.units import Unit
 from .._risk.fit_source import Forecasts, Overrides, SeriesForecast, fit_moments
 from .._risk.horizon import Horizon
 from .._risk.source import Member
@@ -24,7 +26,8 @@ class Assets:
 
     `rows` places each fit's observations in the index, and an array has NaN where there is none.
     `suspects` are each fit's filtered periods that look like errors. A backtest gives `overrides`
-    for each fit, where it did not believe the fit's own forecasts.
+    for each fit, where it did not believe the fit's own forecasts, and a `given_week`, since its
+    index has no dates.
     """
 
     names: pd.Index
@@ -33,6 +36,7 @@ class Assets:
     rows: tuple[Array, ...]
     suspects: tuple[Array, ...]
     overrides: tuple[Overrides, ...] = ()
+    given_week: TradingWeek | None = None
 
     @classmethod
     def of(
@@ -42,10 +46,11 @@ class Assets:
         index: pd.Index,
         rows: Iterable[Array],
         overrides: Sequence[Overrides] = (),
+        week: TradingWeek | None = None,
     ) -> "Assets":
         """With the suspects that the fits themselves find."""
         suspects = tuple(fit.suspects.positions for fit in fits)
-        return cls(names, tuple(fits), index, tuple(rows), suspects, tuple(overrides))
+        return cls(names, tuple(fits), index, tuple(rows), suspects, tuple(overrides), week)
 
     @classmethod
     def by_label(cls, names: pd.Index, fits: Sequence[Filtered], labels: pd.Index) -> "Assets":
@@ -67,6 +72,7 @@ class Assets:
             rows=tuple(self.rows[i] for i in columns),
             suspects=tuple(self.suspects[i] for i in columns),
             overrides=tuple(self.overrides[i] for i in columns if self.overrides),
+            given_week=None if self.week is None else self.week.part(slice(None), columns),
         )
 
     def without_suspects(self, columns: Array) -> "Assets":
@@ -75,7 +81,7 @@ class Assets:
             fit.without_suspects if i in columns and fit.suspects.named else fit
             for i, fit in enumerate(self.fits)
         ]
-        return Assets.of(self.names, fits, self.index, self.rows)
+        return Assets.of(self.names, fits, self.index, self.rows, week=self.week)
 
     def table(self, columns: Iterable[Array]) -> Array:
         """A (periods, assets) array from each asset's values for its last observations."""
@@ -97,7 +103,40 @@ class Assets:
     @cached_property
     def returns(self) -> Array:
         """The observed returns."""
-        return self.table(fit.problem.sample.y for fit in self.fits)
+        return self.table(fit.problem.sample.returns for fit in self.fits)
+
+    @cached_property
+    def unit(self) -> Unit | None:
+        """The unit of the returns, if all have the same known one."""
+        return common_unit(fit.problem.sample for fit in self.fits)
+
+    @cached_property
+    def week(self) -> TradingWeek | None:
+        """The weekdays on which each asset trades, if those differ."""
+        return self.given_week or TradingWeek.of(self.index, self.returns)
+
+    @cached_property
+    def spans(self) -> Array | None:
+        """The periods that each return spans, unless all span one."""
+        samples = [fit.problem.sample for fit in self.fits]
+        if all(sample.spans is None for sample in samples):
+            return None
+        return self.table(sample.all_spans for sample in samples)
+
+    def spans_ahead(self, columns: Array, period: int, steps: int) -> Array:
+        """The periods that these assets' returns will span at each step from this period on.
+
+        That is 0 on a weekday when an asset does not trade, and more than 1 when a halt ends.
+        """
+        spans = np.ones((steps, columns.size))
+        if self.week is not None:
+            spans *= self.week.open_from(period, steps)[:, columns]
+        for own, i in zip(spans.T, columns.tolist()):
+            last_row = self.rows[i][self.rows[i].searchsorted(period) - 1]
+            rule = self.fits[i].problem.sample.halt_rule
+            if rule is not None and last_row < period - 1:
+                own[own.argmax()] *= rule.span_after(missed_periods(self.week, i, last_row, period))
+        return spans
 
     @cached_property
     def _moments(self) -> list[tuple[Array, Array]]:
@@ -132,8 +171,15 @@ class Assets:
 
     @cached_property
     def ordinary(self) -> Array:
-        """`z` without any outlier, be it an error or a crash. Correlations learn from these."""
-        return self._z_without(fit.suspects.outliers for fit in self.fits)
+        """The residuals that correlations learn from.
+
+        They leave out every outlier, be it an error or a crash, and a return that spans more
+        periods than the others beside it.
+        """
+        z = self._z_without(fit.suspects.outliers for fit in self.fits)
+        if self.spans is not None:
+            z[self.spans > np.fmin.reduce(self.spans, axis=1, keepdims=True)] = np.nan
+        return z
 
     def capped(self, z: Array) -> Array:
         """Residuals within each fit's cap."""
@@ -149,6 +195,15 @@ class Assets:
     def stopped(self) -> Array:
         """Whether each asset had ceased to trade by the end."""
         return has_stopped(self.returns)
+
+
+def common_unit(samples: Iterable[Sample]) -> Unit | None:
+    """The unit that all these samples have; None if some have none. Different ones are refused."""
+    units = {sample.unit for sample in samples}
+    names = sorted(unit.name for unit in units if unit is not None)
+    if len(names) > 1:
+        raise ValueError(f"The series are in different units, {names}. Fit them all in one.")
+    return None if None in units else units.pop()
 
 
 def used_rows(labels: pd.Index, samples: Sequence[Sample]) -> tuple[pd.Index, list[Array]]:

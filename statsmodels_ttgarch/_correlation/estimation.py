@@ -8,10 +8,11 @@ from scipy import optimize
 
 from .._typing import Array
 from .assets import Assets
+from .lags import lagged_correlations
 from .pairs import DEGREES, Pairs
 from .recursion import Recursion, rescaled, root_mean_square
 from .standard_errors import covariance
-from .target import long_run_correlation, pairwise_correlation
+from .target import linked_groups, long_run_correlation, pairwise_correlation
 
 MOST_PERSISTENCE = 0.9999
 _STARTS = ((0.002, 0.995), (0.008, 0.98), (0.02, 0.95), (0.03, 0.8), (0.03, 0.3))
@@ -28,7 +29,9 @@ class Correlations:
     """The second step's estimates, from the first `periods` periods and this many `pairs`.
 
     `sizes` scale each asset's capped residuals to news of unit variance. `twins` has the pairs of
-    assets whose returns are proportional. `reason` is why the search failed, if it did.
+    assets whose returns are proportional. `reason` is why the search failed, if it did. `lagged`
+    has the correlations with the next period, if some markets close before others. `groups` numbers
+    the sets of assets that are linked by periods in common, if there are several.
     """
 
     recursion: Recursion
@@ -39,6 +42,15 @@ class Correlations:
     pairs: int
     twins: Array
     reason: str = ""
+    lagged: Array | None = None
+    groups: Array | None = None
+
+    def where_linked(self, matrix: Array, columns: Array) -> Array:
+        """A matrix of these assets, with NaN for a pair of which the data say nothing."""
+        if self.groups is None:
+            return matrix
+        groups = self.groups[columns]
+        return np.where(groups[:, None] == groups, matrix, np.nan)
 
     def news(self, assets: Assets) -> Array:
         """What drives the recursion: nothing for a suspect, and no more than the cap."""
@@ -48,18 +60,36 @@ class Correlations:
 def estimated(assets: Assets, dynamic: bool, errors: bool = True) -> Correlations:
     """Without `errors`, the covariance is left as NaN."""
     bounded = assets.capped(assets.ordinary)
-    news = bounded / (sizes := root_mean_square(bounded))
+    sizes = root_mean_square(bounded)
+    news = bounded / sizes
     returns = np.where(np.isnan(news), np.nan, assets.returns)
     twins = np.abs(pairwise_correlation(returns)) > _TWIN_CORRELATION
-    a, b, count, reason, cov = 0.0, 0.0, 0, "", np.full((2, 2), np.nan if dynamic else 0.0)
-    if dynamic and (count := len((pairs := Pairs.of(news, twins)).members)):
+    a = b = 0.0
+    reason = ""
+    cov = np.full((2, 2), np.nan if dynamic else 0.0)
+    pairs = Pairs.of(news, twins) if dynamic else None
+    if pairs is not None and len(pairs.members):
         theta, reason = _maximum(pairs)
         if theta[0] > 0:  # or else b has no effect
             a, b = theta[:2].tolist()
-            cov = covariance(assets, pairs, theta) if errors else cov
-    recursion = Recursion(a, b, long_run_correlation(rescaled(news, a, b)))
-    found = np.argwhere(np.triu(twins, 1))
-    return Correlations(recursion, sizes, cov, dynamic, len(news), count, found, reason)
+            if errors:
+                cov = covariance(assets, pairs, theta)
+    target = long_run_correlation(rescaled(news, a, b))
+    groups = linked_groups(news)
+    if groups is not None:
+        target = np.where(groups[:, None] == groups, target, 0.0)
+    return Correlations(
+        recursion=Recursion(a, b, target),
+        sizes=sizes,
+        cov=cov,
+        dynamic=dynamic,
+        periods=len(news),
+        pairs=0 if pairs is None else len(pairs.members),
+        twins=np.argwhere(np.triu(twins, 1)),
+        reason=reason,
+        lagged=lagged_correlations(news),
+        groups=groups,
+    )
 
 
 def _theta(point: Array) -> Array:

@@ -10,6 +10,21 @@ from .._typing import Array
 from .assets import Assets
 from .estimation import Correlations
 from .joint_forecast import ExpectedCorrelations
+from .lags import synchronised
+
+
+def overlap(spans: Array) -> Array:
+    """The factor on the correlation of returns that end together and span these many periods.
+
+    Returns over j and k periods share min(j, k) of them, so it is min(j, k) / sqrt(j k).
+    """
+    spans = np.fmax(spans, 1.0)
+    return np.minimum.outer(spans, spans) / np.sqrt(np.outer(spans, spans))
+
+
+def _in_period(blocks: Iterator[tuple[slice, Array]], period: int) -> Array:
+    periods, block = next(found for found in blocks if found[0].stop > period)
+    return block[period - periods.start].copy()
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,28 +35,47 @@ class JointModel:
     fit: Correlations
 
     def blocks(self, columns: Array, width: int = 0) -> Iterator[tuple[slice, Array]]:
-        """These assets' correlations over the data, as `Recursion.blocks` gives them."""
+        """The correlations of these assets' returns, as `Recursion.blocks` lays them out."""
+        spans = self.assets.spans
+        for periods, block in self._one_period_blocks(columns, width):
+            if spans is not None:
+                own = spans[periods, columns]
+                for row in np.flatnonzero((own > 1).any(axis=1)).tolist():
+                    block[row] *= overlap(own[row])
+            yield periods, block
+
+    def _one_period_blocks(self, columns: Array, width: int = 0) -> Iterator[tuple[slice, Array]]:
         return self.fit.recursion.blocks(self.fit.news(self.assets), columns, width)
 
     def correlation(self, period: int, columns: Array) -> Array:
-        """The correlations in one period, which may be the one after the data."""
-        rows, block = next(found for found in self.blocks(columns) if found[0].stop > period)
-        return block[period - rows.start].copy()
+        """The correlations of the returns in one period."""
+        return _in_period(self.blocks(columns), period)
 
     @cached_property
     def upcoming(self) -> Array:
         """All the correlations in the period after the data."""
         return self.correlation(len(self.assets.index), np.arange(len(self.assets.fits)))
 
-    def expected_correlations(self, period: int, columns: Array) -> ExpectedCorrelations:
-        """These assets' correlations from this period on, as expected before it."""
+    def expected_correlations(
+        self, period: int, columns: Array, first_spans: Array, cumulative: bool
+    ) -> ExpectedCorrelations:
+        """These assets' correlations from this period on, as expected before it.
+
+        `first_spans` are the periods that their returns span at the first step. For `cumulative`
+        figures, the later steps carry the lagged correlations of markets that close apart.
+        """
         chosen = np.ix_(columns, columns)
         if period == len(self.assets.index):
             now = self.upcoming[chosen]
         else:
-            now = self.correlation(period, columns)
-        recursion = self.fit.recursion
-        return ExpectedCorrelations(now, recursion.target[chosen], recursion.persistence)
+            now = _in_period(self._one_period_blocks(columns), period)
+        first = now * overlap(first_spans)
+        target = self.fit.recursion.target[chosen]
+        lagged = self.fit.lagged
+        if cumulative and lagged is not None and lagged[chosen].any():
+            now = synchronised(now, lagged[chosen])
+            target = synchronised(target, lagged[chosen])
+        return ExpectedCorrelations(first, now, target, self.fit.recursion.persistence)
 
     def residuals(self, drop_suspects: bool) -> Array:
         """The estimation sample's standardised residuals, with a draw in place of each gap."""

@@ -13,27 +13,52 @@ from .._typing import Array
 
 @dataclass(frozen=True, eq=False)
 class ExpectedCorrelations:
-    """The matrix k steps after the first is ``target + persistence**k * (now - target)``."""
+    """The correlation matrix at each step ahead.
 
+    It is `first` at the first step, and ``target + persistence**k * (now - target)`` k steps later.
+    """
+
+    first: Array
     now: Array
     target: Array
     persistence: float
 
+    def at(self, step: int) -> Array:
+        """The matrix of one step, counted from 0."""
+        if step == 0:
+            return self.first
+        return self.target + self.persistence**step * (self.now - self.target)
+
     def times(self, exposures: Array) -> Array:
         """Each step's matrix times that step's row of (steps, assets) exposures."""
         settled = exposures @ self.target
-        return settled + self._remaining(len(exposures)) * (exposures @ self.now - settled)
+        products = settled + self._remaining(len(exposures)) * (exposures @ self.now - settled)
+        products[0] = exposures[0] @ self.first
+        return products
 
     def covariance(self, exposures: Array) -> Array:
         """The covariance of the sum over steps of (steps, assets) exposures times shocks."""
-        remaining = self._remaining(len(exposures))
-        matrix = self.now * (exposures.T @ (remaining * exposures))
-        matrix += self.target * (exposures.T @ ((1 - remaining) * exposures))
+        later = exposures[1:]
+        remaining = self._remaining(len(exposures))[1:]
+        matrix = self.first * np.outer(exposures[0], exposures[0])
+        matrix += self.now * (later.T @ (remaining * later))
+        matrix += self.target * (later.T @ ((1 - remaining) * later))
         return (matrix + matrix.T) / 2
 
     def _remaining(self, steps: int) -> Array:
         """A column with the share of today's departure that remains at each step."""
         return self.persistence ** np.arange(steps)[:, None]
+
+
+def on_panel_steps(values: Array, spans: Array) -> Array:
+    """An asset's values for its own steps, along the last axis, placed at the panel's steps.
+
+    A step at which it does not trade gets 0, and one that ends a halt gets the longer return.
+    """
+    if (spans == 1).all():
+        return values
+    own_step = np.maximum(np.cumsum(spans > 0) - 1, 0)
+    return values[..., own_step] * np.sqrt(spans)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,13 +79,20 @@ class JointForecast:
         cls,
         series: Sequence[SeriesForecast],
         variances: Sequence[Array],
+        spans: Array,
         correlations: ExpectedCorrelations,
     ) -> "JointForecast":
-        """From each asset's own forecast, over as many steps as its E[h] are given for."""
-        pairs = list(zip(series, variances))
-        mean = np.column_stack([one.mean(h) for one, h in pairs])
-        deviation = np.column_stack([one.deviation(h) for one, h in pairs])
-        echoes = np.column_stack([one.echoes[: h.size] for one, h in pairs])
+        """From each asset's own forecast, over as many steps as its E[h] are given for.
+
+        `spans` has the periods that each return spans at each step.
+        """
+        steps = variances[0].size
+        mean = np.empty((steps, len(series)))
+        deviation = np.empty_like(mean)
+        for i, (one, variance) in enumerate(zip(series, variances)):
+            mean[:, i] = on_panel_steps(one.mean(variance), spans[:steps, i])
+            deviation[:, i] = on_panel_steps(one.deviation(variance), spans[:steps, i])
+        echoes = np.column_stack([one.echoes[:steps] for one in series])
         return cls(mean, deviation, echoes, correlations)
 
     @cached_property

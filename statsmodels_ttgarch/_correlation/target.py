@@ -26,6 +26,17 @@ def shared_periods(values: Array) -> Array:
     return present.T @ present
 
 
+def linked_groups(values: Array) -> Array | None:
+    """A number for each column, shared by those that a chain of overlaps links; None if all are."""
+    overlaps = shared_periods(values) >= FEWEST_SHARED
+    if overlaps.all():
+        return None
+    from scipy.sparse.csgraph import connected_components  # slow to import, and seldom needed
+
+    count, groups = connected_components(overlaps, directed=False)
+    return groups if count > 1 else None
+
+
 def _norms(values: Array) -> Array:
     """What scales each pair's sum of products to a correlation; infinite for too few periods."""
     squares = np.nan_to_num(values**2).T @ (~np.isnan(values)).astype(float)

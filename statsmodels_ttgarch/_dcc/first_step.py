@@ -101,10 +101,11 @@ class FirstStep:
             raise ValueError(f"There is no asset {names_of(unknown)}. Choose from .assets.")
         return np.array([names.get_loc(name) for name in chosen])
 
-    def appended(self, old: Assets, data: Any, exog: Any, exog_vol: Any) -> "FirstStep":
+    def appended(self, old: Assets, data: Any, exog: Any, exog_vol: Any, news: Any) -> "FirstStep":
         """Every asset that still trades must be among the new data, and all must be accepted."""
         new = split_update(data, self.many.status.index)
-        if absent := [name for name in old.names[~old.stopped] if name not in new]:
+        absent = [name for name in old.names[~old.stopped] if name not in new]
+        if absent:
             raise ValueError(
                 f"The new data lack {names_of(absent)}. Pass NaN for an asset that did not trade."
             )
@@ -113,7 +114,7 @@ class FirstStep:
             new |= {k: _numbered(new[k], end, old.index[-1]) for k, end in ends.items() if k in new}
         with collecting() as messages:
             blank = dict.fromkeys(self.many.status.index, np.full(1, np.nan))
-            many = self.many.append(blank | new, exog, exog_vol=exog_vol)
+            many = self.many.append(blank | new, exog, exog_vol=exog_vol, news=news)
         for name in old.names[~many.converged[old.names]]:
             raise ValueError(f"For {name!r}: {many.status.loc[name, 'reason']}")
         for message in messages:

@@ -1,6 +1,6 @@
 """The forecast of a fitted DCC, as tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,12 +15,16 @@ from .._portfolio.source import PortfolioSource
 from .._results.forecast_tables import step_names
 from .._risk import engine
 from .._risk.horizon import Horizon
+from .._typing import Array
 from .._values import Value
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DCCForecast(Value):
-    """The returns of the periods after the sample. Every matrix is positive definite.
+    """The returns of the periods after the sample. They are in the unit of the data.
+
+    Every matrix is positive definite, but for an asset whose market is closed at every step in
+    question: it has no return and no variance.
 
     Attributes
     ----------
@@ -29,7 +33,8 @@ class DCCForecast(Value):
     covariance, correlation : pandas.DataFrame
         Of the returns in the last step alone.
     cumulative_covariance : pandas.DataFrame
-        Of the returns added over all the steps, without compounding.
+        Of the returns added over all the steps, without compounding. It allows for markets that
+        close at different hours.
     """
 
     mean: pd.DataFrame
@@ -37,6 +42,13 @@ class DCCForecast(Value):
     covariance: pd.DataFrame
     correlation: pd.DataFrame
     cumulative_covariance: pd.DataFrame
+
+    @property
+    def cumulative_correlation(self) -> pd.DataFrame:
+        """The correlations of the returns added over all the steps, as (assets, assets)."""
+        covariance = self.cumulative_covariance
+        deviations = np.sqrt(np.diag(covariance))
+        return covariance / np.outer(deviations, deviations)
 
     def __repr__(self) -> str:
         return f"<DCC forecast; the covariance at {self.mean.index[-1]}>\n{self.covariance}"
@@ -74,11 +86,21 @@ def forecast_of(joint: JointModel, horizon: Horizon, suspects: Any) -> DCCForeca
     forecast = joint_forecast(source, horizon, suspects)
     names = source.assets.names
     steps = step_names(horizon.steps)
-    covariance = forecast.covariance
+    # Within one period, markets that close apart have their same-day correlation.
+    single = replace(horizon, cumulative=False)
+    same_day = source.project(engine.next_period(source), single).correlations
+    covariance = replace(forecast, correlations=same_day).covariance
+    correlation = same_day.at(horizon.steps - 1)
+    if covariance.diagonal().all():
+        correlation = unit_diagonal(covariance)
+
+    def square(matrix: Array) -> pd.DataFrame:
+        return pd.DataFrame(joint.fit.where_linked(matrix, source.columns), names, names, copy=True)
+
     return DCCForecast(
         mean=pd.DataFrame(forecast.mean, steps, names),
         variance=pd.DataFrame(forecast.variance, steps, names),
-        covariance=pd.DataFrame(covariance, names, names),
-        correlation=pd.DataFrame(unit_diagonal(covariance), names, names),
-        cumulative_covariance=pd.DataFrame(forecast.summed.covariance, names, names),
+        covariance=square(covariance),
+        correlation=square(correlation),
+        cumulative_covariance=square(forecast.summed.covariance),
     )

@@ -29,6 +29,7 @@ def conditional(
         period = _period(date, first.index, assets.index)
         live = assets.live[period]
         matrix = joint.correlation(period, columns) * np.outer(scales[period], scales[period])
+        matrix = joint.fit.where_linked(matrix, columns)
         return pd.DataFrame(matrix[np.ix_(live, live)], assets.names[live], assets.names[live])
     count, size = scales.shape
     require_memory(
@@ -38,7 +39,7 @@ def conditional(
     )
     history = np.empty((count + 1, size, size))
     for periods, block in joint.blocks(columns):
-        history[periods] = block
+        history[periods] = joint.fit.where_linked(block, columns)
     for matrix, scale in zip(history, scales):
         matrix *= np.outer(scale, scale)
     index = pd.MultiIndex.from_product([assets.index.to_flat_index(), assets.names.to_flat_index()])

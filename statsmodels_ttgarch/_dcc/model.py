@@ -14,7 +14,7 @@ from .._input.panels import split_panel
 from .._input.snapshot import snapshot
 from .._values import Versioned
 from .first_step import FirstStep
-from .reports import exclusion_note, twins_note
+from .reports import exclusion_note, overlap_note, twins_note
 from .results import DCCResults
 
 
@@ -31,7 +31,7 @@ class DCC(Versioned):
 
     Parameters
     ----------
-    data : DataFrame, mapping, 2-d array or ManyResults
+    data : DataFrame, mapping, 2-d array, Prices or ManyResults
         Returns, with a column for each asset and NaN where it has none; or a finished `fit_many`.
         A series that cannot be fitted is left out, with a warning.
     estimator : str or class, optional
@@ -90,6 +90,8 @@ class DCC(Versioned):
         joint = JointModel(first.assets, estimated(first.assets, self._dynamic))
         for note in filter(None, (exclusion_note(first), twins_note(joint))):
             warn(note)
-        if reason := joint.fit.reason:
-            warn(f"{reason} Try correlation='constant'.", ConvergenceWarning)
+        if joint.fit.groups is not None:
+            warn(overlap_note(joint), UserWarning)
+        if joint.fit.reason:
+            warn(f"{joint.fit.reason} Try correlation='constant'.", ConvergenceWarning)
         return DCCResults(first, joint)

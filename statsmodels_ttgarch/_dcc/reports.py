@@ -41,6 +41,31 @@ def twins_note(joint: JointModel) -> str:
     )
 
 
+def overlap_note(joint: JointModel) -> str:
+    """The pairs that have too few periods in common, if any."""
+    count = np.triu(shared_periods(joint.assets.trusted) < FEWEST_SHARED, 1).sum()
+    if not count:
+        return ""
+    found = f"{count} pair(s) share fewer than {FEWEST_SHARED} periods"
+    if joint.fit.groups is None:
+        return f"{found}, so their correlation is inferred from the other assets."
+    return (
+        f"{found}. Where no other asset links them, their correlation is unknown: it is NaN, and "
+        "no portfolio can hold both. Check their dates."
+    )
+
+
+def _lag_note(joint: JointModel) -> str:
+    if joint.fit.lagged is None:
+        return ""
+    names = joint.assets.names
+    pairs = [f"{names[j]!r} after {names[i]!r}" for i, j in np.argwhere(joint.fit.lagged)]
+    return (
+        f"Some markets take others' news a period late, as when they close earlier: "
+        f"{listed(pairs)}. Figures over several periods allow for that."
+    )
+
+
 def dcc_summary(joint: JointModel, first: FirstStep, estimates: Array, alpha: float) -> Report:
     """`estimates` has the columns of `estimates_table`."""
     assets, fit = joint.assets, joint.fit
@@ -100,11 +125,8 @@ def _data_notes(joint: JointModel, first: FirstStep) -> Iterator[str]:
         yield f"Stopped trading, and so have no forecast: {names_of(names[assets.stopped])}."
     if gaps := sum(rows[-1] - rows[0] + 1 - rows.size for rows in assets.rows):
         yield f"{gaps} return(s) are missing inside a series. The other assets' are used there."
-    if unknown := np.triu(shared_periods(assets.trusted) < FEWEST_SHARED, 1).sum():
-        yield (
-            f"{unknown} pair(s) share fewer than {FEWEST_SHARED} periods, so their correlation is "
-            "inferred from the other assets."
-        )
+    yield overlap_note(joint)
+    yield _lag_note(joint)
     yield twins_note(joint)
     said = first.many.status["warnings"]
     if warned := [name for name in names if said[name]]:

@@ -13,6 +13,7 @@ from .._batch.many import ManyResults
 from .._correlation.assets import by_asset_and_date
 from .._correlation.joint import JointModel
 from .._display.tables import Report
+from .._input.alignment import rows_in
 from .._input.options import number_between
 from .._portfolio.holdings import read_weights
 from .._portfolio.portfolio import Portfolio
@@ -121,8 +122,10 @@ class DCCResults(Value):
 
     @property
     def long_run_correlation(self) -> pd.DataFrame:
-        """The target that the correlations return to."""
-        return pd.DataFrame(self._joint.fit.recursion.target, self.assets, self.assets, copy=True)
+        """The matrix that the correlations return to, with NaN for a pair that nothing links."""
+        fit = self._joint.fit
+        target = fit.where_linked(fit.recursion.target, np.arange(len(self.assets)))
+        return pd.DataFrame(target, self.assets, self.assets, copy=True)
 
     def conditional_correlation(self, date: Any = None, assets: Any = None) -> pd.DataFrame:
         """The correlations in a period, given the periods before it.
@@ -202,17 +205,24 @@ class DCCResults(Value):
         holdings = read_weights(weights, names, optional, self._joint.assets.index, first.index)
         first.require_fitted(names[holdings.rows.any(axis=0)])
         holdings = replace(holdings, rows=holdings.rows[:, names.get_indexer(self.assets)])
-        return Portfolio(PortfolioSource.of(self._joint, holdings), first.index)
+        source = PortfolioSource.of(self._joint, holdings)
+        source.check_overlap()
+        return Portfolio(source, first.index)
 
-    def append(self, data: Any, exog: Any = None, *, exog_vol: Any = None) -> "DCCResults":
+    def append(
+        self, data: Any, exog: Any = None, *, exog_vol: Any = None, news: Any = None
+    ) -> "DCCResults":
         """Extend the sample with later returns, keeping all the estimates.
 
         Parameters
         ----------
-        data : DataFrame, mapping or Series
+        data : DataFrame, mapping, Series or Prices
             The new returns, with NaN where an asset has none. A Series is one row of a frame.
+            Prices may overlap the sample.
         exog, exog_vol : array_like, optional
             Their regressors.
+        news : DataFrame, optional
+            Their realised variances, for models that were fitted with those.
 
         Returns
         -------
@@ -220,8 +230,8 @@ class DCCResults(Value):
             The old periods are unchanged, and the new ones use nothing from their future.
         """
         old, fit = self._joint.assets, self._joint.fit
-        first = self._first.appended(old, data, exog, exog_vol)
-        periods = first.assets.index.get_loc(old.index[fit.periods - 1]) + 1
+        first = self._first.appended(old, data, exog, exog_vol, news)
+        periods = int(rows_in(first.assets.index, old.index)[fit.periods - 1]) + 1
         return type(self)(first, JointModel(first.assets, replace(fit, periods=periods)))
 
     def summary(self, alpha: float = 0.05) -> Report:

@@ -18,11 +18,15 @@ MANY_PARAMETERS = 100
 
 @dataclass(frozen=True)
 class Likelihood:
-    """A distribution's likelihood of filtered data. The errors have deviation `shock_scale`."""
+    """A distribution's likelihood of filtered data. The errors have deviation `shock_scale`.
+
+    Each observed return is its filtered one times `stretch`, which is above 1 after a halt.
+    """
 
     filter: Filter
     distribution: Distribution
     shock_scale: float = 1.0
+    stretch: Array | float = 1.0
 
     def _at(self, params: Array) -> tuple[Array, Array]:
         return self.filter.run(params).z / self.shock_scale, params[self.filter.process.k_params :]
@@ -31,7 +35,8 @@ class Likelihood:
         """Each observation's log-likelihood; minus infinity where the variance is not positive."""
         with np.errstate(all="ignore"):
             density = self.distribution.logpdf(*self._at(params))
-            values = density - 0.5 * np.log(self.filter.variance * self.shock_scale**2)
+            variance = self.filter.variance * (self.shock_scale * self.stretch) ** 2
+            values = density - 0.5 * np.log(variance)
         return np.where(np.isnan(values), -np.inf, values)
 
     def scores(self, params: Array) -> Array:

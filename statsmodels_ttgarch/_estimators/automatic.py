@@ -16,7 +16,7 @@ from .likelihood_model import LikelihoodEstimator
 from .news_option import has_usable_bars
 
 _CHOICES = {"vol": "component", "dist": "t", "cap": 5.0, "stationary": True, "penalty": True}
-_OPEN = ("mean", "lags", "exog_vol", "missing", "news", "variance_targeting")
+_OPEN = ("mean", "lags", "exog_vol", "missing", "unit", "news", "variance_targeting")
 # At this weight the data move the dynamics by under a tenth of their usual spread.
 _FALLBACK_WEIGHT = 1e4
 # With fewer, most of a t's variance lies beyond the cap, and long forecasts sink to the floor.

@@ -21,10 +21,12 @@ from .._fitting.resampling import fitted
 from .._input.formula import Formula
 from .._input.messages import warn
 from .._input.options import choose, flag, parameter_vector, refuse_unknown
+from .._input.price_data import Prices
 from .._input.reader import Reader, without_constant
 from .._input.restrictions import read_constraints
 from .._input.sample import Sample, read_sample
 from .._input.screening import SHORT_WITH_A_PENALTY
+from .._input.units import doubt_stated_unit, read_unit
 from .._processes.distributions import read_distribution
 from .._processes.mean import read_mean
 from .._processes.process import Process
@@ -49,6 +51,7 @@ _SHARED_OPTIONS = (
     "stationary",
     "variance_targeting",
     "penalty",
+    "unit",
 )
 _FIT_OPTIONS = ("start_params", *FIT_OPTIONS, "disp")
 
@@ -101,7 +104,14 @@ class Estimator(Versioned, Model):
             blocks["news"] = news
         # A `Sample` comes from inside the package, which checks it and reports in its own way.
         raw = not isinstance(endog, Sample)
-        sample = read_sample(endog, missing, exog=exog, **blocks) if raw else endog
+        unit = read_unit(options.get("unit"))
+        sample = endog
+        if raw:
+            sample = read_sample(endog, missing, unit=unit, halts=True, exog=exog, **blocks)
+        elif unit is not None:
+            sample = replace(sample, unit=unit)
+        if raw and unit is not None and not isinstance(endog, Prices):
+            doubt_stated_unit(sample.y, sample.given_index, unit)
         sample, intercept = without_constant(sample) if mean.constant else (sample, None)
         k_exog, k_exog_vol = (len(sample.columns(role).names) for role in ("exog", "exog_vol"))
         kind = self._kind_of_news(news, sample)
@@ -201,7 +211,7 @@ class Estimator(Versioned, Model):
     @property
     def endog(self) -> Array:
         """A copy of the clean returns."""
-        return self._problem.sample.y.copy()
+        return self._problem.sample.returns.copy()
 
     @property
     def exog(self) -> Array | None:

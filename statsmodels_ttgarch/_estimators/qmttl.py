@@ -17,7 +17,7 @@ class QMTTL(LikelihoodEstimator):
     Parameters
     ----------
     endog : array_like
-        Returns, in any unit: a Series, one-column frame, array or list.
+        Returns, in any unit: a Series, one-column frame, array or list. Or one asset's `Prices`.
     exog : array_like, optional
         Regressors in the mean, aligned by index if both are pandas. A column of ones becomes
         the intercept.
@@ -49,6 +49,7 @@ class QMTTL(LikelihoodEstimator):
         return t. A period without usable news has its residual.
         `stationary`, True to keep persistence below 1.
         `variance_targeting`, True to tie the long-run variance to the sample's.
+        `unit`, that of bare returns: "percent", "decimal", "log percent" or "log".
         `penalty`, True to pull ``vol="component"`` towards the dynamics usual for returns.
 
     Examples

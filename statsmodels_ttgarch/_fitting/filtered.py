@@ -40,6 +40,7 @@ class Filtered:
     data are no longer those of the fit, `fitted_shocks`, `fitted_suspects` and `fitted_news` are
     the fit's.
     At given parameters arch forecasts from a second backcast, which `restart` then holds.
+    Results saved before format 3 have `earlier_quantiles`, until they are given new data.
     """
 
     problem: Problem
@@ -49,6 +50,7 @@ class Filtered:
     restart: Backcast | None = None
     fitted_suspects: Suspects | None = None
     fitted_news: NewsLaw | None = None
+    earlier_quantiles: bool = False
 
     @classmethod
     def unfitted(cls, problem: Problem, method: Method) -> "Filtered":
@@ -174,7 +176,8 @@ class Filtered:
 
     def likelihood(self) -> Likelihood:
         """The untrimmed likelihood of these data, at any parameters."""
-        return Likelihood(self.filter(), self.problem.distribution, self.scale)
+        stretch = self.problem.sample.stretched(np.ones(self.problem.nobs))
+        return Likelihood(self.filter(), self.problem.distribution, self.scale, stretch)
 
     @cached_property
     def loglikeobs(self) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._filtering.filter import Data, least_squares, robust_scale
 from .._input import screening
+from .._input.look_ahead import variance_look_ahead
 from .._input.reader import Reader
 from .._input.sample import Sample
 from .._input.time_of_day import daily_pattern
@@ -159,6 +160,9 @@ class Problem:
             pattern := daily_pattern(sample.index, self.residuals, self.data.exog_vol)
         ):
             found["intraday"] = pattern
+        look_ahead = variance_look_ahead(sample.columns("exog_vol"), self.residuals)
+        if look_ahead:
+            found["look-ahead"] = look_ahead
         return found
 
     def require_filterable(self) -> None:

@@ -9,9 +9,22 @@ import pandas as pd
 from .formula import Formula
 from .future import has_columns
 from .numbers import as_frame, collected, split_columns
-from .sample import Regressors, Sample, read_sample
+from .price_data import Prices
+from .sample import OBSERVED_ROLES, Regressors, Sample, one_asset, read_sample
+from .updates import later_returns
 
 ROLES = ("exog", "exog_vol")
+
+
+@dataclass(frozen=True, eq=False)
+class NewData:
+    """The arguments of `append` or `apply`. `panel` has the labels of a panel so far, if any."""
+
+    endog: Any
+    exog: Any = None
+    exog_vol: Any = None
+    news: Any = None
+    panel: pd.Index | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,22 +38,29 @@ class Reader:
     formula: Formula | None = None
     intercept: str | None = None
 
-    def read(
-        self, old: Sample, endog: Any, exog: Any, exog_vol: Any, continuing: bool
-    ) -> tuple[Sample, "Reader"]:
+    def read(self, old: Sample, data: NewData, continuing: bool) -> tuple[Sample, "Reader"]:
         """New returns with regressors in the order of `old`'s, and the reader for what follows."""
-        formula, endog = self.formula, collected(endog)
-        if formula is not None and exog is None and len(getattr(endog, "shape", ())) == 2:
+        formula = self.formula
+        endog = data.endog if isinstance(data.endog, Prices) else collected(data.endog)
+        given = {"exog": data.exog, "exog_vol": data.exog_vol}
+        if formula is not None and data.exog is None and len(getattr(endog, "shape", ())) == 2:
             formula = formula.on(endog, continuing)
-            endog, exog, from_formula = formula.evaluate(len(formula.frame) - len(endog))
-            exog_vol = exog_vol if from_formula is None else from_formula
-        endog = [endog] if np.isscalar(endog) else endog
-        new = read_sample(endog, self.missing, exog=exog, exog_vol=exog_vol)
-        blocks = {
-            role: self._matching(old.columns(role).names, new, role, given)
-            for role, given in zip(ROLES, (exog, exog_vol))
-        }
-        blocks = {role: block for role, block in blocks.items() if block.names}
+            endog, given["exog"], from_formula = formula.evaluate(len(formula.frame) - len(endog))
+            if from_formula is not None:
+                given["exog_vol"] = from_formula
+        if np.isscalar(endog):
+            endog = [endog]
+        if isinstance(endog, Prices) and continuing:
+            endog = later_returns(old, one_asset(endog))
+        if data.news is not None and "news" not in old.regressors:
+            raise ValueError("This model takes no realised variances. Leave news out.")
+        halts = old.halt_rule is not None and not continuing
+        new = read_sample(endog, self.missing, unit=old.unit, halts=halts, news=data.news, **given)
+        blocks = {role: new.regressors[role] for role in OBSERVED_ROLES if role in new.regressors}
+        for role in ROLES:
+            block = self._matching(old.columns(role).names, new, role, given[role])
+            if block.names:
+                blocks[role] = block
         return replace(new, name=old.name, regressors=blocks), replace(self, formula=formula)
 
     def _matching(self, wanted: tuple[str, ...], new: Sample, role: str, given: Any) -> Regressors:

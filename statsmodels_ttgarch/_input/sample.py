@@ -1,6 +1,7 @@
 """The clean sample: complete rows in time order, and the way back to the user's index."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
@@ -10,13 +11,19 @@ import pandas as pd
 
 from .._typing import Array
 from .dates import as_dates, continued, match_rows, time_order
+from .halts import HaltRule, find_halts
 from .messages import locate, show_label, warn
 from .numbers import Columns, split_columns
 from .options import choose
 from .panels import refuse_long_table
+from .price_data import Prices
+from .price_returns import PriceReturns
 from .screening import gross_returns, warn_of_codes
+from .units import PERCENT, Unit
 
-_DEFAULT_NAMES = {"exog": "x", "exog_vol": "v", "instruments": "z"}
+_DEFAULT_NAMES = {"exog": "x", "exog_vol": "v", "instruments": "z", "news": "news"}
+# These blocks are observed with each period's return, not before it, and may have NaN.
+OBSERVED_ROLES = ("bars", "news")
 
 
 class SeveralSeries(ValueError):
@@ -44,7 +51,12 @@ def _no_regressors(size: int) -> Regressors:
 
 @dataclass(frozen=True)
 class Sample:
-    """Observations ready to fit. `rows` says where they sit among the `length` given."""
+    """Observations ready to fit. `rows` says where they sit among the `length` given.
+
+    A return after a halt `spans` several periods. `y` has it divided by the root of their number,
+    so that every model sees one period's variance, and `returns` has it as it was. Without a
+    `halt_rule` no gap is a halt. `last_close` is known if the latest returns came from prices.
+    """
 
     y: Array
     rows: Array
@@ -52,11 +64,38 @@ class Sample:
     given_index: pd.Index | None = None
     name: str = "y"
     regressors: dict[str, Regressors] = field(default_factory=dict)
+    unit: Unit | None = None
+    spans: Array | None = None
+    halt_rule: HaltRule | None = None
+    last_close: float | None = None
 
     @classmethod
     def of(cls, y: Array) -> "Sample":
         """A sample from an array that is already clean."""
         return cls(y, np.arange(y.size), y.size)
+
+    @property
+    def returns(self) -> Array:
+        """The returns as they were observed."""
+        return self.stretched(self.y)
+
+    def stretched(self, values: Array) -> Array:
+        """The last observations' means, residuals or deviations, from one period to their spans."""
+        if self.spans is None:
+            return values
+        return values * np.sqrt(self.spans[self.spans.size - values.size :])
+
+    def spanning(self, spans: Array) -> "Sample":
+        """The same returns, of which each is now known to span this many periods."""
+        y = self.y / np.sqrt(spans)
+        regressors = dict(self.regressors)
+        if "bars" in regressors:
+            # The bar keeps its range, which is that of one period, and its gap shrinks.
+            bars = regressors["bars"]
+            close = bars.values[bars.names.index("close")]
+            moved = bars.values - close * (1 - 1 / np.sqrt(spans))
+            regressors["bars"] = Regressors(moved, bars.names)
+        return replace(self, y=y, spans=spans, regressors=regressors)
 
     def columns(self, role: str) -> Regressors:
         """The regressors in one role, with no columns if there are none."""
@@ -95,7 +134,11 @@ class Sample:
             for role, block in self.regressors.items()
         }
         return replace(
-            self, y=self.y[start:stop], rows=self.rows[start:stop], regressors=regressors
+            self,
+            y=self.y[start:stop],
+            rows=self.rows[start:stop],
+            regressors=regressors,
+            spans=None if self.spans is None else self.spans[start:stop],
         )
 
     def bare(self) -> "Sample":
@@ -109,20 +152,65 @@ class Sample:
         regressors = {
             role: Regressors(np.hstack([self.regressors[role].values, block.values]), block.names)
             for role, block in later.regressors.items()
+            if role not in OBSERVED_ROLES
         }
+        for role in OBSERVED_ROLES:
+            if role in self.regressors:
+                regressors[role] = self._followed_block(role, later)
         index = None
         if self.given_index is not None:
             if later.given_index is not None:
                 later = replace(later.bare(), given_index=later.index)
             index = continued(self.given_index[:length], later.given_index, later.length)
         rows = np.concatenate([self.rows, later.rows + length])
-        y = np.concatenate([self.y, later.y])
-        return Sample(y, rows, length + later.length, index, self.name, regressors)
+        spans = None
+        if self.spans is not None or later.spans is not None:
+            spans = np.concatenate([self.all_spans, later.all_spans])
+        return replace(
+            self,
+            y=np.concatenate([self.y, later.y]),
+            rows=rows,
+            length=length + later.length,
+            given_index=index,
+            regressors=regressors,
+            spans=spans,
+            last_close=later.last_close,
+        )
+
+    @property
+    def all_spans(self) -> Array:
+        """The periods that each return spans."""
+        return np.ones(self.y.size) if self.spans is None else self.spans
+
+    def _followed_block(self, role: str, later: "Sample") -> Regressors:
+        block = self.regressors[role]
+        new = np.full((len(block.names), later.y.size), np.nan)
+        if role in later.regressors:
+            new = later.regressors[role].values
+        return Regressors(np.hstack([block.values, new]), block.names)
 
 
-def read_sample(endog: Any, missing: str = "warn", **regressors: Any) -> Sample:
-    """Clean the returns and align each block of regressors with them."""
+def read_sample(
+    endog: Any,
+    missing: str = "warn",
+    *,
+    unit: Unit | None = None,
+    halts: bool = False,
+    news: Any = None,
+    **regressors: Any,
+) -> Sample:
+    """Clean the returns, or take them from prices, and align each block of regressors with them.
+
+    `unit` is that of the returns, or the one to put prices' returns in. With `halts`, the return
+    after a halt is given its span. `news` has a realised variance for each period.
+    """
     missing = choose("missing", missing, ("warn", "drop", "raise"))
+    if isinstance(endog, Prices):
+        unit = unit or PERCENT
+        endog = PriceReturns.of(one_asset(endog), unit)
+    prices = endog if isinstance(endog, PriceReturns) else None
+    if prices is not None:
+        endog = prices.returns
     source = split_columns(endog, "endog")
     refuse_unsplit_rows(source.index)
     if len(source.columns) != 1:
@@ -151,7 +239,14 @@ def read_sample(endog: Any, missing: str = "warn", **regressors: Any) -> Sample:
     if order is not None and index is not None:
         index, complete = index[order], complete[order]
     rows = np.arange(count) if count == y.size else np.flatnonzero(complete)
-    _report_gaps(complete, rows, index, missing)
+    in_order = y if order is None else y[order]
+    # A date without a price loses nothing, since the next return spans it.
+    if prices is None or missing == "raise" or count < np.count_nonzero(~np.isnan(y)):
+        _report_gaps(complete, rows, index, missing)
+    if prices is not None and prices.bars is not None:
+        blocks["bars"] = Regressors(prices.bars.to_numpy().T, tuple(prices.bars.columns))
+    if news is not None:
+        blocks["news"] = _realised_variances(news, y, source)
     taken = rows if order is None else order[rows]
     blocks = {
         role: Regressors(np.ascontiguousarray(block.values[:, taken]), block.names)
@@ -160,9 +255,43 @@ def read_sample(endog: Any, missing: str = "warn", **regressors: Any) -> Sample:
     if order is not None or rows.size < y.size:
         y = y[taken]
     index = None if index is None else index.view()  # the user may rename theirs
-    sample = Sample(y, rows, complete.size, index, source.names[0] or "y", blocks)
+    sample = Sample(y, rows, complete.size, index, source.names[0] or "y", blocks, unit)
     _warn_of_values(sample)
+    if prices is not None and np.isnan(in_order[rows[-1] + 1 :]).all():
+        sample = replace(sample, last_close=prices.last_close)
+    if halts:
+        rule, spans = find_halts(in_order, index, from_prices=prices is not None)
+        sample = replace(sample, halt_rule=rule)
+        if spans is not None:
+            sample = sample.spanning(spans[rows])
     return sample
+
+
+def one_asset(prices: Prices) -> Prices:
+    """Refuse a panel where one series is meant."""
+    if len(prices.assets) > 1:
+        raise SeveralSeries(
+            f"The prices are of {len(prices.assets)} assets, but a model takes one series. Select "
+            f"one, as in prices[{prices.assets[0]!r}], or use fit_many to fit them all."
+        )
+    return prices[prices.assets[0]] if prices.is_panel else prices
+
+
+def _realised_variances(news: Any, y: Array, endog: Columns) -> Regressors:
+    """Of a panel's table, each series takes the column that has its name."""
+    name = endog.labels[0]
+    if isinstance(news, pd.DataFrame | Mapping) and name in news:
+        news = news[name]
+    source = split_columns(news, "news")
+    if len(source.columns) != 1:
+        raise ValueError(
+            f"news has {len(source.columns)} columns, and none is called {name!r}. Pass one series "
+            "of realised variances, or a column for each asset under its name."
+        )
+    block = _aligned(source, "news", y, endog, "drop")
+    if (block.values < 0).any():
+        raise ValueError("news has negative values. Pass realised variances, not returns or logs.")
+    return Regressors(block.values, ("news",))
 
 
 def _why_none(y: Array, name: str | None, blocks: dict[str, Regressors]) -> str:
@@ -179,6 +308,8 @@ def _why_none(y: Array, name: str | None, blocks: dict[str, Regressors]) -> str:
 def _warn_of_values(sample: Sample) -> None:
     warn_of_codes(sample.y, "endog", sample.label)
     for role, block in sample.regressors.items():
+        if role in OBSERVED_ROLES:
+            continue
         for column, name in zip(block.values, block.names):
             warn_of_codes(column, f"{role} ({name!r})", sample.label)
     if gross := gross_returns(sample.y):

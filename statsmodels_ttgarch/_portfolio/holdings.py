@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._input.calendars import Calendar, Frequency
 from .._input.dates import as_dates, next_label
-from .._input.messages import names_of, show_label
+from .._input.messages import names_of, show_label, warn
 from .._input.numbers import as_frame, split_columns, to_floats
 from .._typing import Array
+
+_PERIODS_OF_HOLIDAYS = 260  # a year of them
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,8 +137,17 @@ def _in_force(labels: pd.Index, index: pd.Index) -> Array:
     starts, periods = _comparable(labels, index)
     order = starts.argsort()
     at = starts[order].searchsorted(periods, side="right") - 1
-    if at[-1] == len(labels) - 2 and starts[order[-1]] > periods[-2] and at[-2] == at[-1]:
-        at[-1] += 1  # the only row after the data is meant for the next period, whatever its date
+    later = order[at[-1] + 1 :]
+    if later.size and at[-2] == at[-1] and _just_after(starts[later[0]], periods):
+        at[-1] += 1  # the next period is only a guess, and a holiday may put it off
+        later = later[1:]
+    if later.size and at[-1] >= 0:
+        warn(
+            f"{later.size} row(s) of the weights, from {show_label(labels[later[0]])} on, are "
+            "dated after the next period, so they set no figure yet. To see their risk, pass one "
+            "of them as a Series.",
+            UserWarning,
+        )
     if at[-1] < 0:
         raise ValueError(
             f"The weights start at {show_label(labels[order[0]])}, but the returns end at "
@@ -144,11 +156,24 @@ def _in_force(labels: pd.Index, index: pd.Index) -> Array:
     return np.where(at >= 0, order[at], -1)
 
 
+def _just_after(start: Any, periods: pd.Index) -> bool:
+    """Whether a date is no further from the last period than some period is from the one before."""
+    if not isinstance(periods, pd.DatetimeIndex):
+        return False
+    recent = periods[-_PERIODS_OF_HOLIDAYS:]
+    return bool(start - periods[-2] <= (recent[1:] - recent[:-1]).max())
+
+
 def _comparable(labels: pd.Index, index: pd.Index) -> tuple[pd.Index, pd.Index]:
     """The rows' labels and the periods', with the next one's, as dates or as numbers."""
     starts, dates = as_dates(labels), as_dates(index)
     if starts is not None and dates is not None and not starts.hasnans:
-        if (starts.tz is None) != (dates.tz is None):
+        calendar = Calendar.of(dates)
+        if calendar is not None and calendar.frequency is not Frequency.INTRADAY:
+            if starts.tz != dates.tz:  # they meet on the local date
+                starts = starts.tz_localize(None)
+                dates = dates.tz_localize(None)
+        elif (starts.tz is None) != (dates.tz is None):
             raise ValueError(
                 "Only one of the weights and the returns has a time zone. Use tz_localize."
             )

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from .._correlation.joint import JointModel
-from .._correlation.joint_forecast import ExpectedCorrelations, JointForecast
+from .._correlation.joint_forecast import ExpectedCorrelations, JointForecast, on_panel_steps
+from .._input.units import accumulated
 from .._risk.fit_source import SeriesForecast, mean_over_paths
 from .._risk.horizon import Horizon
 from .._risk.source import Draws, Moments, Paths
@@ -32,39 +33,60 @@ class PortfolioProjection:
         return [assets.forecast(i, self.period, self.horizon) for i in self.columns.tolist()]
 
     @cached_property
-    def _correlations(self) -> ExpectedCorrelations:
-        return self.joint.expected_correlations(self.period, self.columns)
+    def spans(self) -> Array:
+        """The periods that each asset's return spans at each step; 0 while its market is closed."""
+        return self.joint.assets.spans_ahead(self.columns, self.period, self.horizon.steps)
 
     @cached_property
-    def _first_step(self) -> JointForecast:
-        return self.forecast([series.first_variance for series in self._series])
+    def correlations(self) -> ExpectedCorrelations:
+        """The correlations at each step."""
+        return self.joint.expected_correlations(
+            self.period, self.columns, self.spans[0], self.horizon.cumulative
+        )
 
     def forecast(self, variances: Sequence[Array]) -> JointForecast:
         """The assets' means and covariances at each step, if their E[h] are these."""
-        return JointForecast.of(self._series, variances, self._correlations)
+        return JointForecast.of(self._series, variances, self.spans, self.correlations)
 
     def expected_variances(self) -> Sequence[Array]:
         return [series.expected_variance() for series in self._series]
 
     def first_step(self) -> Moments:
-        return self._weighted(self._first_step)
+        return self._weighted(self.forecast([series.first_variance for series in self._series]))
 
     def moments(self, variances: Sequence[Array]) -> Moments:
         forecast = self.forecast(variances)
         return self._weighted(forecast.summed if self.horizon.cumulative else forecast)
 
     def _weighted(self, forecast: JointForecast) -> Moments:
-        weights = self.weights
-        return Moments.of(weights * forecast.mean, weights * forecast.with_portfolio(weights))
+        variance_parts = self.weights * forecast.with_portfolio(self.weights)
+        return Moments.of(self.weights, forecast.mean, variance_parts, self.joint.assets.unit)
 
     def simulate(self, draws: Draws) -> Paths:
         total = np.zeros(draws.values.shape)
         variances = []
-        for series, weight, shocks in zip(self._series, self.weights, self._asset_shocks(draws)):
-            returns, variance = series.simulate(shocks)
+        for weight, (returns, variance) in zip(self.weights, self.asset_paths(draws)):
             total += weight * returns
-            variances.append(mean_over_paths(variance))
-        return Paths(total.cumsum(axis=1) if self.horizon.cumulative else total, variances)
+            variances.append(variance)
+        return Paths(total, variances)
+
+    def asset_paths(self, draws: Draws) -> Iterator[tuple[Array, Array]]:
+        """What each asset earns on the paths where the portfolio has these shocks, and its E[h]."""
+        for column, shocks in enumerate(self._asset_shocks(draws)):
+            yield self.run_asset(column, shocks)
+
+    def run_asset(self, column: int, shocks: Array) -> tuple[Array, Array]:
+        """What one asset earns, as (paths, steps), from its shocks at the panel's steps; and E[h].
+
+        With a unit, a position is held over the horizon and compounds. Without, returns are added.
+        """
+        spans = self.spans[:, column]
+        if not spans.all():
+            shocks = shocks[:, np.argsort(spans == 0, kind="stable")]  # its trading days first
+        returns, variance = self._series[column].simulate(np.ascontiguousarray(shocks))
+        returns = on_panel_steps(returns, spans)
+        earned = accumulated(returns, self.joint.assets.unit, self.horizon.cumulative)
+        return earned, mean_over_paths(variance)
 
     def _asset_shocks(self, draws: Draws) -> Iterator[Array]:
         """Each asset's shocks as (paths, steps), one asset at a time to save memory.
@@ -74,23 +96,28 @@ class PortfolioProjection:
         """
         past = self.joint.residuals(draws.shocks.drops_suspects)[:, self.columns]
         by_asset = past.T.copy()
-        exposures = self.weights * self._first_step.deviation[0]
-        # At each step: each asset's covariance with the portfolio, and the portfolio's variance.
-        covariances = self._correlations.times(np.tile(exposures, (self.horizon.steps, 1)))
-        variance = covariances @ exposures
+        deviations = [series.deviation(series.first_variance)[0] for series in self._series]
+        # At each step: the exposures, each asset's covariance with the portfolio, and its variance.
+        exposures = self.weights * deviations * np.sqrt(self.spans)
+        covariances = self.correlations.times(exposures)
+        variance = np.einsum("si,si->s", covariances, exposures)
+        variance[variance == 0] = 1.0  # all that is held is closed, and no shock matters
 
         def moved(distance: Array) -> Iterator[Array]:
             for residuals, covariance in zip(by_asset, covariances.T):
                 yield residuals[draws.periods] + distance * covariance
 
-        shortfall = draws.values * np.sqrt(variance) - (past @ exposures)[draws.periods]
-        distance = shortfall / variance
+        distinct, row_of_step = np.unique(exposures, axis=0, return_inverse=True)
+        as_they_were = (past @ distinct.T)[draws.periods, row_of_step.ravel()]
+        distance = (draws.values * np.sqrt(variance) - as_they_were) / variance
         shares = exposures * covariances / variance[:, None]
-        crowding = self._crowding(moved(distance), exposures, shares)
+        crowding = self._crowding(moved(distance), exposures, shares, distance.shape)
         distance += draws.values * (np.sqrt(crowding) - 1) / np.sqrt(variance)
         return moved(distance)
 
-    def _crowding(self, shocks: Iterable[Array], exposures: Array, shares: Array) -> Array | float:
+    def _crowding(
+        self, shocks: Iterable[Array], exposures: Array, shares: Array, size: tuple[int, ...]
+    ) -> Array | float:
         """The factor by which each path's own correlations raise the portfolio's variance.
 
         A crash raises correlations, and with them the next losses. Q on every path would cost too
@@ -99,10 +126,9 @@ class PortfolioProjection:
         """
         if self.joint.fit.recursion.a == 0:
             return 1.0
-        size = (self.horizon.simulations, self.horizon.steps)
         together = np.zeros(size)
         apart = np.zeros(size)
-        for series, own, exposure, share in zip(self._series, shocks, exposures, shares.T):
+        for series, own, exposure, share in zip(self._series, shocks, exposures.T, shares.T):
             limit = series.filtered.problem.process.cap or _LARGEST_NEWS
             news = np.clip(own, -limit, limit, out=own)
             together += exposure * news
@@ -112,7 +138,9 @@ class PortfolioProjection:
     def _relative_q(self, squares: Array) -> Array:
         """q' = 1 - a - b + (a x + b) q from q = 1, where x is a square over its step's mean."""
         recursion = self.joint.fit.recursion
-        kept = recursion.a * squares / squares.mean(axis=0) + recursion.b
+        usual = squares.mean(axis=0)
+        relative = np.divide(squares, usual, out=np.ones(squares.shape), where=usual > 0)
+        kept = recursion.a * relative + recursion.b
         q = np.ones(squares.shape)
         for step in range(1, squares.shape[1]):
             q[:, step] = 1 - recursion.a - recursion.b + kept[:, step - 1] * q[:, step - 1]

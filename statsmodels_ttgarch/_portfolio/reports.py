@@ -75,4 +75,11 @@ def plot_risk(
     losses = engine.losses(book, figures, method, None, suspects)
     names = ["return", *(figure.column for figure in figures)]
     table = pd.DataFrame(np.column_stack([book.returns, *losses]), book.assets.index, names)
-    return draw_risk(table.dropna(), level, "Portfolio risk", "return", ax)
+    return draw_risk(
+        table.dropna(),
+        level,
+        "Portfolio risk",
+        "return",
+        None if book.unit is None else book.unit.symbol,
+        ax,
+    )

@@ -1,6 +1,6 @@
 """A portfolio as a source of risk."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,14 +8,21 @@ import numpy as np
 
 from .._correlation.assets import Assets
 from .._correlation.joint import JointModel
+from .._correlation.target import FEWEST_SHARED, shared_periods
+from .._input.messages import warn
+from .._input.units import Unit, accumulated
 from .._risk.fit_source import fitted_law
 from .._risk.horizon import Horizon
 from .._risk.shock_laws import Parametric
-from .._risk.source import Member, Moments, Shocks
+from .._risk.source import Member, Moments, Shocks, empirical_rule
 from .._typing import Array
 from .history import fitted_shape, standardised_returns
 from .holdings import Holdings
 from .projection import PortfolioProjection
+
+
+def _pair_lacks_periods(names: Sequence[Hashable]) -> str:
+    return f"{names[0]!r} and {names[1]!r} have fewer than {FEWEST_SHARED} periods in common"
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +69,15 @@ class PortfolioSource:
         return self.joint.fit.reason
 
     @property
+    def unit(self) -> Unit | None:
+        return self.joint.assets.unit
+
+    @property
+    def long_value(self) -> float | None:
+        rows = self.weights.rows
+        return None if (rows < 0).any() else float(rows.sum(axis=1).max())
+
+    @property
     def stopped(self) -> Sequence[Member]:
         held = self.weights.rows[self.weights.choice[-1]] != 0
         return [member for member, lost in zip(self.members, held & self.assets.stopped) if lost]
@@ -88,8 +104,28 @@ class PortfolioSource:
 
     @cached_property
     def returns(self) -> Array:
-        """The portfolio's return in each period."""
-        return (self.traded * np.nan_to_num(self.assets.returns)).sum(axis=1)
+        """The portfolio's return in each period; with a unit, as a simple return."""
+        returns = accumulated(np.nan_to_num(self.assets.returns), self.unit, cumulative=False)
+        return (self.traded * returns).sum(axis=1)
+
+    def check_overlap(self) -> None:
+        """Refuse weights in assets that nothing links, and warn of a pair that only others link."""
+        too_few = shared_periods(self.assets.z[: self.joint.fit.periods]) < FEWEST_SHARED
+        held = (self.weights.rows != 0).astype(float)
+        pairs = np.argwhere(np.triu(too_few & (held.T @ held > 0), 1))
+        groups = self.joint.fit.groups
+        for pair in pairs:
+            if groups is not None and len(set(groups[self.columns[pair]])) > 1:
+                raise ValueError(
+                    f"{_pair_lacks_periods(self.assets.names[pair])}, and no other asset links "
+                    "them, so their correlation is unknown. Check their dates, or hold only one."
+                )
+        if len(pairs):
+            warn(
+                f"{_pair_lacks_periods(self.assets.names[pairs[0]])}, so their correlation is only "
+                "inferred from the other assets.",
+                UserWarning,
+            )
 
     def moments(self, first: int = 0) -> Moments:
         return self._moments[first:]
@@ -102,7 +138,7 @@ class PortfolioSource:
         for periods, block in self.joint.blocks(self.columns):
             own = exposures[periods]
             variance[periods] = own * np.einsum("tij,tj->ti", block, own)
-        return Moments.of(self.traded * np.nan_to_num(self.assets.mean), variance[:-1])
+        return Moments.of(self.traded, np.nan_to_num(self.assets.mean), variance[:-1], self.unit)
 
     def shocks(self, holding: int, method: str, drop_suspects: bool) -> Shocks:
         # One error would decide the shape of a fitted distribution.
@@ -111,7 +147,11 @@ class PortfolioSource:
         history = self._whole_history if any_suspects and not drop_suspects else self._history
         weights = self.weights.rows[holding]
         return Shocks.of(
-            method, history[holding], drop_suspects, lambda pool: self._distribution(weights, pool)
+            method,
+            history[holding],
+            drop_suspects,
+            lambda pool: self._distribution(weights, pool),
+            empirical_rule(self.members),
         )
 
     @cached_property

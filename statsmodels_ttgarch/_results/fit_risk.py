@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._fitting.filtered import Filtered
 from .._risk import engine
-from .._risk.fit_source import FitSource
+from .._risk.fit_source import FitSource, read_position
 from .._risk.horizon import Horizon, optional_horizon
 from .._risk.measures import EXPECTED_SHORTFALL, VALUE_AT_RISK, Figure, Measure, read_level
 from .._typing import Array, Seed
@@ -26,6 +26,7 @@ def value_at_risk(
     exog: Any = None,
     exog_vol: Any = None,
     suspects: str | None = None,
+    position: str = "long",
 ) -> pd.Series:
     """The loss that is exceeded with probability `level`, as a positive number.
 
@@ -43,7 +44,8 @@ def value_at_risk(
     horizon : int, optional
         Look this many steps past the end of the sample. Steps after the first are simulated.
     cumulative : bool
-        With `horizon`, whether step k is the loss summed over k periods or in period k alone.
+        With `horizon`, whether step k is the loss over k periods or in period k alone. Returns are
+        compounded if their unit is known, and otherwise added.
     simulations : int
         The number of paths.
     seed : int or random generator
@@ -53,14 +55,24 @@ def value_at_risk(
     suspects : {"keep", "drop"}, optional
         Whether the returns that look like errors stay among the shocks. By default they are
         dropped under a cap, with a warning, and otherwise kept, with a warning if they matter.
+    position : {"long", "short"}
+        A short position loses when the price rises, so its risk is in the upper tail.
 
     Returns
     -------
-    pandas.Series or numpy.ndarray
-        On the input's index, or with `horizon` on the steps h.1, h.2, ...
+    pandas.Series
+        On the input's index (an array if the input had none), or with `horizon` on the steps h.1,
+        h.2, ... It is in the unit of the returns. If that is known to be logarithmic, the loss is
+        turned into a share of the position, in percent or as a decimal.
+
+    References
+    ----------
+    Barone-Adesi, Giannopoulos and Vosper (1999), "VaR without correlations for portfolios of
+    derivative securities", Journal of Futures Markets 19, for "empirical". McNeil and Frey (2000),
+    Journal of Empirical Finance 7, for "tail".
     """
     ahead = optional_horizon(horizon, cumulative, simulations, seed, exog, exog_vol)
-    return _losses(filtered, VALUE_AT_RISK, level, method, ahead, suspects)
+    return _losses(filtered, VALUE_AT_RISK, level, method, ahead, suspects, position)
 
 
 def expected_shortfall(
@@ -75,20 +87,22 @@ def expected_shortfall(
     exog: Any = None,
     exog_vol: Any = None,
     suspects: str | None = None,
+    position: str = "long",
 ) -> pd.Series:
     """The mean loss beyond the value at risk, as a positive number.
 
     Parameters
     ----------
-    level, method, horizon, cumulative, simulations, seed, exog, exog_vol, suspects
+    level, method, horizon, cumulative, simulations, seed, exog, exog_vol, suspects, position
         As for `value_at_risk`, whose conventions it shares.
 
     Returns
     -------
-    pandas.Series or numpy.ndarray
+    pandas.Series
+        With the shape and the unit of `value_at_risk`.
     """
     ahead = optional_horizon(horizon, cumulative, simulations, seed, exog, exog_vol)
-    return _losses(filtered, EXPECTED_SHORTFALL, level, method, ahead, suspects)
+    return _losses(filtered, EXPECTED_SHORTFALL, level, method, ahead, suspects, position)
 
 
 def _losses(
@@ -98,9 +112,11 @@ def _losses(
     method: str,
     horizon: Horizon | None,
     suspects: Any,
+    position: str,
 ) -> pd.Series:
     figure = Figure(measure, read_level(level))
-    (losses,) = engine.losses(FitSource(filtered), [figure], method, horizon, suspects)
+    source = FitSource(filtered, weight=read_position(position))
+    (losses,) = engine.losses(source, [figure], method, horizon, suspects)
     if horizon is None:
         return filtered.problem.sample.spread(losses, measure.name)
     return pd.Series(losses, step_names(horizon.steps), name=measure.name)

@@ -271,10 +271,11 @@ def predict(
     which = choose("which", which, ("mean", "variance", "volatility"))
     future = exog if exog is not None else exog_vol
     if horizon is None and future is None:
+        sample = filtered.problem.sample
         if which == "mean":
-            return filtered.problem.sample.spread(filtered.mean, "fittedvalues")
-        power = 1 if which == "variance" else 0.5
-        return filtered.problem.sample.spread(filtered.run.variance**power, "cond_vol")
+            return sample.spread(sample.stretched(filtered.mean), "fittedvalues")
+        volatility = sample.stretched(np.sqrt(filtered.run.variance))
+        return sample.spread(volatility**2 if which == "variance" else volatility, "cond_vol")
     steps = len(pd.DataFrame(as_frame(future))) if horizon is None else horizon
     ahead = forecast(filtered, horizon=steps, exog=exog, exog_vol=exog_vol, suspects=suspects)
     values = (ahead.mean if which == "mean" else ahead.variance).iloc[-1].rename(which)

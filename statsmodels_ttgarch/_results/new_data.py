@@ -3,61 +3,62 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from .._filtering.filter import robust_scale
 from .._filtering.simulation import Errors, future_block, simulate_frame
 from .._fitting.filtered import Filtered
 from .._fitting.problem import Problem
 from .._input.messages import listed, warn
-from .._input.reader import ROLES
+from .._input.reader import ROLES, NewData
+from .._input.updates import NothingNew, joined_in_time, warn_of_other_unit
 from .._processes.variance import FixedVariance
 from .._typing import Seed
 
-_FEWEST_FOR_UNITS = 3
 
-
-def extended(problem: Problem, endog: Any, exog: Any, exog_vol: Any, continuing: bool) -> Problem:
+def extended(problem: Problem, data: NewData, continuing: bool) -> Problem:
     """The problem on new data, which with `continuing` follow its own."""
     old = problem.sample
-    new, reader = problem.reader.read(old, endog, exog, exog_vol, continuing)
-    problem = replace(problem, sample=old.followed_by(new) if continuing else new, reader=reader)
-    vol, dropped = problem.process.vol, problem.sample.rows[-1] <= old.rows[-1] + new.rows[-1]
-    if continuing and dropped and isinstance(vol, FixedVariance) and vol.index is None:
+    new, reader = problem.reader.read(old, data, continuing)
+    sample = joined_in_time(old, new, data.panel) if continuing else new
+    problem = replace(problem, sample=sample, reader=reader)
+    vol = problem.process.vol
+    dropped_rows = sample.rows[-1] <= old.rows[-1] + new.rows[-1]
+    if continuing and dropped_rows and isinstance(vol, FixedVariance) and vol.index is None:
         raise ValueError(
             "The new data have missing rows, so an array of variances would fall out of step with "
             "them. Give FixedVariance a Series with the dates."
         )
     problem.require_filterable()
-    # A daily update brings one value, which says nothing alone.
-    latest = problem.sample.y[-max(new.y.size, _FEWEST_FOR_UNITS) :]
-    if latest.size >= _FEWEST_FOR_UNITS and np.count_nonzero(latest) > latest.size / 2:
-        sizes = sorted(
-            robust_scale(latest) / (robust_scale(y) or np.nan) for y in (old.y, old.y[-60:])
-        )
-        if sizes[0] > 30 or sizes[1] < 1 / 30:
-            ratio = robust_scale(latest) / robust_scale(old.y)
-            warn(
-                f"The new data are {ratio:.3g} times the size of the sample's. "
-                "Are they returns in the same units?"
-            )
+    warn_of_other_unit(old, sample, new.y.size, continuing)
     return problem
 
 
-def with_new_data(
-    filtered: Filtered, endog: Any, exog: Any, exog_vol: Any, continuing: bool
-) -> Filtered:
+def with_new_data(filtered: Filtered, data: NewData, continuing: bool) -> Filtered:
     """The fit over new data, which with `continuing` follow the present ones."""
-    problem = extended(filtered.problem, endog, exog, exog_vol, continuing)
+    problem = extended(filtered.problem, data, continuing)
     later = (filtered.continued(problem) if continuing else filtered.applied(problem)).checked()
-    old = np.searchsorted(later.suspects.positions, filtered.problem.nobs * continuing)
-    if named := later.suspects.named[old:]:
+    first_new = filtered.problem.nobs if continuing else 0
+    known = filtered.suspects.positions
+    named = [
+        text
+        for period, text in zip(later.suspects.positions, later.suspects.named)
+        if period >= first_new or (period == first_new - 1 and period not in known)
+    ]
+    if named:
         warn(
             f"The new data hold likely errors: {listed(named)}. Check that they are returns, not "
             "prices, and in the sample's units. A real crash looks the same."
         )
     return later
+
+
+def appended(filtered: Filtered, data: NewData) -> Filtered:
+    """The fit over later data, or as it was if they are prices with no later date."""
+    try:
+        return with_new_data(filtered, data, continuing=True)
+    except NothingNew as nothing:
+        warn(f"{nothing} Nothing was appended.")
+        return filtered
 
 
 def simulated(

@@ -23,12 +23,13 @@ from .._inference import (
     statespace_tests,
     wald_tests,
 )
+from .._input.reader import NewData
 from .._risk.caveats import warn_if_unsound
 from .._typing import Array
 from .._values import Fresh, Value
 from . import bands, forecasting, plots, summary
 from . import fit_risk as risk
-from .new_data import simulated, with_new_data
+from .new_data import appended, simulated, with_new_data
 
 if TYPE_CHECKING:
     # statsmodels has no annotations, and pyright would put its guesses at them before ours.
@@ -211,7 +212,8 @@ class FitMembers:
     @Fresh
     def resid(self) -> pd.Series:
         """Each return less its conditional mean, in the data's units; NaN where there is none."""
-        return self._filtered.problem.sample.spread(self._filtered.run.resid, "resid")
+        sample = self._filtered.problem.sample
+        return sample.spread(sample.stretched(self._filtered.run.resid), "resid")
 
     @Fresh
     def std_resid(self) -> pd.Series:
@@ -375,27 +377,35 @@ class GARCHResults(Value, FitMembers, LikelihoodModelResults):
         """The returns that look like errors in the data, by date. A real crash looks the same."""
         sample = self._filtered.problem.sample
         at = self._filtered.suspects.positions + self._filtered.process.mean.max_lag
-        return pd.Series(sample.y[at], sample.index[at], name="suspects")
+        return pd.Series(sample.returns[at], sample.index[at], name="suspects")
 
-    def append(self, endog: Any, exog: Any = None, *, exog_vol: Any = None) -> "GARCHResults":
+    def append(
+        self, endog: Any, exog: Any = None, *, exog_vol: Any = None, news: Any = None
+    ) -> "GARCHResults":
         """Extend the sample with later observations, keeping the parameters.
 
         Parameters
         ----------
-        endog : array_like
-            The new returns; for a formula fit, a frame with the formula's columns.
+        endog : array_like or Prices
+            The new returns; for a formula fit, a frame with the formula's columns. Prices may
+            overlap the sample: only their later dates are added, and a warning tells of any old
+            return that they revise.
         exog, exog_vol : array_like, optional
             Their regressors.
+        news : array_like, optional
+            Their realised variances, for a model that was fitted with those.
 
         Returns
         -------
         GARCHResults
             The old periods are unchanged, and the new ones use nothing from their future.
         """
-        longer = with_new_data(self._filtered, endog, exog, exog_vol, continuing=True)
-        return type(self)(self._make_model, longer)
+        longer = appended(self._filtered, NewData(endog, exog, exog_vol, news))
+        return refiltered(self, longer)
 
-    def apply(self, endog: Any, exog: Any = None, *, exog_vol: Any = None) -> "GARCHResults":
+    def apply(
+        self, endog: Any, exog: Any = None, *, exog_vol: Any = None, news: Any = None
+    ) -> "GARCHResults":
         """Filter another series with these parameters.
 
         Parameters
@@ -404,14 +414,18 @@ class GARCHResults(Value, FitMembers, LikelihoodModelResults):
             Returns in the same units; for a formula fit, a frame with the formula's columns.
         exog, exog_vol : array_like, optional
             Their regressors.
+        news : array_like, optional
+            Their realised variances, for a model that was fitted with those.
 
         Returns
         -------
         GARCHResults
             The recursion starts from the new series' own backcast. Nothing is marked trimmed.
         """
-        other = with_new_data(self._filtered, endog, exog, exog_vol, continuing=False)
-        return type(self)(self._make_model, other)
+        other = with_new_data(
+            self._filtered, NewData(endog, exog, exog_vol, news), continuing=False
+        )
+        return refiltered(self, other)
 
     def __repr__(self) -> str:
         label = self._filtered.fit.method.label
@@ -432,3 +446,8 @@ class GARCHResults(Value, FitMembers, LikelihoodModelResults):
 def filtered_of(results: GARCHResults) -> Filtered:
     """The value behind the face."""
     return results._filtered
+
+
+def refiltered(results: GARCHResults, filtered: Filtered) -> GARCHResults:
+    """Results of the same model, for the same fit over other data."""
+    return type(results)(results._make_model, filtered)

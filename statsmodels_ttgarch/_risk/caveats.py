@@ -10,6 +10,7 @@ from .._fitting.filtered import Filtered
 from .._input.messages import listed, names_of, warn, warn_for_all
 from .._input.options import choose
 from .._input.trading import LONGEST_STANDSTILL
+from .._input.units import HOW_TO_STATE, largest_plausible_whole
 from .._processes.shocks import PooledShocks
 from .._processes.variance.base import Shocks
 from .._typing import Array
@@ -81,6 +82,23 @@ def check_trading(source: RiskSource) -> None:
         f"There is no forecast for {names_of(member.name for member in stopped)}, which stopped "
         "trading before the end of the data. Give that a weight of 0, or end the data earlier."
     )
+
+
+def warn_if_impossible(source: RiskSource, losses: Array) -> None:
+    """Warn if a long position loses more than everything, in whatever unit its returns may be."""
+    value = source.long_value
+    if source.unit is not None or not value or not (losses > value).any():
+        return
+    samples = [member.filtered.problem.sample for member in source.members]
+    wholes = [largest_plausible_whole(sample.y, sample.given_index) for sample in samples]
+    everything = value * max(filter(None, wholes), default=np.inf)
+    if np.nanmax(losses) > everything:
+        warn(
+            f"A loss of {np.nanmax(losses):.4g} is more than a long position is worth, which here "
+            f"seems to be {everything:.4g}. Returns are compounded only if their unit is known. "
+            f"{HOW_TO_STATE}",
+            UserWarning,
+        )
 
 
 def is_capped(source: RiskSource) -> bool:

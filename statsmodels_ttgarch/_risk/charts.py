@@ -8,7 +8,9 @@ from .._display import drawing
 from .measures import risk_column
 
 
-def draw_risk(table: pd.DataFrame, level: float, title: str, what: str, ax: Any) -> Any:
+def draw_risk(
+    table: pd.DataFrame, level: float, title: str, what: str, unit: str | None, ax: Any
+) -> Any:
     """Draw a table's "return" against its VaR and ES, and return the figure."""
     ax, times = drawing.axes(ax), drawing.time_axis(table.index)
     ax.plot(times, table["return"], color=drawing.GREY, lw=0.5, label=what)
@@ -18,7 +20,7 @@ def draw_risk(table: pd.DataFrame, level: float, title: str, what: str, ax: Any)
     hits = (table["return"] + table[risk_column("VaR", level)] < 0).to_numpy()
     label = f"{hits.sum()} exceptions, {level * hits.size:.1f} expected"
     ax.scatter(times[hits], table["return"][hits], s=14, color=drawing.RED, zorder=3, label=label)
-    ax.set(title=drawing.plain(title), ylabel=what)
+    ax.set(title=drawing.plain(title), ylabel=what if unit is None else f"{what} ({unit})")
     ax.margins(x=0.01)
     drawing.legend_below(ax)
     return ax.figure

@@ -12,7 +12,7 @@ from . import caveats
 from .horizon import Horizon, require_enough_paths
 from .measures import Figure
 from .shock_laws import METHODS, Empirical
-from .source import Draws, Moments, RiskSource, Shocks, Source
+from .source import Draws, Moments, RiskSource, Shocks, Source, empirical_rule
 
 
 class Computed(NamedTuple):
@@ -37,7 +37,9 @@ def losses(
             return Computed(_losses_in_sample(of, figures, method, drop_suspects))
         return _losses_ahead(of, figures, method, drop_suspects, horizon)
 
-    return with_warnings(source, compute, horizon, suspects, method != "parametric").values
+    values = with_warnings(source, compute, horizon, suspects, method != "parametric").values
+    caveats.warn_if_impossible(source, values)
+    return values
 
 
 def moments(source: RiskSource, horizon: Horizon | None, suspects: Any) -> Moments:
@@ -154,6 +156,7 @@ def _losses_ahead(
         return Computed(values)
     require_enough_paths(min(figure.level for figure in figures), horizon.simulations)
     paths = projection.simulate(draw_paths(source, shocks, horizon))
+    sample_of = empirical_rule(source.members)
     for step in range(1, horizon.steps):
-        values[:, step] = simulated_losses(Empirical(paths.returns[:, step]), figures)
+        values[:, step] = simulated_losses(sample_of(paths.returns[:, step]), figures)
     return Computed(values, paths.variances)

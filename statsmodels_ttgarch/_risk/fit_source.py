@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._filtering.forecast_state import ForecastState
 from .._fitting.filtered import Filtered
+from .._input.options import choose
 from .._input.trading import has_stopped
+from .._input.units import Unit, accumulated
 from .._limits import require_paths
 from .._typing import Array
 from .horizon import Horizon
 from .shock_laws import Parametric
-from .source import Draws, Member, Moments, Paths, Shocks
+from .source import Draws, Member, Moments, Paths, Shocks, empirical_rule
 
 _PATHS_FOR_A_VARIANCE = 10_000  # for a variance model whose forecasts have no formula
 
@@ -47,11 +49,14 @@ def _overlaid(values: Array, last: Array) -> Array:
 
 
 def fit_moments(filtered: Filtered, overrides: Overrides | None) -> tuple[Array, Array]:
-    """The mean and the volatility of each filtered period."""
-    if overrides is None:
-        return filtered.mean, filtered.volatility
-    mean = _overlaid(filtered.mean, overrides.mean)
-    return mean, _overlaid(filtered.volatility, overrides.volatility)
+    """The mean and the volatility of each filtered period's return, over the periods it spans."""
+    mean = filtered.mean
+    volatility = filtered.volatility
+    if overrides is not None:
+        mean = _overlaid(mean, overrides.mean)
+        volatility = _overlaid(volatility, overrides.volatility)
+    sample = filtered.problem.sample
+    return sample.stretched(mean), sample.stretched(volatility)
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,12 +140,13 @@ class FitProjection:
 
     series: SeriesForecast
     cumulative: bool
+    weight: float
+    unit: Unit | None
 
     def first_step(self) -> Moments:
         variance = self.series.first_variance
-        return Moments(
-            self.series.mean(variance)[:, None], self.series.deviation(variance)[:, None]
-        )
+        mean = self.series.mean(variance)
+        return Moments.of_one(self.weight, mean, self.series.deviation(variance), self.unit)
 
     def expected_variances(self) -> Sequence[Array]:
         return [self.series.expected_variance()]
@@ -153,28 +159,39 @@ class FitProjection:
             mean = mean.cumsum()
             echoes = echoes.cumsum()
         total = np.convolve(self.series.deviation(variance) ** 2, echoes**2)[: mean.size]
-        return Moments(mean[:, None], np.sqrt(total)[:, None])
+        return Moments.of_one(self.weight, mean, np.sqrt(total), self.unit)
 
     def simulate(self, draws: Draws) -> Paths:
-        returns, variance = self.series.simulate(draws.values)
-        if self.cumulative:
-            returns = returns.cumsum(axis=1)
-        return Paths(returns, [mean_over_paths(variance)])
+        returns, variance = self.series.simulate(self.weight * draws.values)
+        gains = self.weight * accumulated(returns, self.unit, self.cumulative)
+        return Paths(gains, [mean_over_paths(variance)])
 
 
 @dataclass(frozen=True, eq=False)
 class FitSource:
-    """The `RiskSource` of one fit. Its periods are the filtered ones."""
+    """The `RiskSource` of one fit, whose `weight` is 1, or -1 for a short position.
+
+    Its periods are the filtered ones.
+    """
 
     filtered: Filtered
     overrides: Overrides | None = None
+    weight: float = 1.0
 
     failure = ""
-    arrays_for_paths = 6
+    arrays_for_paths = 8
 
     @property
     def members(self) -> Sequence[Member]:
         return [Member(None, self.filtered)]
+
+    @property
+    def unit(self) -> Unit | None:
+        return self.filtered.problem.sample.unit
+
+    @property
+    def long_value(self) -> float | None:
+        return self.weight if self.weight > 0 else None
 
     @property
     def stopped(self) -> Sequence[Member]:
@@ -186,17 +203,20 @@ class FitSource:
 
     def moments(self, first: int = 0) -> Moments:
         mean, volatility = fit_moments(self.filtered, self.overrides)
-        return Moments(mean[first:, None], volatility[first:, None])
+        return Moments.of_one(self.weight, mean[first:], volatility[first:], self.unit)
 
     def shocks(self, holding: int, method: str, drop_suspects: bool) -> Shocks:
         filtered = self.filtered
-        history = filtered.shocks / filtered.scale
+        history = self.weight * filtered.shocks / filtered.scale
         if drop_suspects:
             history[filtered.suspect_shocks.positions] = np.nan
-        return Shocks.of(method, history, drop_suspects, lambda pool: fitted_law(filtered))
+        law = fitted_law(filtered, mirrored=self.weight < 0)
+        rule = empirical_rule(self.members)
+        return Shocks.of(method, history, drop_suspects, lambda pool: law, rule)
 
     def project(self, period: int, horizon: Horizon) -> FitProjection:
-        return FitProjection(self._forecasts.before(period, horizon), horizon.cumulative)
+        series = self._forecasts.before(period, horizon)
+        return FitProjection(series, horizon.cumulative, self.weight, self.unit)
 
     @cached_property
     def _forecasts(self) -> Forecasts:
@@ -210,3 +230,8 @@ def fitted_law(filtered: Filtered, mirrored: bool = False) -> Parametric:
     """The fit's own distribution of shocks, or that of their negatives."""
     fitted = filtered.law()
     return Parametric(fitted.distribution, fitted.shape, mirrored)
+
+
+def read_position(position: Any) -> float:
+    """The weight of a "long" or a "short" position."""
+    return 1.0 if choose("position", position, ("long", "short")) == "long" else -1.0

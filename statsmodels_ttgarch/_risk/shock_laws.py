@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -38,8 +38,28 @@ class ShockLaw(ABC):
         """Independent shocks."""
 
 
+@lru_cache(maxsize=32)
+def tail_weights(count: int, level: float) -> Array:
+    """The weight of each of the smallest of `count` values in the mean of their lower tail.
+
+    The tail ends at position level * (count + 1), between the last two of them.
+    """
+    position = max(level * (count + 1), 1.0)
+    whole = int(position)
+    part = position - whole
+    weights = np.ones(whole + 1)
+    weights[0] += 0.5  # the gap below the smallest
+    weights[-2] += part - part**2 / 2 - 0.5
+    weights[-1] = part**2 / 2
+    return weights / position
+
+
 class Empirical(ShockLaw):
-    """A sample of values, each as likely as any other."""
+    """A sample of n values, among which a new one is as likely to fall into any of the n + 1 gaps.
+
+    So the i-th smallest is the quantile at i / (n + 1). The quantile function joins those points by
+    straight lines and is flat below the first. The tail's mean is that function's mean.
+    """
 
     def __init__(self, z: Array) -> None:
         self.z = z
@@ -53,23 +73,34 @@ class Empirical(ShockLaw):
             raise ValueError(
                 f"level={level:g} lies beyond the {self.z.size} residuals. Use method='tail'."
             )
-        ordered = self._ordered
-        if math.isnan(ordered.item(-1)):
+        if math.isnan(self._ordered.item(-1)):
             return Tail(math.nan, math.nan)
-        below, share = divmod(level * (ordered.size - 1), 1)  # np.quantile's rule, but quicker
-        low = ordered.item(int(below))
-        high = ordered.item(min(int(below) + 1, ordered.size - 1))
-        quantile = low + share * (high - low)
-        tail = ordered[: ordered.searchsorted(quantile, "right")]
-        return Tail(quantile, float(tail.sum()) / tail.size)
+        return self._tail(level)
+
+    def _tail(self, level: float) -> Tail:
+        weights = tail_weights(self.z.size, level)
+        lowest = self._ordered[: weights.size]
+        beyond = max(level * (self.z.size + 1) - (weights.size - 1), 0.0)
+        quantile = lowest.item(-2) + beyond * (lowest.item(-1) - lowest.item(-2))
+        return Tail(quantile, float((weights * lowest).sum()))
 
     def rank(self, z: Array) -> Array:
-        # A new shock is as likely to fall into any of the n + 1 gaps between n old ones.
         below = np.where(np.isnan(z), 0, self._ordered.searchsorted(z))
         return (below + 0.5) / (self.z.size + 1)
 
     def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
         return rng.choice(self.z, size)
+
+
+class EarlierEmpirical(Empirical):
+    """The rule of the releases up to 0.1.0, whose saved results keep the figures that they showed.
+
+    Its quantile, at position level * (n - 1) + 1, is exceeded too often in short samples.
+    """
+
+    def _tail(self, level: float) -> Tail:
+        quantile = float(np.quantile(self._ordered, level))
+        return Tail(quantile, float(self._ordered[self._ordered <= quantile].mean()))
 
 
 class FittedTail(Empirical):

@@ -16,11 +16,20 @@ import numpy as np
 
 from .._fitting.filtered import Filtered
 from .._input.options import choose
+from .._input.units import Unit
 from .._typing import Array
 from .horizon import Horizon
-from .shock_laws import METHODS, Empirical, FittedTail, Parametric, ShockLaw
+from .shock_laws import METHODS, EarlierEmpirical, Empirical, FittedTail, Parametric, ShockLaw
+
+_STEPS_TO_INVERT = 4  # each shrinks the error by about the size of the return, as a share
 
 Source = TypeVar("Source", bound="RiskSource")
+
+
+def empirical_rule(members: Sequence["Member"]) -> type[Empirical]:
+    """How quantiles are read off a sample, for figures that rest on these fits."""
+    as_saved = all(member.filtered.earlier_quantiles for member in members)
+    return EarlierEmpirical if as_saved else Empirical
 
 
 class Member(NamedTuple):
@@ -32,16 +41,30 @@ class Member(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """Each asset's part of the mean and of the volatility, as (periods or steps, assets)."""
+    """Each asset's part of the mean and of the volatility, as (periods or steps, assets).
+
+    The parts include the `weights`, which have the same shape. `unit` is that of the returns.
+    """
 
     mean_parts: Array
     volatility_parts: Array
+    weights: Array
+    unit: Unit | None
 
     @classmethod
-    def of(cls, mean_parts: Array, variance_parts: Array) -> "Moments":
-        """From the parts of the variance: each weight times its covariance with the whole."""
+    def of(
+        cls, weights: Array, means: Array, variance_parts: Array, unit: Unit | None
+    ) -> "Moments":
+        """From the assets' means, and each weight times its asset's covariance with the whole."""
         volatility = np.sqrt(variance_parts.sum(axis=1, keepdims=True))
-        return cls(mean_parts, variance_parts / np.where(volatility == 0, 1.0, volatility))
+        volatility_parts = variance_parts / np.where(volatility == 0, 1.0, volatility)
+        return cls(weights * means, volatility_parts, np.broadcast_to(weights, means.shape), unit)
+
+    @classmethod
+    def of_one(cls, weight: float, mean: Array, volatility: Array, unit: Unit | None) -> "Moments":
+        """Those of a position in one series."""
+        weights = np.full((mean.size, 1), weight)
+        return cls(weight * mean[:, None], abs(weight) * volatility[:, None], weights, unit)
 
     @cached_property
     def mean(self) -> Array:
@@ -54,11 +77,27 @@ class Moments:
         return self.volatility_parts.sum(axis=1)
 
     def __getitem__(self, rows: slice | Array) -> "Moments":
-        return Moments(self.mean_parts[rows], self.volatility_parts[rows])
+        mean, volatility = self.mean_parts[rows], self.volatility_parts[rows]
+        return Moments(mean, volatility, self.weights[rows], self.unit)
 
     def returns_at(self, shock: float | Array) -> Array:
-        """The return in each row, if its shock is this one."""
-        return self.mean + self.volatility * shock
+        """The return in each row, if its shock is this one; with a unit, as a simple return.
+
+        Each asset then moves by its beta, and none loses more than everything.
+        """
+        if self.unit is None:
+            return self.mean + self.volatility * shock
+        parts = self.mean_parts + self.volatility_parts * np.reshape(shock, (-1, 1))
+        moves = parts / np.where(self.weights == 0, 1.0, self.weights)
+        return (self.weights * self.unit.simple(moves)).sum(axis=1)
+
+    def shock_of(self, returns: Array) -> Array:
+        """The inverse of `returns_at`."""
+        shock = (returns - self.mean) / self.volatility
+        if self.unit is not None and self.unit.logarithmic:
+            for _ in range(_STEPS_TO_INVERT):
+                shock = shock - (self.returns_at(shock) - returns) / self.volatility
+        return shock
 
     def split(self, losses: Array) -> Array:
         """Each asset's part of a loss L: -mean_i + (L + mean) * volatility_i / volatility."""
@@ -85,6 +124,7 @@ class Shocks:
         history: Array,
         drops_suspects: bool,
         parametric: Callable[[Array], Parametric],
+        empirical: type[Empirical] = Empirical,
     ) -> "Shocks":
         """With the law that `method` makes of the history."""
         method = choose("method", method, METHODS)
@@ -92,7 +132,7 @@ class Shocks:
         pool = history[~left_out] if left_out.any() else history
         if method == "parametric":
             return cls(parametric(pool), history, drops_suspects)
-        law = Empirical(pool) if method == "empirical" else FittedTail(pool)
+        law = empirical(pool) if method == "empirical" else FittedTail(pool)
         return cls(law, history, drops_suspects)
 
     def draw(self, rng: np.random.Generator, paths: int, steps: int) -> "Draws":
@@ -149,6 +189,14 @@ class RiskSource(Protocol):
     @property
     def failure(self) -> str:
         """Why the step that joins the members did not converge, or ""."""
+
+    @property
+    def unit(self) -> Unit | None:
+        """The unit of its members' returns, if that is known."""
+
+    @property
+    def long_value(self) -> float | None:
+        """The largest sum of its weights, if it can lose no more than that: none is short."""
 
     @property
     def stopped(self) -> Sequence[Member]:

@@ -121,7 +121,9 @@ def results(state: dict[str, Any]) -> GARCHResults:
         state["use_t"],
     )
     problem = problem.under(record["restriction"])
-    return GARCHResults(template, Filtered(problem, fit, before, state["fit_shocks"]))
+    return GARCHResults(
+        template, Filtered(problem, fit, before, state["fit_shocks"], earlier_quantiles=True)
+    )
 
 
 def arch_results(state: dict[str, Any]) -> ARCHModelFixedResult:

@@ -121,6 +121,8 @@ RECORD_NAMES = {
 }
 # Any other field is named as its attribute was, without a leading underscore.
 _RENAMED_FIELDS = {("fit", "footing"): "filter_start", ("portfolio", "_book"): "source"}
+# The shortfall test once allowed for a biased quantile, by the size of its pool.
+_DROPPED_FIELDS = {("backtest", "_pool")}
 
 
 def migrated(value: Any, done: dict[int, Any] | None = None) -> Any:
@@ -144,9 +146,12 @@ def _instance(cls: dict[str, Any], attributes: dict[str, Any]) -> dict[str, Any]
     name = cls["key"]
     if name == "model-template":
         attributes = {"model": _instance(attributes["cls"], attributes["attributes"])}
-    fields, extra = {}, {}
+    fields = {"earlier_quantiles": True} if name == "filtered" else {}
+    extra = {}
     for attribute, item in attributes.items():
         field = _RENAMED_FIELDS.get((name, attribute), attribute.removeprefix("_"))
+        if (name, attribute) in _DROPPED_FIELDS:
+            continue
         # A user's own attribute "problem" must not take the place of our "_problem".
         if field in BY_NAME[name].attributes and f"_{attribute}" not in attributes:
             fields[field] = item

@@ -22,6 +22,8 @@ MODELS = [
     {"estimator": "auto"},
     {"mean": "ar", "vol": "gjr", "dist": "t"},
     {"estimator": "loglad"},
+    {"cap": 5, "unit": "percent"},
+    {"unit": "log percent", "dist": "t"},
 ]
 METHODS = ["empirical", "parametric", "tail"]
 
@@ -58,12 +60,9 @@ def test_all_the_weight_on_one_asset_gives_its_own_figures(seed, model, method, 
         assert tick and "cap" not in model
         return
     fit, book = dcc.univariate["A"], dcc.portfolio(dict.fromkeys(dcc.assets, 0) | {"A": 1})
-    scale = fit.std_resid.std() if model.get("estimator") == "loglad" else 1
-    assert_allclose(
-        book.conditional_volatility,
-        fit.conditional_volatility * scale,
-        rtol=1e-9 if scale == 1 else 0.5,
-    )
+    ratios = book.conditional_volatility / fit.conditional_volatility
+    # LogLAD's own volatility is on its own scale.
+    assert_allclose(ratios.dropna(), ratios.mean() if model.get("estimator") == "loglad" else 1)
     for measure in ("value_at_risk", "expected_shortfall"):
         options = {"horizon": horizon, "simulations": 2000}
         own, own_warnings = heard(lambda: getattr(fit, measure)(0.02, method, **options))  # noqa: B023

@@ -20,8 +20,7 @@ RECORDS = [
     record(
         "backtest",
         Backtest,
-        "forecasts params status levels description suspects dropped_suspects horizon",
+        "forecasts params status levels description suspects dropped_suspects horizon unit",
         ranks="_ranks",
-        pool="_pool",
     ),
 ]

@@ -121,7 +121,9 @@ RECORDS = [
         "on_bound binding notes",
     ),
     record(
-        "filtered", Filtered, "problem fit before fitted_shocks restart fitted_suspects fitted_news"
+        "filtered",
+        Filtered,
+        "problem fit before fitted_shocks restart fitted_suspects fitted_news earlier_quantiles",
     ),
     record("forecast-state", ForecastState, "process params carried drive offsets news"),
     record("model/qmttl", estimators.QMTTL, "level trim", **_MODEL),

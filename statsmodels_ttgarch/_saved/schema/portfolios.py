@@ -11,6 +11,7 @@ from ..._dcc.first_step import FirstStep
 from ..._dcc.forecast import DCCForecast
 from ..._dcc.model import DCC
 from ..._dcc.results import DCCResults
+from ..._input.trading_week import TradingWeek
 from ..._portfolio.holdings import Holdings
 from ..._portfolio.portfolio import Portfolio
 from ..._portfolio.source import PortfolioSource
@@ -27,8 +28,13 @@ RECORDS = [
         "dcc/forecast", DCCForecast, "mean variance covariance correlation cumulative_covariance"
     ),
     record("dcc/first-step", FirstStep, "many index excluded"),
-    record("dcc/assets", Assets, "names fits index rows suspects overrides"),
-    record("dcc/estimates", Correlations, "recursion sizes cov dynamic periods pairs twins reason"),
+    record("dcc/assets", Assets, "names fits index rows suspects overrides given_week"),
+    record(
+        "dcc/estimates",
+        Correlations,
+        "recursion sizes cov dynamic periods pairs twins reason lagged groups",
+    ),
+    record("dcc/trading-week", TradingWeek, "weekdays trades week"),
     record("dcc/recursion", Recursion, "a b target"),
     record("dcc/joint-model", JointModel, "assets fit"),
     record("portfolio", Portfolio, source="_source", index="_index"),
