@@ -67,7 +67,8 @@ def clean_window(cap, y):
         fit = tt.QMTTL(y, cap=cap).fit()
         in_fit = bool(said)
         fit.value_at_risk(0.01, horizon=10, seed=0), fit.expected_shortfall(0.025, horizon=1)
-    return (fit.std_resid**2).mean(), in_fit, fit.suspects.size > 0, bool(said)
+    has_crash = any(note.startswith("Extreme moves") for note in fit.notes)
+    return (fit.std_resid**2).mean(), in_fit, has_crash, fit.suspects.size > 0, bool(said)
 
 
 def clean_rows():
@@ -75,6 +76,36 @@ def clean_rows():
     for cap in (None, 5):
         squares, *flags = np.array(each(partial(clean_window, cap), cases)).T
         yield [cap, len(cases), f"{squares.min():.2f}", *(f"{flag.mean():.1%}" for flag in flags)]
+
+
+# The factors by which each error multiplies the gross returns of one day and of the next.
+ERRORS = {
+    "one price 20% too low": (0.8, 1 / 0.8),
+    "one price 50% too high": (1.5, 1 / 1.5),
+    "one price ten times too high": (10, 1 / 10),
+    "a missed 3-for-2 split": (2 / 3, 1),
+    "a missed 2-for-1 split": (1 / 2, 1),
+    "a missed 3-for-1 split": (1 / 3, 1),
+    "a missed 1-for-5 split": (5, 1),
+}
+
+
+def verdict(factors, case):
+    """Whether an error on one day is named as a suspect, and whether it is taken for a crash."""
+    seed, y = case
+    day = np.random.default_rng(seed).integers(len(y) - 1)
+    gross = 1 + y / 100
+    gross.iloc[day : day + 2] *= factors
+    fit = tt.QMTTL(100 * (gross - 1), cap=5).fit()
+    crashes = " ".join(note for note in fit.notes if note.startswith("Extreme moves"))
+    return y.index[day] in fit.suspects.index, f"{y.index[day]:%Y-%m-%d}" in crashes
+
+
+def error_rows():
+    cases = list(enumerate(windows(SERIES, 1000, 700)))
+    for name, factors in ERRORS.items():
+        suspect, crash = np.mean(each(partial(verdict, factors), cases), axis=0)
+        yield [name, *(f"{share:.0%}" for share in (suspect, crash, 1 - suspect - crash))]
 
 
 def egarch_run(window, y):
@@ -132,9 +163,18 @@ TABLES = {
         tick_rows,
     ),
     "clean_windows": (
-        ["cap", "windows", "least mean z²", "fit warns", "has a suspect", "fit or a figure warns"],
+        [
+            "cap",
+            "windows",
+            "least mean z²",
+            "fit warns",
+            "has a crash",
+            "has a suspect",
+            "fit or a figure warns",
+        ],
         clean_rows,
     ),
+    "errors_and_crashes": (["error", "a suspect", "taken for a crash", "not far out"], error_rows),
     "rolling_egarch": (
         [
             "window",

@@ -127,7 +127,8 @@ class Filtered:
         # Saved before suspects were kept.
         limit = suspect_limit(sizes := np.abs(self.fitted_shocks) / self.scale)
         positions = np.flatnonzero(sizes > limit)
-        return Suspects(positions, limit, tuple(f"period {t} of the fit" for t in positions))
+        named = tuple(f"period {t} of the fit" for t in positions)
+        return Suspects.without_evidence(positions, limit, named)
 
     @cached_property
     def without_suspects(self) -> "Filtered":

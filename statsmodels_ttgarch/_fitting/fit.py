@@ -111,6 +111,8 @@ class Fit:
     outcome: Outcome
     trimmed: Array = field(default_factory=lambda: np.empty(0, dtype=np.intp))
     use_t: bool = False
+    # True for a fit saved by release 0.1.0, which took every far return for an error.
+    drops_crashes: bool = False
 
     @classmethod
     def given(cls, params: Array, method: Method, filter_start: FilterStart, nobs: int) -> "Fit":

@@ -13,7 +13,7 @@ _FEWEST_OBSERVATIONS = 20
 _STALE_SHARE = 0.15  # liquid stocks quoted in eighths had up to 13% zeros, and fit well
 _STALE_RUN = 20
 # Those of the French library, CRSP and statistical offices; -0.9999 is -99.99 divided by 100.
-_MISSING_CODES = np.array(
+MISSING_CODES = np.array(
     [-0.9999, -66, -77, -88, -99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.99, -99999,
      -999999, 999, 999.99, 9999, 99999, 999999]
 )  # fmt: skip
@@ -76,7 +76,7 @@ def warn_of_codes(values: Array, what: str, label: Callable[[int], str]) -> None
     low = values[values.argmin()]  # quicker than min(), and every fit passes here
     if low > -66 and values[values.argmax()] < 999 and abs(low + 0.9999) > 1e-6:
         return
-    coded = np.isclose(values[:, None], _MISSING_CODES, rtol=1e-6, atol=0).any(axis=1)
+    coded = np.isclose(values[:, None], MISSING_CODES, rtol=1e-6, atol=0).any(axis=1)
     if not coded.all():
         coded &= np.abs(values) > _CODE_DISTANCE * np.quantile(np.abs(values[~coded]), 0.9)
     if not coded.any():

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._filtering.forecast_state import ForecastState
 from .._fitting.filtered import Filtered
+from .._fitting.suspects import Suspects
 from .._input.dates import position_of
 from .._input.messages import warn
 from .._input.numbers import as_frame
@@ -149,7 +150,7 @@ def _qualify(
     drop = drops_suspects(is_capped(source), suspects)
 
     def shocks(of: Filtered, drop: bool) -> Shocks:
-        return PooledShocks(_pool(of, last, drop)[0], of.process.cap) if resampled else of.law()
+        return PooledShocks(_pool(of, last, drop), of.process.cap) if resampled else of.law()
 
     def volatility(of: Filtered, drop: bool) -> Array:
         state = of.forecast_state(first, horizon, *regressors)
@@ -216,29 +217,48 @@ def has_formula(filtered: Filtered) -> bool:
     return linear and filtered.process.mean.premium is None
 
 
-def _pool(filtered: Filtered, first: int, drop_suspects: bool) -> tuple[Array, Array]:
-    """The residuals to draw from, and how many of them each origin from `first` on has seen."""
-    nobs, pool, suspects = filtered.problem.nobs, filtered.run.z, filtered.suspects
+def _seen(filtered: Filtered, first: int) -> tuple[Array, Suspects, Array]:
+    """The residuals to draw from, their suspects, and how many each origin has seen."""
+    nobs = filtered.problem.nobs
     seen = np.arange(first + 1, nobs + 1)
-    if seen[0] < _FEWEST_TO_RESAMPLE:
-        if filtered.fitted_shocks is None and first + 1 < nobs:
-            raise ValueError(
-                f"A bootstrap forecast needs {_FEWEST_TO_RESAMPLE} residuals up to its origin. "
-                "Use a later start."
-            )
-        pool, suspects = filtered.shocks, filtered.suspect_shocks
-        seen = np.full(seen.size, pool.size)
-    if not drop_suspects:
-        return pool, seen
-    return np.delete(pool, suspects.positions), seen - np.searchsorted(suspects.positions, seen)
+    if seen[0] >= _FEWEST_TO_RESAMPLE:
+        return filtered.run.z, filtered.suspects, seen
+    if filtered.fitted_shocks is None and first + 1 < nobs:
+        raise ValueError(
+            f"A bootstrap forecast needs {_FEWEST_TO_RESAMPLE} residuals up to its origin. "
+            "Use a later start."
+        )
+    return filtered.shocks, filtered.suspect_shocks, np.full(seen.size, filtered.shocks.size)
+
+
+def _pool(filtered: Filtered, first: int, drop_suspects: bool) -> Array:
+    """The residuals that the last origin draws from."""
+    pool, suspects, _ = _seen(filtered, first)
+    return np.delete(pool, suspects.positions) if drop_suspects else pool
 
 
 def _resampled(
     filtered: Filtered, first: int, size: tuple[int, int, int], seed: Seed, drop_suspects: bool
 ) -> Array:
+    """Shocks for each origin, from the residuals up to it but for those suspect by then."""
     source = seed if isinstance(seed, np.random.RandomState) else generator(seed)
-    pool, seen = _pool(filtered, first, drop_suspects)
-    return pool[(source.random(size) * seen[:, None, None]).astype(np.intp)]
+    pool, suspects, seen = _seen(filtered, first)
+    draws = source.random(size)
+
+    def drawn(origins: slice, dropped: Array) -> Array:
+        available = seen[origins] - np.searchsorted(dropped, seen[origins])
+        picks = (draws[origins] * available[:, None, None]).astype(np.intp)
+        return np.delete(pool, dropped)[picks]
+
+    if not drop_suspects:
+        return drawn(slice(None), suspects.positions[:0])
+    shocks = drawn(slice(None), suspects.positions)
+    # An origin between a wrong price and its correction does not yet know that it is wrong.
+    for position, known_at in zip(suspects.positions, suspects.known_at):
+        for origin in np.flatnonzero((position < seen) & (seen <= min(known_at, pool.size - 1))):
+            early = slice(origin, origin + 1)
+            shocks[early] = drawn(early, suspects.positions[suspects.known_at < seen[origin]])
+    return shocks
 
 
 def predict(

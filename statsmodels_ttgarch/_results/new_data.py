@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._filtering.simulation import Errors, future_block, simulate_frame
@@ -37,18 +38,36 @@ def with_new_data(filtered: Filtered, data: NewData, continuing: bool) -> Filter
     """The fit over new data, which with `continuing` follow the present ones."""
     problem = extended(filtered.problem, data, continuing)
     later = (filtered.continued(problem) if continuing else filtered.applied(problem)).checked()
-    first_new = filtered.problem.nobs if continuing else 0
-    known = filtered.suspects.positions
-    named = [
-        text
-        for period, text in zip(later.suspects.positions, later.suspects.named)
-        if period >= first_new or (period == first_new - 1 and period not in known)
-    ]
-    if named:
+    if not continuing:
+        _warn_of_far_returns(later, first_new=0)
+        return later
+    _warn_of_far_returns(later, first_new=filtered.problem.nobs)
+    return _judged_again(later)
+
+
+def _warn_of_far_returns(later: Filtered, first_new: int) -> None:
+    """Name the suspects that the new data show, and a last far return that is still in doubt."""
+    suspects = later.suspects
+    errors = [name for name, at in zip(suspects.named, suspects.known_at) if at >= first_new]
+    if errors:
         warn(
-            f"The new data hold likely errors: {listed(named)}. Check that they are returns, not "
-            "prices, and in the sample's units. A real crash looks the same."
+            f"The new data show likely errors: {listed(errors)}. Check that they are returns, not "
+            "prices, and in the sample's units."
         )
+    if later.problem.nobs - 1 in suspects.crashes:
+        warn(
+            f"The last return is extreme, and counts as real: {suspects.named_crashes[-1]}. "
+            "Check that it is a return, not a price, and in the sample's units."
+        )
+
+
+def _judged_again(later: Filtered) -> Filtered:
+    """A far return at the end of the estimation sample may be undone by the returns after it."""
+    nobs = later.shocks.size
+    revised = later.suspects.among_first(nobs)
+    # After `apply` the data no longer begin with that sample.
+    if (revised.known_at >= nobs).any() and np.allclose(later.run.z[:nobs], later.shocks):
+        return replace(later, fitted_suspects=revised)
     return later
 
 

@@ -374,7 +374,7 @@ class GARCHResults(Value, FitMembers, LikelihoodModelResults):
 
     @cached_property
     def suspects(self) -> pd.Series:
-        """The returns that look like errors in the data, by date. A real crash looks the same."""
+        """The returns that look like errors in the data, by date. The summary says why."""
         sample = self._filtered.problem.sample
         at = self._filtered.suspects.positions + self._filtered.process.mean.max_lag
         return pd.Series(sample.returns[at], sample.index[at], name="suspects")

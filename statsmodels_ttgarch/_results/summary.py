@@ -201,3 +201,8 @@ def _model_notes(filtered: Filtered) -> Iterator[str]:
             else "They stay out of the shocks behind risk figures, unless you pass suspects='keep'."
         )
         yield f"Likely errors in the data: {listed(named)}. {effect}"
+    if filtered.suspects.named_crashes:
+        yield (
+            f"Extreme moves: {listed(filtered.suspects.named_crashes)}. Nothing shows them to be "
+            "wrong, so risk figures count them as real."
+        )

@@ -157,4 +157,6 @@ def _instance(cls: dict[str, Any], attributes: dict[str, Any]) -> dict[str, Any]
             fields[field] = item
         else:
             extra[attribute] = item
+    if name == "fit":
+        fields["drops_crashes"] = True
     return {"$": "instance", "class": cls, "fields": fields, "extra": extra}

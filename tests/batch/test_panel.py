@@ -58,7 +58,8 @@ def test_a_generator_gives_each_series_the_same_draws_in_any_order(returns, sour
 def test_suspects_are_named_by_series_and_date(returns):
     bad = returns.mask(returns.index == "2015-03-02", -50.0)
     many = tt.fit_many({"good": returns, "bad": bad, "also": bad}, cap=5)
-    assert many.status["suspects"].tolist() == ["", "2015-03-02 (-50)", "2015-03-02 (-50)"]
+    named = "2015-03-02 (-50) matches a 2-for-1 split"
+    assert many.status["suspects"].tolist() == ["", named, named]
     with pytest.warns(tt.DataWarning, match="'bad', 'also'.*2015-03-02") as caught:
         many.forecast(5, method="bootstrap", seed=0)
     assert len(caught) == 1

@@ -1,7 +1,10 @@
 """Returns that look like errors: who names them, and which figures leave them out."""
 
+import lzma
 import pickle
+import re
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -122,3 +125,92 @@ def test_the_trading_days_of_a_stale_price_are_not_suspects(returns, share):
         fit = tt.auto(ticked(y, [700]))
     assert fit.suspects.index.tolist() == [y.index[700]]
     assert np.sqrt((fit.conditional_volatility**2).mean()) == pytest.approx(y.std(), rel=0.25)
+
+
+def wrong_price(y, day, factor=0.86):
+    """The returns of prices of which one is wrong. No evidence but the reversal marks it."""
+    gross = 1 + y / 100
+    gross.iloc[day] *= factor
+    gross.iloc[day + 1] /= factor
+    return 100 * (gross - 1)
+
+
+def test_a_crash_stays_in_the_shortfall_and_is_not_called_an_error(returns):
+    fit = tt.QMTTL(ticked(returns, [1700], -20.5), cap=5).fit()  # as on 1987-10-19
+    assert fit.suspects.empty
+    assert f"Extreme moves: {dates(returns, [1700])} (-20.5)" in fit.notes[-1]
+    assert "error" not in fit.notes[-1]
+    for figure in FIGURES.values():
+        assert np.array_equal(figure(fit), figure(fit, suspects="keep"))
+
+
+@pytest.mark.parametrize("scale", [1, 0.01, 100])
+def test_each_suspect_has_its_reason(returns, scale):
+    y = wrong_price(ticked(returns, [1700], -40.0), 2100) * scale
+    fit = tt.QMTTL(y, mean="ar", cap=5).fit()
+    assert fit.suspects.index.equals(y.index[[1700, 2100, 2101]])
+    reasons = "deviations out.*is undone by a later return.*undoes an earlier return"
+    with pytest.warns(tt.DataWarning, match=reasons):
+        fit.expected_shortfall()
+    saved = pickle.loads(pickle.dumps(fit.append(y.iloc[-1:].shift(5, freq="D"))))
+    assert re.search(reasons, " ".join(saved._filtered.suspect_shocks.reasons))
+
+
+def test_a_last_return_is_judged_again_when_the_next_one_comes(returns):
+    y = wrong_price(returns.iloc[:2102], 2100)
+    fit = tt.QMTTL(y.iloc[:-1], cap=5).fit()
+    assert fit.suspects.empty
+    with pytest.warns(tt.DataWarning, match=dates(y, [2100, 2101])):
+        undone = fit.append(y.iloc[-1:])
+    assert undone.suspects.index.equals(y.index[-2:])
+    with pytest.warns(tt.DataWarning, match=f"{dates(y, [2100])}.*left out"):
+        dropped = undone.expected_shortfall(0.005, horizon=1)
+    assert (dropped < 0.9 * undone.expected_shortfall(0.005, horizon=1, suspects="keep")).all()
+
+    real = fit.append(returns.iloc[2101:2102])
+    assert real.suspects.empty
+    assert real.expected_shortfall().equals(real.expected_shortfall(suspects="keep"))
+
+
+def test_an_appended_crash_is_pointed_out_as_real(returns):
+    fit = tt.QMTTL(returns.iloc[:-1], cap=5).fit()
+    with pytest.warns(tt.DataWarning, match="counts as real") as caught:
+        assert fit.append(0 * returns.iloc[-1:] - 20).suspects.empty
+    assert "error" not in str(caught[0].message)
+
+
+def test_no_forecast_knows_that_a_price_will_be_put_right(returns):
+    undone = wrong_price(returns.iloc[1100:2110], 999)
+    real = undone.mask(undone.index == undone.index[1000], 0.5)
+    known = undone.index[:1001]
+
+    def backtest(y):
+        run = tt.rolling_forecast(y, 1000, 5, cap=5, levels=0.01, suspects="drop")
+        return run.forecasts["ES 1%"]
+
+    assert backtest(undone)[known[-1]] == backtest(real)[known[-1]]
+
+    def bootstrap(y):
+        fit = tt.arch_model(y, cap=5).fit(disp="off", last_obs=990)
+        options = {"method": "bootstrap", "simulations": 4000, "seed": 0, "suspects": "drop"}
+        paths = fit.forecast(horizon=1, start=999, **options).simulations
+        return (paths.residuals / np.sqrt(paths.residual_variances))[..., 0]
+
+    assert np.array_equal(bootstrap(undone)[0], bootstrap(real)[0])
+    assert bootstrap(real)[1:].min() < -10 < bootstrap(undone)[1:].min()
+
+
+def test_a_crash_swings_robust_bic_no_more_than_a_tick(returns):
+    crash, tick = (tt.QML(ticked(returns, [1700], size)).fit() for size in (-20.0, -50.0))
+    assert crash.suspects.empty
+    assert crash.robust_bic == pytest.approx(tick.robust_bic, rel=1e-6)
+
+
+def test_a_fit_saved_by_release_0_1_still_takes_a_crash_for_an_error(returns):
+    saved = Path(__file__).parents[1] / "promises" / "format_2.xz"
+    _, pickles = pickle.loads(lzma.decompress(saved.read_bytes()))
+    old = pickle.loads(pickles["fit with a suspect"][0])
+    crash = ticked(returns, [1700], -20.5)
+    with pytest.warns(tt.DataWarning, match="likely errors"):
+        later = pickle.loads(pickle.dumps(old)).apply(crash)
+    assert -20.5 in later.suspects.tolist()

@@ -109,7 +109,9 @@ RECORDS = [
     record("equation-weights", Weights, "scale_slope scale location_slope location"),
     record("penalty", Penalty, "days weight fallback_weight damping"),
     record("fit-options", FitOptions, "backcast cov_type maxiter tol"),
-    record("fit", Fit, "params cov method filter_start options outcome trimmed use_t"),
+    record(
+        "fit", Fit, "params cov method filter_start options outcome trimmed use_t drops_crashes"
+    ),
     record("filter-start", FilterStart, "linear_mean backcast scale first_scale news_scale"),
     record("news-scale", NewsScale, "size fall"),
     record("news-law", NewsLaw, "shocks news fitted"),
