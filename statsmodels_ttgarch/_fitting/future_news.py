@@ -40,6 +40,8 @@ def future_news(
     series = run.data.news if process.k_news else run.resid[None]
     news = series[:, kept] / np.sqrt(run.variance[kept])
     law = NewsLaw.of(run.z[kept], news, fitted)
+    if not process.vol.has_floor:  # a moving average expects no change
+        return law.times(fitted.scale / np.sqrt(np.mean(news**2)))
     if not (process.vol.takes_target and np.isfinite(news).all()):
         return law
     if target is None:
