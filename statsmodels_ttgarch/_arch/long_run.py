@@ -31,7 +31,7 @@ def _ratio(filtered: Filtered) -> float:
     process = filtered.process
     params = filtered.fit.params
     law = filtered.law()
-    shocks = CappedShocks(law.distribution, law.shape)
+    shocks = filtered.driving(CappedShocks(law.distribution, law.shape))
     offset = process.split(params)[2] @ filtered.regressor_mean
     sample = VarianceTarget.of(filtered.problem, 1.0).variance
     with np.errstate(over="ignore"):

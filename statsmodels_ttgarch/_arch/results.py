@@ -1,7 +1,6 @@
 """Results with arch's attributes. What arch lacks is passed on to our own results."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
@@ -18,7 +17,8 @@ from .._input.sample import Sample
 from .._processes.variance import VarianceModel
 from .._results import fit_risk as risk
 from .._results.forecast_tables import Forecast
-from .._results.results import FitMembers, GARCHResults, filtered_of
+from .._results.members import FitMembers
+from .._results.results import GARCHResults, filtered_of
 from .._values import Fresh, Versioned, assembled, lasting
 from . import arguments, forecasts, overrides, plots, tail_measures
 from .alerts import in_archs_classes
@@ -267,6 +267,11 @@ class ARCHModelFixedResult(Versioned, FitMembers, Generic[Model]):
             Its `mean`, `variance` and `residual_variance` are frames with a row for each origin
             and a column for each step, in the data's units or their square.
         """
+        if "steps" in options:
+            raise TypeError(
+                "This forecast is arch's, and takes horizon=. For statsmodels', use "
+                "get_forecast(steps) or results.forecast(steps=)."
+            )
         model = self.model
         rest = (horizon, start, align, method, simulations, rng, random_state)
         if overrides.overridden(model, ["forecast"]):
@@ -274,26 +279,34 @@ class ARCHModelFixedResult(Versioned, FitMembers, Generic[Model]):
         components = Components(model, model.volatility, model.distribution)
         return forecasts.forecast(components, model._data(), self._at(params), *rest, **options)
 
-    def _on_new_data(
-        self: Self, carry_over: Callable[..., GARCHResults], y: Any, x: Any, exog_vol: Any
-    ) -> Self:
-        """These results as `carry_over`, a method of `results`, takes them to the new data."""
+    def _new_data(self, y: Any, x: Any, exog_vol: Any) -> dict[str, Any]:
+        """New data in arch's shapes and the original units, as the arguments of `results`."""
         x = arguments.one_period(x, y)
         y = arguments.series(y)
         scaled = y
         if self.scale != 1:
             scaled = (np.asarray(y) if isinstance(y, list | tuple) else y) * self.scale
-        results = carry_over(scaled, paired(x, y, "x"), exog_vol=paired(exog_vol, y, "exog_vol"))
+        return {
+            "endog": scaled,
+            "exog": paired(x, y, "x"),
+            "exog_vol": paired(exog_vol, y, "exog_vol"),
+        }
+
+    def _around(self: Self, results: GARCHResults) -> Self:
         model = self.model._snapshot(filtered_of(results).problem)
         return assembled(type(self), lasting(self) | {"results": results, "model": model})
 
+    def extend(self, y: Any, x: Any = None, *, exog_vol: Any = None) -> GARCHResults:
+        """`GARCHResults.extend` on `y` in the original units. The results are statsmodels'."""
+        return self.results.extend(**self._new_data(y, x, exog_vol))
+
     def append(self: Self, y: Any, x: Any = None, *, exog_vol: Any = None) -> Self:
         """New results: these parameters on the estimation sample and `y`, in the original units."""
-        return self._on_new_data(self.results.append, y, x, exog_vol)
+        return self._around(self.results.append(**self._new_data(y, x, exog_vol)))
 
     def apply(self: Self, y: Any, x: Any = None, *, exog_vol: Any = None) -> Self:
         """New results: these parameters on another series, in the original units."""
-        return self._on_new_data(self.results.apply, y, x, exog_vol)
+        return self._around(self.results.apply(**self._new_data(y, x, exog_vol)))
 
     def plot(self, annualize: str | None = None, scale: float | None = None) -> "Figure":
         """Draw the standardised residuals and the volatility.

@@ -3,6 +3,8 @@
 The usual forms need a fourth moment of z, or an eighth. The rank forms need none.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 from scipy import stats
@@ -12,6 +14,26 @@ from .._fitting.filtered import Filtered
 from .._input.options import flag, number_between, whole_number
 from .._typing import Array
 from .hypothesis import HypothesisTest
+
+# The sign bias test has four coefficients, and the others need a few periods for each lag.
+_FEWEST_TO_TEST = 6
+
+
+class Residuals(NamedTuple):
+    """Residuals, the same standardised, and how many ARMA terms the mean has spent on them."""
+
+    raw: Array
+    z: Array
+    arma_terms: int
+
+    @classmethod
+    def of(cls, filtered: Filtered, first: int) -> "Residuals":
+        """Those of the filtered periods from `first` on, if they are enough for a test."""
+        z = filtered.run.z[first:]
+        if z.size < _FEWEST_TO_TEST:
+            raise ValueError(f"{z.size} residual(s) are too few to test. Use a longer sample.")
+        mean = filtered.process.mean
+        return cls(filtered.run.resid[first:], z, len(mean.windows) + mean.ma)
 
 
 def autocorrelations(values: Array, lags: int) -> Array:
@@ -44,22 +66,15 @@ def _named(test: str, robust: bool) -> str:
     return f"{test} (ranks)" if robust else test
 
 
-def read_lags(filtered: Filtered, lags: int) -> int:
-    """The number of lags, unless it is more than the sample can bear."""
-    nobs = filtered.problem.nobs
+def read_lags(nobs: int, lags: int) -> int:
+    """The number of lags, unless it is more than this many observations can bear."""
     if whole_number("lags", lags, 1) > nobs // 3:
         raise ValueError(f"lags={lags} is too many for {nobs} observations; use a third at most.")
     return lags
 
 
-def arma_terms(filtered: Filtered) -> int:
-    """The number of parameters that the mean has spent on autocorrelation."""
-    mean = filtered.process.mean
-    return len(mean.windows) + mean.ma
-
-
 def ljung_box(
-    filtered: Filtered, lags: int = 10, *, squared: bool = False, robust: bool = True
+    residuals: Residuals, lags: int = 10, *, squared: bool = False, robust: bool = True
 ) -> HypothesisTest:
     """Test for autocorrelation in the standardised residuals.
 
@@ -83,19 +98,19 @@ def ljung_box(
     Biometrika 65, 297-303.
     """
     squared = flag("squared", squared)
-    z = filtered.run.z
+    z = residuals.z
     values = _tested(z**2 if squared else z, robust)
-    spent = 0 if squared else arma_terms(filtered)
-    if read_lags(filtered, lags) <= spent:
+    spent = 0 if squared else residuals.arma_terms
+    if read_lags(residuals.z.size, lags) <= spent:
         raise ValueError(f"lags must be above the {spent} ARMA terms of the mean.")
-    n = filtered.problem.nobs
+    n = residuals.z.size
     weighted = autocorrelations(values, lags) ** 2 / (n - np.arange(1, lags + 1))
     statistic = float(n * (n + 2) * weighted.sum())
     name = _named("Ljung-Box on z^2" if squared else "Ljung-Box on z", robust)
     return HypothesisTest(name, f"No autocorrelation up to lag {lags}.", statistic, lags - spent)
 
 
-def arch_lm_test(filtered: Filtered, lags: int = 10, *, robust: bool = True) -> HypothesisTest:
+def arch_lm_test(residuals: Residuals, lags: int = 10, *, robust: bool = True) -> HypothesisTest:
     """Engle's test for ARCH effects left in the standardised residuals.
 
     Parameters
@@ -115,13 +130,13 @@ def arch_lm_test(filtered: Filtered, lags: int = 10, *, robust: bool = True) -> 
     Engle, R. F. (1982). Autoregressive conditional heteroscedasticity with estimates of the
     variance of United Kingdom inflation. Econometrica 50, 987-1007.
     """
-    values = _tested(filtered.run.z**2, robust)
-    rows = filtered.problem.nobs - read_lags(filtered, lags)
+    values = _tested(residuals.z**2, robust)
+    rows = residuals.z.size - read_lags(residuals.z.size, lags)
     statistic = rows * r_squared_on_lags(values, lags)
     return HypothesisTest(_named("ARCH-LM", robust), "No ARCH effects remain.", statistic, lags)
 
 
-def sign_bias_test(filtered: Filtered, *, robust: bool = True) -> HypothesisTest:
+def sign_bias_test(residuals: Residuals, *, robust: bool = True) -> HypothesisTest:
     """Engle and Ng's joint test for asymmetry that the model has missed.
 
     Parameters
@@ -139,8 +154,8 @@ def sign_bias_test(filtered: Filtered, *, robust: bool = True) -> HypothesisTest
     Engle, R. F. and Ng, V. K. (1993). Measuring and testing the impact of news on volatility.
     Journal of Finance 48, 1749-1778.
     """
-    target = _tested(filtered.run.z[1:] ** 2, robust)
-    previous = filtered.run.resid[:-1]
+    target = _tested(residuals.z[1:] ** 2, robust)
+    previous = residuals.raw[:-1]
     fell = previous < 0
     size = _tested(np.abs(previous), robust)
     size = size / size.mean()
@@ -151,7 +166,7 @@ def sign_bias_test(filtered: Filtered, *, robust: bool = True) -> HypothesisTest
     return HypothesisTest(_named("Sign bias", robust), null, statistic, 3)
 
 
-def diagnostics(filtered: Filtered, lags: int = 10, *, robust: bool = True) -> pd.DataFrame:
+def diagnostics(residuals: Residuals, lags: int = 10, *, robust: bool = True) -> pd.DataFrame:
     """The Ljung-Box, ARCH-LM and sign bias tests in one table.
 
     Parameters
@@ -167,10 +182,10 @@ def diagnostics(filtered: Filtered, lags: int = 10, *, robust: bool = True) -> p
         A row for each of the four tests, and the columns "statistic", "df" and "pvalue".
     """
     tests = [
-        ljung_box(filtered, lags, robust=robust),
-        ljung_box(filtered, lags, squared=True, robust=robust),
-        arch_lm_test(filtered, lags, robust=robust),
-        sign_bias_test(filtered, robust=robust),
+        ljung_box(residuals, lags, robust=robust),
+        ljung_box(residuals, lags, squared=True, robust=robust),
+        arch_lm_test(residuals, lags, robust=robust),
+        sign_bias_test(residuals, robust=robust),
     ]
     rows = {test.name: (test.statistic, test.df, test.pvalue) for test in tests}
     return pd.DataFrame.from_dict(rows, "index", columns=["statistic", "df", "pvalue"])

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import special
-from statsmodels.tools import eval_measures
 
 from .._fitting.filtered import Filtered
 from .._input.options import choose, number_between
@@ -84,16 +83,6 @@ def aic(filtered: Filtered) -> float:
 def bic(filtered: Filtered) -> float:
     """Schwarz's criterion, ``k ln(nobs) - 2 llf`` for k free parameters."""
     return math.log(filtered.problem.nobs) * filtered.free_parameters - 2 * llf(filtered)
-
-
-def hqic(filtered: Filtered) -> float:
-    """Hannan and Quinn's criterion, ``2 k ln(ln(nobs)) - 2 llf`` for k free parameters."""
-    return float(eval_measures.hqic(llf(filtered), filtered.problem.nobs, filtered.free_parameters))
-
-
-def aicc(filtered: Filtered) -> float:
-    """Akaike's criterion corrected for small samples, ``aic + 2 k (k + 1) / (nobs - k - 1)``."""
-    return float(eval_measures.aicc(llf(filtered), filtered.problem.nobs, filtered.free_parameters))
 
 
 def cov_params(

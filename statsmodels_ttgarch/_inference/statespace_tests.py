@@ -9,18 +9,17 @@ import numpy as np
 from scipy import stats
 from statsmodels.stats.stattools import jarque_bera
 
-from .._fitting.filtered import Filtered
 from .._input.messages import warn
 from .._input.options import choose, flag
 from .._typing import Array
-from .diagnostics import arma_terms, autocorrelations, read_lags
+from .diagnostics import Residuals, autocorrelations, read_lags
 
 # Each of statsmodels' alternatives, as SciPy names it for the later variance against the earlier.
 _ALTERNATIVES = {"two-sided": "two-sided", "increasing": "greater", "decreasing": "less"}
 _USUAL_LEVEL = 0.05
 
 
-def normality(filtered: Filtered, method: str | None = None) -> Array:
+def normality(residuals: Residuals, method: str | None = None) -> Array:
     """Jarque and Bera's test that the standardised residuals are normal.
 
     Returns nearly always fail it. The robust estimators do not need them to pass.
@@ -42,11 +41,11 @@ def normality(filtered: Filtered, method: str | None = None) -> Array:
     """
     if method is not None:
         choose("method", method, ("jarquebera",))
-    return np.array([list(jarque_bera(filtered.run.z))])
+    return np.array([list(jarque_bera(residuals.z))])
 
 
 def serial_correlation(
-    filtered: Filtered,
+    residuals: Residuals,
     method: str | None = None,
     df_adjust: bool = False,
     lags: int | Sequence[int] | None = None,
@@ -75,27 +74,27 @@ def serial_correlation(
     Biometrika 65, 297-303.
     """
     method = "ljungbox" if method is None else choose("method", method, ("ljungbox", "boxpierce"))
-    n = filtered.problem.nobs
-    reported = _reported_lags(filtered, min(10, n // 5) if lags is None else lags)
+    n = residuals.z.size
+    reported = _reported_lags(residuals, min(10, n // 5) if lags is None else lags)
     each_lag = np.arange(1, reported.max() + 1)
-    terms = n * autocorrelations(filtered.run.z, each_lag.size) ** 2
+    terms = n * autocorrelations(residuals.z, each_lag.size) ** 2
     if method == "ljungbox":
         terms *= (n + 2) / (n - each_lag)
     statistics = terms.cumsum()[reported - 1]
-    df = reported - arma_terms(filtered) if flag("df_adjust", df_adjust) else reported
+    df = reported - residuals.arma_terms if flag("df_adjust", df_adjust) else reported
     return np.array([[statistics, stats.chi2.sf(statistics, df)]])
 
 
-def _reported_lags(filtered: Filtered, lags: int | Sequence[int]) -> Array:
+def _reported_lags(residuals: Residuals, lags: int | Sequence[int]) -> Array:
     given = np.asarray(lags, dtype=object)
     if given.size == 0:
         raise ValueError("lags is empty. Give the last lag, or a list of the lags to report.")
-    checked = np.array([read_lags(filtered, lag) for lag in given.ravel()])
+    checked = np.array([read_lags(residuals.z.size, lag) for lag in given.ravel()])
     return checked if given.ndim else np.arange(1, checked[0] + 1)
 
 
 def heteroskedasticity(
-    filtered: Filtered,
+    residuals: Residuals,
     method: str | None = None,
     alternative: str = "two-sided",
     use_f: bool = True,
@@ -133,7 +132,7 @@ def heteroskedasticity(
     if method is not None:
         choose("method", method, ("breakvar",))
     alternative = choose("alternative", alternative, _ALTERNATIVES)
-    z = filtered.run.z
+    z = residuals.z
     third = round(z.size / 3)
     earlier = z[:third] ** 2
     later = z[-third:] ** 2

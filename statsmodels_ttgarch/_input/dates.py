@@ -41,7 +41,8 @@ def date_readings(index: pd.Index) -> list[pd.DatetimeIndex]:
     if isinstance(index, pd.CategoricalIndex):
         return date_readings(pd.Index(np.asarray(index), name=index.name))
     if index.dtype.kind in "iuf":
-        return [] if (dates := from_numbers(index)) is None else [dates]
+        dates = from_numbers(index)
+        return [] if dates is None else [dates]
     middle = middle_label(index)
     if isinstance(middle, dt.date):
         aware = getattr(middle, "tzinfo", None) is not None
@@ -181,7 +182,8 @@ def warn_if_backwards(labels: pd.Index, what: str) -> None:
     if labels.dtype.kind in "iuf" and labels.is_monotonic_increasing:
         return
     ends = f"from {show_label(labels[0])} to {show_label(labels[-1])}"
-    if isinstance(middle := middle_label(labels), str) and middle.strip().isdecimal():
+    middle = middle_label(labels)
+    if isinstance(middle, str) and middle.strip().isdecimal():
         labels = pd.to_numeric(labels.astype(object), errors="coerce")
     counters = [level for level in _levels(labels) if level.dtype.kind in "iufm"]
     if counters:
@@ -223,14 +225,16 @@ def _looks_like_a_date(label: str) -> bool:
 
 def match_rows(source: pd.Index, target: pd.Index, role: str) -> Array:
     """For each label of `target`, its position in `source`, or -1."""
-    source_dates, target_dates = as_dates(source), as_dates(target)
+    source_dates = as_dates(source)
+    target_dates = as_dates(target)
     if source_dates is not None and target_dates is not None:
         if (source_dates.tz is None) != (target_dates.tz is None):
             raise ValueError(
                 f"Only one of {role} and the returns has a time zone, so their dates cannot be "
                 "matched. Use tz_localize on one of them."
             )
-        source, target = source_dates, target_dates
+        source = source_dates
+        target = target_dates
     if not source.is_unique:
         raise ValueError(
             f"{role} cannot be aligned with the returns: its index repeats "
@@ -249,11 +253,14 @@ def next_label(index: pd.Index) -> Any:
     """A label for the period after the last, in the index's own form where that can be told."""
     if isinstance(index, pd.PeriodIndex):
         return index[-1] + 1
-    if (numbered := numbers_after(index, 1)) is not None:
+    numbered = numbers_after(index, 1)
+    if numbered is not None:
         return numbered[0]
-    if (dates := as_dates(index)) is None or dates.hasnans:
+    dates = as_dates(index)
+    if dates is None or dates.hasnans:
         return "next"
-    stamp, last = dates_after(dates, 1)[0], index[-1]
+    stamp = dates_after(dates, 1)[0]
+    last = index[-1]
     if isinstance(last, dt.date):
         return stamp if isinstance(last, dt.datetime) else stamp.date()
     if isinstance(last, tuple):
@@ -268,12 +275,13 @@ def numbers_after(index: pd.Index, count: int) -> pd.Index | None:
     """Labels that continue an index of whole numbers; None for any other, and for yyyymmdd."""
     if index.dtype.kind not in "iu":
         return None
-    dates, last, ahead = as_dates(index), int(index.max()), np.arange(1, count + 1)
+    dates = as_dates(index)
+    last = int(index.max())
     if dates is None or dates[0] == dates[-1]:
         return pd.RangeIndex(last + 1, last + 1 + count, name=index.name)
     if str(last) == f"{dates[-1]:%Y%m}":
         months = np.unique(12 * dates.year + dates.month - 1)
-        later = months[-1] + int(np.median(np.diff(months))) * ahead
+        later = months[-1] + int(np.median(np.diff(months))) * np.arange(1, count + 1)
         return pd.Index(100 * (later // 12) + later % 12 + 1, name=index.name)
     if len(str(last)) == 8:
         return None
@@ -288,16 +296,20 @@ def numbers_after(index: pd.Index, count: int) -> pd.Index | None:
 
 def continued(old: pd.Index, new: pd.Index | None, count: int) -> pd.Index:
     """`old` followed by the labels of `count` later rows, which may have none of their own."""
-    if (new is None or new[0] == 0) and (numbered := numbers_after(old, count)) is not None:
-        return old.append(numbered)
-    if new is not None and isinstance(old, pd.DatetimeIndex) and (readings := date_readings(new)):
+    if new is None or new[0] == 0:
+        numbered = numbers_after(old, count)
+        if numbered is not None:
+            return old.append(numbered)
+    readings = date_readings(new) if new is not None and isinstance(old, pd.DatetimeIndex) else []
+    if readings:
         # A few labels may not show whether the day comes first, but they follow the sample.
         end = old[-1].tz_localize(None)
         new = min(readings, key=lambda dates: abs(dates[0].tz_localize(None) - end))
     joined = old if new is None else old.append(new)
     if joined.nlevels == old.nlevels:
         joined = joined.set_names(old.names)  # a name such as "Date" tells serials from rows
-    old_dates, dates = as_dates(old), as_dates(joined)
+    old_dates = as_dates(old)
+    dates = as_dates(joined)
     if new is None or not _same_kind(old, new, old_dates is not None, dates):
         raise ValueError(
             "The new data need an index of the same kind as the sample's: pass a Series, or a "

@@ -9,8 +9,9 @@ import pandas as pd
 from .._display import latex
 from .._display.tables import Report, Table, number
 from .._input.options import WrongType, number_between
+from .members import FitMembers
 from .parameter_labels import GROUPS, Label, in_table_order, labels_of
-from .results import FitMembers, GARCHResults, filtered_of
+from .results import GARCHResults, filtered_of
 
 # These facts follow from the others as often as not.
 _FINER = ("sample", "settings", "trimming", "errors")

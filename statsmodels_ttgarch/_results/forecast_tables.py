@@ -26,6 +26,7 @@ class Layout:
     align_to_target: bool = False
 
     def pad(self, values: Array) -> Array:
+        """The values of each origin in their rows, and NaN in the others."""
         if len(values) == len(self.index):
             return values
         padded = np.full((len(self.index), *values.shape[1:]), np.nan)
@@ -33,6 +34,7 @@ class Layout:
         return padded
 
     def frame(self, values: Array) -> pd.DataFrame:
+        """A table of (origins, steps) values. Aligned to the target, step k moves k rows down."""
         if self.align_to_target:
             shifted = np.full(values.shape, np.nan)
             for step in range(min(values.shape[1], len(values) - 1)):
@@ -47,7 +49,8 @@ class Simulations:
     def __init__(
         self, layout: Layout, paths: tuple[ForecastState, Array, Array] | None = None
     ) -> None:
-        self._layout, self._source = layout, paths
+        self._layout = layout
+        self._source = paths
 
     def _paths(self, pick: Callable[[ForecastState, Array, Array], Array]) -> Array | None:
         return None if self._source is None else self._layout.pad(pick(*self._source))
@@ -94,9 +97,10 @@ class Forecast(Versioned):
     Attributes
     ----------
     mean : pandas.DataFrame
-        Expected returns.
+        Expected returns, in the data's units. The columns are h.1, h.2, ...
     variance : pandas.DataFrame
-        Variances of the returns, which include the mean's dynamics.
+        Variances of each step's own return, in those units squared. They include the mean's
+        dynamics.
     residual_variance : pandas.DataFrame
         Variances of the residuals.
     simulations : Simulations

@@ -82,14 +82,22 @@ def forecast(
         Makes the paths reproducible.
     suspects : {"keep", "drop"}, optional
         As for `value_at_risk`. Only "bootstrap" draws on the residuals.
+    steps : int or date, optional
+        In place of arch's arguments, asks for ``get_forecast(steps).predicted_mean``, which is the
+        `forecast` of statsmodels.
 
     Returns
     -------
     Forecast
+        Its `mean`, `variance` and `residual_variance` have a row for each origin and a column for
+        each step, in the data's units or their square. With `steps`, the result is a Series.
     """
     if params is not None:
         if np.ndim(params) == 0 and not isinstance(params, dict):
-            raise TypeError(f"The first argument is params, as in arch. Write horizon={params!r}.")
+            raise TypeError(
+                f"The first argument is params, as in arch. Write horizon={params!r} for arch's "
+                f"tables, or steps={params!r} for statsmodels' forecast of the mean."
+            )
         filtered = filtered.at(params)
     if filtered.restart is not None and filtered.forgets:
         filtered = replace(filtered, before=filtered.restart)

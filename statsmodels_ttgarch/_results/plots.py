@@ -19,10 +19,28 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_TRIMMED_STYLES: dict[str, dict[str, Any]] = {
+    "small": {"marker": "|", "color": GREEN, "s": 40, "lw": 0.8},
+    "after a large move": {"marker": "s", "color": ORANGE, "s": 20},
+    "large": {"marker": "o", "color": RED, "s": 20},
+}
+
 
 def time_axis(filtered: Filtered) -> Array:
     """Where each filtered period is drawn."""
     return drawing.time_axis(filtered.problem.sample.index)[filtered.process.mean.max_lag :]
+
+
+def _trimmed_by_kind(filtered: Filtered) -> dict[str, Array]:
+    trimmed = filtered.fit.trimmed
+    by_size = trimmed[np.argsort(np.abs(filtered.run.z[trimmed]), kind="stable")]
+    small, large, _ = filtered.fit.outcome.trimmed_counts
+    first_large = by_size.size - large
+    return {
+        "small": by_size[:small],
+        "after a large move": by_size[small:first_large],
+        "large": by_size[first_large:],
+    }
 
 
 def plot_volatility(filtered: Filtered, ax: "Axes | None" = None) -> "Figure":
@@ -37,27 +55,19 @@ def plot_volatility(filtered: Filtered, ax: "Axes | None" = None) -> "Figure":
     -------
     matplotlib.figure.Figure
     """
-    ax, run, times = drawing.axes(ax), filtered.run, time_axis(filtered)
+    ax = drawing.axes(ax)
+    resid = filtered.run.resid
+    times = time_axis(filtered)
     band = 2 * filtered.volatility
-    ax.plot(times, run.resid, color=GREY, lw=0.5, label="residual")
+    ax.plot(times, resid, color=GREY, lw=0.5, label="residual")
     ax.plot(times, band, color=BLUE, lw=1.1, label="\N{PLUS-MINUS SIGN}2 volatility")
     ax.plot(times, -band, color=BLUE, lw=1.1)
-    small, large, _ = filtered.fit.outcome.trimmed_counts
-    ranked = filtered.fit.trimmed[np.argsort(np.abs(run.z[filtered.fit.trimmed]), kind="stable")]
-    groups = (
-        (ranked[:small], "trimmed: small", {"marker": "|", "color": GREEN, "s": 40, "lw": 0.8}),
-        (
-            ranked[small : ranked.size - large],
-            "trimmed: after a large move",
-            {"marker": "s", "color": ORANGE, "s": 20},
-        ),
-        (ranked[ranked.size - large :], "trimmed: large", {"marker": "o", "color": RED, "s": 20}),
-    )
-    for positions, label, style in groups:
-        if positions.size:
-            ax.scatter(times[positions], run.resid[positions], label=label, zorder=3, **style)
-    name, label = filtered.problem.sample.name, filtered.fit.method.label
-    ax.set_title(drawing.plain(f"{name}: {filtered.process.vol.name}, {label}"))
+    for kind, periods in _trimmed_by_kind(filtered).items():
+        if periods.size:
+            style = _TRIMMED_STYLES[kind]
+            ax.scatter(times[periods], resid[periods], label=f"trimmed: {kind}", zorder=3, **style)
+    name = filtered.problem.sample.name
+    ax.set_title(drawing.plain(f"{name}: {filtered.process.vol.name}, {filtered.fit.method.label}"))
     ax.set_ylabel("return less its mean")
     ax.margins(x=0.01)
     drawing.date_axis(ax, times)
@@ -77,9 +87,12 @@ def plot_diagnostics(filtered: Filtered, lags: int = 20) -> "Figure":
     -------
     matplotlib.figure.Figure
     """
-    lags, z, law = read_lags(filtered, lags), filtered.run.z, filtered.law()
+    lags = read_lags(filtered.problem.nobs, lags)
+    z = filtered.run.z
+    law = filtered.law()
+    times = time_axis(filtered)
     figure, (series, quantiles, *correlograms) = drawing.panels(4, columns=2)
-    series.plot(times := time_axis(filtered), z, color=BLUE, lw=0.5)
+    series.plot(times, z, color=BLUE, lw=0.5)
     series.set(title="Standardised residuals", ylabel="z")
     drawing.date_axis(series, times, ticks=5)
     expected = law.scale * law.distribution.ppf((np.arange(z.size) + 0.5) / z.size, law.shape)
@@ -109,17 +122,15 @@ def plot_hill(filtered: Filtered, ax: "Axes | None" = None) -> "Figure":
     -------
     matplotlib.figure.Figure
     """
-    ax, chosen = drawing.axes(ax), tail_estimate(filtered)
-    largest = max(chosen.nobs // 8, chosen.tail_size + 2)
-    sizes = np.unique(
-        np.linspace(min(chosen.censored + 8, chosen.tail_size), largest, 120).astype(int)
-    )
-    estimate, lower, upper = np.array(
-        [
-            (e.estimate, e.lower, e.upper)
-            for e in (tail_estimate(filtered, tail_size=m) for m in sizes)
-        ]
-    ).T
+    ax = drawing.axes(ax)
+    chosen = tail_estimate(filtered)
+    fewest = min(chosen.censored + 8, chosen.tail_size)
+    most = max(chosen.nobs // 8, chosen.tail_size + 2)
+    sizes = np.unique(np.linspace(fewest, most, 120).astype(int))
+    indices = [tail_estimate(filtered, tail_size=size) for size in sizes]
+    estimate = [index.estimate for index in indices]
+    lower = [index.lower for index in indices]
+    upper = [index.upper for index in indices]
     ax.fill_between(sizes, lower, upper, color=BLUE, alpha=0.2, lw=0, label="95% interval")
     ax.plot(sizes, estimate, color=BLUE, label="Hill estimate")
     ax.plot(chosen.tail_size, chosen.estimate, "o", color=BLUE, label="in the summary")
@@ -146,11 +157,16 @@ def plot_news_impact(filtered: Filtered, ax: "Axes | None" = None) -> "Figure":
     -------
     matplotlib.figure.Figure
     """
-    ax, curve, cap = drawing.axes(ax), news_impact(filtered), filtered.process.cap
-    label = filtered.process.vol.name + ("" if cap is None else f", cap {cap:g}")
+    ax = drawing.axes(ax)
+    curve = news_impact(filtered)
+    label = filtered.process.vol.name
+    if filtered.process.cap is not None:
+        label += f", cap {filtered.process.cap:g}"
     ax.plot(curve.index, curve, label=drawing.plain(label))
-    unit = ", on the estimator's own scale" * (filtered.scale != 1)
-    ax.set(title="News impact", xlabel="residual", ylabel=f"next period's variance{unit}")
+    ylabel = "next period's variance"
+    if filtered.scale != 1:
+        ylabel += ", on the estimator's own scale"
+    ax.set(title="News impact", xlabel="residual", ylabel=ylabel)
     ax.legend(frameon=False)
     return ax.figure
 
@@ -196,14 +212,16 @@ def plot_forecast(
         variance = state.expected_variance(filtered.law())
         expected = state.return_variance(variance)[0] * filtered.scale**2
     past = filtered.volatility[-whole_number("history", history, 1) :]
-    ax, steps = drawing.axes(ax), np.arange(1, horizon + 1)
+    ax = drawing.axes(ax)
+    steps = np.arange(1, horizon + 1)
     ax.plot(np.arange(1 - past.size, 2), [*past, paths[0, 0]], color="black", lw=1, label="fitted")
     for share in (0.95, 0.8, 0.5):
         band = np.quantile(paths, [0.5 - share / 2, 0.5 + share / 2], axis=0)
         ax.fill_between(
             steps, *band, color=BLUE, alpha=0.65 - 0.55 * share, lw=0, label=f"{share:.0%} of paths"
         )
-    ax.plot(steps, np.sqrt(expected), color=RED, marker="." * (horizon == 1), label="forecast")
+    marker = "." if horizon == 1 else None  # a line through one point would not show
+    ax.plot(steps, np.sqrt(expected), color=RED, marker=marker, label="forecast")
     origin = drawing.plain(filtered.problem.sample.label(-1))
     ax.set(title="Volatility forecast", xlabel=f"periods after {origin}", ylabel="volatility")
     ax.xaxis.get_major_locator().set_params(integer=True)

@@ -1,35 +1,24 @@
 """The results class: statsmodels' face on a filtered fit."""
 
-import inspect
+import datetime as dt
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, wraps
-from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar, overload
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, overload
 
-import numpy as np
 import pandas as pd
 from statsmodels.base.model import Model
 
-from .. import _files as files
 from .._fitting.filtered import Filtered
-from .._inference import (
-    bootstrap,
-    derived_quantities,
-    diagnostics,
-    estimates,
-    robust_criterion,
-    score_tests,
-    sensitivity,
-    statespace_tests,
-    wald_tests,
-)
+from .._inference import diagnostics
 from .._input.reader import NewData
-from .._risk.caveats import warn_if_unsound
-from .._typing import Array
-from .._values import Fresh, Value
-from . import bands, forecasting, plots, summary
+from .._values import Value
 from . import fit_risk as risk
-from .new_data import appended, simulated, with_new_data
+from . import forecasting, summary
+from .binding import as_method, as_residual_test, as_risk_figure, with_steps_keyword
+from .forecast_tables import Forecast
+from .members import FitMembers
+from .new_data import appended, with_new_data
 
 if TYPE_CHECKING:
     # statsmodels has no annotations, and pyright would put its guesses at them before ours.
@@ -38,294 +27,6 @@ if TYPE_CHECKING:
 
 else:
     from statsmodels.base.model import LikelihoodModelResults
-
-P = ParamSpec("P")
-T = TypeVar("T")
-
-
-def _method(
-    function: Callable[Concatenate[Filtered, P], T],
-) -> Callable[Concatenate["FitMembers", P], T]:
-    """A function of a filtered fit as a method, with the same signature and docstring."""
-
-    @wraps(function)
-    def method(self: "FitMembers", /, *args: P.args, **options: P.kwargs) -> T:
-        return function(self._filtered, *args, **options)
-
-    signature = inspect.signature(function)
-    first, *rest = signature.parameters.values()
-    parameters = [inspect.Parameter("self", first.kind), *rest]
-    vars(method)["__signature__"] = signature.replace(parameters=parameters)
-    return method
-
-
-def _figure(function: Callable[[Filtered], T]) -> "cached_property[T]":
-    """A function of a filtered fit as an attribute that is computed once."""
-    return cached_property(_method(function))
-
-
-def _table(function: Callable[[Filtered], T]) -> Fresh[T]:
-    """A function of a filtered fit as an attribute that the user may edit without effect."""
-    return Fresh(_method(function))
-
-
-class FitMembers:
-    """The members that mean the same on `GARCHResults` and on arch-style results.
-
-    The annotations are those for pandas input. For other input, a series over time is an array.
-    """
-
-    _filtered: Filtered
-
-    params = _table(estimates.params)
-    bse = _table(estimates.bse)
-    tvalues = _table(estimates.tvalues)
-    pvalues = _table(estimates.pvalues)
-    df_resid = _figure(estimates.df_resid)
-    llf = _figure(estimates.llf)
-    aic = _figure(estimates.aic)
-    bic = _figure(estimates.bic)
-    hqic = _figure(estimates.hqic)
-    aicc = _figure(estimates.aicc)
-    robust_bic = _figure(robust_criterion.robust_bic)
-    notes = _table(summary.notes)
-
-    conf_int = _method(estimates.conf_int)
-    t_test = _method(wald_tests.t_test)
-    wald_test = _method(wald_tests.wald_test)
-    wald_test_terms = _method(wald_tests.wald_test_terms)
-    score_test = _method(score_tests.score_test)
-    jtest = _method(score_tests.jtest)
-    bootstrap = _method(bootstrap.bootstrap)
-    trimming_sensitivity = _method(sensitivity.trimming_sensitivity)
-    derived = _method(derived_quantities.derived)
-
-    tail_estimate = _method(diagnostics.tail_estimate)
-    ljung_box = _method(diagnostics.ljung_box)
-    sign_bias_test = _method(diagnostics.sign_bias_test)
-    diagnostics = _method(diagnostics.diagnostics)
-    test_normality = _method(statespace_tests.normality)
-    test_serial_correlation = _method(statespace_tests.serial_correlation)
-    test_heteroskedasticity = _method(statespace_tests.heteroskedasticity)
-
-    predict = _method(forecasting.predict)
-    news_impact = _method(forecasting.news_impact)
-    forecast_bands = _method(bands.forecast_bands)
-
-    plot_volatility = _method(plots.plot_volatility)
-    plot_diagnostics = _method(plots.plot_diagnostics)
-    plot_hill = _method(plots.plot_hill)
-    plot_news_impact = _method(plots.plot_news_impact)
-    plot_forecast = _method(plots.plot_forecast)
-
-    @overload
-    def cov_params(
-        self,
-        r_matrix: None = None,
-        column: list[str] | list[int] | None = None,
-        scale: float | None = None,
-        cov_p: Any = None,
-        other: None = None,
-    ) -> pd.DataFrame: ...
-
-    @overload
-    def cov_params(
-        self,
-        r_matrix: Any = None,
-        column: Any = None,
-        scale: float | None = None,
-        cov_p: Any = None,
-        other: Any = None,
-    ) -> pd.DataFrame | Array | float: ...
-
-    def cov_params(
-        self,
-        r_matrix: Any = None,
-        column: Any = None,
-        scale: float | None = None,
-        cov_p: Any = None,
-        other: Any = None,
-    ) -> pd.DataFrame | Array | float:
-        """The covariance of the estimates.
-
-        Parameters
-        ----------
-        r_matrix, other : array_like, optional
-            Return ``r_matrix @ cov @ other.T``; `other` defaults to `r_matrix`.
-        column : int, str or sequence, optional
-            Return the block of these parameters.
-        scale : float, optional
-            Multiplies the covariance.
-        cov_p : array_like, optional
-            A covariance to use in place of the fit's.
-
-        Returns
-        -------
-        pandas.DataFrame, numpy.ndarray or float
-            A frame with a row and a column for each parameter, in the units of `params`. With
-            `r_matrix` it is an array, and with one `column` a number. The variance of an
-            unidentified parameter is infinite.
-
-        References
-        ----------
-        Hill, J. B. (2015). Robust estimation and inference for heavy tailed GARCH. Bernoulli 21,
-        1629-1669.
-        """
-        return estimates.cov_params(self._filtered, r_matrix, column, scale, cov_p, other)
-
-    @property
-    def converged(self) -> bool:
-        """Whether the equations were solved and the solution is usable."""
-        return self._filtered.fit.outcome.converged
-
-    @property
-    def mle_retvals(self) -> dict[str, Any]:
-        """How the solver ended; "remaining" is its next step, in standard errors."""
-        keys = ("converged", "iterations", "message", "remaining")
-        return {key: getattr(self._filtered.fit.outcome, key) for key in keys}
-
-    @property
-    def normalized_cov_params(self) -> pd.DataFrame:
-        """The same frame as ``cov_params()``."""
-        return self.cov_params()
-
-    @property
-    def nobs(self) -> int:
-        """The number of observations in the likelihood, after any lags of the mean."""
-        return self._filtered.problem.nobs
-
-    @property
-    def k_constant(self) -> int:
-        """1 if the mean has an intercept, else 0."""
-        return int(self._filtered.process.mean.constant)
-
-    @property
-    def df_model(self) -> int:
-        """The number of free parameters."""
-        return self._filtered.free_parameters
-
-    @cached_property
-    def trimmed_llf(self) -> float:
-        """The log-likelihood over the terms that were not trimmed."""
-        return float(np.delete(self._filtered.loglikeobs, self._filtered.fit.trimmed).sum())
-
-    @Fresh
-    def resid(self) -> pd.Series:
-        """Each return less its conditional mean, in the data's units; NaN where there is none."""
-        sample = self._filtered.problem.sample
-        return sample.spread(sample.stretched(self._filtered.run.resid), "resid")
-
-    @Fresh
-    def std_resid(self) -> pd.Series:
-        """Each residual over its conditional volatility, which leaves it without a unit."""
-        return self._filtered.problem.sample.spread(self._filtered.run.z, "std_resid")
-
-    @Fresh
-    def conditional_volatility(self) -> pd.Series:
-        """The standard deviation of each period's return, given the periods before it.
-
-        It is in the data's units, for one period: it is not annualised.
-        """
-        return forecasting.predict(self._filtered, which="volatility")
-
-    @Fresh
-    def fittedvalues(self) -> pd.Series:
-        """The mean of each period's return, given the periods before it, in the data's units."""
-        return forecasting.predict(self._filtered)
-
-    @Fresh
-    def trimmed(self) -> pd.Series:
-        """True for each period whose term was left out of the variance equations."""
-        marks = np.isin(np.arange(self.nobs), self._filtered.fit.trimmed)
-        return self._filtered.problem.sample.spread(marks, "trimmed")
-
-    @cached_property
-    def persistence(self) -> float:
-        """The share of a rise in variance that remains a period later; alpha + beta in GARCH."""
-        return self._filtered.persistence(self._filtered.fit.params)
-
-    @property
-    def half_life(self) -> float:
-        """The periods until half of a rise in variance is gone; infinite from a persistence of 1.
-
-        It is NaN for FIGARCH, FIAPARCH, HARCH and MIDAS, whose shocks fade at no single rate.
-        """
-        return derived_quantities.half_life(self._filtered, self.persistence)
-
-    @cached_property
-    def long_run_variance(self) -> float:
-        """The variance of one period that forecasts settle at, in the data's units squared.
-
-        It is infinite from a persistence of 1. For a model in a power or the log of the variance,
-        it is the variance at the long-run mean of that quantity. Variance regressors are held at
-        their sample means.
-        """
-        return self._filtered.long_run_variance(self._filtered.fit.params)
-
-    @property
-    def tail_index(self) -> float:
-        """Hill's tail index of the standardised residuals. Below 4, QML's errors are not normal."""
-        return self.tail_estimate().estimate
-
-    def simulate(self, nobs: int, **options: Any) -> pd.DataFrame:
-        """Simulate a new series from the fitted model.
-
-        Parameters
-        ----------
-        nobs : int
-            Its length.
-        **options
-            `seed`, `burn`, `exog`, `exog_vol` and `errors`, as for `statsmodels_ttgarch.simulate`.
-
-        Returns
-        -------
-        pandas.DataFrame
-            `nobs` rows, and the columns "data", "volatility" and "errors", in the data's units.
-        """
-        warn_if_unsound(self._filtered)
-        return simulated(self._filtered, self._filtered.fit.params, nobs, **options)
-
-    def save(self, fname: Any, remove_data: bool = False) -> None:
-        """Write the results to a file. An old one is replaced only once the new one is whole.
-
-        Parameters
-        ----------
-        fname : path or open binary file
-            Where to write.
-        remove_data : bool
-            Must be False; see `remove_data`.
-        """
-        if remove_data:
-            self.remove_data()
-        files.write(self, fname)
-
-    @classmethod
-    def load(cls: type[T], fname: Any) -> T:
-        """Open what `save` wrote, in this release or an earlier one. Open only files you trust.
-
-        Parameters
-        ----------
-        fname : path or open binary file
-            Where to read.
-
-        Returns
-        -------
-        GARCHResults or arch-style results
-            Whichever was saved.
-        """
-        found = files.read(fname)
-        if not issubclass(type(found), FitMembers):
-            raise ValueError(
-                f"{fname!s} holds a {type(found).__name__}, not a fit. Open it with pickle.load."
-            )
-        return found
-
-    def remove_data(self) -> None:
-        """Not available: the volatility, forecasts and summary are computed from the data."""
-        raise NotImplementedError(
-            "The volatility, forecasts and summary are computed from the data, so they cannot be "
-            "removed. To keep the estimates alone, store params and cov_params()."
-        )
 
 
 class GARCHResults(Value, FitMembers, LikelihoodModelResults):
@@ -347,11 +48,34 @@ class GARCHResults(Value, FitMembers, LikelihoodModelResults):
         self._make_model = make_model
         self._filtered = filtered
 
-    summary = _method(summary.summary)
-    arch_lm_test = _method(diagnostics.arch_lm_test)
-    forecast = _method(forecasting.forecast)
-    value_at_risk = _method(risk.value_at_risk)
-    expected_shortfall = _method(risk.expected_shortfall)
+    summary = as_method(summary.summary)
+    arch_lm_test = as_residual_test(diagnostics.arch_lm_test)
+    value_at_risk = as_risk_figure(risk.value_at_risk)
+    expected_shortfall = as_risk_figure(risk.expected_shortfall)
+
+    @overload
+    def forecast(
+        self, *, steps: int | str | dt.date | pd.Period, exog: Any = None, **options: Any
+    ) -> pd.Series:
+        """The expected return of each step after the data, as statsmodels' results give it."""
+
+    @overload
+    def forecast(
+        self, params: Any = None, horizon: int = 1, *args: Any, steps: None = None, **options: Any
+    ) -> Forecast:
+        """The mean and the variance by origin and step, with arch's arguments and layout."""
+
+    @with_steps_keyword(forecasting.forecast)
+    def forecast(self, *args: Any, steps: Any = None, **options: Any) -> Forecast | pd.Series:
+        if steps is None:
+            return forecasting.forecast(self._filtered, *args, **options)
+        others = ["params"] if args else sorted(options.keys() - {"exog", "exog_vol", "suspects"})
+        if others:
+            raise TypeError(
+                f"steps= gives statsmodels' forecast of the mean, which takes no {others[0]}. "
+                "For arch's tables, write horizon= in place of steps=."
+            )
+        return self.get_forecast(steps, **options).predicted_mean
 
     @cached_property
     def model(self) -> Model:
@@ -377,6 +101,7 @@ class GARCHResults(Value, FitMembers, LikelihoodModelResults):
         """The returns that look like errors in the data, by date. The summary says why."""
         sample = self._filtered.problem.sample
         at = self._filtered.suspects.positions + self._filtered.process.mean.max_lag
+        at = at[sample.rows[at] >= self._first_row]
         return pd.Series(sample.returns[at], sample.index[at], name="suspects")
 
     def append(
@@ -401,7 +126,34 @@ class GARCHResults(Value, FitMembers, LikelihoodModelResults):
             The old periods are unchanged, and the new ones use nothing from their future.
         """
         longer = appended(self._filtered, NewData(endog, exog, exog_vol, news))
-        return refiltered(self, longer)
+        return refiltered(self, longer)._from_row(self._first_row)
+
+    def extend(
+        self, endog: Any, exog: Any = None, *, exog_vol: Any = None, news: Any = None
+    ) -> "GARCHResults":
+        """Results for later observations alone, which carry on from the end of these.
+
+        Parameters
+        ----------
+        endog, exog, exog_vol, news
+            As for `append`.
+
+        Returns
+        -------
+        GARCHResults
+            The series, predictions, residual tests, `nobs`, `llf`, `aic`, `aicc`, `bic` and `hqic`
+            are those of the new periods, and forecasts are those that `append` gives. The summary,
+            the plots, `robust_bic` and the `start` of `forecast` take in the earlier periods too.
+        """
+        after_the_last = int(self._filtered.problem.sample.rows[-1]) + 1
+        data = NewData(endog, exog, exog_vol, news)
+        longer = with_new_data(self._filtered, data, continuing=True)
+        return refiltered(self, longer)._from_row(after_the_last)
+
+    def _from_row(self, first_row: int) -> "GARCHResults":
+        if first_row:
+            self._first_row = first_row
+        return self
 
     def apply(
         self, endog: Any, exog: Any = None, *, exog_vol: Any = None, news: Any = None

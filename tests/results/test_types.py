@@ -15,13 +15,17 @@ SHARED = {
     **dict.fromkeys(["conf_int()", "cov_params()", "derived()", "diagnostics()"], "DataFrame"),
     **dict.fromkeys(["llf", "aic", "persistence", "long_run_variance"], "float"),
     "forecast(horizon=2).variance": "DataFrame",
+    "value_at_risk(0.01)": "Series",
+    "predict(start=3)": "Series",
+    "get_forecast(2).predicted_mean": "Series",
+    "get_prediction().conf_int()": "DataFrame",
     "ljung_box().pvalue": "float",
     "append(y).params": "Series",
 }
 EXPECTED = {
     **{f"fit.{member}": kind for member, kind in SHARED.items()},
     **{f"arch_fit.{member}": kind for member, kind in SHARED.items()},
-    "arch_fit.value_at_risk(0.01)": "Series",
+    "fit.forecast(steps=2)": "Series",
     "arch_fit.model.simulate([0], 9)": "DataFrame",
     "arch_fit.std_err": "Series",
     "arch_fit.append(y).param_cov": "DataFrame",

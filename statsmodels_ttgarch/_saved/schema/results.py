@@ -10,6 +10,9 @@ from ..._inference.hypothesis import HypothesisTest
 from ..._inference.sensitivity import TrimmingSensitivity
 from ..._results.fit_comparison import Comparison
 from ..._results.forecast_tables import Forecast, Layout, Simulations
+from ..._results.prediction_limits import LimitOptions
+from ..._results.prediction_plan import PredictionPlan
+from ..._results.predictions import Prediction
 from ..._results.results import GARCHResults
 from .record import Record, record
 
@@ -50,7 +53,26 @@ REPORTS = [
 
 RECORDS = [
     *REPORTS,
-    record("results", GARCHResults, make_model="_make_model", filtered="_filtered"),
+    record(
+        "results",
+        GARCHResults,
+        make_model="_make_model",
+        filtered="_filtered",
+        first_row="_first_row",
+    ),
+    record(
+        "prediction",
+        Prediction,
+        filtered="_filtered",
+        plan="_plan",
+        options="_options",
+        labels="_labels",
+        places="_places",
+        mean="_mean",
+        volatility="_volatility",
+    ),
+    record("prediction-plan", PredictionPlan, "start stop origin regressors spans"),
+    record("prediction-options", LimitOptions, "method simulations seed suspects"),
     record("forecast", Forecast, "mean variance residual_variance simulations"),
     record("forecast-layout", Layout, "index rows align_to_target"),
     record("simulated-paths", Simulations, layout="_layout", source="_source"),
