@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ._compiler.allowance import ALLOWANCE
 from ._input.options import flag, generator
 from ._limits import require_memory
 from ._typing import Seed
@@ -31,9 +32,13 @@ def run_all(
     results: list[Any] = []
     workers, quiet = joblib.effective_n_jobs(n_jobs), not flag("progress", progress)
     with tqdm(total=len(jobs), desc=label, disable=quiet, delay=_SECONDS_BEFORE_BAR) as bar:
+        if len(jobs) > 1 and ALLOWANCE.is_left():
+            results.append(_first_of_many(function, jobs))
+            bar.update()
         if workers > 1 and type(joblib.parallel.get_active_backend()[0]).__name__ == "LokyBackend":
-            results += _while_short(function, jobs)
-            bar.update(len(results))
+            for result in _while_short(function, jobs[len(results) :]):
+                results.append(result)
+                bar.update()
         rest = jobs[len(results) :]
         size = min(_LARGEST_BATCH, math.ceil(len(rest) / (4 * workers)) or 1)
         batches = (
@@ -48,6 +53,14 @@ def run_all(
             results += batch
             bar.update(len(batch))
     return results
+
+
+def _first_of_many(function: Callable[[Any], Any], jobs: Sequence[Any]) -> Any:
+    """Do the first job, and from its cost decide whether to compile before the rest."""
+    before = ALLOWANCE.spent
+    result = function(jobs[0])
+    ALLOWANCE.foresee((ALLOWANCE.spent - before) * (len(jobs) - 1))
+    return result
 
 
 def _while_short(function: Callable[[Any], Any], jobs: Sequence[Any]) -> Iterator[Any]:

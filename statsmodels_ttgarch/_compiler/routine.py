@@ -1,9 +1,14 @@
 """A numerical function together with everything that its machine code depends on."""
 
+import ast
 import hashlib
+import inspect
+import os
+import textwrap
 import types
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,15 +23,23 @@ class Routine:
     """A function that can be compiled.
 
     With `reorder`, its sums may be taken in any order. `source` is the text that defined it, if
-    that was generated and so is in no file.
+    that was generated and so is in no file. `plain` does the same job with NumPy, if it is given.
     """
 
-    def __init__(self, function: Callable[..., Any], reorder: bool, source: str | None) -> None:
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        reorder: bool,
+        source: str | None,
+        plain: Callable[..., Any] | None = None,
+    ) -> None:
         if function.__closure__:
             raise TypeError("A compiled function takes its values as arguments, not by closure.")
         self.function = function
         self.reorder = reorder
         self.source = source
+        self.plain = plain
+        self._file_when_loaded = _stamp(function.__code__.co_filename)
 
     @cached_property
     def references(self) -> dict[str, object]:
@@ -54,6 +67,20 @@ class Routine:
         digest = hashlib.sha256(repr(parts).encode()).hexdigest()
         return f"{function.__name__}_{digest[:20]}"
 
+    def definition(self) -> ast.FunctionDef:
+        """A new syntax tree of the function. Raises `OSError` if its source is gone or changed."""
+        code = self.function.__code__
+        text = self.source
+        if text is None:
+            text = Path(code.co_filename).read_text(encoding="utf-8")
+            if _stamp(code.co_filename) != self._file_when_loaded:
+                raise OSError(f"{code.co_filename} has changed since it was imported.")
+        lines = inspect.getblock(text.splitlines(keepends=True)[code.co_firstlineno - 1 :])
+        (tree,) = ast.parse(textwrap.dedent("".join(lines))).body
+        if not isinstance(tree, ast.FunctionDef) or tree.name != code.co_name:
+            raise OSError(f"The source of {code.co_name} is not in {code.co_filename}.")
+        return tree
+
     def rebound(self, replacements: Mapping[str, object]) -> types.FunctionType:
         """A copy of the function, under its unique name, with some of its references replaced."""
         function = self.function
@@ -61,6 +88,14 @@ class Routine:
         copy = types.FunctionType(function.__code__, namespace, None, function.__defaults__)
         copy.__qualname__ = self.unique_name
         return copy
+
+
+def _stamp(path: str) -> tuple[int, int] | None:
+    try:
+        status = os.stat(path)
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
 
 
 def _names(code: types.CodeType) -> Iterator[str]:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._compiler.jit import jit
+from .._compiler.jit import jit, jit_in_place_of
 from .._typing import Array
 from .trimming import Fractiles
 
@@ -70,7 +70,7 @@ def _share_out_ties(
             low -= 1
 
 
-@jit
+@jit_in_place_of(np.ndarray.sort)
 def _sort(values: Array) -> None:
     """Shell's sort. numba's own takes a second to compile, and these are few."""
     gap = values.size
@@ -85,7 +85,12 @@ def _sort(values: Array) -> None:
             values[j] = value
 
 
-@jit
+def _unsifted(x: Array, smallest: int, largest: int) -> tuple[Array, int]:
+    """All the values, which is an answer to `_sifted` that leaves more to sort."""
+    return x.copy(), 0
+
+
+@jit_in_place_of(_unsifted)
 def _sifted(x: Array, smallest: int, largest: int) -> tuple[Array, int]:
     """The values near the rank `smallest` and at least the `largest` last, and how many lie below.
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._compiler.jit import jit
+from .._compiler.jit import jit_in_place_of
 from .._input.options import choose, number_between, whole_number
 from .._typing import Array
 
@@ -119,7 +119,13 @@ def settled(trim: str | Trimming | None, ratios: dict[str, int]) -> Trimming:
     return trim
 
 
-@jit
+def _after_largest_by_sorting(resid: Array, count: int) -> Array:
+    sizes = np.abs(resid)
+    largest = np.argsort(-sizes, kind="stable")[:count]
+    return largest[(largest < resid.size - 1) & ~np.isnan(sizes[largest])] + 1
+
+
+@jit_in_place_of(_after_largest_by_sorting)
 def after_largest(resid: Array, count: int) -> Array:
     """Positions that follow the `count` largest absolute residuals."""
     sizes = np.full(count + 1, -1.0)

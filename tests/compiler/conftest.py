@@ -1,11 +1,13 @@
 import pytest
 
-from statsmodels_ttgarch._compiler import machine_code
+from statsmodels_ttgarch._compiler import allowance, machine_code
 
 
 @pytest.fixture
 def restart(tmp_path, monkeypatch):
-    """An empty cache. Calling this forgets what is in memory, as a new process would."""
+    """An empty cache, and no interpreting. Calling this forgets the code that is in memory."""
+    monkeypatch.setenv(allowance.COMPILE_VARIABLE, "always")
+    monkeypatch.setattr(allowance.ALLOWANCE, "_granted", 0.0)
 
     def forget():
         monkeypatch.setattr(machine_code, "_known", {})

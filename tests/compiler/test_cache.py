@@ -205,6 +205,7 @@ with event.install_recorder("numba:compile") as recorder:
 print(bool(recorder.buffer))
 """
     environment = os.environ | {"STATSMODELS_TTGARCH_CACHE": str(cache)}
+    environment["STATSMODELS_TTGARCH_COMPILE"] = "always"
     command = [sys.executable, "-W", "error::UserWarning", "-c", script]
     return subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True)
 
