@@ -10,6 +10,7 @@ from .._risk import engine
 from .._risk.fit_source import FitSource, read_position
 from .._risk.horizon import Horizon, optional_horizon
 from .._risk.measures import EXPECTED_SHORTFALL, VALUE_AT_RISK, Figure, Measure, read_level
+from .._risk.term_structure import annualised_volatility, read_periods_per_year
 from .._typing import Array, Seed
 from .forecast_tables import step_names
 
@@ -103,6 +104,39 @@ def expected_shortfall(
     """
     ahead = optional_horizon(horizon, cumulative, simulations, seed, exog, exog_vol)
     return _losses(filtered, EXPECTED_SHORTFALL, level, method, ahead, suspects, position)
+
+
+def term_structure(
+    filtered: Filtered,
+    horizon: int = 252,
+    *,
+    periods_per_year: float | None = None,
+    exog: Any = None,
+    exog_vol: Any = None,
+    suspects: str | None = None,
+) -> pd.Series:
+    """The annualised volatility of the return over the next 1, 2, ... periods.
+
+    Over k periods it is ``sqrt(Var(r_1 + ... + r_k) * periods_per_year / k)``, which is what an
+    option's implied volatility is compared with.
+
+    Parameters
+    ----------
+    horizon : int
+        The largest number of periods.
+    periods_per_year : float, optional
+        By default it is read off the dates: 252 for a stock's days, 365 for a coin's, 52 for weeks.
+    exog, exog_vol, suspects
+        As for `value_at_risk`.
+
+    Returns
+    -------
+    pandas.Series
+        On the horizons 1 to `horizon`, in the unit of the returns.
+    """
+    ahead = Horizon.read(horizon, exog=exog, exog_vol=exog_vol)
+    year = read_periods_per_year(periods_per_year, filtered.problem.sample.given_index)
+    return annualised_volatility(FitSource(filtered), ahead, year, suspects)
 
 
 def _losses(

@@ -50,6 +50,7 @@ class GARCHResults(Value, FitMembers, LikelihoodModelResults):
 
     summary = as_method(summary.summary)
     arch_lm_test = as_residual_test(diagnostics.arch_lm_test)
+    term_structure = as_method(risk.term_structure)
     value_at_risk = as_risk_figure(risk.value_at_risk)
     expected_shortfall = as_risk_figure(risk.expected_shortfall)
 
