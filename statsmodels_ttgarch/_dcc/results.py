@@ -15,15 +15,18 @@ from .._correlation.joint import JointModel
 from .._display.tables import Report
 from .._input.alignment import rows_in
 from .._input.options import number_between
-from .._portfolio.holdings import read_weights
+from .._portfolio.asset_names import UnknownAssets
+from .._portfolio.holdings import Holdings, read_weights
 from .._portfolio.portfolio import Portfolio
+from .._portfolio.positions import Positions, warn_if_weights_are_money
+from .._portfolio.scenarios import scenario_table
 from .._portfolio.source import PortfolioSource
 from .._risk.horizon import Horizon
-from .._typing import Array
+from .._typing import Array, Seed
 from .._values import Value
 from . import matrices, reports
 from .first_step import FirstStep
-from .forecast import DCCForecast, forecast_of
+from .forecast import DCCForecast, forecast_of, trading_assets
 
 _NAMES = ["a", "b"]
 
@@ -186,25 +189,80 @@ class DCCResults(Value):
         ahead = Horizon.read(1 if horizon is None else horizon, exog=exog, exog_vol=exog_vol)
         return forecast_of(self._joint, ahead, suspects)
 
-    def portfolio(self, weights: Any) -> Portfolio:
-        """The risk of a weighted sum of the assets.
+    def scenarios(
+        self,
+        horizon: int = 1,
+        simulations: int = 10_000,
+        seed: Seed = 0,
+        *,
+        unit: str | None = None,
+        exog: Any = None,
+        exog_vol: Any = None,
+        suspects: str | None = None,
+    ) -> pd.DataFrame:
+        """Simulate the assets' returns together. Those that have `stopped` are left out.
+
+        Each step takes all the residuals of one past period, so joint crashes survive. It moves
+        them to the correlations expected at that step, and runs each asset's variance on them.
 
         Parameters
         ----------
-        weights : Series, dict, array_like or DataFrame
-            Shares or amounts of money, of either sign, for every asset that has not stopped. A
+        horizon : int
+            The number of periods that each return spans.
+        simulations : int
+            The number of scenarios.
+        seed : int or random generator
+            Fixed by default, so that a run can be repeated.
+        unit : {"percent", "decimal", "log percent", "log"}, optional
+            The unit of the scenarios, if that of the data is known. Optimisers take "decimal".
+        exog, exog_vol, suspects
+            As for `Portfolio.value_at_risk`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each scenario, all equally likely, and a column for each asset. By default
+            they are compounded simple returns, in percent or decimals as the data are. If the unit
+            of the data is unknown, they are sums of returns.
+        """
+        ahead = Horizon.read(horizon, True, simulations, seed, exog, exog_vol)
+        return scenario_table(trading_assets(self._joint), ahead, unit, suspects)
+
+    def portfolio(
+        self, weights: Any = None, *, shares: Any = None, amounts: Any = None, prices: Any = None
+    ) -> Portfolio:
+        """The risk of positions in the assets, given as weights or in money.
+
+        Parameters
+        ----------
+        weights : Series, dict, array_like or DataFrame, optional
+            Fractions of the portfolio, of either sign, for every asset that has not stopped. A
             frame's row is held from the period that it is dated until the next row, so it must be
             known before that period's return.
+        shares, amounts : dict, Series, DataFrame or path, optional
+            Numbers of shares, or amounts of money, in the assets that are held. A short position
+            is negative. A table or a file has a column of names and one of quantities. All prices
+            and amounts must be in one currency, and every figure is then in that money.
+        prices : dict or Series, optional
+            The prices at which to value shares, in place of the last closes.
 
         Returns
         -------
         Portfolio
         """
-        first, names = self._first, self._first.many.status.index
+        first = self._first
+        if (weights is None) == (shares is None and amounts is None):
+            raise ValueError("Give the portfolio either as weights, or as shares= or amounts=.")
+        if weights is None:
+            return self._in_money(shares, amounts, prices)
+        if prices is not None:
+            raise ValueError("prices= values shares, and has no effect on weights. Leave it out.")
+        names = first.many.status.index
         optional = {*first.excluded.index, *self.stopped}
         holdings = read_weights(weights, names, optional, self._joint.assets.index, first.index)
         first.require_fitted(names[holdings.rows.any(axis=0)])
         holdings = replace(holdings, rows=holdings.rows[:, names.get_indexer(self.assets)])
+        warn_if_weights_are_money(self._joint.assets, holdings.rows)
         source = PortfolioSource.of(self._joint, holdings)
         source.check_overlap()
         return Portfolio(source, first.index)
@@ -298,6 +356,20 @@ class DCCResults(Value):
         state = "" if self.converged else ", NOT CONVERGED"
         head = f"<DCC results: {len(self.assets)} assets, {self.nobs} periods{state}>"
         return f"{head}\n{self.params.to_string()}"
+
+    def _in_money(self, shares: Any, amounts: Any, prices: Any) -> Portfolio:
+        assets = self._joint.assets
+        try:
+            positions = Positions.none(assets, prices).after_trade(assets, shares, amounts)
+        except UnknownAssets as error:
+            self._first.require_fitted(error.names)
+            raise
+        if not positions.amounts.any():
+            raise ValueError("The positions are all zero. Hold at least one asset.")
+        holdings = Holdings.constant(positions.weights(assets), len(assets.index))
+        source = PortfolioSource.of(self._joint, holdings)
+        source.check_overlap()
+        return Portfolio(source, self._first.index, positions)
 
     def _over_time(self, values: Array) -> pd.DataFrame:
         frame = pd.DataFrame(values, self._joint.assets.index, self.assets, copy=True)

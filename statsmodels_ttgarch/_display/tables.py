@@ -42,6 +42,19 @@ def common_format(sizes: Iterable[float]) -> Callable[[float], str]:
     return formatted
 
 
+def money_format(amounts: Iterable[float]) -> Callable[[float], str]:
+    """One format for amounts of money: whole units, or cents if all the amounts are small."""
+    largest = max((abs(amount) for amount in amounts if math.isfinite(amount)), default=0.0)
+    if 0 < largest < 1:
+        return number
+    decimals = 0 if largest >= 1_000 else 2
+
+    def formatted(value: float) -> str:
+        return "-" if math.isnan(value) else f"{round(value, decimals) + 0.0:,.{decimals}f}"
+
+    return formatted
+
+
 def _inert(cell: str) -> str:
     """The cell, marked as text if a spreadsheet would run it as a formula."""
     starts_a_formula = cell.lstrip().startswith(("=", "+", "-", "@"))

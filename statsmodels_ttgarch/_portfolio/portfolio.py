@@ -1,5 +1,6 @@
 """The face of a portfolio."""
 
+from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
 
@@ -7,55 +8,90 @@ import numpy as np
 import pandas as pd
 
 from .._display.tables import Report
-from .._input.options import choose
 from .._results.forecast_tables import step_names
 from .._risk import engine
 from .._risk.horizon import Horizon, optional_horizon
 from .._risk.measures import (
     EXPECTED_SHORTFALL,
-    MEASURES,
     VALUE_AT_RISK,
     Figure,
     Measure,
+    figures_at,
     read_level,
 )
+from .._risk.term_structure import annualised_volatility, read_periods_per_year
 from .._typing import Array, Seed
 from .._values import Value
 from . import reports
+from .breakdown import Question, breakdown_table, read_figure, stand_alone, trade_table
+from .contributions import loss_parts
+from .groups import read_groups
+from .past_period import PastPeriod
+from .position_tables import read_quantities
+from .positions import Positions
+from .profit_and_loss import ProfitAndLoss, replayed, shocked
 from .source import PortfolioSource
+from .stress import FEWEST_STRESSED_PERIODS, StressedSource
 
 
 class Portfolio(Value):
-    """The risk of a weighted sum of the assets' returns, with the conventions of one series.
+    """The risk of positions in several assets, with the conventions of one series.
 
-    The weights are used as given, so a figure is in their units times those of the returns. Over
-    several periods the returns are added, not compounded, and the weights are restored each period.
+    With shares or amounts, every figure is money. With weights, a figure is in their unit times
+    that of the returns: a percentage of the portfolio, if they add up to 1 and returns are percent.
 
-    An asset whose market is closed adds no return and no risk in that period. A period has NaN
-    if a held asset has not yet listed, or has had no return for over ten periods.
+    If the unit of the returns is known, positions are held over a horizon and compound. If not,
+    returns are added, which is to restore the weights each period.
+
+    Figures within the sample apply each period's returns to today's amounts. An asset whose market
+    is closed adds no return and no risk in that period. A period has NaN if a held asset has not
+    yet listed, or has had no return for over ten periods.
 
     Parameters
     ----------
-    source, index
+    source, index, positions
         Internal. A portfolio comes from `DCCResults.portfolio`.
     """
 
-    def __init__(self, source: PortfolioSource, index: pd.Index) -> None:
+    _positions: Positions | None = None
+
+    def __init__(
+        self, source: PortfolioSource, index: pd.Index, positions: Positions | None = None
+    ) -> None:
         self._source = source
         self._index = index
+        self._positions = positions
 
     @property
     def weights(self) -> pd.Series | pd.DataFrame:
-        """A Series by asset, or a frame with those in force in each period."""
+        """A Series by asset, or a frame with those in force in each period.
+
+        For positions in money they are the amounts over the sum of their sizes.
+        """
         source = self._source
         if source.weights.varying:
             return self._by_asset(source, source.weights.by_period[:-1], None)
-        held = pd.Series(source.weights.rows[0], source.assets.names, name="weight")
-        return held.reindex(source.joint.assets.names, fill_value=0.0)
+        weights = source.next_weights
+        if self._positions is not None:
+            weights /= np.abs(weights).sum()
+        return pd.Series(weights, source.joint.assets.names, name="weight")
+
+    @property
+    def positions(self) -> pd.DataFrame:
+        """A row for each asset that is held in the next period.
+
+        In money, the columns are "shares", "price", the "date" of that price, "amount", and any
+        text columns of the positions file. Otherwise there is only "weight".
+        """
+        assets = self._source.joint.assets
+        if self._positions is not None:
+            return self._positions.table(assets)
+        weights = self._source.next_weights
+        return pd.DataFrame({"weight": weights}, assets.names)[weights != 0]
 
     @cached_property
     def returns(self) -> pd.Series:
-        """The portfolio's return in each period."""
+        """The portfolio's return in each period; in money, the gain on today's amounts."""
         return self._labelled(self._source.returns, None)[0].rename("return")
 
     @cached_property
@@ -82,10 +118,37 @@ class Portfolio(Value):
         Returns
         -------
         pandas.Series
+            With the shape and the unit of `value_at_risk`. It is that of the returns' sum, without
+            compounding.
         """
-        options = {"cumulative": cumulative, "exog": exog, "exog_vol": exog_vol}
-        parts = self.contributions("volatility", horizon=horizon, suspects=suspects, **options)
-        return parts.sum(axis=1, skipna=False).rename("volatility")
+        ahead = optional_horizon(horizon, cumulative, 1, 0, exog, exog_vol)
+        moments = engine.moments(self._source_for(ahead), ahead, suspects)
+        return self._labelled(moments.volatility, ahead)[0].rename("volatility")
+
+    def term_structure(
+        self,
+        horizon: int = 252,
+        *,
+        periods_per_year: float | None = None,
+        exog: Any = None,
+        exog_vol: Any = None,
+        suspects: str | None = None,
+    ) -> pd.Series:
+        """The annualised volatility over the next 1, 2, ... periods.
+
+        Parameters
+        ----------
+        horizon, periods_per_year, exog, exog_vol, suspects
+            As for `GARCHResults.term_structure`.
+
+        Returns
+        -------
+        pandas.Series
+            On the horizons 1 to `horizon`, in the portfolio's unit.
+        """
+        ahead = Horizon.read(horizon, exog=exog, exog_vol=exog_vol)
+        year = read_periods_per_year(periods_per_year, self._source.assets.index)
+        return annualised_volatility(self._source.upcoming, ahead, year, suspects)
 
     def value_at_risk(
         self,
@@ -113,15 +176,15 @@ class Portfolio(Value):
             Look this many steps past the end of the sample. Steps after the first are simulated,
             each from all the residuals of one past period.
         cumulative : bool
-            With `horizon`, whether step k is the loss in k periods, added and not compounded, or
-            in period k alone.
+            With `horizon`, whether step k is the loss in k periods or in period k alone.
         simulations, seed, exog, exog_vol, suspects
             As for one series. Dropping a suspect keeps the other assets' returns of that period.
 
         Returns
         -------
         pandas.Series
-            On the input's index, or with `horizon` on the steps h.1, h.2, ...
+            On the input's index, or with `horizon` on the steps h.1, h.2, ... It is in the
+            portfolio's unit.
         """
         ahead = optional_horizon(horizon, cumulative, simulations, seed, exog, exog_vol)
         return self._losses(VALUE_AT_RISK, level, method, ahead, suspects)
@@ -149,6 +212,7 @@ class Portfolio(Value):
         Returns
         -------
         pandas.Series
+            With the shape and the unit of `value_at_risk`.
         """
         ahead = optional_horizon(horizon, cumulative, simulations, seed, exog, exog_vol)
         return self._losses(EXPECTED_SHORTFALL, level, method, ahead, suspects)
@@ -166,11 +230,15 @@ class Portfolio(Value):
         exog: Any = None,
         exog_vol: Any = None,
         suspects: str | None = None,
+        groups: Any = None,
     ) -> pd.DataFrame:
         """Each asset's part of a figure. The parts add up to it, and a hedge's is negative.
 
-        A part of the volatility is the weight times the volatility's slope in that weight. A part
-        of a loss is the asset's expected loss, plus the rest in the same proportion.
+        An asset's part of the volatility is ``w_i Cov(r_i, r) / volatility``. Its part of the value
+        at risk is ``-mean_i + (VaR + mean) * volatility_i / volatility``. Its part of the shortfall
+        is its mean loss in the portfolio's worst scenarios, so an asset that crashes with the
+        others has more of it than of the volatility. With ``method="parametric"`` there are no
+        scenarios, and the shortfall is shared like the value at risk.
 
         Parameters
         ----------
@@ -178,22 +246,207 @@ class Portfolio(Value):
             The figure to divide.
         level, method, horizon, cumulative, simulations, seed, exog, exog_vol, suspects
             As for `value_at_risk`.
+        groups : dict, Series or str, optional
+            ``{asset: group}``, ``{group: [assets]}``, or a column of the positions file.
 
         Returns
         -------
         pandas.DataFrame
-            A column for each asset, and a row for each period or step.
+            A column for each asset or group, and a row for each period or step.
+
+        References
+        ----------
+        Tasche (2008), "Capital allocation to business units and sub-portfolios: the Euler
+        principle".
         """
         ahead = optional_horizon(horizon, cumulative, simulations, seed, exog, exog_vol)
         source = self._source_for(ahead)
-        measure = choose("measure", measure, ("volatility", *MEASURES))
-        if measure == "volatility":
+        figure = read_figure(measure, level)
+        members = self._groups(source, groups)
+        if figure is None:
             parts = engine.moments(source, ahead, suspects).volatility_parts
         else:
-            figure = Figure(MEASURES[measure], read_level(level))
-            (losses,) = engine.losses(source, [figure], method, ahead, suspects)
-            parts = engine.plain_moments(source, ahead)[0].split(losses)
-        return self._by_asset(source, parts, ahead)
+            (parts,) = loss_parts(source, [figure], method, ahead, suspects)
+        if groups is None:
+            return self._by_asset(source, parts, ahead)
+        totals = np.column_stack([parts[:, columns].sum(axis=1) for columns in members.values()])
+        return self._labelled(totals, ahead).set_axis(list(members), axis=1)
+
+    def breakdown(
+        self,
+        measure: str = "value_at_risk",
+        level: float = 0.01,
+        method: str = "empirical",
+        *,
+        horizon: int = 1,
+        groups: Any = None,
+        **options: Any,
+    ) -> pd.DataFrame:
+        """The stand-alone, marginal and component risk of each position or group.
+
+        Parameters
+        ----------
+        measure, level, method, horizon, groups
+            As for `contributions`. The figures are over the whole horizon.
+        **options
+            `simulations`, `seed`, `exog`, `exog_vol` and `suspects`, as for `value_at_risk`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each asset that is held, or for each group, and these columns:
+
+            - "position": the net amount or weight;
+            - "stand_alone": its figure, were nothing else held;
+            - "marginal": the rise in the portfolio's figure for each unit added to the position,
+              which is NaN for a group that is both long and short;
+            - "component": position times marginal, as `contributions` gives it;
+            - "share": the component as a share of the portfolio's figure.
+        """
+        source = self._source.upcoming
+        question = Question.read(method, horizon, **options)
+        members = self._groups(source, groups)
+        figure = read_figure(measure, level)
+        return breakdown_table(source, self._sizes(source), members, figure, question)
+
+    def diversification(
+        self,
+        measure: str = "value_at_risk",
+        level: float = 0.01,
+        method: str = "empirical",
+        *,
+        horizon: int = 1,
+        groups: Any = None,
+        **options: Any,
+    ) -> float:
+        """The benefit of diversification: the sum of the stand-alone figures, less the portfolio's.
+
+        Parameters
+        ----------
+        measure, level, method, horizon, groups, **options
+            As for `breakdown`.
+
+        Returns
+        -------
+        float
+            In the portfolio's unit.
+        """
+        source = self._source.upcoming
+        question = Question.read(method, horizon, **options)
+        members = self._groups(source, groups)
+        figure = read_figure(measure, level)
+        together = question.total(source, figure)
+        return float(stand_alone(source, members, figure, question).sum()) - together
+
+    def what_if(
+        self,
+        weights: Any = None,
+        *,
+        shares: Any = None,
+        amounts: Any = None,
+        level: float = 0.01,
+        method: str = "empirical",
+        horizon: int = 1,
+        **options: Any,
+    ) -> pd.DataFrame:
+        """The change in risk from a trade. Nothing is refitted, and this portfolio stays as it is.
+
+        Parameters
+        ----------
+        weights, shares, amounts : dict, Series, DataFrame or path
+            What is added to the positions; a sale is negative. Any asset of the model can be
+            traded. A portfolio in money takes shares or amounts, and any other takes weights.
+        level, method, horizon, **options
+            As for `breakdown`. Both portfolios are simulated from the same random numbers.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The rows "volatility", "value_at_risk" and "expected_shortfall", and the columns
+            "before", "after" and "change", in the portfolio's unit.
+        """
+        before = self._source.upcoming
+        question = Question.read(method, horizon, **options)
+        figures = figures_at(read_level(level))
+        after = before.holding(self._weights_after(weights, shares, amounts))
+        after.check_overlap()
+        return trade_table(before, after, figures, question)
+
+    def shock(self, moves: Any) -> ProfitAndLoss:
+        """The gain if some assets move as given, and the rest as is then to be expected.
+
+        The rest move by their regression on the shocked assets, under the covariances of the next
+        period. On a `stressed` portfolio they are those of the stress period.
+
+        Parameters
+        ----------
+        moves : dict or Series
+            The simple return of each shocked asset, which need not be held. It is in percent or a
+            decimal as the data are: from prices, -10 is a fall of a tenth. So is "-10%".
+
+        Returns
+        -------
+        ProfitAndLoss
+        """
+        return shocked(self._source.upcoming, moves, self._positions is not None)
+
+    def stressed(self, start: Any, end: Any = None, *, proxies: Any = None) -> "Portfolio":
+        """Today's positions under the volatilities, correlations and shocks of a past period.
+
+        Each step ahead draws one day of that period, with all the assets' returns as they were.
+        The one-period figures are therefore those of historical simulation over the period.
+
+        Parameters
+        ----------
+        start, end : date or str
+            The first and the last date. Text may name a year or a month, and without `end` the
+            period is `start` alone, as in ``stressed("2008")``.
+        proxies : dict, optional
+            For an asset that did not trade throughout, another whose returns stand in for its own.
+
+        Returns
+        -------
+        Portfolio
+            With every method of this one. Its sample is the stress period.
+
+        References
+        ----------
+        Basel Committee on Banking Supervision (2009), "Revisions to the Basel II market risk
+        framework", on stressed value at risk.
+        """
+        today = self._source.upcoming
+        assets = today.joint.assets
+        period = PastPeriod.read(assets, start, end, proxies)
+        dates = assets.index[period.rows]
+        if len(dates) < FEWEST_STRESSED_PERIODS:
+            raise ValueError(
+                f"{period.label(assets)} has {len(dates)} period(s), and a stress period needs "
+                f"{FEWEST_STRESSED_PERIODS} or more. For the loss in a short one, use replay."
+            )
+        constant = today.holding(today.next_weights)
+        source = StressedSource(today.joint, constant.columns, constant.weights, period)
+        source.check_overlap()
+        return Portfolio(source, dates, self._positions)
+
+    def replay(
+        self, start: Any, end: Any = None, *, proxies: Any = None, suspects: str | None = None
+    ) -> ProfitAndLoss:
+        """The gain on today's positions, were a past period's returns to come again.
+
+        Parameters
+        ----------
+        start, end, proxies
+            As for `stressed`. The positions are held from before the first return to the last.
+        suspects : {"keep", "drop"}, optional
+            Whether likely errors in the period count. By default they do not under a cap.
+
+        Returns
+        -------
+        ProfitAndLoss
+        """
+        today = self._source.upcoming
+        period = PastPeriod.read(today.joint.assets, start, end, proxies)
+        return replayed(today, period, suspects, self._positions is not None)
 
     def summary(
         self, level: float = 0.01, method: str = "empirical", *, horizon: int = 1, **options: Any
@@ -211,8 +464,9 @@ class Portfolio(Value):
         -------
         statsmodels.iolib.summary.Summary
         """
+        question = Question.read(method, 1 if horizon is None else horizon, **options)
         return reports.portfolio_summary(
-            self._source.upcoming, read_level(level), method, horizon, **options
+            self._source.upcoming, self._positions, read_level(level), question
         )
 
     def plot(
@@ -233,13 +487,38 @@ class Portfolio(Value):
         -------
         matplotlib.figure.Figure
         """
-        return reports.plot_risk(self._source, read_level(level), method, ax, **options)
+        in_money = self._positions is not None
+        return reports.plot_risk(self._source, in_money, read_level(level), method, ax, **options)
 
     def __repr__(self) -> str:
-        held = len(self._source.columns)
-        noun = "asset" if held == 1 else "assets"
-        kind = "changing" if self._source.weights.varying else "constant"
-        return f"<Portfolio of {held} {noun}, with {kind} weights>"
+        return f"<{reports.description(self._source, self._positions)}>"
+
+    def _sizes(self, source: PortfolioSource) -> Array:
+        """The held assets' amounts, or else their weights."""
+        if self._positions is None:
+            return source.weights.rows[0]
+        return self._positions.amounts[source.columns]
+
+    def _groups(self, source: PortfolioSource, groups: Any) -> dict[Hashable, Array]:
+        labels = pd.DataFrame() if self._positions is None else self._positions.labels
+        return read_groups(groups, source.assets.names, labels)
+
+    def _weights_after(self, weights: Any, shares: Any, amounts: Any) -> Array:
+        """The engine's weights after a trade, in all the assets."""
+        assets = self._source.joint.assets
+        in_money = shares is not None or amounts is not None
+        if self._positions is not None:
+            if weights is not None or not in_money:
+                raise ValueError(
+                    "This portfolio is in money. Give the trade as shares= or amounts=."
+                )
+            return self._positions.after_trade(assets, shares, amounts).weights(assets)
+        if weights is None or in_money:
+            raise ValueError("This portfolio has weights, not money. Give the trade as weights=.")
+        trade = read_quantities(weights, "weights", assets.names)
+        after = self._source.next_weights
+        after[trade.columns] += trade.values
+        return after
 
     def _source_for(self, horizon: Horizon | None) -> PortfolioSource:
         return self._source if horizon is None else self._source.upcoming

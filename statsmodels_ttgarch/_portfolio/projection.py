@@ -44,6 +44,16 @@ class PortfolioProjection:
             self.period, self.columns, self.spans[0], self.horizon.cumulative
         )
 
+    @cached_property
+    def first_deviations(self) -> Array:
+        """Each asset's standard deviation over one period, at the first step."""
+        return np.array([series.deviation(series.first_variance)[0] for series in self._series])
+
+    @cached_property
+    def exposures(self) -> Array:
+        """Each weight times its asset's volatility at each step, were that to stay as it is."""
+        return self.weights * self.first_deviations * np.sqrt(self.spans)
+
     def forecast(self, variances: Sequence[Array]) -> JointForecast:
         """The assets' means and covariances at each step, if their E[h] are these."""
         return JointForecast.of(self._series, variances, self.spans, self.correlations)
@@ -94,11 +104,10 @@ class PortfolioProjection:
         A step takes all the residuals of one past period. It then moves them together, each by
         its beta, until the portfolio has the drawn shock under that path's correlations.
         """
-        past = self.joint.residuals(draws.shocks.drops_suspects)[:, self.columns]
+        past = self._past_residuals(draws.shocks.drops_suspects)
         by_asset = past.T.copy()
-        deviations = [series.deviation(series.first_variance)[0] for series in self._series]
-        # At each step: the exposures, each asset's covariance with the portfolio, and its variance.
-        exposures = self.weights * deviations * np.sqrt(self.spans)
+        exposures = self.exposures
+        # At each step: each asset's covariance with the portfolio, and the portfolio's variance.
         covariances = self.correlations.times(exposures)
         variance = np.einsum("si,si->s", covariances, exposures)
         variance[variance == 0] = 1.0  # all that is held is closed, and no shock matters
@@ -114,6 +123,9 @@ class PortfolioProjection:
         crowding = self._crowding(moved(distance), exposures, shares, distance.shape)
         distance += draws.values * (np.sqrt(crowding) - 1) / np.sqrt(variance)
         return moved(distance)
+
+    def _past_residuals(self, drop_suspects: bool) -> Array:
+        return self.joint.residuals(drop_suspects)[:, self.columns]
 
     def _crowding(
         self, shocks: Iterable[Array], exposures: Array, shares: Array, size: tuple[int, ...]

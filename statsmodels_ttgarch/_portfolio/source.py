@@ -56,9 +56,20 @@ class PortfolioSource:
         """The weights of the period after the data, as if they had always been held."""
         if len(self.weights.rows) == 1:
             return self
-        rows = np.zeros((1, len(self.joint.assets.fits)))
-        rows[0, self.columns] = self.weights.by_period[-1]
-        return self.of(self.joint, Holdings(rows, np.zeros_like(self.weights.choice)))
+        return self.holding(self.next_weights)
+
+    @property
+    def next_weights(self) -> Array:
+        """The weights in the period after the data, in all the assets of the joint model."""
+        weights = np.zeros(len(self.joint.assets.fits))
+        weights[self.columns] = self.weights.rows[self.weights.choice[-1]]
+        return weights
+
+    def holding(self, weights: Array) -> "PortfolioSource":
+        """The same kind of source, with these constant weights in all the assets."""
+        constant = Holdings.constant(weights, len(self.joint.assets.index))
+        held = PortfolioSource.of(self.joint, constant)
+        return replace(self, columns=held.columns, weights=held.weights)
 
     @property
     def members(self) -> Sequence[Member]:
@@ -130,9 +141,18 @@ class PortfolioSource:
     def moments(self, first: int = 0) -> Moments:
         return self._moments[first:]
 
+    @property
+    def exposures(self) -> Array:
+        """Each weight times its asset's volatility, in each period."""
+        return self.traded * np.nan_to_num(self.assets.volatility)
+
+    def residuals(self, drop_suspects: bool) -> Array:
+        """The held assets' standardised residuals, in the periods of the shocks' history."""
+        return self.joint.residuals(drop_suspects)[:, self.columns]
+
     @cached_property
     def _moments(self) -> Moments:
-        exposures = self.traded * np.nan_to_num(self.assets.volatility)
+        exposures = self.exposures
         exposures = np.vstack([exposures, exposures[-1]])  # the recursion runs a period further
         variance = np.empty_like(exposures)
         for periods, block in self.joint.blocks(self.columns):

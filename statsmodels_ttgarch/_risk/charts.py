@@ -16,7 +16,8 @@ def draw_risk(
     ax.plot(times, table["return"], color=drawing.GREY, lw=0.5, label=what)
     for measure, color in (("ES", drawing.ORANGE), ("VaR", drawing.BLUE)):
         name = risk_column(measure, level)
-        ax.plot(times, -table[name], color=color, lw=0.9, label=f"\N{MINUS SIGN}{name}")
+        if name in table:  # the user's own forecasts may have no shortfall
+            ax.plot(times, -table[name], color=color, lw=0.9, label=f"\N{MINUS SIGN}{name}")
     hits = (table["return"] + table[risk_column("VaR", level)] < 0).to_numpy()
     label = f"{hits.sum()} exceptions, {level * hits.size:.1f} expected"
     ax.scatter(times[hits], table["return"][hits], s=14, color=drawing.RED, zorder=3, label=label)

@@ -4,18 +4,22 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from .._input.options import number_between
-from .shock_laws import ShockLaw
+from .._typing import Array
+from .shock_laws import ShockLaw, tail_weights
 
 
 class Measure(NamedTuple):
     """A risk measure: its method's `name`, its `label` in tables, and what it reads off a law.
 
     ``outcome(law, level)`` is a value of the variable that has this law. The loss is its negative.
+    A measure that averages the worst of n scenarios gives their ``scenario_weights(n, level)``,
+    from the worst on. Each asset's part of it then comes from those scenarios.
     """
 
     name: str
     label: str
     outcome: Callable[[ShockLaw, float], float]
+    scenario_weights: Callable[[int, float], Array] | None = None
 
 
 def _quantile(law: ShockLaw, level: float) -> float:
@@ -27,7 +31,7 @@ def _tail_mean(law: ShockLaw, level: float) -> float:
 
 
 VALUE_AT_RISK = Measure("value_at_risk", "VaR", _quantile)
-EXPECTED_SHORTFALL = Measure("expected_shortfall", "ES", _tail_mean)
+EXPECTED_SHORTFALL = Measure("expected_shortfall", "ES", _tail_mean, tail_weights)
 # Backtests and summaries have a column for each of these.
 MEASURES = {measure.name: measure for measure in (VALUE_AT_RISK, EXPECTED_SHORTFALL)}
 

@@ -8,6 +8,8 @@ from scipy import special
 
 from .._typing import Array
 
+FEWEST_RESIDUALS = 100  # of which the tail takes ten
+
 
 @dataclass(frozen=True)
 class ParetoTail:
@@ -24,9 +26,10 @@ class ParetoTail:
         count = z.size // 10
         ordered = np.sort(z)[: count + 1]
         excess = (ordered[-1] - ordered[:-1])[::-1]
-        if count < 10 or not excess[int(count / 4 + 0.5) - 1] > 0:
+        if z.size < FEWEST_RESIDUALS or not excess[int(count / 4 + 0.5) - 1] > 0:
             raise ValueError(
-                "A fitted tail needs 100 or more distinct residuals. Use method='parametric'."
+                f"A fitted tail needs {FEWEST_RESIDUALS} or more distinct residuals. Use "
+                "method='parametric'."
             )
         points = 20 + math.isqrt(count)
         quartile = excess[int(count / 4 + 0.5) - 1]

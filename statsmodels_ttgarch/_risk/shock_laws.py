@@ -10,7 +10,7 @@ from scipy import special
 
 from .._processes.distributions import Distribution
 from .._typing import Array
-from .pareto_tail import ParetoTail
+from .pareto_tail import FEWEST_RESIDUALS, ParetoTail
 
 METHODS = ("empirical", "parametric", "tail")
 
@@ -70,8 +70,9 @@ class Empirical(ShockLaw):
 
     def lower_tail(self, level: float) -> Tail:
         if level * self.z.size < 0.95:  # not 1, which a few suspects left out would undercut
+            method = "tail" if self.z.size >= FEWEST_RESIDUALS else "parametric"
             raise ValueError(
-                f"level={level:g} lies beyond the {self.z.size} residuals. Use method='tail'."
+                f"level={level:g} lies beyond the {self.z.size} residuals. Use method={method!r}."
             )
         if math.isnan(self._ordered.item(-1)):
             return Tail(math.nan, math.nan)

@@ -99,10 +99,14 @@ class Moments:
                 shock = shock - (self.returns_at(shock) - returns) / self.volatility
         return shock
 
-    def split(self, losses: Array) -> Array:
-        """Each asset's part of a loss L: -mean_i + (L + mean) * volatility_i / volatility."""
-        shock = (losses + self.mean) / np.where(self.volatility == 0, 1.0, self.volatility)
-        return self.volatility_parts * shock[:, None] - self.mean_parts
+    def split(self, losses: Array, known_parts: Array | None = None) -> Array:
+        """Each asset's part of a loss L, given a first estimate k_i of each part.
+
+        It is ``k_i + (L - sum(k)) * volatility_i / volatility``. By default k_i is -mean_i.
+        """
+        known = -self.mean_parts if known_parts is None else known_parts
+        rest = (losses - known.sum(axis=1)) / np.where(self.volatility == 0, 1.0, self.volatility)
+        return known + self.volatility_parts * rest[:, None]
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,8 +13,12 @@ from ..._dcc.model import DCC
 from ..._dcc.results import DCCResults
 from ..._input.trading_week import TradingWeek
 from ..._portfolio.holdings import Holdings
+from ..._portfolio.past_period import PastPeriod
 from ..._portfolio.portfolio import Portfolio
+from ..._portfolio.positions import Positions
+from ..._portfolio.profit_and_loss import ProfitAndLoss
 from ..._portfolio.source import PortfolioSource
+from ..._portfolio.stress import StressedSource
 from .record import record
 
 RECORDS = [
@@ -37,7 +41,11 @@ RECORDS = [
     record("dcc/trading-week", TradingWeek, "weekdays trades week"),
     record("dcc/recursion", Recursion, "a b target"),
     record("dcc/joint-model", JointModel, "assets fit"),
-    record("portfolio", Portfolio, source="_source", index="_index"),
+    record("portfolio", Portfolio, source="_source", index="_index", positions="_positions"),
+    record("portfolio/positions", Positions, "amounts prices labels doubts"),
+    record("portfolio/stressed", StressedSource, "joint columns period", holdings="weights"),
+    record("portfolio/past-period", PastPeriod, "start stop proxies"),
+    record("portfolio/profit-and-loss", ProfitAndLoss, "scenario moves by_asset path in_money"),
     record("portfolio/source", PortfolioSource, "joint columns", holdings="weights"),
     record("portfolio/holdings", Holdings, "rows choice varying"),
 ]
