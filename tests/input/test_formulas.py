@@ -23,9 +23,9 @@ pytestmark = pytest.mark.filterwarnings("ignore:The dates run newest first")
         "ret ~ listed + dated",
         "I(ret - dated) ~ mkt",
         "dated ~ mkt",
-        "ret ~ C(ret.index.dayofweek)",
+        "ret ~ C(ret.index.day_of_week)",
         "ret ~ C(data.index.month) + data.mkt",
-        "ret ~ C(dates.dayofweek, levels=order)",
+        "ret ~ C(dates.day_of_week, levels=order)",
         "ret ~ I(~(mkt > 0))",
         "Q('a~b') ~ Q('size')",
         "ret ~ Q('a~b') + table",
@@ -84,7 +84,7 @@ def test_a_holder_of_rows_that_cannot_be_sorted_is_refused(frame):
 
 
 def test_wald_tests_by_term(frame):
-    data = frame.assign(day=frame.index.dayofweek, half=frame.index.month // 5)
+    data = frame.assign(day=frame.index.day_of_week, half=frame.index.month // 5)
     fit = tt.QMTTL.from_formula("ret ~ C(day) + size", data, exog_vol="C(half) + size").fit()
     table = fit.wald_test_terms(combine_terms=["size"]).table
     assert table["df_constraint"].to_dict() == {
@@ -104,8 +104,8 @@ def test_a_formula_may_name_the_date_column(frame, kind):
         return kind({"Date": rows.index.to_numpy(), "ret": rows["ret"].to_numpy(), "mkt": text})
 
     past, new = frame.iloc[:-5], frame.iloc[-5:]
-    fit = tt.QMTTL.from_formula("ret ~ C(Date.dt.dayofweek) + mkt", table(past[::-1])).fit()
-    expected = tt.QMTTL.from_formula("ret ~ C(ret.index.dayofweek) + mkt", past).fit()
+    fit = tt.QMTTL.from_formula("ret ~ C(Date.dt.day_of_week) + mkt", table(past[::-1])).fit()
+    expected = tt.QMTTL.from_formula("ret ~ C(ret.index.day_of_week) + mkt", past).fit()
     assert_allclose(fit.params, expected.params)
     assert_allclose(fit.append(table(new)).resid, expected.append(new).resid)
     assert_allclose(fit.predict(table(new)), expected.predict(new))
