@@ -17,8 +17,8 @@ _TRADING_DAYS = 252
 _LEAST_DAILY_VOLATILITY = 0.001
 _MOST_DAILY_VOLATILITY = 0.15
 # A stated unit is doubted only beyond these, which leave room for a pegged currency or a new coin.
-_LEAST_STATED = 0.0003
-_MOST_STATED = 0.35
+_LEAST_STATED = 0.0004
+_MOST_STATED = 0.2
 
 
 @dataclass(frozen=True)
@@ -117,9 +117,19 @@ def doubt_stated_unit(returns: Array, index: pd.Index | None, unit: Unit) -> Non
     elif unit.whole == 100 and 0 < share < _LEAST_STATED:
         other = "log" if unit.logarithmic else "decimal"
     else:
+        _warn_of_ruin(returns, unit)
         return
     warn(
         f"With unit={unit.name!r}, these returns have a volatility of about "
         f"{100 * share * math.sqrt(_TRADING_DAYS):.3g}% a year. If they are in {other!r}, say so: "
         "compounded losses and amounts of money depend on it."
     )
+
+
+def _warn_of_ruin(returns: Array, unit: Unit) -> None:
+    if not unit.logarithmic and returns.min() < -unit.whole:
+        warn(
+            f"With unit={unit.name!r}, the return {returns.min():.4g} loses more than everything, "
+            "which no price can. If these are log returns, say so with unit='log percent' or "
+            "unit='log'; if they are profits and losses, leave unit out."
+        )
