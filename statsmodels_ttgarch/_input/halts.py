@@ -12,45 +12,67 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
-from .calendars import Calendar, Frequency
+from .calendars import Calendar, Frequency, trading_days
 from .dates import as_dates
+from .holidays import Closures, has_holidays, recurrence
 
 _LONGEST_SHORT_GAP = 2  # empty rows; Easter and Christmas close most markets for this long
 _FEWEST_ABSENT_DAYS = 5  # without any row, only a whole week is told from a holiday
-_DAYS_FOR_A_LONG_GAP = 6
+_YEARS_WITH_A_HOLIDAY = 0.5  # the share of years in which a gap recurs, if it is a holiday
 # The log-likelihood ratio that overturns a presumption. Chance gives it less than once in twenty.
 _ENOUGH_EVIDENCE = 3.0
 _NEIGHBOURS = 21
 
 
 class Gaps(NamedTuple):
-    """Before each return: the usual trading periods that had an empty row, and that had no row."""
+    """Before each return: the usual trading periods that had an empty row, and that had no row.
+
+    `holiday` marks the gaps without a row that come back every year.
+    """
 
     empty: Array
     absent: Array
+    holiday: Array
 
     @classmethod
     def between(cls, labels: pd.Index | None, rows: Array, calendar: Calendar | None) -> "Gaps":
         """For all but the first of these rows, whose `labels` are given if they have any."""
         empty = np.diff(rows) - 1
+        no_holiday = np.zeros(empty.size, dtype=bool)
         if labels is None or calendar is None:
-            return cls(empty, np.zeros_like(empty))
+            return cls(empty, np.zeros_like(empty), no_holiday)
         missed = calendar.skipped(labels)
         empty = np.minimum(empty, missed)
-        return cls(empty, missed - empty)
+        return cls(empty, missed - empty, no_holiday)
+
+    def with_holidays(self, labels: pd.Index, calendar: Calendar) -> "Gaps":
+        """The same gaps, which lie between the last of these labels, with the holidays marked."""
+        may_be_halts = self.absent >= _fewest_absent(calendar)
+        if not (may_be_halts.any() and has_holidays(calendar)):
+            return self
+        record = Closures.among(trading_days(labels), calendar.skipped(labels))
+        gaps = record.at(slice(-self.absent.size, None)).at(may_be_halts)
+        holiday = may_be_halts.copy()
+        holiday[may_be_halts] = recurrence(gaps, record) >= _YEARS_WITH_A_HOLIDAY
+        return self._replace(holiday=holiday)
 
 
 @dataclass(frozen=True)
 class HaltRule:
-    """Which gaps are halts: one or two empty rows, more of them, and a week without any row."""
+    """Which kinds of gap are halts.
+
+    A `short` gap has one or two empty rows, and a `long` one more. A week or more without any row
+    is a `holiday` if it comes back every year, and otherwise `absent`.
+    """
 
     short: bool = False
     long: bool = True
     absent: bool = False
+    holiday: bool = False
 
     @classmethod
     def of(cls, y: Array, gaps: Gaps, calendar: Calendar | None, from_prices: bool) -> "HaltRule":
-        """A long gap is presumed to be a halt, and a short one not to be.
+        """A long gap is presumed to be a halt, and a short one or a holiday not to be.
 
         Dates without a row are presumed to be one only among prices, since whoever makes returns
         may also have cut some out.
@@ -76,19 +98,26 @@ class HaltRule:
 
     def span_after(self, empty_rows: int) -> float:
         """The periods that a return spans after this many empty rows."""
-        return float(self.spans(Gaps(np.array([empty_rows]), np.zeros(1, dtype=int)), None)[0])
+        gap = Gaps.between(None, np.array([0, empty_rows + 1]), None)
+        return float(self.spans(gap, None)[0])
+
+
+def _fewest_absent(calendar: Calendar | None) -> float:
+    """The periods without a row that may be a halt. In intraday data a closed day is none."""
+    if calendar is None or calendar.frequency is Frequency.INTRADAY:
+        return np.inf
+    return _FEWEST_ABSENT_DAYS if calendar.frequency is Frequency.DAILY else 1
 
 
 def _kinds(gaps: Gaps, calendar: Calendar | None) -> dict[str, Array]:
     """The periods missed before each return, by the field of `HaltRule` that decides on them."""
     is_long = gaps.empty > _LONGEST_SHORT_GAP
-    fewest = np.inf  # a closed day is no halt in intraday data, whatever its number of bars
-    if calendar is not None and calendar.frequency is not Frequency.INTRADAY:
-        fewest = _FEWEST_ABSENT_DAYS if calendar.frequency is Frequency.DAILY else 1
+    absent = np.where(gaps.absent >= _fewest_absent(calendar), gaps.absent, 0)
     return {
         "short": np.where(is_long, 0, gaps.empty),
         "long": np.where(is_long, gaps.empty, 0),
-        "absent": np.where(gaps.absent >= fewest, gaps.absent, 0),
+        "absent": np.where(gaps.holiday, 0, absent),
+        "holiday": np.where(gaps.holiday, absent, 0),
     }
 
 
@@ -107,14 +136,15 @@ def _evidence(scaled: Array, spans: Array) -> float:
     return float((spanning - one_period).sum())
 
 
-def _may_lack_a_week(labels: pd.Index | None) -> bool:
+def _may_lack_a_week(dates: pd.DatetimeIndex | None) -> bool:
     """A quick look, which spares most daily series the work of finding their calendar."""
-    if not isinstance(labels, pd.DatetimeIndex) or len(labels) < 2:
+    if dates is None or len(dates) < 2:
         return False
-    days = np.diff(labels.values) / np.timedelta64(1, "D")
-    # Five weekdays come with a weekend, and make a gap of 8 days.
-    weekend = 0 if days.mean() < 1.2 else 2
-    return bool(days.max() >= _DAYS_FOR_A_LONG_GAP + weekend)
+    ticks_in_a_day = np.timedelta64(1, "D") / np.timedelta64(1, dates.unit)
+    steps = np.diff(dates.asi8)
+    # Five weekdays come with a weekend, unless the market has none.
+    weekend = 0 if steps.mean() < 1.2 * ticks_in_a_day else 2
+    return bool(steps.max() > (_FEWEST_ABSENT_DAYS + weekend + 0.5) * ticks_in_a_day)
 
 
 def find_halts(
@@ -129,13 +159,15 @@ def find_halts(
     rows = np.flatnonzero(present)
     labels = index if index is None or rows.size == y.size else index[rows]
     has_empty_rows = rows[-1] - rows[0] >= rows.size
-    if not (has_empty_rows or _may_lack_a_week(labels)):
-        return rule, None
     dates = None if labels is None else as_dates(labels)
+    if not (has_empty_rows or _may_lack_a_week(dates)):
+        return rule, None
     if dates is not None and not dates.is_monotonic_increasing:  # a bootstrap's draw
         return rule, None
     calendar = Calendar.of(labels)
     gaps = Gaps.between(labels, rows, calendar)
+    if labels is not None and calendar is not None:
+        gaps = gaps.with_holidays(labels, calendar)
     rule = HaltRule.of(y[rows], gaps, calendar, from_prices)
     spans = np.ones(y.size)
     spans[rows[1:]] = rule.spans(gaps, calendar)

@@ -14,7 +14,7 @@ RECORDS = [
         "y rows length given_index name regressors unit spans halt_rule last_close",
     ),
     record("unit", Unit, "name whole logarithmic"),
-    record("halt-rule", HaltRule, "short long absent"),
+    record("halt-rule", HaltRule, "short long absent holiday"),
     record("regressors", Regressors, "values names"),
     record("reader", Reader, "missing formula intercept"),
     record("formula", Formula, "text variance frame fitted_on outside checksum"),
