@@ -139,6 +139,7 @@ class Sample:
             rows=self.rows[start:stop],
             regressors=regressors,
             spans=None if self.spans is None else self.spans[start:stop],
+            last_close=self.last_close if stop >= self.y.size else None,
         )
 
     def bare(self) -> "Sample":
