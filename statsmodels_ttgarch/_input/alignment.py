@@ -5,6 +5,7 @@ intraday ones on the instant. Each series keeps its own labels: `common_index` g
 panel, and `rows_in` says where a series' labels lie among them.
 """
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ from .._typing import Array
 from .calendars import Calendar, Frequency, dates_of, period_numbers, trading_days
 from .dates import as_dates
 from .messages import show_label
+from .next_dates import all_spelled_like
 
 # The rule of Prices.resample that gives each frequency.
 RESAMPLING_RULES = {
@@ -80,6 +82,46 @@ def relabelled(series: pd.Series, common: pd.Index) -> pd.Series:
     values = np.full(len(common), np.nan)
     values[rows[rows >= 0]] = series.to_numpy(dtype=float)[rows >= 0]
     return pd.Series(values, common, name=series.name)
+
+
+def labelled_like(old: pd.Index, new: pd.Index) -> pd.Index:
+    """Later dates with the kind of labels that earlier ones have: their zone, periods or text."""
+    is_dated = isinstance(new, pd.DatetimeIndex | pd.PeriodIndex) and not new.hasnans
+    if not is_dated or old.nlevels > 1 or _kind_of_labels(old) == _kind_of_labels(new):
+        return new
+    old_dates = as_dates(old)
+    new_dates = as_dates(new)
+    calendar = Calendar.of(old)
+    if old_dates is None or new_dates is None or calendar is None:
+        return new
+    if calendar.frequency is Frequency.INTRADAY:
+        _require_zones_alike([old_dates, new_dates])
+        dates = new_dates if old_dates.tz is None else new_dates.tz_convert(old_dates.tz)
+    elif isinstance(old, pd.PeriodIndex):
+        dates = dates_of(trading_days(new), like=old)
+    else:
+        dates = _stamped_like(old_dates, new)
+    if isinstance(old, pd.PeriodIndex):
+        return dates.to_period(old.freq)
+    if isinstance(old, pd.DatetimeIndex) or isinstance(old[-1], dt.datetime):
+        return dates
+    if isinstance(old[-1], dt.date):
+        return pd.Index(dates.date)
+    texts = all_spelled_like(old, old_dates, dates)
+    return new if texts is None else pd.Index(texts).astype(old.dtype)
+
+
+def _stamped_like(old: pd.DatetimeIndex, new: pd.Index) -> pd.DatetimeIndex:
+    """The trading dates of daily or slower labels, at the old ones' time of day and zone."""
+    last = old[-1].tz_localize(None)
+    if old.tz is not None and getattr(new, "tz", None) is not None:
+        converted = new.tz_convert(old.tz)
+        if converted[0].time() == last.time():
+            return converted
+    clock = last - dates_of(trading_days(old)[-1:], like=old)[0]
+    local = dates_of(trading_days(new), like=old) + clock
+    summer_time = np.ones(len(local), dtype=bool)
+    return local.tz_localize(old.tz, ambiguous=summer_time, nonexistent="shift_forward")
 
 
 def is_staggered(index: pd.Index, known: Array) -> bool:
@@ -197,12 +239,16 @@ def _common_periods(indexes: Sequence[pd.Index], frequency: Frequency) -> pd.Dat
     return dates if all(index.name == dates.name for index in indexes) else dates.rename(None)
 
 
-def _common_instants(indexes: Sequence[pd.Index], dates: Sequence[pd.DatetimeIndex]) -> pd.Index:
+def _require_zones_alike(dates: Sequence[pd.DatetimeIndex]) -> None:
     if len({each.tz is None for each in dates}) > 1:
         raise ValueError(
             "The intraday series cannot be matched: only some have a time zone. Give the others "
             "theirs with tz_localize."
         )
+
+
+def _common_instants(indexes: Sequence[pd.Index], dates: Sequence[pd.DatetimeIndex]) -> pd.Index:
+    _require_zones_alike(dates)
     if len(set(map(_kind_of_labels, indexes))) == 1:
         return _in_time_order(indexes, dates)
     if dates[0].tz is not None:

@@ -11,7 +11,7 @@ from .future import has_columns
 from .numbers import as_frame, collected, split_columns
 from .price_data import Prices
 from .sample import OBSERVED_ROLES, Regressors, Sample, one_asset, read_sample
-from .updates import later_returns
+from .updates import later_returns, unit_for_prices
 
 ROLES = ("exog", "exog_vol")
 
@@ -50,12 +50,15 @@ class Reader:
                 given["exog_vol"] = from_formula
         if np.isscalar(endog):
             endog = [endog]
+        unit = old.unit
         if isinstance(endog, Prices) and continuing:
             endog = later_returns(old, one_asset(endog))
+        elif isinstance(endog, Prices):
+            unit = unit_for_prices(old, endog)
         if data.news is not None and "news" not in old.regressors:
             raise ValueError("This model takes no realised variances. Leave news out.")
         halts = old.halt_rule is not None and not continuing
-        new = read_sample(endog, self.missing, unit=old.unit, halts=halts, news=data.news, **given)
+        new = read_sample(endog, self.missing, unit=unit, halts=halts, news=data.news, **given)
         blocks = {role: new.regressors[role] for role in OBSERVED_ROLES if role in new.regressors}
         for role in ROLES:
             block = self._matching(old.columns(role).names, new, role, given[role])
@@ -65,7 +68,8 @@ class Reader:
 
     def _matching(self, wanted: tuple[str, ...], new: Sample, role: str, given: Any) -> Regressors:
         block = new.columns(role)
-        if (by_name := block.named(wanted)) is not None:
+        by_name = block.named(wanted)
+        if by_name is not None:
             return by_name
         if role == "exog" and self.intercept is not None and len(block.names) == len(wanted) + 1:
             block = without_constant(new)[0].columns(role)
@@ -78,25 +82,34 @@ class Reader:
 
     def future(self, sample: Sample, exog: Any, exog_vol: Any) -> tuple[Any, Any]:
         """Future regressors, with a formula's raw columns turned into its terms."""
-        exog, exog_vol = as_frame(exog), as_frame(exog_vol)
-        formula, raw = self.formula, exog if exog is not None else exog_vol
+        exog = as_frame(exog)
+        exog_vol = as_frame(exog_vol)
+        formula = self.formula
+        raw = exog_vol if exog is None else exog
         both = exog is not None and exog_vol is not None
         if formula is None or both or not isinstance(raw, pd.DataFrame | dict):
             return exog, exog_vol
-        names, blocks = [sample.columns(role).names for role in ROLES], [raw, raw]
-        if not has_columns(raw, names[0] + names[1]):
-            blocks = list(formula.on(pd.DataFrame(raw), True).evaluate(len(formula.frame))[1:])
-        return blocks[0] if names[0] else None, blocks[1] if names[1] else None
+        mean_names = sample.columns("exog").names
+        variance_names = sample.columns("exog_vol").names
+        if has_columns(raw, mean_names + variance_names):
+            exog = exog_vol = raw
+        else:
+            longer = formula.on(pd.DataFrame(raw), continuing=True)
+            _, exog, exog_vol = longer.evaluate(len(formula.frame))
+        return exog if mean_names else None, exog_vol if variance_names else None
 
 
 def without_constant(sample: Sample) -> tuple[Sample, str | None]:
     """Take a column of ones out of exog, to be the intercept, and give its name."""
     block = sample.regressors.get("exog")
-    if block is None or not (ones := np.flatnonzero((block.values == 1).all(axis=1))).size:
+    if block is None:
         return sample, None
-    rest = Regressors(
-        np.delete(block.values, ones[0], axis=0),
-        block.names[: ones[0]] + block.names[ones[0] + 1 :],
-    )
-    regressors = {role: b for role, b in (sample.regressors | {"exog": rest}).items() if b.names}
-    return replace(sample, regressors=regressors), block.names[ones[0]]
+    constants = np.flatnonzero((block.values == 1).all(axis=1))
+    if constants.size == 0:
+        return sample, None
+    at = constants[0]
+    rest = Regressors(np.delete(block.values, at, axis=0), block.names[:at] + block.names[at + 1 :])
+    regressors = sample.regressors | {"exog": rest}
+    if not rest.names:
+        del regressors["exog"]
+    return replace(sample, regressors=regressors), block.names[at]

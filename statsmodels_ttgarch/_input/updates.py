@@ -1,31 +1,26 @@
-"""How new data join the end of a sample: overlaps, revisions, skipped periods and units."""
+"""How new data join the end of a sample: overlaps, revisions, and the gaps between them."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from .._typing import Array
-from .alignment import common_index, require_one_frequency, rows_in
-from .calendars import Calendar, Frequency, trading_days
+from .alignment import common_index, labelled_like, require_one_frequency, rows_in, unlike_calendars
+from .calendars import Calendar, Frequency, period_numbers, trading_days
 from .dates import as_dates
 from .halts import Gaps
 from .messages import show_label, warn
 from .price_data import Prices
 from .price_returns import PriceReturns
 from .sample import Sample
-from .units import PERCENT
+from .skipped_periods import skipped_before, warn_of_skipped
+from .units import PERCENT, UNITS, Unit, largest_plausible_whole
 
 # A change in a past return that is more than rounding, as a share of a typical return's size.
 _REVISED = 0.05
-_RECENT = 500  # rows, enough for a calendar
-_SEASON = 30  # days by which a holiday may move from year to year
-_FEWEST_DAYS_INSIDE = 5  # within the new data, where a short gap is no sign of a missed update
-_FRIDAY = 4
-# New returns that are all this much smaller than usual, by chance no more often than this.
-_MUCH_SMALLER = 0.15
-_BY_CHANCE = 1e-5
-_OTHER_SCALE = 30.0
-_FEWEST_FOR_A_SCALE = 3
-_LATELY = 60  # periods
+# Fewer dates than this may look like another frequency because of a holiday.
+_DATES_FOR_A_FREQUENCY = 5
 
 
 class NothingNew(ValueError):
@@ -34,54 +29,88 @@ class NothingNew(ValueError):
 
 def later_returns(old: Sample, prices: Prices) -> PriceReturns:
     """The returns of the dates after the sample's last, after a word on any that were revised."""
-    unit = old.unit or PERCENT
-    if as_dates(prices.index) is None or as_dates(old.index[-_RECENT:]) is None:
+    if as_dates(prices.index) is None or as_dates(old.index) is None:
         raise ValueError(
             "Prices can be appended only by date, to a sample that has dates. Pass returns instead."
         )
-    require_one_frequency({"the sample": old.index, "the new prices": prices.close.dropna().index})
+    priced = prices.close.notna().to_numpy()
+    if priced.sum() >= _DATES_FOR_A_FREQUENCY:
+        require_one_frequency({"the sample": old.index, "the new prices": prices.index[priced]})
     labels = common_index([old.index, prices.index])
     old_rows = rows_in(labels, old.index)
     price_rows = rows_in(labels, prices.index)
-    priced = prices.close.notna().to_numpy()
-    if not (priced & (price_rows > old_rows[-1])).any():
-        _warn_of_revisions(old, old_rows, PriceReturns.of(prices, unit), price_rows[1:])
-        raise NothingNew(f"The prices have no date after {old.label(-1)}, the sample's last.")
+    is_later = price_rows > old_rows[-1]
+    # The sample's returns on the dates of the new ones, of which the first price has none.
+    held = np.full(len(labels), np.nan)
+    held[old_rows] = old.returns
+    held = held[price_rows[1:]]
 
-    if (priced & (price_rows <= old_rows[-1])).any():
+    overlaps = (priced & ~is_later).any()
+    unit = unit_for_prices(old, prices, held)
+    if overlaps:
         found = PriceReturns.of(prices, unit)
-        _warn_of_revisions(old, old_rows, found, price_rows[1:])
+        _warn_of_revisions(old, held, found.returns)
+    if not (priced & is_later).any():
+        raise NothingNew(f"The prices have no date after {old.label(-1)}, the sample's last.")
+    if overlaps:
         if not priced[price_rows == old_rows[-1]].any():
             warn(
                 f"The new prices overlap the sample but lack its last date, {old.label(-1)}, so "
                 "their first new return counts that period's move again."
             )
-        return found.after(int(np.searchsorted(price_rows[1:], old_rows[-1], side="right")))
+        return found.after(int(is_later.argmax()) - 1)
     if old.last_close is None:
-        first = show_label(prices.index[priced.argmax()])
-        said = (
-            f"The sample holds returns, not prices, so the return of {first} is unknown. Let the "
-            f"new prices start on {old.label(-1)} or earlier."
-        )
-        if priced.sum() < 2:
-            raise ValueError(said)
-        warn(said)
-    later = prices[int(np.searchsorted(price_rows, old_rows[-1], side="right")) :]
-    return PriceReturns.of(later, unit, old.last_close)
+        _report_lost_return(old, prices.index[priced])
+    return PriceReturns.of(prices[int(is_later.argmax()) :], unit, old.last_close)
 
 
-def _warn_of_revisions(old: Sample, old_rows: Array, new: PriceReturns, new_rows: Array) -> None:
-    _, ours, theirs = np.intersect1d(old_rows, new_rows, return_indices=True)
-    before = old.returns[ours]
-    now = new.returns.to_numpy()[theirs]
-    changes = np.nan_to_num(np.abs(now - before))
+def _report_lost_return(old: Sample, priced: pd.Index) -> None:
+    said = (
+        f"The sample holds returns, not prices, so the return of {show_label(priced[0])} is "
+        f"unknown. Let the new prices start on {old.label(-1)} or earlier."
+    )
+    if len(priced) < 2:
+        raise ValueError(said)
+    warn(said)
+
+
+def unit_for_prices(old: Sample, prices: Prices, held: Array | None = None) -> Unit:
+    """The unit in which returns from new prices match the sample's.
+
+    If it was not stated, it is the one that best gives the returns that are `held` already for
+    their dates. Without any, the sample's size tells decimals from percent.
+    """
+    if old.unit is not None:
+        return old.unit
+    if held is not None:
+        misses = {
+            unit: np.abs(PriceReturns.of(prices, unit).returns.to_numpy() - held)
+            for unit in UNITS.values()
+        }
+        telling = ~np.isnan(misses[PERCENT]) & (held != 0)
+        if telling.any():
+            best = min(misses, key=lambda unit: np.median(misses[unit][telling]))
+            if np.median(misses[best][telling] / np.abs(held[telling])) < _REVISED:
+                return best
+    if largest_plausible_whole(old.y, old.given_index) != 1:
+        return PERCENT
+    warn(
+        "The sample's returns have no stated unit. By their size they are decimals, so the returns "
+        "of the new prices are too. Pass unit= to the model to settle it."
+    )
+    return UNITS["decimal"]
+
+
+def _warn_of_revisions(old: Sample, held: Array, returns: pd.Series) -> None:
+    changes = np.nan_to_num(np.abs(returns.to_numpy() - held))
     revised = changes > _REVISED * np.abs(old.y).mean()
     if revised.any():
         worst = changes.argmax()
         warn(
             f"The new prices revise {revised.sum()} return(s) of the sample, most of all that of "
-            f"{old.label(ours[worst])}, from {before[worst]:.4g} to {now[worst]:.4g}. The old ones "
-            "are kept; fit the new prices again to use theirs."
+            f"{show_label(returns.index[worst])}, from {held[worst]:.4g} to "
+            f"{returns.iloc[worst]:.4g}. The old ones are kept; fit the new prices again to use "
+            "theirs."
         )
 
 
@@ -90,26 +119,51 @@ def joined_in_time(old: Sample, new: Sample, panel: pd.Index | None = None) -> S
 
     `panel` has the dates of a panel so far. Up to their end, the asset is known not to have traded.
     """
+    if new.given_index is not None:
+        new = replace(new, given_index=labelled_like(old.index, new.given_index))
     joined = old.followed_by(new)
-    count = old.y.size
+    last_old = old.y.size - 1
     calendar = Calendar.of(old.index)
     dates = None if calendar is None else as_dates(joined.index)
-    if dates is not None and not dates[count - 1 :].is_monotonic_increasing:
+    if dates is not None and not dates.is_monotonic_increasing:  # a bootstrap's draw
         return joined
+    spanned = old.last_close is not None and new.last_close is not None
+    skipped = np.zeros(new.y.size, dtype=bool)
     if calendar is None or dates is None:
-        gaps = Gaps.between(None, joined.rows[count - 1 :], None)
-        skipped = np.zeros(new.y.size, dtype=bool)
+        gaps = Gaps.between(None, joined.rows[last_old:], None)
+    elif _warned_of_frequency(dates, last_old, calendar):
+        return joined
     else:
-        gaps = _gaps(old, new, dates[count - 1 :], calendar, panel)
-        skipped = _skipped(dates, gaps.absent, calendar)
-        _warn_of_skipped(dates[count - 1 :], gaps.absent, skipped, new.last_close is not None)
+        gaps = _gaps(old, new, dates[last_old:], calendar, panel).with_holidays(dates, calendar)
+        skipped = skipped_before(dates, gaps.absent, calendar)
+        warn_of_skipped(dates[last_old:], gaps.absent, skipped, spanned)
     if old.halt_rule is None:
         return joined
     spans = old.halt_rule.spans(gaps, calendar)
-    if new.last_close is not None and old.last_close is not None:
-        # A return from the last known close does span whatever was skipped.
+    if spanned:
         spans = np.where(skipped, np.maximum(spans, 1 + gaps.empty + gaps.absent), spans)
     return joined if (spans == 1).all() else old.followed_by(new.spanning(spans))
+
+
+def _warned_of_frequency(dates: pd.DatetimeIndex, last_old: int, calendar: Calendar) -> bool:
+    """Warn if the dates after `last_old` come at another pace than the sample's, and say so."""
+    new = dates[last_old + 1 :]
+    found = ""
+    if len(new) >= _DATES_FOR_A_FREQUENCY:
+        unlike = unlike_calendars({"old": dates[: last_old + 1], "new": new})
+        if unlike and unlike["new"].frequency is not Frequency.OTHER:
+            found = f"they are {unlike['new'].name}"
+    if not found and calendar.frequency not in (Frequency.INTRADAY, Frequency.OTHER):
+        periods = period_numbers(trading_days(dates), calendar.frequency)
+        shared = np.flatnonzero(np.diff(periods) == 0)
+        if shared.size and shared[0] >= last_old:
+            found = f"{show_label(dates[shared[0] + 1])} is in the same period as the date before"
+    if found:
+        warn(
+            f"The new data differ in frequency: the sample is {calendar.name}, but {found}. Each "
+            "return counts as one of the sample's periods, so resample the prices first."
+        )
+    return bool(found)
 
 
 def _gaps(
@@ -131,98 +185,3 @@ def _periods_after(last: pd.Timestamp, labels: pd.Index, calendar: Calendar) -> 
     days = trading_days(pair)
     is_later = pair[1] > pair[0] if calendar.frequency is Frequency.INTRADAY else days[1] > days[0]
     return int(calendar.skipped(pair)[0]) + 1 if is_later else 0
-
-
-def _skipped(dates: pd.DatetimeIndex, absent: Array, calendar: Calendar) -> Array:
-    """Which of the last `absent.size` dates follow a gap that no holiday explains."""
-    daily = calendar.frequency is Frequency.DAILY
-    closes_at_weekends = len(calendar.weekdays) < 7
-    fewest = np.full(absent.size, 2 if daily and closes_at_weekends else 1)
-    if daily:
-        fewest[1:] = _FEWEST_DAYS_INSIDE
-    skipped = absent >= fewest
-    if not skipped.any():
-        return skipped
-    history = dates[: dates.size - absent.size]
-    closures = calendar.skipped(history)
-    for at in np.flatnonzero(skipped).tolist():
-        before = dates[history.size + at - 1]
-        if calendar.frequency is Frequency.INTRADAY:
-            skipped[at] = absent[at] > max(closures.max(), _bars_in_a_holiday(calendar))
-        elif daily and closes_at_weekends and _is_easter_or_christmas(before, absent[at]):
-            skipped[at] = False
-        else:
-            apart = np.abs(np.asarray(history[:-1].dayofyear) - before.dayofyear)
-            in_season = np.minimum(apart, 365 - apart) <= _SEASON
-            as_long = closures >= max(fewest[0], absent[at] / 2)
-            skipped[at] = not (in_season & as_long).any()
-    return skipped
-
-
-def _bars_in_a_holiday(calendar: Calendar) -> float:
-    """A day and a half, since markets often close early on the eve."""
-    days = len(calendar.weekdays)
-    return 0.0 if days == 7 else 1.5 * len(calendar.usual_bars) / days
-
-
-def _is_easter_or_christmas(before: pd.Timestamp, missed: int) -> bool:
-    """Whether this many weekdays after a date could be those holidays."""
-    day = (before.month, before.day)
-    if day >= (12, 20):
-        return missed <= 3
-    return missed == 2 and before.dayofweek == _FRIDAY - 1 and (3, 19) <= day <= (4, 22)
-
-
-def _warn_of_skipped(dates: pd.Index, absent: Array, skipped: Array, from_prices: bool) -> None:
-    if not skipped.any():
-        return
-    at = int(skipped.argmax())
-    effect = (
-        "One return stands for the whole gap, so the moves within it are unseen."
-        if from_prices
-        else "The volatility takes no account of what happened in them."
-    )
-    warn(
-        f"The new data skip {absent[at]} period(s) between {show_label(dates[at])} and "
-        f"{show_label(dates[at + 1])}, which is more than a usual holiday. {effect} If the market "
-        "was open, append those periods too."
-    )
-
-
-def _typical_size(y: Array) -> float:
-    sizes = np.abs(y[y != 0])
-    return float(np.median(sizes)) if sizes.size else np.nan
-
-
-def warn_of_other_unit(old: Sample, sample: Sample, count: int, continuing: bool) -> None:
-    """Warn if the last `count` returns of the new `sample` are not on the scale of the old ones."""
-    # A daily update brings one value, which says nothing alone.
-    latest = sample.y[-max(count, _FEWEST_FOR_A_SCALE) :]
-    usual = [_typical_size(old.y), _typical_size(old.y[-_LATELY:])]
-    if np.count_nonzero(latest) <= latest.size / 2 or np.isnan(usual[0]):
-        return
-    size = _typical_size(latest)
-    far_off = latest.size >= _FEWEST_FOR_A_SCALE and not (
-        np.nanmin(usual) / _OTHER_SCALE <= size <= np.nanmax(usual) * _OTHER_SCALE
-    )
-    # Prices are put in the sample's unit, if that is known. Another series may well be calmer.
-    may_be_smaller = continuing and (old.unit is None or sample.last_close is None)
-    if far_off or (may_be_smaller and _all_too_small(sample.y, count, float(np.nanmin(usual)))):
-        known = "" if old.unit is None else f", which are in {old.unit.name!r}"
-        warn(
-            f"The new data are {size / usual[0]:.3g} times the size of the sample's{known}. Are "
-            "they returns in the same units?"
-        )
-
-
-def _all_too_small(y: Array, count: int, usual: float) -> bool:
-    """Whether the last few returns are all so small that chance hardly explains it.
-
-    A return is under a small share c of the median size with a probability of about c / 2.
-    """
-    for length in {count, 3, 5, 10}:
-        latest = y[-length:]
-        share = np.abs(latest).max() / usual
-        if 0 < share < _MUCH_SMALLER and (share / 2) ** np.count_nonzero(latest) < _BY_CHANCE:
-            return True
-    return False

@@ -11,7 +11,8 @@ from .._fitting.filtered import Filtered
 from .._fitting.problem import Problem
 from .._input.messages import listed, warn
 from .._input.reader import ROLES, NewData
-from .._input.updates import NothingNew, joined_in_time, warn_of_other_unit
+from .._input.unit_changes import warn_of_other_unit
+from .._input.updates import NothingNew, joined_in_time
 from .._processes.variance import FixedVariance
 from .._typing import Seed
 
@@ -92,7 +93,8 @@ def simulated(
     seed: Seed = None,
 ) -> pd.DataFrame:
     """A new series from the fit's process at these parameters."""
-    problem, blocks = filtered.problem, []
+    problem = filtered.problem
+    blocks = []
     for role, data in zip(ROLES, problem.reader.future(problem.sample, exog, exog_vol)):
         block = future_block(data, role, "x")
         blocks.append((block.named(problem.sample.columns(role).names) or block).values)

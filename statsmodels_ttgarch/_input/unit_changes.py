@@ -1,0 +1,68 @@
+"""Whether new returns are in another unit than the sample's."""
+
+import numpy as np
+from scipy.special import bdtrc
+
+from .._typing import Array
+from .messages import warn
+from .sample import Sample
+
+_FEWEST = 3  # a daily update brings one return, which says nothing alone
+_LONGEST_RUN = 10  # of updates that are judged together
+_LATELY = 60  # periods
+# No market's volatility changes by this factor, from both its recent and its long-run level.
+_OTHER_SCALE = 30.0
+# Volatility jumps, but falls slowly. So a smaller fall is doubted too, unless chance explains it.
+_SUDDEN_FALL = 8.0
+_BY_CHANCE = 1e-5
+# An unchanged price leaves a return this small, relative to the usual, once it has been adjusted.
+_ROUNDING = 2e-4
+
+
+def warn_of_other_unit(old: Sample, sample: Sample, count: int, continuing: bool) -> None:
+    """Warn if the last `count` returns of the new `sample` are not on the scale of the old ones."""
+    if old.unit is not None and sample.last_close is not None:
+        return  # the prices' returns were put in the sample's unit
+    long_run = _typical_size(old.y)
+    if np.isnan(long_run):
+        return
+    usual = [long_run, _typical_size(old.y[-_LATELY:])]
+    lengths = [count]
+    if continuing:
+        # The unit may have changed a few updates ago, or near the end of this one.
+        lengths += range(_FEWEST, _LONGEST_RUN + 1)
+    for length in lengths:
+        latest = np.abs(sample.y[-length:])
+        sizes = latest[latest > _ROUNDING * np.nanmin(usual)]
+        if sizes.size < max(_FEWEST, latest.size / 2):
+            sizes = latest[latest > 0] if length == count > _LONGEST_RUN else sizes[:0]
+        if sizes.size <= latest.size / 2:
+            continue
+        too_large = np.median(sizes) > _OTHER_SCALE * np.nanmax(usual)
+        least_fall = _SUDDEN_FALL if continuing else _OTHER_SCALE  # another series may be calmer
+        if too_large or _too_small(sizes / np.nanmin(usual), least_fall):
+            known = "" if old.unit is None else f", which are in {old.unit.name!r}"
+            warn(
+                f"The last {latest.size} returns are {np.median(sizes) / long_run:.3g} times the "
+                f"size of the sample's{known}. Are the new data returns in the same units?"
+            )
+            return
+
+
+def _typical_size(y: Array) -> float:
+    sizes = np.abs(y[y != 0])
+    return float(np.median(sizes)) if sizes.size else np.nan
+
+
+def _too_small(shares: Array, least_fall: float) -> bool:
+    """Whether sizes, as shares of the usual median, are smaller than chance explains.
+
+    A return is under a small share c of the median with a probability of about c / 2, so the number
+    of those under c is binomial. That is tried for c at the median and at the largest of them.
+    """
+    ordered = np.sort(shares)
+    if np.median(ordered) > 1 / least_fall:
+        return False
+    ranks = np.array([ordered.size // 2, ordered.size - 1])
+    chances = bdtrc(ranks, ordered.size, np.minimum(ordered[ranks] / 2, 1.0))
+    return bool(chances.min() < _BY_CHANCE)
