@@ -15,6 +15,7 @@ from scipy import stats
 import statsmodels_ttgarch as tt
 from statsmodels_ttgarch._backtest import shortfall_tests
 from statsmodels_ttgarch._backtest.backtest_comparison import diebold_mariano
+from statsmodels_ttgarch._risk.shock_laws import EarlierEmpirical, Empirical
 
 
 @pytest.fixture(scope="module")
@@ -81,17 +82,17 @@ def test_shortfall_p_values_are_uniform_for_a_true_law_and_small_for_a_thin_one(
     assert ((pvalues(stats.norm(scale=0.75)) < 0.05).mean(axis=1) > 0.7).all()
 
 
-def test_acerbi_szekely_allows_for_a_quantile_of_few_shocks():
-    rng = np.random.default_rng(0)
-    pvalues = []
-    for _ in range(200):
-        pools, losses = rng.standard_normal((600, 100)), rng.standard_normal(600)
-        var = np.quantile(pools, 0.95, axis=1)
-        es = pools.mean(axis=1, where=pools >= var[:, None])
-        tests = (shortfall_tests.acerbi_szekely(losses, var, es, 0.05, n) for n in (100, None))
-        pvalues.append([test.pvalue for test in tests])
-    allowing, naive = np.mean(np.less(pvalues, 0.05), axis=0)
-    assert 0.02 < allowing < 0.1 < naive
+@pytest.mark.parametrize("rule", [Empirical, EarlierEmpirical])
+def test_a_quantile_of_few_shocks_is_unbiased_and_a_biased_one_is_rejected(rule):
+    returns = np.random.default_rng(0).standard_t(5, 60_250)
+    windows = np.lib.stride_tricks.sliding_window_view(returns[:-1], 250)
+    var, es = -np.array([rule(window).lower_tail(0.01) for window in windows[::5]]).T.repeat(5, 1)
+    losses = -returns[250:]
+    pvalue = shortfall_tests.acerbi_szekely(losses, var, es, 0.01).pvalue
+    if rule is Empirical:
+        assert np.mean(losses > var) == pytest.approx(0.01, abs=0.001) and pvalue > 0.05
+    else:
+        assert np.mean(losses > var) > 0.0125 and pvalue < 0.001
 
 
 @pytest.mark.parametrize("method", ["parametric", "empirical", "tail"])
@@ -160,7 +161,7 @@ def test_compare_refuses_what_is_not_comparable(y, backtest):
 
 def test_a_backtest_saved_without_ranks_does_all_the_rest(backtest):
     old = copy.copy(backtest)
-    del vars(old)["_ranks"], vars(old)["horizon"], vars(old)["_pool"]
+    del vars(old)["_ranks"], vars(old)["horizon"]
     old = pickle.loads(pickle.dumps(old))
     assert old.acerbi_szekely().statistic == backtest.acerbi_szekely().statistic
     assert "Du-Escanciano" not in str(old.summary()) and tt.compare(old, backtest).nobs == 800
