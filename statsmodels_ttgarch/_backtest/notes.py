@@ -1,5 +1,7 @@
 """What a backtest says about replaced forecasts and suspect returns."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -7,8 +9,9 @@ from .._input.messages import listed, show_label
 
 
 def replacement_note(forecasts: pd.DataFrame, status: pd.DataFrame) -> str:
-    """What was done about implausible forecasts, if there were any."""
-    if not (count := int(np.sum(status.get("replaced", 0)))):
+    """What was done about implausible forecasts, or "" if there were none."""
+    count = int(np.sum(status.get("replaced", 0)))
+    if not count:
         return ""
     return (
         f"{count} of {len(forecasts)} forecasts were implausible, and a plainer model's took their "
@@ -17,11 +20,17 @@ def replacement_note(forecasts: pd.DataFrame, status: pd.DataFrame) -> str:
 
 
 def suspects_note(suspects: pd.Series, dropped: bool) -> str:
-    """The suspects by date, or by asset and date, if there are any."""
+    """The suspects by date, or by asset and date; "" if there are none."""
+    if suspects.empty:
+        return ""
     by_asset = list(suspects.index.names) == ["asset", "date"]
-    named = tuple(
-        f"{f'{at[0]!r} on {show_label(at[1])}' if by_asset else show_label(at)} ({y:.4g})"
-        for at, y in suspects.items()
-    )
-    left_out = " They were left out of the shocks." * dropped
-    return f"Likely errors in the data: {listed(named)}.{left_out}" if named else ""
+
+    def place(label: Any) -> str:
+        if not by_asset:
+            return show_label(label)
+        asset, date = label
+        return f"{asset!r} on {show_label(date)}"
+
+    named = [f"{place(label)} ({value:.4g})" for label, value in suspects.items()]
+    note = f"Likely errors in the data: {listed(named)}."
+    return f"{note} They were left out of the shocks." if dropped else note

@@ -14,7 +14,8 @@ from .._typing import Array
 _DECAY = 0.94
 # How far past both the window's spread and a moving average a volatility may lie. A variance
 # regressor can know of a jump that neither has seen.
-_FACTOR, _FACTOR_WITH_REGRESSORS = 4.0, 30.0
+_FACTOR = 4.0
+_FACTOR_WITH_REGRESSORS = 30.0
 # The exponential turns one large shock into a volatility of thousands. Sound fits of the two
 # models lie within a factor of 2.
 _FACTOR_FROM_GJR = 3.0
@@ -31,26 +32,29 @@ class Plausible(NamedTuple):
     @classmethod
     def from_average(cls, window: Problem, longer: Filtered) -> "Plausible":
         """For the periods of `longer` that follow the window."""
-        process, spread = window.process, window.spread
+        process = window.process
+        spread = window.spread
         residuals = longer.problem.data.linear_residuals(process, window.linear_mean)
         if process.cap is not None:
             residuals = np.clip(residuals, -_CLIP * spread, _CLIP * spread)
         recent = _moving_volatility(residuals, spread)[window.nobs :]
         informed = process.k_exog_vol or isinstance(process.vol, FixedVariance)
         factor = _FACTOR_WITH_REGRESSORS if informed else _FACTOR
-        low, high = np.minimum(recent, spread) / factor, np.maximum(recent, spread) * factor
+        low = np.minimum(recent, spread) / factor
+        high = np.maximum(recent, spread) * factor
         return cls(low, high, np.maximum(recent, spread / _FACTOR))
 
     def near(self, volatility: Array) -> "Plausible":
         """Narrowed to the neighbourhood of a GJR's volatility, where that is itself plausible."""
         sound = self.holds(volatility)
-        low, high = volatility / _FACTOR_FROM_GJR, volatility * _FACTOR_FROM_GJR
+        low = volatility / _FACTOR_FROM_GJR
+        high = volatility * _FACTOR_FROM_GJR
         # A short window's GJR may ignore news altogether, so the moving average can raise it.
         around = (low, high, np.clip(self.fallback, volatility, high))
         return Plausible(*(np.where(sound, new, old) for new, old in zip(around, self)))
 
     def holds(self, volatility: Array) -> Array:
-        """False for a NaN too."""
+        """Whether each volatility is believable. A NaN is not."""
         return (volatility >= self.low) & (volatility <= self.high)
 
 
@@ -66,7 +70,8 @@ def stand_in(problem: Problem) -> Problem | None:
 @jit
 def _moving_volatility(residuals: Array, first: float) -> Array:
     """RiskMetrics' average, from earlier periods only."""
-    volatility, variance = np.empty(residuals.size), first * first
+    volatility = np.empty(residuals.size)
+    variance = first * first
     for t in range(residuals.size):
         volatility[t] = np.sqrt(variance)
         variance = _DECAY * variance + (1 - _DECAY) * residuals[t] ** 2

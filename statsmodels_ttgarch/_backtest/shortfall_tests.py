@@ -53,9 +53,11 @@ def acerbi_szekely(losses: Array, var: Array, es: Array, level: float) -> Shortf
 
     Its law hardly depends on the shape of the tail, so the p-value takes an exponential one.
     """
-    total, start = float((losses / es)[losses > var].sum()), float(np.mean(var / es))
+    total = float((losses / es)[losses > var].sum())
+    # Under the null, each exception adds `least` and an exponential variable of mean 1 - least.
+    least = float(np.mean(var / es))
     counts, chances = _counts(losses.size, level)
-    excess = np.maximum(total - counts * start, 0) / max(1 - start, 1e-12)
+    excess = np.maximum(total - counts * least, 0) / max(1 - least, 1e-12)
     pvalue = float((chances * special.gammaincc(counts, excess)).sum()) if total > 0 else 1.0
     null = f"Losses in the {100 * level:g}% tail are no more frequent or larger than forecast."
     return ShortfallTest("Acerbi-Szekely test", null, 1 - total / (level * losses.size), pvalue)
@@ -66,7 +68,9 @@ def du_escanciano(ranks: Array, level: float) -> ShortfallTest:
 
     `ranks` are the chances that the forecasts gave to a return below each outcome.
     """
-    total, periods = float(np.maximum(1 - ranks / level, 0).sum()), ranks.size
+    periods = ranks.size
+    # Under the null, each exception adds a uniform variable.
+    total = float(np.maximum(1 - ranks / level, 0).sum())
     statistic = (total - periods * level / 2) / np.sqrt(periods * level * (1 / 3 - level / 4))
     counts, chances = _counts(periods, level)
     beyond = special.ndtr((counts / 2 - total) / np.sqrt(counts / 12))
