@@ -7,58 +7,15 @@ import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
-from .._input.dates import next_label
 from .._input.messages import show_label, warn
-from .._input.trading import listed_periods, stopped_after
-from .._input.units import Unit
 from .._risk.caveats import TOLERATED_EFFECT, drops_suspects
 from .._typing import Array
-from .backtest import Backtest
+from .backtest import Backtest, new_backtest
 from .blocks import Block
+from .design import Design
 from .notes import replacement_note, suspects_note
+from .positions import Positions
 from .schedule import Schedule
-
-
-@dataclass(frozen=True, eq=False)
-class Positions:
-    """What a backtest follows. A single series is one asset with a weight of 1.
-
-    `returns` is (periods, assets) on the `labels`, with NaN where there is none. `weights` has one
-    more row, for the period after the data.
-    """
-
-    labels: pd.Index
-    returns: Array
-    weights: Array
-    unit: Unit | None
-
-    @property
-    def _held(self) -> Array:
-        return self.weights != 0
-
-    def outcomes(self, schedule: Schedule) -> Array:
-        """The return over the horizon from each period on; NaN while a held asset is not listed."""
-        totals = (self.weights * self._earned(schedule)).sum(axis=1)
-        unlisted = (self._held[:-1] & ~listed_periods(self.returns)).any(axis=1)
-        return np.where(np.append(unlisted, True), np.nan, totals)
-
-    def _earned(self, schedule: Schedule) -> Array:
-        returns = np.nan_to_num(self.returns)
-        if self.unit is None:
-            return schedule.summed(returns)
-        if schedule.horizon == 1:
-            return schedule.summed(self.unit.simple(returns))
-        return self.unit.whole * np.expm1(schedule.summed(self.unit.log_growth(returns)))
-
-    def stopped(self) -> Array:
-        """Whether a held asset had stopped trading before each period, and before the next."""
-        before = np.vstack([np.zeros_like(self._held[:1]), stopped_after(self.returns)])
-        return np.asarray((self._held & before).any(axis=1))
-
-    def due(self) -> Array:
-        """Whether each period calls for a forecast. It does not if all that is held is closed."""
-        closed = listed_periods(self.returns) & np.isnan(self.returns)
-        return np.asarray((self._held[:-1] & ~closed).any(axis=1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +32,7 @@ def assembled_backtest(
     positions: Positions,
     refits: Refits,
     *,
-    description: dict[str, str],
+    design: Design,
     suspects: pd.Series,
     capped: bool,
     next_known: bool,
@@ -84,8 +41,7 @@ def assembled_backtest(
     blocks = [block for block in refits.blocks if block is not None]
     if not blocks:
         raise ValueError(f"Every refit failed. The first: {next(filter(None, refits.reasons))}")
-    labels = positions.labels
-    index = labels.append(pd.Index([next_label(labels)], name=labels.name))[schedule.window :]
+    index = positions.index[schedule.window :]
     blank = positions.stopped()[schedule.window :]
     blank[-1] |= not next_known
 
@@ -96,7 +52,7 @@ def assembled_backtest(
                 values[start : start + schedule.every] = part
         return np.where(blank, np.nan, values)
 
-    columns = {"return": positions.outcomes(schedule)[schedule.window :]}
+    columns = {"return": positions.outcomes(schedule.horizon)[schedule.window :]}
     for name in blocks[0].columns:
         columns[name] = joined([block.columns[name] if block else None for block in refits.blocks])
     dates = index[:: schedule.every]
@@ -105,26 +61,22 @@ def assembled_backtest(
         "reason": refits.reasons,
         "replaced": [int(block.replaced.sum()) if block else 0 for block in refits.blocks],
     }
-    backtest = Backtest(
-        forecasts=pd.DataFrame(columns, index),
+    backtest = new_backtest(
+        pd.DataFrame(columns, index),
+        design.with_choices(*schedule.choices, *positions.unit_choices),
+        schedule.levels,
+        schedule.horizon,
+        positions.symbol,
         params=refits.params.set_axis(dates),
         status=pd.DataFrame(status, dates),
-        levels=schedule.levels,
-        description=description | schedule.description | _unit_facts(positions.unit),
         suspects=suspects,
         dropped_suspects=drops_suspects(capped, schedule.suspects),
-        horizon=schedule.horizon,
         _ranks=joined([block.ranks if block else None for block in refits.blocks]),
-        unit=None if positions.unit is None else positions.unit.symbol,
     )
     _warn_of_refits(backtest, refits.reasons)
     _warn_of_suspects(backtest, max(block.effect for block in blocks), schedule.suspects)
-    _warn_of_blanks(backtest, positions.due()[schedule.window :])
+    warn_of_blanks(backtest, positions.due()[schedule.window :])
     return backtest
-
-
-def _unit_facts(unit: Unit | None) -> dict[str, str]:
-    return {} if unit is None else {"Unit:": unit.name}
 
 
 def _warn_of_refits(backtest: Backtest, reasons: Sequence[str]) -> None:
@@ -151,7 +103,8 @@ def _warn_of_suspects(backtest: Backtest, effect: float, choice: str | None) -> 
         warn(f"{note} If they are real, pass suspects='keep'; 'drop' silences this.")
 
 
-def _warn_of_blanks(backtest: Backtest, due: Array) -> None:
+def warn_of_blanks(backtest: Backtest, due: Array) -> None:
+    """Count the periods that were `due` a forecast, and have none."""
     blank = backtest.volatility.iloc[:-1].isna() & due
     if blank.any():
         warn(

@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._batch.many_summary import model_facts
-from .._correlation.assets import Assets, by_asset_and_date, common_unit
+from .._correlation.assets import Assets, by_asset_and_date
 from .._correlation.estimation import Correlations, estimated
 from .._correlation.joint import JointModel
 from .._estimators.spec import EstimatorSpec, reason
 from .._fitting.filtered import Filtered
 from .._fitting.fit import Fit
+from .._fitting.method import Method
+from .._fitting.problem import Problem
+from .._input.sample import Sample
 from .._input.screening import SHORT_SAMPLE
 from .._input.trading_week import TradingWeek
 from .._portfolio.holdings import Holdings
@@ -22,9 +24,10 @@ from .._portfolio.source import PortfolioSource
 from .._risk.fit_source import Overrides
 from .._running import run_all
 from .._typing import Array
-from .assembly import Positions, Refits, assembled_backtest
+from .assembly import Refits, assembled_backtest
 from .backtest import Backtest
 from .blocks import Block, Forecaster, forecast_block
+from .design import Choice, model_design
 from .panel import Panel
 from .placeholder import with_placeholder
 from .plausibility import Plausible
@@ -47,6 +50,20 @@ class _FitInUse(NamedTuple):
     def restored(self, series: RollingSeries, origin: int) -> WindowFit:
         fitted = Filtered(series.window(origin), self.fit)
         return WindowFit(fitted, series.extended(fitted, origin), self.plausible, self.fresh)
+
+
+class _AssetModel(NamedTuple):
+    problem: Problem
+    method: Method
+
+    @property
+    def sample(self) -> Sample:
+        return self.problem.sample
+
+
+def _prepared(spec: EstimatorSpec, series: Any) -> _AssetModel:
+    _, problem, method = spec.prepare(series)
+    return _AssetModel(problem, method)
 
 
 def _refit_asset(periods: int, series: RollingSeries) -> list[Refit[_FitInUse]]:
@@ -149,16 +166,17 @@ def backtest_portfolio(
     progress: bool,
 ) -> Backtest:
     """`upcoming` has the regressors of the period after the data."""
-    panel = Panel.read(data, weights, spec)
+    panel, models = Panel.read(data, weights, partial(_prepared, spec))
+    problems = [model.problem for model in models]
     periods = len(panel.index)
     held = np.flatnonzero(panel.holdings.ever_held).tolist()
-    schedule.check(panel.problems[0], periods)
+    schedule.check(problems[0], periods)
     schedule.check_size(periods, len(held), PortfolioSource.arrays_for_paths)
 
     series = []
     all_rows = []
     fewest = min(SHORT_SAMPLE, schedule.window // 2)
-    for column, (problem, method) in enumerate(zip(panel.problems, panel.methods)):
+    for column, (problem, method) in enumerate(models):
         span = panel.next_span(column)
         sample, next_known = with_placeholder(problem.sample, upcoming, max(span, 1.0))
         # An asset that does not trade in the next period never reaches its placeholder.
@@ -168,9 +186,7 @@ def backtest_portfolio(
         series.append(RollingSeries(extended, method, spec.options, schedule, rows, fewest))
     histories = run_all(partial(_refit_asset, periods), series, n_jobs, progress, "assets")
 
-    unit = common_unit(problem.sample for problem in panel.problems)
-    positions = Positions(panel.index, panel.returns, panel.holdings.by_period, unit)
-    outcomes = positions.outcomes(schedule)
+    outcomes = panel.positions.outcomes(schedule.horizon)
     portfolio = _RollingPortfolio(
         panel.names, series, all_rows, panel.holdings, outcomes, schedule, dynamic, panel.week
     )
@@ -178,27 +194,25 @@ def backtest_portfolio(
     refits = run_all(portfolio.refit, jobs, n_jobs, progress, "correlations")
 
     suspects = {panel.names[i]: _suspects(panel, i, histories[i]) for i in held}
+    design = model_design(panel.positions.subject, problems[0], models[0].method)
+    correlation = "DCC(1, 1)" if dynamic else "constant"
     return assembled_backtest(
         schedule,
-        positions,
+        panel.positions,
         Refits(
             pd.DataFrame([refit.params for refit in refits], columns=["a", "b"], dtype=float),
             [refit.reason for refit in refits],
             [refit.block for refit in refits],
         ),
-        description={
-            "Dep. Variable:": f"portfolio of {len(held)}",
-            **model_facts(panel.problems[0], panel.methods[0]),
-            "Correlation:": "DCC(1, 1)" if dynamic else "constant",
-        },
+        design=design.with_choices(Choice.of("Correlation:", correlation, "{} corr.")),
         suspects=by_asset_and_date(suspects),
-        capped=panel.problems[0].process.cap is not None,
+        capped=problems[0].process.cap is not None,
         next_known=next_known,
     )
 
 
 def _suspects(panel: Panel, column: int, refits: Sequence[Refit[_FitInUse]]) -> pd.Series:
     """The suspects that any refit found in one asset."""
-    y = panel.problems[column].sample.returns
+    y = panel.samples[column].returns
     at = suspects_among(refits, y.size)
     return pd.Series(y[at], panel.index[panel.rows[column][at]])

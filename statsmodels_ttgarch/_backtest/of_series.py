@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._batch.many_summary import model_facts
 from .._estimators.spec import EstimatorSpec
 from .._input.sample import SeveralSeries
 from .._risk.fit_source import FitSource
 from .._running import run_all
 from .._typing import Array
-from .assembly import Positions, Refits, assembled_backtest
+from .assembly import Refits, assembled_backtest
 from .backtest import Backtest
 from .blocks import Block, Forecaster, forecast_block
+from .design import model_design
 from .placeholder import with_placeholder
+from .positions import Positions
 from .refits import RollingSeries, suspects_among
 from .schedule import Schedule
 from .window import WindowFit
@@ -55,10 +56,9 @@ def backtest_series(
     extended, next_known = with_placeholder(sample, upcoming)
     series = RollingSeries(problem.bare().on(extended), method, spec.options, schedule)
     series.problem.require_filterable()
-    weights = np.full((periods + 1, 1), weight)
-    positions = Positions(sample.index, sample.returns[:, None], weights, sample.unit)
+    positions = Positions.in_series(sample, weight)
 
-    use = partial(_block, schedule, weight, positions.outcomes(schedule))
+    use = partial(_block, schedule, weight, positions.outcomes(schedule.horizon))
     chains = run_all(
         partial(series.chain, use), schedule.chains(periods), n_jobs, progress, "rolling_forecast"
     )
@@ -76,8 +76,7 @@ def backtest_series(
             [refit.reason for refit in refits],
             [refit.result for refit in refits],
         ),
-        description={"Dep. Variable:": sample.name if weight > 0 else f"short {sample.name}"}
-        | model_facts(problem, method),
+        design=model_design(positions.subject, problem, method),
         suspects=pd.Series(sample.returns[at], sample.index[at], name="suspects"),
         capped=problem.process.cap is not None,
         next_known=next_known,

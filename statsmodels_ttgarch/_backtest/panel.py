@@ -1,23 +1,31 @@
 """The series and the weights of a portfolio's backtest, read and matched."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from .._correlation.assets import used_rows
+from .._correlation.assets import common_unit, used_rows
 from .._dcc.first_step import LONER, loners, shared_index
-from .._estimators.spec import EstimatorSpec
-from .._fitting.method import Method
-from .._fitting.problem import Problem
 from .._input.messages import collecting, names_of, warn_for_all
 from .._input.panels import split_panel
+from .._input.sample import Sample
 from .._input.trading import listed_periods
 from .._input.trading_week import TradingWeek, missed_periods
 from .._portfolio.holdings import Holdings, read_weights
 from .._typing import Array
+from .positions import Positions
+
+
+class _HasSample(Protocol):
+    @property
+    def sample(self) -> Sample: ...
+
+
+Asset = TypeVar("Asset", bound=_HasSample)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,35 +33,36 @@ class Panel:
     """The series that could be read. `rows` places each one's observations in `index`."""
 
     names: pd.Index
-    problems: list[Problem]
-    methods: list[Method]
+    samples: list[Sample]
     index: pd.Index
     rows: list[Array]
     holdings: Holdings
 
     @classmethod
-    def read(cls, data: Any, weights: Any, spec: EstimatorSpec) -> "Panel":
-        """A series that cannot be read is left out with a warning, unless it is held."""
+    def read(
+        cls, data: Any, weights: Any, prepare: Callable[[Any], Asset]
+    ) -> tuple["Panel", list[Asset]]:
+        """The panel, and what `prepare` made of each of its series.
+
+        A series that cannot be read is left out with a warning, unless it is held.
+        """
         everyone, series = split_panel(data)
-        problems = []
-        methods = []
+        assets = []
         said = {}
         failed = {}
         for name, column in zip(everyone, series):
             with collecting() as messages:
                 try:
-                    _, problem, method = spec.prepare(column)
+                    assets.append(prepare(column))
                 except ValueError as error:
                     failed[name] = str(error)
                     said[name] = f"It is left out. {error}"
                     continue
-            problems.append(problem)
-            methods.append(method)
             said[name] = " ".join(messages)
-        if not problems:
+        if not assets:
             raise ValueError(f"For {everyone[0]!r}: {failed[everyone[0]]}")
 
-        samples = [problem.sample for problem in problems]
+        samples = [asset.sample for asset in assets]
         usable = ~everyone.isin(list(failed))
         given = shared_index(everyone[usable], samples)
         index, rows = used_rows(given, samples)
@@ -62,10 +71,10 @@ class Panel:
         if lost:
             raise ValueError(f"{names_of(lost)} cannot be held. For {lost[0]!r}: {failed[lost[0]]}")
         holdings = replace(holdings, rows=holdings.rows[:, usable])
-        panel = cls(everyone[usable], problems, methods, index, rows, holdings)
+        panel = cls(everyone[usable], samples, index, rows, holdings)
         panel._refuse_loners()
         warn_for_all("returns", said)
-        return panel
+        return panel, assets
 
     def _refuse_loners(self) -> None:
         alone = loners(self.returns) & self.holdings.ever_held
@@ -83,7 +92,7 @@ class Panel:
         closed = self.week is not None and not self.week.open_from(periods, 1)[0, column]
         if closed or not listed_periods(self.returns[:, [column]])[-1, 0]:
             return 0.0
-        rule = self.problems[column].sample.halt_rule
+        rule = self.samples[column].halt_rule
         missed = missed_periods(self.week, column, self.rows[column][-1], periods)
         return 1.0 if rule is None else rule.span_after(missed)
 
@@ -91,6 +100,13 @@ class Panel:
     def returns(self) -> Array:
         """The returns as (periods, assets), with NaN where there is none."""
         table = np.full((len(self.index), len(self.names)), np.nan)
-        for column, problem, rows in zip(table.T, self.problems, self.rows):
-            column[rows] = problem.sample.returns
+        for column, sample, rows in zip(table.T, self.samples, self.rows):
+            column[rows] = sample.returns
         return table
+
+    @cached_property
+    def positions(self) -> Positions:
+        """What is held in each period."""
+        subject = f"portfolio of {np.count_nonzero(self.holdings.ever_held)}"
+        unit = common_unit(self.samples)
+        return Positions(self.index, self.returns, self.holdings.by_period, unit, subject)

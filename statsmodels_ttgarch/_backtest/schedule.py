@@ -16,11 +16,19 @@ from .._risk.caveats import drops_suspects
 from .._risk.horizon import Horizon, require_enough_paths
 from .._risk.measures import Figure, figures_at, read_level
 from .._risk.shock_laws import METHODS
-from .._typing import Array
+from .design import Choice
 
 # Warm starts run in chains of a fixed length, so that no result depends on the workers.
 _FEWEST_REFITS_A_CHAIN = 10
 _FEWEST_PERIODS_A_CHAIN = 30
+
+
+def read_levels(levels: Any) -> tuple[float, ...]:
+    """One or more tail probabilities, each once."""
+    found = tuple(dict.fromkeys(map(read_level, np.atleast_1d(levels).tolist())))
+    if not found:
+        raise ValueError("levels is empty. Give a tail probability, such as 0.01.")
+    return found
 
 
 @dataclass(frozen=True)
@@ -41,25 +49,23 @@ class Schedule:
     @classmethod
     def read(cls, **given: Any) -> "Schedule":
         """From the arguments of `rolling_forecast`."""
-        levels = tuple(dict.fromkeys(map(read_level, np.atleast_1d(given["levels"]).tolist())))
-        if not levels:
-            raise ValueError("levels is empty. Give a tail probability, such as 0.01.")
+        levels = read_levels(given["levels"])
         horizon = read_horizon(given["horizon"])
         simulations = whole_number("simulations", given["simulations"], 1)
         if horizon > 1:
             require_enough_paths(min(levels), simulations)
         drops_suspects(False, given["suspects"])  # refuses an unknown choice
         return cls(
-            whole_number("window", given["window"], 1),
-            whole_number("refit_every", given["refit_every"], 1),
-            flag("expanding", given["expanding"]),
-            flag("warm_start", given["warm_start"]),
-            levels,
-            choose("method", given["method"], METHODS),
-            given["suspects"],
-            horizon,
-            simulations,
-            int(generator(given["seed"]).integers(2**63)),
+            window=whole_number("window", given["window"], 1),
+            every=whole_number("refit_every", given["refit_every"], 1),
+            expanding=flag("expanding", given["expanding"]),
+            warm_start=flag("warm_start", given["warm_start"]),
+            levels=levels,
+            risk_method=choose("method", given["method"], METHODS),
+            suspects=given["suspects"],
+            horizon=horizon,
+            simulations=simulations,
+            seed=int(generator(given["seed"]).integers(2**63)),
         )
 
     def check(self, problem: Problem, periods: int) -> None:
@@ -120,23 +126,14 @@ class Schedule:
         rng = np.random.default_rng([self.seed, origin])
         return Horizon(self.horizon, True, self.simulations, rng)
 
-    def summed(self, returns: Array) -> Array:
-        """The sum over the horizon from each period on, and a last row for the next period.
-
-        It is NaN where the horizon passes the end.
-        """
-        blank = np.full((self.horizon, *returns.shape[1:]), np.nan)
-        padded = np.concatenate([returns, blank])
-        if self.horizon == 1:
-            return padded
-        return np.lib.stride_tricks.sliding_window_view(padded, self.horizon, axis=0).sum(axis=-1)
-
     @property
-    def description(self) -> dict[str, str]:
+    def choices(self) -> list[Choice]:
         """These choices, as a summary shows them."""
-        return {
-            "Window:": f"{'expanding from' if self.expanding else 'moving'} {self.window}",
-            "Refit Every:": str(self.every),
-            "Horizon:": str(self.horizon),
-            "Risk Method:": self.risk_method,
-        }
+        return [
+            Choice.of(
+                "Window:", f"{'expanding from' if self.expanding else 'moving'} {self.window}"
+            ),
+            Choice.of("Refit Every:", self.every, "refit every {}"),
+            Choice.of("Horizon:", self.horizon),
+            Choice.of("Risk Method:", self.risk_method),
+        ]
