@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._input.screening import MISSING_CODES
+from .._input.units import UNITS, Unit
 from .._typing import Array
 
 # A wrong price may stand this many periods before the right one returns.
@@ -48,26 +49,23 @@ _LARGEST_DECIMAL_SPREAD = 0.15
 _LARGEST_PERCENT_SPREAD = 20.0
 
 
-class Reading(NamedTuple):
-    """A way to read a return: the number that stands for 100%, and whether it is a log."""
+def possible_units(known: Unit | None, spread: float) -> list[Unit]:
+    """The unit of the returns if it is known, and else those that their spread suggests.
 
-    whole: float
-    is_log: bool
-
-    def log_move(self, value: float) -> float:
-        """ln(price / previous price), which is NaN if the price would not be positive."""
-        share = value / self.whole
-        if self.is_log:
-            return share
-        return math.log1p(share) if share > -1 else math.nan
-
-
-def likely_readings(spread: float) -> list[Reading]:
-    """The readings of returns in an unknown unit. Money and basis points have none."""
+    Returns as large as amounts of money or basis points have none.
+    """
+    if known is not None:
+        return [known]
     if spread > _LARGEST_PERCENT_SPREAD:
         return []
     whole = 1.0 if spread <= _LARGEST_DECIMAL_SPREAD else 100.0
-    return [Reading(whole, is_log=False), Reading(whole, is_log=True)]
+    return [unit for unit in UNITS.values() if unit.whole == whole]
+
+
+def _log_move(value: float, unit: Unit) -> float:
+    """ln(price / previous price), which is NaN if the price would not be positive."""
+    move = float(unit.log_growth(np.array(value)))
+    return move if math.isfinite(move) else math.nan
 
 
 class Bar(NamedTuple):
@@ -98,20 +96,27 @@ class Evidence(NamedTuple):
 
 @dataclass(frozen=True)
 class FarReturns:
-    """A series, the positions of its far returns, and its usual standard deviation."""
+    """A series, the positions of its far returns, and its usual standard deviation.
+
+    `units` are those that the series may be in.
+    """
 
     y: Array
     positions: Collection[int]
     spread: float
-    readings: Sequence[Reading]
+    units: Sequence[Unit]
 
-    def evidence(self, t: int, volatility: float, bar: Bar | None) -> Evidence | None:
+    def evidence(
+        self, t: int, volatility: float, bar: Bar | None, span: float = 1.0
+    ) -> Evidence | None:
         """What marks the return at `t` as an error, or None for a crash.
 
-        `volatility` is its conditional standard deviation. The evidence known soonest is given.
+        `volatility` is the conditional standard deviation of one period, and `span` the periods
+        that the return covers. The evidence known soonest is given.
         """
         value = float(self.y[t])
-        deviation = max(volatility, self.spread)
+        stretch = math.sqrt(span)
+        deviation = max(volatility, self.spread) * stretch
         if np.isclose(value, MISSING_CODES, rtol=1e-6, atol=0).any():
             return Evidence("is a code for a missing value", t)
         if bar is not None and bar.contradicts_close:
@@ -121,7 +126,7 @@ class FarReturns:
 
         alone = ""
         if bar is None or not bar.confirms_close:
-            alone = self._split(value, deviation) or self._size(value, volatility)
+            alone = self._split(value, deviation) or self._size(value, volatility, stretch)
         undone_at = self._reversed_at(t, deviation, +1)
         if undone_at is not None:
             # A reversal says best what went wrong, even where the return was suspect before it.
@@ -141,10 +146,10 @@ class FarReturns:
 
     def _cancel(self, first: float, second: float, deviation: float) -> bool:
         """Whether two returns leave the price about where it was."""
-        for reading in self.readings or [Reading(1.0, is_log=True)]:
-            move = reading.log_move(first)
-            left = abs(move + reading.log_move(second))
-            ordinary = _LEFT_DEVIATIONS * deviation / reading.whole
+        for unit in self.units or [UNITS["log"]]:
+            move = _log_move(first, unit)
+            left = abs(move + _log_move(second, unit))
+            ordinary = _LEFT_DEVIATIONS * deviation / unit.whole
             allowed = max(ordinary, _LEFT_BY_ROUNDING * abs(move))
             if left <= min(allowed, _MOST_LEFT * abs(move)):
                 return True
@@ -153,9 +158,9 @@ class FarReturns:
     def _split(self, value: float, deviation: float) -> str:
         """The split that would explain a return, if there is one."""
         misses = {}
-        for reading in self.readings:
-            move = abs(reading.log_move(value))
-            usual = deviation / reading.whole
+        for unit in self.units:
+            move = abs(_log_move(value, unit))
+            usual = deviation / unit.whole
             for ratio in _SPLITS:
                 distance = math.log(ratio) / usual
                 share = min((distance - _NEAREST_SPLIT) / (_DISTANT_SPLIT - _NEAREST_SPLIT), 1.0)
@@ -167,12 +172,12 @@ class FarReturns:
         ratio = misses[min(misses)]
         return f"matches a {ratio}-for-1 split" if value < 0 else f"matches a 1-for-{ratio} split"
 
-    def _size(self, value: float, volatility: float) -> str:
-        """What to say of a size that no market shows."""
-        if self.readings and all(math.isnan(r.log_move(value)) for r in self.readings):
+    def _size(self, value: float, volatility: float, stretch: float) -> str:
+        """What to say of a size that no market shows. A halt would `stretch` any size."""
+        if self.units and all(math.isnan(_log_move(value, unit)) for unit in self.units):
             return "is a loss of 100% or more"
-        size = abs(value)
-        is_large = all(size >= _LARGE_MOVE * reading.whole for reading in self.readings)
+        size = abs(value) / stretch
+        is_large = all(abs(value) >= _LARGE_MOVE * unit.whole for unit in self.units)
         limit = _UNSEEN_DEVIATIONS if is_large else _IMPOSSIBLE_DEVIATIONS
         if size > limit * self.spread and size > _LEAST_OWN_DEVIATIONS * volatility:
             return f"is {size / self.spread:,.0f} standard deviations out"

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .._criteria.evidence import Bar, Evidence, FarReturns, likely_readings
+from .._criteria.evidence import Bar, Evidence, FarReturns, possible_units
 from .._criteria.outliers import suspect_limit, suspect_positions
 from .._filtering.filter import Data, Filter, on_trading_days, robust_scale
 from .._input.sample import Sample
@@ -76,7 +76,8 @@ class Suspects:
         if far.size == 0:
             return cls(far, limit, (), spread)
 
-        names = {t: f"{problem.label(t)} ({run.data.y[t]:.4g})" for t in far.tolist()}
+        returns = problem.sample.stretched(run.data.y)
+        names = {t: f"{problem.label(t)} ({returns[t]:.4g})" for t in far.tolist()}
         if fit.drops_crashes:
             return cls.without_evidence(far, limit, tuple(names.values()), spread)
         volatility = np.sqrt(capped.variance[far]) * fit.filter_start.scale
@@ -118,10 +119,12 @@ def _errors(problem: Problem, far: Array, volatility: Array, spread: float) -> d
     sample = problem.sample
     lags = problem.process.mean.max_lag  # the observations before the first filtered period
     spread = spread or float(volatility.max())
-    returns = FarReturns(sample.y, set((far + lags).tolist()), spread, likely_readings(spread))
+    units = possible_units(sample.unit, spread)
+    returns = FarReturns(sample.returns, set((far + lags).tolist()), spread, units)
     errors = {}
     for t, own_volatility in zip(far.tolist(), volatility.tolist()):
-        evidence = returns.evidence(t + lags, own_volatility, _bar(sample, t + lags))
+        span = float(sample.all_spans[t + lags])
+        evidence = returns.evidence(t + lags, own_volatility, _bar(sample, t + lags), span)
         if evidence is not None:
             errors[t] = evidence._replace(known_at=evidence.known_at - lags)
     return errors

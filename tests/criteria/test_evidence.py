@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from statsmodels_ttgarch._criteria.evidence import Bar, FarReturns, Reading, likely_readings
+from statsmodels_ttgarch._criteria.evidence import Bar, FarReturns, possible_units
+from statsmodels_ttgarch._input.units import read_unit
 
 # From a simple return in percent.
 UNITS = {
@@ -16,12 +17,12 @@ UNITS = {
 }
 
 
-def reasons(returns, spread, unit="percent", volatility=None, bar=None, readings=None):
+def reasons(returns, spread, unit="percent", volatility=None, bar=None, known=None):
     """The evidence against each of the returns that are over 8 spreads, or "" for a crash."""
     y = UNITS[unit](np.array(returns, dtype=float))
     scale = 1 if "percent" in unit else 0.01
     far = np.flatnonzero(np.abs(returns) > 8 * spread).tolist()
-    series = FarReturns(y, far, spread * scale, readings or likely_readings(spread * scale))
+    series = FarReturns(y, far, spread * scale, possible_units(known, spread * scale))
     found = [series.evidence(t, (volatility or spread) * scale, bar) for t in far]
     return [evidence.reason if evidence else "" for evidence in found]
 
@@ -66,8 +67,7 @@ def test_a_missed_split_comes_with_an_ordinary_day(unit, ratio, day):
     ],
 )
 def test_real_crashes_have_no_evidence(returns, spread, unit):
-    stated = [Reading(100.0 if "percent" in unit else 1.0, is_log="log" in unit)]
-    assert reasons(returns, spread, unit, readings=stated) == [""]
+    assert reasons(returns, spread, unit, known=read_unit(unit)) == [""]
     # Apple's -73 in logs cannot be told from a 4-for-1 split in simple returns.
     if not ("log" in unit and min(returns) < -50):
         assert reasons(returns, spread, unit) == [""]
@@ -80,8 +80,7 @@ def test_codes_exact_ratios_and_unseen_sizes():
     assert reasons([1, -40, 1], 1.0, volatility=6.0) == [""]
     assert reasons([0.1, -20, 0.1], 0.2) == ["is 100 standard deviations out"]
     assert reasons([1, -125, 1], 9.0) == [""]
-    simple = [Reading(100.0, is_log=False)]
-    assert reasons([1, -125, 1], 9.0, readings=simple) == ["is a loss of 100% or more"]
+    assert reasons([1, -125, 1], 9.0, known=read_unit("percent")) == ["is a loss of 100% or more"]
 
 
 def test_a_bar_speaks_for_or_against_its_close():

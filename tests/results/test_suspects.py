@@ -214,3 +214,21 @@ def test_a_fit_saved_by_release_0_1_still_takes_a_crash_for_an_error(returns):
     with pytest.warns(tt.DataWarning, match="likely errors"):
         later = pickle.loads(pickle.dumps(old)).apply(crash)
     assert -20.5 in later.suspects.tolist()
+
+
+def test_a_known_unit_decides_what_a_return_means(returns):
+    """-0.69 halves a price in logs. In percent, as of a pegged currency, it is no split."""
+    y = ticked(returns / 100, [1700], np.log(0.5))
+    assert "2-for-1 split" in tt.QMTTL(y, cap=5, unit="log").fit().notes[-1]
+    with pytest.warns(tt.DataWarning, match="unit='percent'"):
+        pegged = tt.QMTTL(y, cap=5, unit="percent")
+    assert pegged.fit().suspects.empty
+
+
+def test_a_split_during_a_halt_is_found(returns):
+    close = 100 * (1 + returns / 100).cumprod()
+    close.iloc[1700:] /= 10
+    close.iloc[1690:1700] = np.nan
+    fit = tt.QMTTL(tt.Prices(close), cap=5).fit()
+    assert fit.suspects.index.tolist() == [close.index[1700]]
+    assert f"({fit.suspects.iloc[0]:.4g}) matches a 10-for-1 split" in fit.notes[-1]
