@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from .._fitting.news import Measures, doubts
+import numpy as np
+
+from .._fitting.news import Condition, Measures, doubts
 from .._fitting.problem import Problem
 from .._input.options import choose
 from .._input.sample import Sample
@@ -31,19 +33,22 @@ def has_usable_bars(sample: Sample) -> bool:
 
 
 def news_concerns(problem: Problem) -> Iterator[str]:
-    """Warnings about the news. Realised variances that are none at all are refused."""
+    """Warnings about the news of a sample that is about to be fitted."""
     kind = problem.process.news
     if kind is None:
         return
-    if kind == "realised" and (problem.sample.regressors["news"].values < 0).mean() > 0.1:
-        raise ValueError(
-            "Much of news is negative, so it cannot be variances. Pass realised variances, not "
-            "returns or logarithms."
-        )
+    conditions = problem.measures.conditions
     if not problem.measures.are_mostly_usable:
         yield (
             "Most periods have no usable news and fall back on the close; the summary counts "
             "them. Check the data, or leave news out."
+        )
+    elif conditions[-1] == Condition.MISSING:
+        last = int(np.flatnonzero(conditions != Condition.MISSING)[-1])
+        what = "realised variances" if kind == "realised" else "highs and lows"
+        yield (
+            f"The {what} end at {problem.label(last)}, {conditions.size - 1 - last:,} period(s) "
+            "before the returns. The forecasts start from closes alone, and are the worse for it."
         )
     if kind == "realised":
         yield from doubts(problem.measures, problem.residuals)

@@ -24,10 +24,14 @@ _ROUNDING = 1e-3
 # An overnight move says less about the next day than the same distance covered in trading.
 _WEIGHT_OF_GAP = 0.25
 _CLIP = 5.0  # robust standard deviations, for the scale
-# News is wild beyond this multiple of both its recent size and the period's return.
-_WILD = 6.0
+# A period's usual news is the larger of the recent news and its own return. Beyond the first of
+# these multiples of that, its news may be a bad high or low, or a real crash and rebound: it counts
+# as `_MOST_RISE` times the usual, so that it still raises the variance. Beyond the second it is an
+# error.
+_DOUBTFUL = 6.0
+_WILD = 25.0
+_MOST_RISE = 3.0
 _RECENT_DECAY = 0.9
-_MOST_RISE = 3.0  # one period moves the recent size as if it were at most this many times that
 _FIRST_PERIODS = 20
 _FEWEST_TO_JUDGE = 100
 
@@ -40,6 +44,7 @@ class Condition(IntEnum):
     FLAT = 2
     IMPOSSIBLE = 3
     WILD = 4
+    LIMITED = 5  # it is used, but not at its full size
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,26 +148,35 @@ class News:
         conditions = measures.conditions.copy()
         size = np.where(conditions == Condition.USED, scale.size * measures.size, of_close)
         first = _typical(np.ascontiguousarray(residuals[:_FIRST_PERIODS]), 1.0)
-        conditions[_wild(size, of_close, first)] = Condition.WILD
+        usual = np.maximum(recent_sizes(size, of_close, first, _RECENT_DECAY), of_close)
+        conditions[size > _DOUBTFUL * usual] = Condition.LIMITED
+        conditions[size > _WILD * usual] = Condition.WILD
         used = conditions == Condition.USED
+        limited = conditions == Condition.LIMITED
         size = np.where(used, size, of_close)
+        size[limited] = _MOST_RISE * usual[limited]
         if process.k_news == 1:
             return cls(np.where(residuals < 0, -size, size)[None], conditions)
         fall = np.maximum(-residuals, 0)
         if measures.fall is not None:
-            fall = np.where(used, scale.fall * measures.fall, fall)
+            fall = np.where(used | limited, scale.fall * measures.fall, fall)
+            fall[limited] = np.minimum(fall[limited], size[limited])
         return cls(np.array([size, fall]), conditions)
 
 
 @jit
-def _wild(size: Array, of_close: Array, recent: float) -> Array:
-    """Whether each period's news is far beyond both its own close and the news before it."""
-    wild = np.zeros(size.size, np.bool_)
+def recent_sizes(size: Array, at_least: Array, recent: float, decay: float) -> Array:
+    """A moving average of the sizes before each period, starting from `recent`.
+
+    A size counts for at most a few times the average or its own `at_least`, and a NaN not at all.
+    """
+    averages = np.empty(size.size)
     for t in range(size.size):
-        usual = max(recent, of_close[t])
-        wild[t] = size[t] > _WILD * usual
-        recent = _RECENT_DECAY * recent + (1 - _RECENT_DECAY) * min(size[t], _MOST_RISE * usual)
-    return wild
+        averages[t] = recent
+        if not np.isnan(size[t]):
+            counted = min(size[t], _MOST_RISE * max(recent, at_least[t]))
+            recent = decay * recent + (1 - decay) * counted
+    return averages
 
 
 def doubts(measures: Measures, residuals: Array) -> Iterator[str]:
@@ -174,8 +188,10 @@ def doubts(measures: Measures, residuals: Array) -> Iterator[str]:
     ranks[used] = stats.rankdata(measures.size[used]) / (used.sum() + 1) - 0.5
     moves = stats.rankdata(np.abs(residuals)) / (used.size + 1) - 0.5
     # Rank correlations of the news with the size of its own row's return, the next and the last.
-    pairs = ranks * moves, ranks[:-1] * moves[1:], ranks[1:] * moves[:-1]
-    own, following, preceding = (12 * products.sum() / used.sum() for products in pairs)
+    per_period = 12 / used.sum()  # ranks on (-1/2, 1/2) have a variance of 1/12
+    own = per_period * (ranks @ moves)
+    following = per_period * (ranks[:-1] @ moves[1:])
+    preceding = per_period * (ranks[1:] @ moves[:-1])
     margin = 0.05 + 2 / np.sqrt(used.sum())
     if following > own + margin:
         yield (
@@ -200,11 +216,11 @@ def _rises_like_a_volatility(size: Array, residuals: Array) -> bool:
     """Whether the returns' size grows nearer to the square of the news's size than to that size."""
     quarter = size.size // 4
     order = np.argsort(size)
-    calm, turbulent = order[:quarter], order[-quarter:]
-    sizes = [
-        _typical(values[part], 1.0) for values in (size, residuals) for part in (calm, turbulent)
-    ]
-    if not all(sizes):
+    calm = order[:quarter]
+    turbulent = order[-quarter:]
+    low = np.array([_typical(size[calm], 1.0), _typical(residuals[calm], 1.0)])
+    high = np.array([_typical(size[turbulent], 1.0), _typical(residuals[turbulent], 1.0)])
+    if not (low.all() and high.all()):
         return False
-    of_news, of_returns = np.log(sizes[1] / sizes[0]), np.log(sizes[3] / sizes[2])
-    return bool(of_returns > 1.7 * of_news + 3 / np.sqrt(quarter))
+    rise_of_news, rise_of_returns = np.log(high / low)
+    return bool(rise_of_returns > 1.7 * rise_of_news + 3 / np.sqrt(quarter))

@@ -1,4 +1,4 @@
-"""What a summary says about the news of a fit."""
+"""What a summary says about the news of a fit, and what `append` says about new news."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,8 @@ import numpy as np
 
 from .._fitting.filtered import Filtered
 from .._fitting.news import Condition, doubts
+from .._fitting.problem import Problem
+from .._typing import Array
 
 LABELS = {"range": "high-low range", "bars": "range and gap", "realised": "realised variance"}
 _SOURCES = {
@@ -19,6 +21,9 @@ _WHY_NOT = {
     Condition.IMPOSSIBLE: "impossible",
     Condition.WILD: "too wild to believe",
 }
+# New news is in another unit if its size is this far from both the new and the recent returns'.
+_OTHER_SCALE = 8.0
+_LATELY = 60  # periods
 
 
 def news_notes(filtered: Filtered) -> Iterator[str]:
@@ -27,24 +32,98 @@ def news_notes(filtered: Filtered) -> Iterator[str]:
     kind = problem.process.news
     if kind is None:
         return
-    yield (
-        f"The variance responds to {_SOURCES[kind]}, scaled to the size of the returns. "
-        + _fallbacks(filtered, "periods" if kind == "realised" else "bars")
-    )
+    conditions = filtered.fit.filter_start.news(problem).conditions
+    noun = "periods" if kind == "realised" else "bars"
+    said = f"The variance responds to {_SOURCES[kind]}, scaled to the size of the returns."
+    said += f" {_fallbacks(problem, conditions, noun)}"
+    limited = conditions == Condition.LIMITED
+    if limited.any():
+        said += (
+            f" {limited.sum():,} ({_first(problem, limited)}) went so far beyond the close and the "
+            f"recent {noun} as to count only in part."
+        )
+    yield said
     if kind == "realised":
         yield from doubts(problem.measures, problem.residuals)
 
 
-def _fallbacks(filtered: Filtered, noun: str) -> str:
-    conditions = filtered.fit.filter_start.news(filtered.problem).conditions
+def _fallbacks(problem: Problem, conditions: Array, noun: str) -> str:
     counts = []
     for condition, reason in _WHY_NOT.items():
-        periods = np.flatnonzero(conditions == condition)
-        if periods.size:
-            first = filtered.problem.label(int(periods[0]))
-            where = first if periods.size == 1 else f"the first on {first}"
-            counts.append(f"{periods.size:,} {reason} ({where})")
+        periods = conditions == condition
+        if periods.any():
+            counts.append(f"{periods.sum():,} {reason} ({_first(problem, periods)})")
     if not counts:
         return f"All {conditions.size:,} {noun} were used."
-    unused = np.count_nonzero(conditions != Condition.USED)
+    unused = np.isin(conditions, list(_WHY_NOT)).sum()
     return f"{unused:,} of {conditions.size:,} {noun} fell back on the close: {', '.join(counts)}."
+
+
+def _first(problem: Problem, periods: Array) -> str:
+    """The date of the first period in a mask."""
+    first = problem.label(int(periods.argmax()))
+    return first if periods.sum() == 1 else f"the first on {first}"
+
+
+def new_news_concerns(later: Filtered, first_new: int) -> Iterator[str]:
+    """Warnings about the news of the filtered periods from `first_new` on."""
+    problem = later.problem
+    kind = problem.process.news
+    if kind is None or first_new >= problem.nobs:
+        return
+    if kind == "realised":
+        noun = "realised variance"
+        remedy = "Pass the new realised variances as news=."
+        other_unit = _other_unit(later, first_new)
+        if other_unit:
+            yield other_unit
+            return
+    else:
+        noun = "bar"
+        remedy = "Pass Prices that hold highs and lows, from read_prices."
+
+    conditions = later.fit.filter_start.news(problem).conditions[first_new:]
+    # Where the price did not move, the close says all that there is to say.
+    lacking = np.isin(conditions, list(_WHY_NOT)) & (problem.data.y[first_new:] != 0)
+    only_one_trade = conditions.tolist() == [Condition.FLAT]
+    latest = Condition(conditions[-1])
+    if lacking.mean() > 0.5 and latest != Condition.WILD and not only_one_trade:
+        yield (
+            f"{lacking.sum():,} of the {lacking.size:,} new period(s) have no usable {noun}, which "
+            f"this model was fitted with. They fall back on the close, and forecast worse. {remedy}"
+        )
+    elif lacking[-1] and latest != Condition.FLAT:
+        yield (
+            f"The {noun} of the last period, {problem.sample.label(-1)}, is {_WHY_NOT[latest]}. "
+            "The forecast falls back on that period's close."
+        )
+    elif latest == Condition.LIMITED:
+        yield (
+            f"The {noun} of the last period, {problem.sample.label(-1)}, goes far beyond its close "
+            "and the periods before it, and counts only in part. Check that it is right."
+        )
+
+
+def _other_unit(later: Filtered, first_new: int) -> str:
+    """What to say of new realised variances that are not on the scale of the fit's."""
+    problem = later.problem
+    news_scale = later.fit.filter_start.news_scale
+    assert news_scale is not None
+    given = problem.measures.conditions[first_new:] == Condition.USED
+    size = news_scale.size * _median_size(problem.measures.size[first_new:][given])
+    returns = problem.data.y
+    of_returns = [_median_size(returns[first_new:][given]), _median_size(returns[-_LATELY:])]
+    too_large = all(size > _OTHER_SCALE * usual for usual in of_returns)
+    too_small = all(size < usual / _OTHER_SCALE for usual in of_returns)
+    if not (too_large or too_small):
+        return ""
+    return (
+        f"The new realised variances are about {(size / of_returns[1]) ** 2:.2g} times what the "
+        "returns suggest. Are they in the same unit as those of the fit?"
+    )
+
+
+def _median_size(values: Array) -> float:
+    """The median absolute value, without zeros. It is NaN if nothing else is left."""
+    sizes = np.abs(values[values != 0])
+    return float(np.median(sizes)) if sizes.size else np.nan
