@@ -50,7 +50,7 @@ class Panel:
         assets = []
         said = {}
         failed = {}
-        for name, column in zip(everyone, series):
+        for name, column in zip(everyone, spec.sharing_news(series)):
             with collecting() as messages:
                 try:
                     assets.append(prepare(column))

@@ -31,6 +31,7 @@ from .._typing import Array
 from .._values import Value, Versioned
 from .jobs import Attempt, attempts_at
 from .many_summary import panel_summary
+from .peer_news import with_peer_news
 
 
 def _appended(old: Attempt, data: NewData) -> Attempt:
@@ -282,7 +283,7 @@ class ManyResults(Value):
         warn_for_all("new data", refused, ConvergenceWarning)
         said = {name: b.warnings[len(a.warnings) :].strip() for name, (a, b) in changed.items()}
         warn_for_all("new data", said)
-        longer = ManyResults(index, after)
+        longer = ManyResults(index, with_peer_news(after))
         from_prices = any(isinstance(series, Prices) for series in new.values())
         if from_prices and longer.status["nobs"].equals(self.status["nobs"]) and not refused:
             warn("The prices have no date after the sample's last. Nothing was appended.")
@@ -425,4 +426,4 @@ def fitted_panel(
     spec: EstimatorSpec, index: pd.Index, series: list[Any], n_jobs: int | None, progress: bool
 ) -> ManyResults:
     """`fit_many` without its warnings."""
-    return ManyResults(index, attempts_at(spec, series, n_jobs, progress))
+    return ManyResults(index, attempts_at(spec, spec.sharing_news(series), n_jobs, progress))

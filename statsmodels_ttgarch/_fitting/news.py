@@ -5,7 +5,7 @@ the return. A model of size and fall sees those two. A period without usable new
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -19,6 +19,8 @@ from .._typing import Array
 
 # The role, among a sample's regressors, of news that a bootstrap has drawn.
 DRAWN = "drawn news"
+# And of what a panel's other assets say, which `peers.with_peers` adds.
+PEERS = "peers"
 # In percent: a close may be this far outside its range through rounding alone.
 _ROUNDING = 1e-3
 # An overnight move says less about the next day than the same distance covered in trading.
@@ -34,6 +36,10 @@ _MOST_RISE = 3.0
 _RECENT_DECAY = 0.9
 _FIRST_PERIODS = 20
 _FEWEST_TO_JUDGE = 100
+# The peers' shares of the size and of the fall, as multiples of their rank correlation with the
+# asset's own. Chosen on every other one of 31 stocks.
+_SHARES_OF_PEERS = (0.6, 1.0)
+_MOST_OF_PEERS = 0.6
 
 
 class Condition(IntEnum):
@@ -51,12 +57,14 @@ class Condition(IntEnum):
 class Measures:
     """What each filtered period says of the variance, in a unit of its own.
 
-    `fall` is None where the data do not tell how far the price fell.
+    `fall` is None where the data do not tell how far the price fell. In a panel, `peers` has
+    three rows: the asset's usual size, and the other assets' size and fall as multiples of theirs.
     """
 
     size: Array
     fall: Array | None
     conditions: Array
+    peers: Array | None = None
 
     @classmethod
     def of(cls, sample: Sample, kind: str | None, first: int = 0) -> "Measures":
@@ -73,7 +81,10 @@ class Measures:
         with np.errstate(invalid="ignore"):
             if role == "news":
                 return cls._of_variances(values[0])
-            return cls._of_bars(values, whole=kind == "bars")
+            measures = cls._of_bars(values, whole=kind == "bars")
+        if kind == "bars" and PEERS in sample.regressors:
+            return replace(measures, peers=sample.regressors[PEERS].values[:, periods])
+        return measures
 
     @classmethod
     def _of_variances(cls, variances: Array) -> "Measures":
@@ -109,11 +120,43 @@ class Measures:
 
 
 @dataclass(frozen=True)
+class PeerWeight:
+    """The `share` of a series of news that comes from the peers, and the `scale` of their news."""
+
+    share: float
+    scale: float
+
+    @classmethod
+    def of(cls, own: Array, surprises: Array, usual: Array, multiple: float) -> "PeerWeight":
+        """From the asset's scaled news, its peers' surprises, and its usual size.
+
+        The share grows with the correlation of the surprises, so unrelated assets get next to none.
+        """
+        known = np.isfinite(own + surprises) & (usual > 0)
+        if known.sum() < _FEWEST_TO_JUDGE or not (own[known].any() and surprises[known].any()):
+            return cls(0.0, 1.0)
+        ranks = stats.rankdata([own[known] / usual[known], surprises[known]], axis=1)
+        correlation = float(np.corrcoef(ranks)[0, 1])
+        share = min(multiple * correlation, _MOST_OF_PEERS) if correlation > 0 else 0.0
+        theirs = surprises[known] * usual[known]
+        return cls(share, _typical(own[known], 1.0) / _typical(theirs, 1.0))
+
+    def blended(self, own: Array, surprises: Array, usual: Array) -> Array:
+        """The asset's news with its peers' share. A period without peers keeps its own."""
+        mixed = (1 - self.share) * own + self.share * self.scale * surprises * usual
+        return np.where(np.isfinite(mixed) & (usual > 0), mixed, own)
+
+
+@dataclass(frozen=True)
 class NewsScale:
-    """What the measures are multiplied by, to be as large as the residuals of the fit's sample."""
+    """What the measures are multiplied by, to be as large as the residuals of the fit's sample.
+
+    In a panel, `peers` has a weight for the size and one for the fall.
+    """
 
     size: float = 1.0
     fall: float = 1.0
+    peers: tuple[PeerWeight, ...] = ()
 
     @classmethod
     def of(cls, measures: Measures, residuals: Array, process: Process) -> "NewsScale":
@@ -127,7 +170,16 @@ class NewsScale:
         if measures.fall is None:
             return cls(size)
         # Were the returns symmetric, falls would make up half of their mean size.
-        return cls(size, wanted / 2 / (_typical(measures.fall[used], 1.0) or wanted))
+        fall = wanted / 2 / (_typical(measures.fall[used], 1.0) or wanted)
+        if measures.peers is None:
+            return cls(size, fall)
+        usual, *surprises = measures.peers[:, used]
+        own = size * measures.size[used], fall * measures.fall[used]
+        weights = [
+            PeerWeight.of(series, theirs, usual, multiple)
+            for series, theirs, multiple in zip(own, surprises, _SHARES_OF_PEERS)
+        ]
+        return cls(size, fall, tuple(weights))
 
 
 def _typical(values: Array, power: float) -> float:
@@ -161,6 +213,10 @@ class News:
         if measures.fall is not None:
             fall = np.where(used | limited, scale.fall * measures.fall, fall)
             fall[limited] = np.minimum(fall[limited], size[limited])
+        if scale.peers and measures.peers is not None:
+            usual_size, peers_size, peers_fall = measures.peers
+            size = scale.peers[0].blended(size, peers_size, usual_size)
+            fall = scale.peers[1].blended(fall, peers_fall, usual_size)
         return cls(np.array([size, fall]), conditions)
 
 

@@ -23,7 +23,7 @@ from .units import PERCENT, Unit
 
 _DEFAULT_NAMES = {"exog": "x", "exog_vol": "v", "instruments": "z", "news": "news"}
 # These blocks are observed with each period's return, not before it, and may have NaN.
-OBSERVED_ROLES = ("bars", "news")
+OBSERVED_ROLES = ("bars", "news", "peers")
 
 
 class SeveralSeries(ValueError):

@@ -15,6 +15,7 @@ from .._input.unit_changes import warn_of_other_unit
 from .._input.updates import NothingNew, joined_in_time
 from .._processes.variance import FixedVariance
 from .._typing import Seed
+from .news_notes import new_news_concerns
 
 
 def extended(problem: Problem, data: NewData, continuing: bool) -> Problem:
@@ -39,6 +40,8 @@ def with_new_data(filtered: Filtered, data: NewData, continuing: bool) -> Filter
     """The fit over new data, which with `continuing` follow the present ones."""
     problem = extended(filtered.problem, data, continuing)
     later = (filtered.continued(problem) if continuing else filtered.applied(problem)).checked()
+    for message in new_news_concerns(later, filtered.problem.nobs if continuing else 0):
+        warn(message)
     if not continuing:
         _warn_of_far_returns(later, first_new=0)
         return later

@@ -43,8 +43,24 @@ def news_notes(filtered: Filtered) -> Iterator[str]:
             f"recent {noun} as to count only in part."
         )
     yield said
+    yield from _peer_note(filtered)
     if kind == "realised":
         yield from doubts(problem.measures, problem.residuals)
+
+
+def _peer_note(filtered: Filtered) -> Iterator[str]:
+    scale = filtered.fit.filter_start.news_scale
+    if scale is None or not any(weight.share for weight in scale.peers):
+        return
+    size, fall = scale.peers
+    said = (
+        f"The panel's other assets give {size.share:.0%} of the news's size and {fall.share:.0%} "
+        "of its fall; news='bars' leaves them out."
+    )
+    peers = filtered.problem.measures.peers
+    if peers is None or np.isnan(peers[1, -1]):
+        said += " They are not known for the last period, which has its own bar alone."
+    yield said
 
 
 def _fallbacks(problem: Problem, conditions: Array, noun: str) -> str:

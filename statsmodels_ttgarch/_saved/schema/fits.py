@@ -14,7 +14,7 @@ from ..._fitting.filtered import Filtered
 from ..._fitting.fit import FilterStart, Fit, Outcome
 from ..._fitting.fit_options import FitOptions
 from ..._fitting.method import Method, Tuning
-from ..._fitting.news import NewsScale
+from ..._fitting.news import NewsScale, PeerWeight
 from ..._fitting.problem import Constraints, Problem
 from ..._fitting.user_bounds import UserBounds
 from ..._processes import distributions, mean, variance
@@ -113,7 +113,8 @@ RECORDS = [
         "fit", Fit, "params cov method filter_start options outcome trimmed use_t drops_crashes"
     ),
     record("filter-start", FilterStart, "linear_mean backcast scale first_scale news_scale"),
-    record("news-scale", NewsScale, "size fall"),
+    record("news-scale", NewsScale, "size fall peers"),
+    record("peer-weight", PeerWeight, "share scale"),
     record("news-law", NewsLaw, "shocks news fitted"),
     record("capped-shocks", CappedShocks, "distribution shape cap scale"),
     record(
