@@ -124,3 +124,17 @@ def standard_errors_from_zero(terms, slopes):
     """How far the equations sum(terms * slopes) are from zero."""
     total = slopes.T @ terms
     return math.sqrt(total @ np.linalg.solve(np.mean(terms**2) * slopes.T @ slopes, total))
+
+
+def bars_from_the_range(rng, nobs, omega=0.1, alpha=0.25, beta=0.65):
+    """Open, high, low and close of a random walk whose variance follows its own squared range."""
+    steps = 30
+    paths = np.cumsum(rng.standard_normal((nobs, steps)), axis=1) / math.sqrt(steps)
+    highs, lows = np.maximum(paths.max(axis=1), 0), np.minimum(paths.min(axis=1), 0)
+    mean_square = 2.18  # of the range of such a walk
+    h, log_price, rows = 1.0, 0.0, []
+    for high, low, close in zip(highs.tolist(), lows.tolist(), paths[:, -1].tolist()):
+        rows.append([log_price + h**0.5 * move for move in (0.0, high, low, close)])
+        log_price = rows[-1][-1]
+        h = omega + alpha * h * (high - low) ** 2 / mean_square + beta * h
+    return 100 * np.exp(np.array(rows) / 100)
