@@ -54,37 +54,59 @@ def tarch_variances(params, first, horizon):
     return np.column_stack(variances)
 
 
-def losses(y, mu, variances, var):
+def summed(variances):
+    """The variance of each horizon's return, from (origins, steps) variances."""
+    return {horizon: variances[:, :horizon].sum(axis=1) for horizon in HORIZONS}
+
+
+def losses(y, mu, totals, var):
     """QLIKE of the summed squares at each horizon, and the log of the mean 1% quantile loss."""
-    squares, found = pd.Series((y - mu) ** 2), []
+    squares = pd.Series((y - mu) ** 2)
+    found = []
     for horizon in HORIZONS:
         realised = squares.rolling(horizon).sum().to_numpy()[horizon - 1 :]
-        forecast = variances[: realised.size, :horizon].sum(axis=1)
+        forecast = totals[horizon][: realised.size]
         found.append(np.mean(np.log(forecast) + realised / forecast))
     margin = y + var
     return [*found, np.log(np.mean(margin * (0.01 - (margin < 0))))]
+
+
+def auto_losses(fit, whole, y, n):
+    """Those of a `fit` to the first n returns, from its results on the `whole` of them."""
+    scored = y.size - n
+    variances = whole.forecast(horizon=HORIZONS[-1], start=0).variance.to_numpy()[-scored - 1 :]
+    var = np.asarray(whole.value_at_risk(0.01))[-scored:]
+    return losses(y[n:], fit.params["mu"], summed(variances), var)
 
 
 def rival_fit(y, n, options):
     return arch.arch_model(y, dist="t", **options).fit(disp="off", last_obs=n)
 
 
-def contest(n, series):
-    """Each rival's losses less auto's, then the time of its GJR over that of auto."""
-    y, far = series.to_numpy(), HORIZONS[-1]
-    best, spent = timed(partial(tt.auto, y[:n]))
-    whole, times = best.append(y[n:]), []
-    variances = whole.forecast(horizon=far, start=n - 1).variance.to_numpy()
-    ours, theirs = losses(y[n:], best.params["mu"], variances, whole.value_at_risk(0.01)[n:]), []
+def rival_losses(y, n):
+    """Those of each of arch's models, and the seconds that its GJR took to fit."""
+    far = HORIZONS[-1]
+    found, times = [], []
     for options in RIVALS:
         fit, seconds = timed(partial(rival_fit, y, n, options))
         times.append(seconds)
-        linear, mu = "power" not in options, fit.params["mu"]
+        linear = "power" not in options
         variances = fit.forecast(horizon=far if linear else 1, start=n - 1).variance.to_numpy()
         variances = variances if linear else tarch_variances(fit.params, variances[:, 0], far)
+        mu = fit.params["mu"]
         quantile = fit.model.distribution.ppf(0.01, fit.params.iloc[-1:])
-        theirs.append(losses(y[n:], mu, variances, -mu - quantile * np.sqrt(variances[:-1, 0])))
-    return np.nan_to_num(np.subtract(theirs, ours)).clip(-MOST, MOST), times[1] / spent
+        var = -mu - quantile * np.sqrt(variances[:-1, 0])
+        found.append(losses(y[n:], mu, summed(variances), var))
+    return found, times[1]
+
+
+def contest(n, series):
+    """Each rival's losses less auto's, then the time of its GJR over that of auto."""
+    y = series.to_numpy()
+    fit, spent = timed(partial(tt.auto, y[:n]))
+    ours = auto_losses(fit, fit.append(y[n:]), y, n)
+    theirs, seconds = rival_losses(y, n)
+    return np.nan_to_num(np.subtract(theirs, ours)).clip(-MOST, MOST), seconds / spent
 
 
 def contest_rows():
