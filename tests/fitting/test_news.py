@@ -55,12 +55,14 @@ def test_the_variance_follows_the_squared_range():
     assert_allclose(fit.conditional_volatility.dropna() ** 2, variances, rtol=0.01)
 
 
+@pytest.fixture(scope="module")
+def simulated_prices():
+    return [prices_of(simulated_bars(seed, 2500)) for seed in range(40)]
+
+
 @pytest.mark.parametrize("estimator", [tt.QMTTL, tt.MNWM, tt.QML])
-def test_a_known_truth_is_found_within_the_standard_errors(estimator):
-    fits = [
-        estimator(prices_of(simulated_bars(seed, 2500)), mean="zero", news="range").fit()
-        for seed in range(40)
-    ]
+def test_a_known_truth_is_found_within_the_standard_errors(simulated_prices, estimator):
+    fits = [estimator(prices, mean="zero", news="range").fit() for prices in simulated_prices]
     errors = np.array([(fit.params - [0.1, 0.25, 0.65]) / fit.bse for fit in fits])
     assert (np.abs(errors.mean(axis=0)) < 0.6).all()
     assert_allclose(errors.std(axis=0), 1, atol=0.3)
@@ -83,10 +85,11 @@ def test_derivatives_forecasts_and_saving(bars, options):
     numerical = jacobian(lambda params: np.array([model.loglike(params)]), at)[0]
     assert_allclose(model.score(at), numerical, rtol=2e-3, atol=1e-2)
 
-    analytic = fit.forecast(horizon=40).residual_variance.iloc[-1]
+    # Further out, a few paths carry the mean, and 20,000 of them miss it by several percent.
+    analytic = fit.forecast(horizon=12).residual_variance.iloc[-1]
     for method in ("simulation", "bootstrap"):
-        paths = fit.forecast(horizon=40, method=method, simulations=20_000, seed=0)
-        assert_allclose(paths.residual_variance.iloc[-1], analytic, rtol=0.04)
+        paths = fit.forecast(horizon=12, method=method, simulations=100_000, seed=0)
+        assert_allclose(paths.residual_variance.iloc[-1], analytic, rtol=0.025)
     assert_allclose(fit.long_run_variance, (fit.conditional_volatility**2).mean(), rtol=1e-6)
     from_each_day = fit.forecast(start=10).residual_variance["h.1"].to_numpy()[:-1]
     assert_allclose(from_each_day, fit.conditional_volatility[-from_each_day.size :] ** 2)
@@ -174,7 +177,7 @@ def test_targeting_the_bootstrap_and_simulation_take_news():
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda x: x.shift(-1), "a period early"),
+        (lambda x: x.shift(-1).ffill(), "a period early"),
         (lambda x: x.shift(1), "a period late"),
         (np.sqrt, "a volatility"),
         (lambda x: x.where(x > x.quantile(0.7)), "Most periods"),

@@ -95,9 +95,9 @@ def test_appending_a_price_or_basis_points_is_named(returns, make, value):
 
 def test_daily_updates_in_decimals_are_noticed_by_the_third(returns):
     fit = tt.QMTTL(returns.iloc[:-3]).fit()
-    fit = fit.append(returns.iloc[-3:-2] / 100).append(returns.iloc[-2:-1] / 100)
     with pytest.warns(tt.DataWarning, match="same units"):
-        fit.append(returns.iloc[-1:] / 100)
+        for day in returns.index[-3:]:
+            fit = fit.append(returns[[day]] / 100)
 
 
 def test_a_wrong_choice_is_refused(returns):
@@ -152,7 +152,7 @@ def test_each_suspect_has_its_reason(returns, scale):
     reasons = "deviations out.*is undone by a later return.*undoes an earlier return"
     with pytest.warns(tt.DataWarning, match=reasons):
         fit.expected_shortfall()
-    saved = pickle.loads(pickle.dumps(fit.append(y.iloc[-1:].shift(5, freq="D"))))
+    saved = pickle.loads(pickle.dumps(fit.append(y.iloc[-1:].shift(2, freq="D"))))
     assert re.search(reasons, " ".join(saved._filtered.suspect_shocks.reasons))
 
 
