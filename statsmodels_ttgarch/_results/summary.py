@@ -1,16 +1,12 @@
 """The summary of a fit."""
 
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
 
 import numpy as np
 
-from .._criteria.densities import PowerLaw
 from .._display.tables import Report, Table, estimates_table
 from .._filtering.forecast_state import arma_coefficients
 from .._fitting.filtered import Filtered
-from .._fitting.fit_options import UNCORRECTED
-from .._fitting.method import Method
 from .._inference import estimates as inference
 from .._inference.diagnostics import tail_estimate
 from .._inference.interval_notes import interval_notes
@@ -19,9 +15,8 @@ from .._input.options import choose
 from .._input.screening import gross_returns
 from .._processes.roots import is_stable, roots_nearly_cancel
 from .._risk.caveats import UNSTABLE
-from .news_notes import LABELS, news_notes
-
-_COVARIANCES = {"self-normalised": "robust (self-normalised)", UNCORRECTED: "as in the paper"}
+from .news_notes import news_notes
+from .summary_facts import facts
 
 
 def summary(
@@ -57,46 +52,14 @@ def summary(
     names = own if xname is None else [str(name) for name in xname]
     if len(names) != len(own):
         raise ValueError(f"xname needs {len(own)} names, for {', '.join(own)}.")
-    facts = Table(_facts(filtered, yname), title=title or f"{filtered.fit.method.label} Results")
-    fit, tests = filtered.fit, [inference.tvalues(filtered), inference.pvalues(filtered)]
+    fit = filtered.fit
+    heading = Table(facts(filtered, yname), title=title or f"{fit.method.label} Results")
+    tvalues = inference.tvalues(filtered)
+    pvalues = inference.pvalues(filtered)
     limits = inference.conf_int(filtered, alpha, method=method)
-    figures = np.column_stack([fit.params, fit.errors, *tests, limits])
+    figures = np.column_stack([fit.params, fit.errors, tvalues, pvalues, limits])
     remarks = _notes(filtered, alpha, choose("method", method, inference.INTERVALS))
-    return Report([facts, estimates_table(names, figures, alpha, fit.use_t)], remarks)
-
-
-def _facts(filtered: Filtered, yname: str | None) -> list[list[str]]:
-    outcome, process, sample = filtered.fit.outcome, filtered.process, filtered.problem.sample
-    left = [
-        ("Dep. Variable:", str(yname or sample.name)),
-        ("Mean Model:", process.mean.describe(process.k_exog)),
-        ("Vol Model:", process.vol.name + "-X" * bool(process.k_exog_vol)),
-        *[("News:", LABELS[kind]) for kind in [process.news] if kind],
-        ("Distribution:", filtered.problem.distribution.name),
-        *_settings(filtered.fit.method),
-        *[("Cap:", f"{cap:g} std. dev.") for cap in [filtered.problem.process.cap] if cap],
-        ("Sample:", sample.label(process.mean.max_lag)),
-        ("", f"to {sample.label(-1)}"),
-        ("Covariance Type:", _COVARIANCES.get(cov_type := filtered.fit.options.cov_type, cov_type)),
-    ]
-    right = [
-        ("No. Observations:", str(filtered.problem.nobs)),
-        ("Trimmed Periods:", str(filtered.fit.trimmed.size)),
-        ("Log-Likelihood:", f"{inference.llf(filtered):.2f}"),
-        ("AIC:", f"{inference.aic(filtered):.2f}"),
-        ("BIC:", f"{inference.bic(filtered):.2f}"),
-        ("Persistence:", f"{filtered.persistence(filtered.fit.params):.4f}"),
-        ("Tail Index:", f"{tail_estimate(filtered).estimate:.2f}"),
-        ("Converged:", ("yes" if outcome.converged else "NO") if outcome.estimated else "-"),
-    ]
-    return [[*a, *b] for a, b in zip_longest(left, right, fillvalue=("", ""))]
-
-
-def _settings(method: Method) -> Iterator[tuple[str, str]]:
-    if method.transform not in (None, "simple"):
-        yield "Outlier Weights:", str(method.transform)
-    if isinstance(method.density, PowerLaw):
-        yield "Power-Law Index:", f"{method.density.index:g}"
+    return Report([heading, estimates_table(names, figures, alpha, fit.use_t)], remarks)
 
 
 def notes(filtered: Filtered) -> list[str]:
@@ -110,12 +73,14 @@ def _notes(filtered: Filtered, alpha: float, method: str) -> list[str]:
         *interval_notes(filtered, alpha, method),
         *filtered.fit.outcome.notes,
         *news_notes(filtered),
-        *_model_notes(filtered),
+        *_halt_notes(filtered),
+        *doubts(filtered),
     ]
 
 
 def _estimation_notes(filtered: Filtered) -> Iterator[str]:
-    outcome, restriction = filtered.fit.outcome, filtered.problem.constraints.restriction
+    outcome = filtered.fit.outcome
+    restriction = filtered.problem.constraints.restriction
 
     def among(positions: Sequence[int]) -> str:
         return ", ".join(filtered.problem.names[i] for i in positions)
@@ -135,9 +100,9 @@ def _estimation_notes(filtered: Filtered) -> Iterator[str]:
     if filtered.fit.method.level_rule == "mean" and filtered.process.vol.scales_freely:
         yield "level='mean' scales the variance so that the squared shocks average exactly 1."
     if restriction is not None and outcome.estimated:
-        yield (f"Fitted under {len(restriction[0])} restriction(s); score_test() tests them.")
+        yield f"Fitted under {len(restriction[0])} restriction(s); score_test() tests them."
     if outcome.on_bound:
-        yield (f"On a bound: {among(outcome.on_bound)}. Tests and intervals there are approximate.")
+        yield f"On a bound: {among(outcome.on_bound)}. Tests and intervals there are approximate."
     if outcome.binding:
         yield (
             f"At the bound of the constraint {'; '.join(outcome.binding)}. Intervals there "
@@ -153,27 +118,49 @@ def _estimation_notes(filtered: Filtered) -> Iterator[str]:
 
 
 def _trimming_note(small: int, large: int, after: int) -> str:
-    ranked = " and ".join(f"{n} {end}" for n, end in ((small, "smallest"), (large, "largest")) if n)
-    parts = [f"the {ranked} shocks" if small + large > 1 else f"the {ranked[2:]} shock"]
-    parts = parts if ranked else []
-    if after:
-        several = f"the periods after the {after} largest moves"
-        parts.append("the period after the largest move" if after == 1 else several)
+    counts = {"smallest": small, "largest": large}
+    ends = {end: count for end, count in counts.items() if count}
+    parts = []
+    if small + large == 1:
+        parts.append(f"the {next(iter(ends))} shock")
+    elif ends:
+        ranked = " and ".join(f"{count} {end}" for end, count in ends.items())
+        parts.append(f"the {ranked} shocks")
+    if after == 1:
+        parts.append("the period after the largest move")
+    elif after:
+        parts.append(f"the periods after the {after} largest moves")
     return (
         f"Trimmed, so that outliers cannot drive the estimates: {', and '.join(parts)}. "
         "Volatility and forecasts use every period."
     )
 
 
-def _model_notes(filtered: Filtered) -> Iterator[str]:
-    process, constraints = filtered.process, filtered.problem.constraints
+def _halt_notes(filtered: Filtered) -> Iterator[str]:
+    sample = filtered.problem.sample
+    spans = sample.all_spans
+    halts = [f"{sample.label(t)} ({spans[t]:g} periods)" for t in np.flatnonzero(spans > 1)]
+    if halts:
+        yield f"A return after a halt has the variance of the periods it spans: {listed(halts)}."
+
+
+def _persistence_notes(filtered: Filtered) -> Iterator[str]:
+    vol = filtered.process.vol
+    constraints = filtered.problem.constraints
     if filtered.persistence(filtered.fit.params) >= 1 - 1e-9 and constraints.restriction is None:
-        unconstrained = not constraints.stationary and constraints.budget is None
-        unconstrained &= process.vol.has_floor
-        remedy = " stationary=True keeps it below." * unconstrained
-        yield f"Persistence is 1 or more, so variance forecasts do not settle.{remedy}"
-    elif not process.vol.has_half_life:
+        note = "Persistence is 1 or more, so variance forecasts do not settle."
+        is_unconstrained = not constraints.stationary and constraints.budget is None
+        if is_unconstrained and vol.has_floor:
+            note += " stationary=True keeps it below."
+        yield note
+    elif not vol.has_half_life:
         yield "Persistence here is the total weight on past shocks, not a rate of decay."
+
+
+def doubts(filtered: Filtered) -> Iterator[str]:
+    """The remarks on the model and the data that bear on forecasts and risk figures."""
+    process = filtered.process
+    yield from _persistence_notes(filtered)
     if tail_estimate(filtered).upper < 2:
         yield (
             "With a tail index under 2 the errors have no variance, so this model does not apply."
@@ -192,15 +179,16 @@ def _model_notes(filtered: Filtered) -> Iterator[str]:
         )
     if not filtered.forgets:
         yield UNSTABLE
-    if gross := gross_returns(filtered.problem.sample.y):
+    gross = gross_returns(filtered.problem.sample.y)
+    if gross:
         yield gross
-    if named := filtered.suspects.named:
+    if filtered.suspects.named:
         effect = (
             "They inflate the variance and risk figures; check them, or refit with cap=5."
             if process.cap is None
             else "They stay out of the shocks behind risk figures, unless you pass suspects='keep'."
         )
-        yield f"Likely errors in the data: {listed(named)}. {effect}"
+        yield f"Likely errors in the data: {listed(filtered.suspects.named)}. {effect}"
     if filtered.suspects.named_crashes:
         yield (
             f"Extreme moves: {listed(filtered.suspects.named_crashes)}. Nothing shows them to be "

@@ -5,9 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._fitting.filtered import Filtered
 from .._input.calendars import Calendar
 from .._input.options import number_between
+from .._input.units import Unit
 from . import engine
+from .fit_source import FitSource
 from .horizon import Horizon
 from .source import RiskSource
 
@@ -33,3 +36,21 @@ def annualised_volatility(
     volatility = engine.moments(source, horizon, suspects).volatility
     years = steps.to_numpy() / periods_per_year
     return pd.Series(volatility / np.sqrt(years), steps, name="annualised_volatility")
+
+
+def next_deviation(filtered: Filtered) -> float:
+    """The standard deviation of the period after the data; NaN if it takes future regressors."""
+    source = FitSource(filtered)
+    try:
+        projection = source.project(engine.next_period(source), Horizon.read(1))
+        return float(projection.first_step().volatility[0])
+    except ValueError:
+        return np.nan
+
+
+def annualised_text(deviation: float, periods_per_year: float, unit: Unit | None) -> str:
+    """One period's standard deviation as a year's: in percent, or in the data's unknown unit."""
+    annual = deviation * np.sqrt(periods_per_year)
+    if not np.isfinite(annual):
+        return "-"
+    return f"{annual:.4g}" if unit is None else f"{annual / unit.whole:.1%}"

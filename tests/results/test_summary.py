@@ -95,3 +95,33 @@ def test_tests_print_their_null_and_their_verdict(returns):
     for test in (joint, single, *others):
         assert "class" not in repr(test)
         assert repr(pickle.loads(pickle.dumps(test))) == str(test)
+
+
+def fact(fit, label):
+    return re.search(rf"{label}: +(\S.*?)(  |\n)", str(fit.summary()))[1]
+
+
+@pytest.mark.parametrize(("unit", "scale"), [("percent", 1), ("decimal", 0.01)])
+def test_the_summary_annualises_in_percent_whatever_the_unit(returns, unit, scale):
+    fit = tt.QMTTL(returns * scale, unit=unit, stationary=True).fit()
+    omega, alpha, beta = fit.params[["omega", "alpha[1]", "beta[1]"]]
+    tomorrow = omega + alpha * fit.resid.iloc[-1] ** 2
+    tomorrow += beta * fit.conditional_volatility.iloc[-1] ** 2
+    assert fact(fit, "Unit") == unit
+    assert fact(fit, "Frequency") == "daily, 252 a year"
+    assert fact(fit, "Next") == f"{(252 * tomorrow) ** 0.5 / scale:.1f}%"
+    assert fact(fit, "Long Run") == f"{(252 * omega / (1 - alpha - beta)) ** 0.5 / scale:.1f}%"
+
+
+def test_the_summary_invents_no_year_and_no_unit(returns):
+    assert "Annual" not in str(tt.QMTTL(returns.to_numpy()).fit().summary())
+    weekly = tt.QMTTL(returns.resample("W").sum()).fit()
+    assert "Unit:" not in str(weekly.summary())
+    assert float(fact(weekly, "Next")) == pytest.approx(weekly.term_structure(1).item(), rel=1e-3)
+
+
+def test_the_summary_names_a_halt(returns):
+    returns.iloc[500:507] = float("nan")
+    returns.iloc[507] = 6.0
+    text = " ".join(str(tt.QMTTL(returns, missing="drop").fit().summary()).split())
+    assert f"{returns.index[507].date()} (8 periods)" in text
