@@ -6,13 +6,16 @@ import sys
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
+
+T = TypeVar("T")
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _MOST_LISTED = 5
 _COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+_RECORDED: ContextVar[list[str] | None] = ContextVar("recorded", default=None)
 ClassChoice = Callable[[type[Warning]], type[Warning]]
 _CLASS_CHOICE: ContextVar[ClassChoice | None] = ContextVar("class_choice", default=None)
 
@@ -23,37 +26,55 @@ class DataWarning(UserWarning):
 
 def warn(message: str, category: type[Warning] = DataWarning) -> None:
     """Warn from the first frame outside this package."""
-    if (collected := _COLLECTED.get()) is not None:
+    recorded = _RECORDED.get()
+    if recorded is not None:
+        recorded.append(message)
+    collected = _COLLECTED.get()
+    if collected is not None:
         collected.append(message)
         return
     class_choice = _CLASS_CHOICE.get()
     if class_choice is not None:
         category = class_choice(category)
-    frame, level = sys._getframe(), 1
+    frame = sys._getframe()
+    level = 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, category, stacklevel=level)
 
 
 @contextlib.contextmanager
-def collecting() -> Iterator[list[str]]:
-    """Gather this thread's warnings in a list, in place of issuing them."""
-    messages: list[str] = []
-    token = _COLLECTED.set(messages)
-    try:
-        yield messages
-    finally:
-        _COLLECTED.reset(token)
-
-
-@contextlib.contextmanager
-def warning_classes(choice: ClassChoice) -> Iterator[None]:
-    """Issue each of this thread's warnings in the class that `choice` gives for its own."""
-    token = _CLASS_CHOICE.set(choice)
+def _set(variable: ContextVar[T], value: T) -> Iterator[None]:
+    token = variable.set(value)
     try:
         yield
     finally:
-        _CLASS_CHOICE.reset(token)
+        variable.reset(token)
+
+
+@contextlib.contextmanager
+def collecting() -> Iterator[list[str]]:
+    """Gather this thread's warnings in a list, in place of issuing or recording them."""
+    messages: list[str] = []
+    with _set(_COLLECTED, messages), _set(_RECORDED, None):
+        yield messages
+
+
+@contextlib.contextmanager
+def recording() -> Iterator[list[str]]:
+    """Keep a list of this thread's warnings, which are issued as usual.
+
+    Those that an inner recording keeps are not listed again.
+    """
+    messages: list[str] = []
+    with _set(_RECORDED, messages):
+        yield messages
+
+
+def warning_classes(choice: ClassChoice) -> contextlib.AbstractContextManager[None]:
+    """Issue each of this thread's warnings in the class that `choice` gives for its own."""
+    return _set(_CLASS_CHOICE, choice)
 
 
 def show_label(label: Any) -> str:

@@ -3,7 +3,8 @@
 import datetime as dt
 import numbers
 import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,9 +19,19 @@ from .options import WrongType, choose
 
 FIELDS = ("open", "high", "low", "close")
 _ASSETS_SHOWN = 8
+_DOUBTS_SHOWN = 4
 
 # A Series for one asset, and a frame with a column for each asset of a panel.
 Field: TypeAlias = pd.Series | pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A warning that reading drew, with the `asset` and `date` if it concerns only one."""
+
+    text: str
+    asset: Hashable = None
+    date: pd.Timestamp | None = None
 
 
 class Prices(Value):
@@ -39,6 +50,8 @@ class Prices(Value):
     notes : iterable of str
         What was found and chosen in reading them.
     """
+
+    _doubts: tuple[Doubt, ...] = ()
 
     def __init__(
         self,
@@ -150,7 +163,8 @@ class Prices(Value):
         priced = _has_a_price(bars["close"])
         notes = [*self._notes, f"Resampled to {rule!r}.", unfinished_period(dates, labels)]
         kept = {name: values[priced] for name, values in bars.items()}
-        return Prices(**kept, notes=filter(None, notes))
+        doubts = [replace(doubt, date=None) for doubt in doubts_of(self)]
+        return with_doubts(Prices(**kept, notes=filter(None, notes)), doubts)
 
     def __len__(self) -> int:
         return len(self._bars["close"])
@@ -182,7 +196,15 @@ class Prices(Value):
         span = f"from {show_label(close.index[0])} to {show_label(close.index[-1])}"
         fields = ", ".join(name for name in FIELDS if name in self._bars)
         lines = [f"Prices{subject}: {rows} {span}", f"Fields: {fields}", *self._notes]
+        lines += [self._shown(doubt) for doubt in self._doubts[:_DOUBTS_SHOWN]]
+        if len(self._doubts) > _DOUBTS_SHOWN:
+            hidden = len(self._doubts) - _DOUBTS_SHOWN
+            lines.append(f"Printing each asset shows {hidden} more warning(s).")
         return "\n".join(textwrap.fill(line, 100, subsequent_indent="  ") for line in lines)
+
+    def _shown(self, doubt: Doubt) -> str:
+        subject = "" if doubt.asset is None else f" for {doubt.asset!r}"
+        return f"Warning{subject}: {doubt.text}"
 
     def _asset_names(self) -> str:
         names = ", ".join(map(str, self.assets[:_ASSETS_SHOWN]))
@@ -190,7 +212,7 @@ class Prices(Value):
 
     def _each_field(self, select: Callable[[Field], Field]) -> "Prices":
         bars = {name: select(values) for name, values in self._bars.items()}
-        return Prices(**bars, notes=self._notes)
+        return with_doubts(Prices(**bars, notes=self._notes), self._doubts)
 
     def _dates(self, purpose: str) -> pd.DatetimeIndex:
         if not isinstance(self.index, pd.DatetimeIndex):
@@ -219,6 +241,25 @@ class Prices(Value):
         if self.is_panel:
             return self._each_field(lambda values: values[names])
         return self._each_field(lambda values: values.to_frame(names[0]))
+
+
+def doubts_of(prices: Prices) -> tuple[Doubt, ...]:
+    """The warnings that reading drew about these assets and dates."""
+    return prices._doubts
+
+
+def with_doubts(prices: Prices, doubts: Iterable[Doubt]) -> Prices:
+    """Give prices that were just made those of the doubts that concern their assets and dates."""
+    kept = [
+        doubt
+        for doubt in doubts
+        if doubt.asset is None or doubt.asset in prices
+        if doubt.date is None or prices.index[0] < doubt.date <= prices.index[-1]
+    ]
+    if not prices.is_panel:
+        kept = [replace(doubt, asset=None) for doubt in kept]
+    prices._doubts = tuple(kept)
+    return prices
 
 
 def _has_a_price(close: Field) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .price_data import FIELDS, Prices
+from .price_data import FIELDS, Doubt, Prices, doubts_of
 from .units import Unit
 
 
@@ -20,6 +20,7 @@ class PriceReturns:
     returns: pd.Series
     bars: pd.DataFrame | None
     last_close: float
+    doubts: tuple[Doubt, ...]
 
     @classmethod
     def of(cls, prices: Prices, unit: Unit, close_before: float | None = None) -> "PriceReturns":
@@ -36,9 +37,12 @@ class PriceReturns:
             fields = pd.DataFrame({field: getattr(prices, field) for field in FIELDS}, dtype=float)
             bars = 100 * np.log(fields.div(previous, axis=0).iloc[dates])
         known = close.dropna()
-        return cls(returns, bars, float(known.iloc[-1]) if len(known) else np.nan)
+        last_close = float(known.iloc[-1]) if len(known) else np.nan
+        return cls(returns, bars, last_close, doubts_of(prices))
 
     def after(self, row: int) -> "PriceReturns":
         """Without the first rows."""
         bars = None if self.bars is None else self.bars.iloc[row:]
-        return PriceReturns(self.returns.iloc[row:], bars, self.last_close)
+        returns = self.returns.iloc[row:]
+        doubts = [d for d in self.doubts if d.date is None or d.date >= returns.index[0]]
+        return PriceReturns(returns, bars, self.last_close, tuple(doubts))

@@ -1,7 +1,7 @@
 """The clean sample: complete rows in time order, and the way back to the user's index."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
@@ -12,7 +12,7 @@ import pandas as pd
 from .._typing import Array
 from .dates import as_dates, continued, match_rows, time_order
 from .halts import HaltRule, find_halts
-from .messages import locate, show_label, warn
+from .messages import locate, recording, show_label, warn
 from .numbers import Columns, split_columns
 from .options import choose
 from .panels import refuse_long_table
@@ -56,6 +56,7 @@ class Sample:
     A return after a halt `spans` several periods. `y` has it divided by the root of their number,
     so that every model sees one period's variance, and `returns` has it as it was. Without a
     `halt_rule` no gap is a halt. `last_close` is known if the latest returns came from prices.
+    `doubts` are the warnings that reading the data drew, and appending to them.
     """
 
     y: Array
@@ -68,6 +69,7 @@ class Sample:
     spans: Array | None = None
     halt_rule: HaltRule | None = None
     last_close: float | None = None
+    doubts: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, y: Array) -> "Sample":
@@ -96,6 +98,11 @@ class Sample:
             moved = bars.values - close * (1 - 1 / np.sqrt(spans))
             regressors["bars"] = Regressors(moved, bars.names)
         return replace(self, y=y, spans=spans, regressors=regressors)
+
+    def doubted(self, doubts: Iterable[str]) -> "Sample":
+        """The same sample with more doubts, each kept once."""
+        distinct = tuple(dict.fromkeys([*self.doubts, *doubts]))
+        return self if distinct == self.doubts else replace(self, doubts=distinct)
 
     def columns(self, role: str) -> Regressors:
         """The regressors in one role, with no columns if there are none."""
@@ -176,7 +183,7 @@ class Sample:
             regressors=regressors,
             spans=spans,
             last_close=later.last_close,
-        )
+        ).doubted(later.doubts)
 
     @property
     def all_spans(self) -> Array:
@@ -210,8 +217,45 @@ def read_sample(
         unit = unit or PERCENT
         endog = PriceReturns.of(one_asset(endog), unit)
     prices = endog if isinstance(endog, PriceReturns) else None
+    with recording() as doubts:
+        source = _one_series(endog if prices is None else prices.returns)
+        y = source.to_floats("endog")[0]
+        blocks = _aligned_blocks(regressors, y, source, missing)
+        complete = _complete_rows(y, source.names[0], blocks)
+        if prices is not None and prices.bars is not None:
+            blocks["bars"] = Regressors(prices.bars.to_numpy().T, tuple(prices.bars.columns))
+        if news is not None:
+            blocks["news"] = _realised_variances(news, y, source)
+
+        # A view, since the user may rename their index.
+        index = None if source.index is None else source.index.view()
+        order = None if index is None else time_order(index, complete, y)
+        if order is not None and index is not None:
+            index = index[order]
+            y = y[order]
+            complete = complete[order]
+            blocks = _at_rows(blocks, order)
+        rows = np.flatnonzero(complete)
+        # A date without a price loses nothing, since the next return spans it.
+        if prices is None or missing == "raise" or rows.size < np.count_nonzero(~np.isnan(y)):
+            _report_gaps(complete, rows, index, missing)
+        name = source.names[0] or "y"
+        sample = Sample(y[rows], rows, y.size, index, name, _at_rows(blocks, rows), unit)
+        _warn_of_values(sample)
+
     if prices is not None:
-        endog = prices.returns
+        sample = sample.doubted(doubt.text for doubt in prices.doubts)
+        if np.isnan(y[rows[-1] + 1 :]).all():
+            sample = replace(sample, last_close=prices.last_close)
+    if halts:
+        rule, spans = find_halts(y, index, from_prices=prices is not None)
+        sample = replace(sample, halt_rule=rule)
+        if spans is not None:
+            sample = sample.spanning(spans[rows])
+    return sample.doubted(doubts)
+
+
+def _one_series(endog: Any) -> Columns:
     source = split_columns(endog, "endog")
     refuse_unsplit_rows(source.index)
     if len(source.columns) != 1:
@@ -224,48 +268,36 @@ def read_sample(
         )
     if source.columns[0].dtype.kind == "b":
         raise ValueError("endog holds True and False, not returns. Pass the column of returns.")
-    y, index = source.to_floats("endog")[0], source.index
-    complete = ~np.isnan(y)
+    return source
+
+
+def _aligned_blocks(
+    regressors: Mapping[str, Any], y: Array, endog: Columns, missing: str
+) -> dict[str, Regressors]:
+    """Each role's regressors on the rows of the returns. Roles without any are left out."""
     blocks = {}
     for role, data in regressors.items():
         columns = None if data is None else split_columns(data, role)
         if columns is not None and columns.columns:
-            blocks[role] = _aligned(columns, role, y, source, missing)
+            blocks[role] = _aligned(columns, role, y, endog, missing)
+    return blocks
+
+
+def _complete_rows(y: Array, name: str | None, blocks: dict[str, Regressors]) -> Array:
+    """Which rows have a return and every regressor. There must be one."""
+    complete = ~np.isnan(y)
     for block in blocks.values():
         complete &= ~np.isnan(block.values).any(axis=0)
-    if not (count := np.count_nonzero(complete)):
-        raise ValueError(f"There are no observations: {_why_none(y, source.names[0], blocks)}")
+    if not complete.any():
+        raise ValueError(f"There are no observations: {_why_none(y, name, blocks)}")
+    return complete
 
-    order = None if index is None else time_order(index, complete, y)
-    if order is not None and index is not None:
-        index, complete = index[order], complete[order]
-    rows = np.arange(count) if count == y.size else np.flatnonzero(complete)
-    in_order = y if order is None else y[order]
-    # A date without a price loses nothing, since the next return spans it.
-    if prices is None or missing == "raise" or count < np.count_nonzero(~np.isnan(y)):
-        _report_gaps(complete, rows, index, missing)
-    if prices is not None and prices.bars is not None:
-        blocks["bars"] = Regressors(prices.bars.to_numpy().T, tuple(prices.bars.columns))
-    if news is not None:
-        blocks["news"] = _realised_variances(news, y, source)
-    taken = rows if order is None else order[rows]
-    blocks = {
-        role: Regressors(np.ascontiguousarray(block.values[:, taken]), block.names)
+
+def _at_rows(blocks: dict[str, Regressors], rows: Array) -> dict[str, Regressors]:
+    return {
+        role: Regressors(np.ascontiguousarray(block.values[:, rows]), block.names)
         for role, block in blocks.items()
     }
-    if order is not None or rows.size < y.size:
-        y = y[taken]
-    index = None if index is None else index.view()  # the user may rename theirs
-    sample = Sample(y, rows, complete.size, index, source.names[0] or "y", blocks, unit)
-    _warn_of_values(sample)
-    if prices is not None and np.isnan(in_order[rows[-1] + 1 :]).all():
-        sample = replace(sample, last_close=prices.last_close)
-    if halts:
-        rule, spans = find_halts(in_order, index, from_prices=prices is not None)
-        sample = replace(sample, halt_rule=rule)
-        if spans is not None:
-            sample = sample.spanning(spans[rows])
-    return sample
 
 
 def one_asset(prices: Prices) -> Prices:
@@ -313,7 +345,8 @@ def _warn_of_values(sample: Sample) -> None:
             continue
         for column, name in zip(block.values, block.names):
             warn_of_codes(column, f"{role} ({name!r})", sample.label)
-    if gross := gross_returns(sample.y):
+    gross = gross_returns(sample.y)
+    if gross:
         warn(gross)
 
 
@@ -345,7 +378,8 @@ def _warn_of_order(dates: pd.DatetimeIndex | None, role: str) -> None:
 
 
 def _aligned(source: Columns, role: str, y: Array, endog: Columns, missing: str) -> Regressors:
-    values, index = source.to_floats(role), endog.index
+    values = source.to_floats(role)
+    index = endog.index
     names = tuple(name or f"{_DEFAULT_NAMES[role]}{i}" for i, name in enumerate(source.names))
     if (
         index is None

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._input.messages import collecting, warn
+from .._input.messages import collecting, recording, warn
 from .._input.numbers import is_missing_mark
-from .._input.price_data import FIELDS, Prices
+from .._input.price_data import FIELDS, Doubt, Prices, doubts_of
 from .cells import is_number_cell
 from .dated_tables import DatedTable, dated_tables
 from .joining import joined, unstaggered
@@ -28,6 +28,7 @@ _UNDATED = (
 
 
 def found_in(source: Any, options: ReadOptions, refuse_mixed_frequencies: bool) -> Found:
+    """The prices in any source that `read_prices` takes."""
     if isinstance(source, Prices):
         return _of_prices(source, options)
     if isinstance(source, Mapping) and _maps_names_to_sources(source):
@@ -35,6 +36,12 @@ def found_in(source: Any, options: ReadOptions, refuse_mixed_frequencies: bool) 
     if isinstance(source, list | tuple) and source and all(map(_is_a_whole_source, source)):
         parts = [_of_list_item(item, at, options) for at, item in enumerate(source)]
         return _with_distinct_names(joined(parts, refuse_mixed_frequencies))
+    with recording() as messages:
+        found = _of_one_table(source, options, refuse_mixed_frequencies)
+    return replace(found, doubts=tuple(map(Doubt, messages)))
+
+
+def _of_one_table(source: Any, options: ReadOptions, refuse_mixed_frequencies: bool) -> Found:
     table = raw_table(source, options)
     tables = dated_tables(table, options)
     if len(tables) == 1:
@@ -145,8 +152,10 @@ def _of_prices(prices: Prices, options: ReadOptions) -> Found:
     priced = panel.close.notna().any(axis=1)
     fields = {name: getattr(panel, name) for name in FIELDS}
     kept = {name: values[priced] for name, values in fields.items() if values is not None}
-    # They were looked at for splits when they were read.
-    return Found(kept, np.ones(len(prices.assets), dtype=bool), is_panel, prices.notes)
+    # They were looked at for splits when they were read, and are again only if some are given.
+    adjusted = np.full(len(prices.assets), options.splits is None)
+    doubts = [d for d in doubts_of(prices) if d.date is None or options.splits is None]
+    return Found(kept, adjusted, is_panel, prices.notes, tuple(doubts))
 
 
 def _renamed(found: Found, names: pd.Index) -> Found:

@@ -1,13 +1,14 @@
 """One panel from prices that each have their own dates."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from .._input.alignment import common_index, is_staggered, require_one_frequency, rows_in
 from .._input.messages import warn
-from .._input.price_data import FIELDS
+from .._input.price_data import FIELDS, Doubt
 from . import sources
 from .table_prices import Found
 
@@ -40,7 +41,14 @@ def joined(parts: Sequence[Found], refuse_mixed_frequencies: bool = True) -> Fou
     relabelled = any(not index[own].equals(close.index) for own, close in zip(rows, closes))
     if relabelled:
         notes.append("The assets date their prices differently, and are matched by trading period.")
-    return Found(fields, np.concatenate([part.adjusted for part in parts]), True, tuple(notes))
+    adjusted = np.concatenate([part.adjusted for part in parts])
+    doubts = tuple(doubt for part in parts for doubt in _with_their_asset(part))
+    return Found(fields, adjusted, True, tuple(notes), doubts)
+
+
+def _with_their_asset(part: Found) -> list[Doubt]:
+    names = part.fields["close"].columns
+    return [replace(doubt, asset=names[0]) if len(names) == 1 else doubt for doubt in part.doubts]
 
 
 def unstaggered(found: Found) -> Found:

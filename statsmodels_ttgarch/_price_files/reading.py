@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._input.messages import recording
 from .._input.options import choose
-from .._input.price_data import Prices
+from .._input.price_data import Doubt, Prices, with_doubts
 from .gathering import found_in
 from .price_checks import check_closes
 from .read_options import ReadOptions
@@ -152,8 +153,11 @@ def _read(source: Any, options: ReadOptions, refuse_mixed_frequencies: bool) -> 
     close = fields["close"]
     names = close.columns
     closes = close.to_numpy()
+    doubts = list(found.doubts)
     for at, name in enumerate(names):
-        check_closes(closes[:, at], close.index, _what(name))
+        with recording() as messages:
+            check_closes(closes[:, at], close.index, _what(name))
+        doubts += [Doubt(message, name) for message in messages]
     if np.isnan(closes).all():
         raise ValueError(f"{_what(names[0])} has fewer than two values, so there are no returns.")
     notes = list(found.notes)
@@ -161,10 +165,10 @@ def _read(source: Any, options: ReadOptions, refuse_mixed_frequencies: bool) -> 
         fields = adjusted_for(options.splits, fields)
         notes.append("Earlier prices are adjusted for the splits that were given.")
     if isinstance(close.index, pd.DatetimeIndex):
-        notes += warn_of_splits(fields, ~found.adjusted, options.splits)
+        doubts += warn_of_splits(fields, ~found.adjusted, options.splits)
     if not found.is_panel:
         fields = {name: values.iloc[:, 0].rename(names[0]) for name, values in fields.items()}
-    return Prices(**fields, notes=notes)
+    return with_doubts(Prices(**fields, notes=notes), dict.fromkeys(doubts))
 
 
 def _what(name: Any) -> str:

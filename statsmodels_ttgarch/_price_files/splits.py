@@ -10,6 +10,7 @@ import pandas as pd
 from .._input.calendars import trading_days
 from .._input.messages import show_label, warn
 from .._input.options import WrongType, number_between
+from .._input.price_data import Doubt
 from .._typing import Array
 from .raw_table import listing
 
@@ -39,8 +40,8 @@ def adjusted_for(splits: Any, fields: dict[str, pd.DataFrame]) -> dict[str, pd.D
     return {name: values / divisors for name, values in fields.items()}
 
 
-def warn_of_splits(fields: dict[str, pd.DataFrame], unadjusted: Array, stated: Any) -> list[str]:
-    """Warn of jumps that look like splits in the assets marked `unadjusted`; return the warning."""
+def warn_of_splits(fields: dict[str, pd.DataFrame], unadjusted: Array, stated: Any) -> list[Doubt]:
+    """Warn of jumps that look like splits in the assets marked `unadjusted`, and return each."""
     close = fields["close"]
     settled = [] if stated is None else _stated(stated, close)
     known = {(asset, close.index[position]) for asset, position, _ in settled}
@@ -59,12 +60,16 @@ def warn_of_splits(fields: dict[str, pd.DataFrame], unadjusted: Array, stated: A
     jumps = "; ".join(_described(split, several) for split in found[:_SPLITS_NAMED])
     if len(found) > _SPLITS_NAMED:
         jumps += f"; and {len(found) - _SPLITS_NAMED} more"
-    message = (
+    warn(
         f"The prices look unadjusted for a split: {jumps}. It is kept as a return. Use adjusted "
         f"prices, or pass splits={example}; a ratio of 1 says that the move was real."
     )
-    warn(message)
-    return [message]
+    return [_as_doubt(split) for split in found]
+
+
+def _as_doubt(split: _Split) -> Doubt:
+    jump = _described(split, with_asset=False)
+    return Doubt(f"The prices look unadjusted for a split: {jump}.", split.asset, split.date)
 
 
 def _described(split: _Split, with_asset: bool) -> str:

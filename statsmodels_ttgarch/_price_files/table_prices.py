@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._input.dates import require_dates
-from .._input.price_data import FIELDS
+from .._input.price_data import FIELDS, Doubt
 from .._typing import Array
 from .asset_columns import AssetColumns, asset_columns
 from .bar_structure import lies_within
@@ -33,6 +33,7 @@ class Found:
     adjusted: Array
     is_panel: bool
     notes: tuple[str, ...]
+    doubts: tuple[Doubt, ...] = ()
 
 
 def table_prices(table: DatedTable, options: ReadOptions) -> Found:

@@ -9,7 +9,7 @@ import pandas as pd
 from .._filtering.simulation import Errors, future_block, simulate_frame
 from .._fitting.filtered import Filtered
 from .._fitting.problem import Problem
-from .._input.messages import listed, warn
+from .._input.messages import listed, recording, warn
 from .._input.reader import ROLES, NewData
 from .._input.unit_changes import warn_of_other_unit
 from .._input.updates import NothingNew, joined_in_time
@@ -21,9 +21,11 @@ from .news_notes import new_news_concerns
 def extended(problem: Problem, data: NewData, continuing: bool) -> Problem:
     """The problem on new data, which with `continuing` follow its own."""
     old = problem.sample
-    new, reader = problem.reader.read(old, data, continuing)
-    sample = joined_in_time(old, new, data.panel) if continuing else new
-    problem = replace(problem, sample=sample, reader=reader)
+    with recording() as doubts:
+        new, reader = problem.reader.read(old, data, continuing)
+        sample = joined_in_time(old, new, data.panel) if continuing else new
+        warn_of_other_unit(old, sample, new.y.size, continuing)
+    problem = replace(problem, sample=sample.doubted(doubts), reader=reader)
     vol = problem.process.vol
     dropped_rows = sample.rows[-1] <= old.rows[-1] + new.rows[-1]
     if continuing and dropped_rows and isinstance(vol, FixedVariance) and vol.index is None:
@@ -32,7 +34,6 @@ def extended(problem: Problem, data: NewData, continuing: bool) -> Problem:
             "them. Give FixedVariance a Series with the dates."
         )
     problem.require_filterable()
-    warn_of_other_unit(old, sample, new.y.size, continuing)
     return problem
 
 

@@ -1,5 +1,6 @@
 """Appending new data: overlaps, revisions, skipped periods, other labels and other units."""
 
+import pickle
 import warnings
 
 import numpy as np
@@ -144,3 +145,20 @@ def test_a_part_of_a_sample_has_a_last_close_only_at_the_end(january):
     sample = january._filtered.problem.sample
     assert sample.part(5, sample.y.size).last_close == CLOSE[END]
     assert sample.part(0, 100).last_close is None
+
+
+def test_a_sample_keeps_the_warnings_about_its_own_asset_and_dates():
+    def doubts(fit):
+        return " ".join(pickle.loads(pickle.dumps(fit))._filtered.problem.sample.doubts)
+
+    warnings.simplefilter("ignore", tt.DataWarning)
+    unsplit = CLOSE.where(CLOSE.index >= "2014-06-09", 7 * CLOSE).rename("Close")
+    repeated = pd.concat([CLOSE.iloc[:1], CLOSE])
+    prices = pickle.loads(pickle.dumps(tt.read_prices({"a": unsplit, "b": repeated})))
+    assert "Warning for 'a'" in repr(prices) and "split" not in repr(prices["2015":])
+    assert "7:1" in doubts(tt.QML(prices["a"]["2012":]).fit())
+    assert "repeat" in doubts(tt.QML(prices["b"]["2012":]).fit())
+    fit = tt.QML(prices["a"]["2015":END]).fit()
+    assert doubts(fit) == doubts(fit.append(prices["a"])) == ""
+    assert "skip 6" in doubts(fit.append(PRICES["2018-02-09"]).append(PRICES["2018-02-12"]))
+    assert "missing values" in doubts(tt.QML(RETURNS.mask(RETURNS > 6)).fit())

@@ -11,7 +11,7 @@ RECORDS = [
     record(
         "sample",
         Sample,
-        "y rows length given_index name regressors unit spans halt_rule last_close",
+        "y rows length given_index name regressors unit spans halt_rule last_close doubts",
     ),
     record("unit", Unit, "name whole logarithmic"),
     record("halt-rule", HaltRule, "short long absent holiday"),
