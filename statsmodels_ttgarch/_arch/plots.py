@@ -29,7 +29,9 @@ def residuals_and_volatility(
         periods = _PERIODS_A_YEAR[choose("annualize", annualize, _PERIODS_A_YEAR)]
     if scale is not None:
         periods = number_between("scale", scale, 0)
-    times = drawing.time_axis(filtered.problem.sample.full_index)
+    sample = filtered.problem.sample
+    times = drawing.time_axis(sample.full_index)
+    # Each value is that of one period, also after a halt, so that it can be annualised.
     volatility = np.sqrt(periods * filtered.run.variance)
 
     figure, (top, bottom) = drawing.panels(2, sharex=True)
@@ -38,6 +40,8 @@ def residuals_and_volatility(
     bottom.plot(times, _on_every_row(filtered, volatility), color=drawing.BLUE, lw=1)
     title = "Conditional Volatility"
     bottom.set_title(title if periods == 1 else f"Annualized {title}")
+    if sample.unit is not None:
+        bottom.set_ylabel(drawing.in_unit("volatility", sample.unit))
     for ax in (top, bottom):
         ax.margins(x=0)
     return figure
@@ -48,7 +52,7 @@ def hedgehog(filtered: Filtered, forecast: Forecast, step: int, plot_type: str) 
     kind = choose("plot_type", plot_type, ("volatility", "mean"))
     sample = filtered.problem.sample
     if kind == "mean":
-        series = _on_every_row(filtered, sample.y)
+        series = _on_every_row(filtered, sample.returns)
         spines = forecast.mean.to_numpy()
     else:
         series = _on_every_row(filtered, np.sqrt(filtered.run.variance))
@@ -63,4 +67,6 @@ def hedgehog(filtered: Filtered, forecast: Forecast, step: int, plot_type: str) 
         spine = [series[origin], *spines[origin]]
         ax.plot(times[origin : origin + horizon + 1], spine, color=drawing.ORANGE, lw=1.8)
     ax.set_title(drawing.plain(f"{sample.name} {kind.title()} Forecast Hedgehog Plot"))
+    if sample.unit is not None:
+        ax.set_ylabel(drawing.in_unit("return" if kind == "mean" else kind, sample.unit))
     return ax.figure

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._input.dates import as_dates
+from .._input.units import Unit
 from .._typing import Array
 
 if TYPE_CHECKING:
@@ -110,6 +111,14 @@ def _space_evenly(ax: Any, days: Array, bar: float) -> None:
     to_place = partial(np.interp, xp=known, fp=places)
     to_date = partial(np.interp, xp=places, fp=known)
     ax.set_xscale("function", functions=(to_place, to_date))
+
+
+def in_unit(label: str, unit: Unit | None, squared: bool = False) -> str:
+    """An axis' label, with the unit of the returns or of their square if that is known."""
+    if unit is None:
+        return label
+    symbol = f"log, {unit.symbol}" if unit.logarithmic else unit.symbol
+    return f"{label} ({symbol} squared)" if squared else f"{label} ({symbol})"
 
 
 def plain(text: str) -> str:

@@ -46,6 +46,8 @@ def _trimmed_by_kind(filtered: Filtered) -> dict[str, Array]:
 def plot_volatility(filtered: Filtered, ax: "Axes | None" = None) -> "Figure":
     """Draw the residuals inside two conditional standard deviations, marking trimmed days.
 
+    After a halt, both the residual and its band are those of all the periods that it spans.
+
     Parameters
     ----------
     ax : matplotlib.axes.Axes, optional
@@ -56,9 +58,10 @@ def plot_volatility(filtered: Filtered, ax: "Axes | None" = None) -> "Figure":
     matplotlib.figure.Figure
     """
     ax = drawing.axes(ax)
-    resid = filtered.run.resid
+    sample = filtered.problem.sample
+    resid = sample.stretched(filtered.run.resid)
+    band = 2 * sample.stretched(filtered.volatility)
     times = time_axis(filtered)
-    band = 2 * filtered.volatility
     ax.plot(times, resid, color=GREY, lw=0.5, label="residual")
     ax.plot(times, band, color=BLUE, lw=1.1, label="\N{PLUS-MINUS SIGN}2 volatility")
     ax.plot(times, -band, color=BLUE, lw=1.1)
@@ -66,9 +69,9 @@ def plot_volatility(filtered: Filtered, ax: "Axes | None" = None) -> "Figure":
         if periods.size:
             style = _TRIMMED_STYLES[kind]
             ax.scatter(times[periods], resid[periods], label=f"trimmed: {kind}", zorder=3, **style)
-    name = filtered.problem.sample.name
+    name = sample.name
     ax.set_title(drawing.plain(f"{name}: {filtered.process.vol.name}, {filtered.fit.method.label}"))
-    ax.set_ylabel("return less its mean")
+    ax.set_ylabel(drawing.in_unit("return less its mean", sample.unit))
     ax.margins(x=0.01)
     drawing.date_axis(ax, times)
     drawing.legend_below(ax)
@@ -163,10 +166,11 @@ def plot_news_impact(filtered: Filtered, ax: "Axes | None" = None) -> "Figure":
     if filtered.process.cap is not None:
         label += f", cap {filtered.process.cap:g}"
     ax.plot(curve.index, curve, label=drawing.plain(label))
-    ylabel = "next period's variance"
+    unit = filtered.problem.sample.unit
+    ylabel = drawing.in_unit("next period's variance", unit, squared=True)
     if filtered.scale != 1:
         ylabel += ", on the estimator's own scale"
-    ax.set(title="News impact", xlabel="residual", ylabel=ylabel)
+    ax.set(title="News impact", xlabel=drawing.in_unit("residual", unit), ylabel=ylabel)
     ax.legend(frameon=False)
     return ax.figure
 
@@ -222,8 +226,12 @@ def plot_forecast(
         )
     marker = "." if horizon == 1 else None  # a line through one point would not show
     ax.plot(steps, np.sqrt(expected), color=RED, marker=marker, label="forecast")
-    origin = drawing.plain(filtered.problem.sample.label(-1))
-    ax.set(title="Volatility forecast", xlabel=f"periods after {origin}", ylabel="volatility")
+    sample = filtered.problem.sample
+    ax.set(
+        title="Volatility forecast",
+        xlabel=f"periods after {drawing.plain(sample.label(-1))}",
+        ylabel=drawing.in_unit("volatility of one period", sample.unit),
+    )
     ax.xaxis.get_major_locator().set_params(integer=True)
     ax.legend(frameon=False)
     return ax.figure

@@ -60,3 +60,37 @@ def test_intraday_bars_are_evenly_spaced(returns):
         assert_allclose(steps, steps[0], rtol=1e-3)
         assert len(bars) * steps[0] > 0.85 * ax.bbox.width
         assert ax.get_xticklabels()[0].get_text() == "04 Mar\n2024"
+
+
+@pytest.mark.parametrize(
+    ("unit", "factor", "shown"),
+    [("percent", 1, "(%"), ("decimal", 0.01, "(decimal"), ("log percent", 1, "(log, %")],
+)
+def test_axes_name_the_unit_if_it_is_known(returns, unit, factor, shown):
+    def labels(fit):
+        figures = [
+            fit.plot_volatility(),
+            fit.plot_news_impact(),
+            fit.plot_forecast(simulations=100),
+            fit.plot(annualize="D"),
+            fit.hedgehog_plot(step=1000),
+        ]
+        return [figure.axes[-1].get_ylabel() for figure in figures]
+
+    y = factor * returns
+    assert all(shown in label for label in labels(tt.arch_model(y, unit=unit).fit(disp="off")))
+    assert not any("(" in label for label in labels(tt.arch_model(y).fit(disp="off")))
+
+
+def test_the_return_after_a_halt_is_drawn_whole_inside_a_wider_band(returns):
+    prices = (1 + returns / 100).cumprod()
+    halted = tt.read_prices(prices.drop(prices.index[1000:1036]))
+    fit = tt.QMTTL(halted).fit()
+    reopening = returns.index[1036]
+    residuals, band, _ = fit.plot_volatility().axes[0].lines
+    at = int(np.flatnonzero(residuals.get_xdata() == reopening)[0])
+    whole_return = 100 * (prices.iloc[1036] / prices.iloc[999] - 1)
+    assert residuals.get_ydata()[at] == pytest.approx(whole_return - fit.fittedvalues[reopening])
+    assert band.get_ydata()[at] > 5 * band.get_ydata()[at - 1]
+    z = fit.plot_diagnostics().axes[0].lines[0].get_ydata()
+    assert z[at] == pytest.approx(2 * residuals.get_ydata()[at] / band.get_ydata()[at])
