@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._input.dates import as_dates, position_of
 from .._input.options import WrongType, parameter_vector, real_array
+from .._input.price_data import Prices
 from .._typing import Array
 
 
@@ -69,4 +70,5 @@ def series(y: Any) -> Any:
 def one_period(x: Any, y: Any) -> Any:
     """Beside a single return, one number or a flat sequence is that period's regressors."""
     flat = np.isscalar(x) or (isinstance(x, np.ndarray | list | tuple) and np.ndim(x) < 2)
-    return np.reshape(x, (1, -1)) if flat and np.size(y) == 1 else x
+    is_single = flat and not isinstance(y, Prices) and np.size(y) == 1
+    return np.reshape(x, (1, -1)) if is_single else x

@@ -1,7 +1,6 @@
 """What all of arch's mean classes do: fit, fix, simulate and forecast."""
 
 import copy
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
@@ -10,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._estimators.base import ModelTemplate, announce, parts
+from .._estimators.news_option import news_concerns
 from .._estimators.spec import EstimatorSpec
 from .._filtering.filter import Data, Filter, default_backcast
 from .._filtering.simulation import future_block
@@ -19,8 +19,11 @@ from .._fitting.method import Method
 from .._fitting.problem import Constraints, Problem, parameter_names
 from .._input.messages import warn
 from .._input.options import flag, real_array, whole_number
+from .._input.price_data import Prices
 from .._input.reader import NewData
 from .._input.sample import Sample, read_sample
+from .._input.units import Unit, doubt_stated_unit, read_unit
+from .._input.updates import NothingNew
 from .._processes.mean import Mean
 from .._processes.process import Process
 from .._processes.variance import ConstantVariance, VarianceModel
@@ -30,7 +33,7 @@ from .._results.new_data import extended
 from .._results.results import GARCHResults
 from .._typing import Array
 from .._values import Versioned
-from . import arguments, forecasts, long_run, overrides, simulation, spaces
+from . import arguments, forecasts, long_run, overrides, scaling, simulation, spaces
 from . import fit_arguments as estimation
 from .alerts import in_archs_classes
 from .distributions import Distribution, Normal, law_of
@@ -80,6 +83,10 @@ class ARCHModel(Versioned):
         self._options = dict(options)
         blocks = {role: self._options.pop(role, None) for role in ("exog_vol", "instruments")}
         self._read_options(blocks)
+        # These describe the data, so the sample keeps them, and they are rescaled with it.
+        unit = read_unit(self._options.pop("unit", None))
+        if not isinstance(self._options.get("news"), str):
+            blocks["news"] = self._options.pop("news", None)
         self.volatility = ConstantVariance() if volatility is None else volatility
         self.distribution = Normal() if distribution is None else distribution
         self.hold_back = None if hold_back is None else whole_number("hold_back", hold_back)
@@ -90,7 +97,9 @@ class ARCHModel(Versioned):
             )
         self.rescale = None if rescale is None else flag("rescale", rescale)
         self.scale = 1.0
-        self._sample = None if y is None else self._read_data(arguments.series(y), x, blocks)
+        self._sample = None if y is None else self._read_data(arguments.series(y), x, blocks, unit)
+        if self._sample is not None and isinstance(y, Prices):
+            self._y = self._sample.spread(self._sample.returns, self._sample.name)
         # The first_obs and last_obs of the latest fit.
         self._span: tuple[Any, Any] = (None, None)
 
@@ -110,10 +119,15 @@ class ARCHModel(Versioned):
         if misplaced:
             raise TypeError(f"{type(self).__name__} has no option {min(misplaced)!r}.")
 
-    def _read_data(self, y: Any, x: Any, blocks: dict[str, Any]) -> Sample:
+    def _read_data(self, y: Any, x: Any, blocks: dict[str, Any], unit: Unit | None) -> Sample:
         regressors = {"exog": paired(x, y, "x")}
         regressors |= {role: paired(block, y, role) for role, block in blocks.items()}
-        sample = read_sample(y, self._options.get("missing", "warn"), **regressors)
+        missing = self._options.get("missing", "warn")
+        from_prices = isinstance(y, Prices)
+        # arch takes each return for one period's, and bare returns must give its figures.
+        sample = read_sample(y, missing, unit=unit, halts=from_prices, **regressors)
+        if unit is not None and not from_prices:
+            doubt_stated_unit(sample.y, sample.given_index, unit)
         if isinstance(y, pd.Series) and y.name is None:
             return replace(sample, name="None")  # scripts read params["None[1]"]
         return sample
@@ -124,7 +138,7 @@ class ARCHModel(Versioned):
 
     @property
     def y(self) -> Any:
-        """The data as given."""
+        """The data as given, or the returns of `Prices`."""
         return self._y
 
     @property
@@ -264,11 +278,16 @@ class ARCHModel(Versioned):
         np.fill_diagonal(cov, fit.errors**2)
         return cov
 
-    def append(self, y: Any, x: Any = None) -> None:
-        """Add later observations, and their regressors, to this model in place."""
+    def append(self, y: Any, x: Any = None, *, news: Any = None) -> None:
+        """Add later observations, with any regressors and realised variances, in place."""
         x = arguments.one_period(x, y)
         y = arguments.series(y)
-        longer = extended(self._whole.problem, NewData(y, paired(x, y, "x")), continuing=True)
+        data = NewData(y, paired(x, y, "x"), news=paired(news, y, "news"))
+        try:
+            longer = extended(self._whole.problem, data, continuing=True)
+        except NothingNew as nothing:
+            warn(f"{nothing} Nothing was appended.")
+            return
         grown_y = grown(self._y, y, longer.sample.length, one_series=True)
         grown_x = grown(self._x, x, longer.sample.length)
         self._adopt(longer, 1.0)
@@ -279,9 +298,9 @@ class ARCHModel(Versioned):
 
     def _adopt(self, problem: Problem, scale: float) -> None:
         """Take a problem's data, which have been multiplied by `scale`."""
-        sample = replace(problem.sample, y=problem.sample.y / scale)
+        sample = scaling.divided(problem.sample, scale)
         self._sample = sample
-        self._y = sample.spread(sample.y, sample.name)
+        self._y = sample.spread(sample.returns, sample.name)
         self._x = sample.table("exog")
         self._span = (None, None)
         self._given_backcast = None
@@ -303,8 +322,7 @@ class ARCHModel(Versioned):
 
     def _data(self) -> Sample:
         """All the data, times `scale`."""
-        sample = self._given_data()
-        return sample if self.scale == 1 else replace(sample, y=sample.y * self.scale)
+        return scaling.multiplied(self._given_data(), self.scale)
 
     @property
     def _components(self) -> Components:
@@ -441,12 +459,11 @@ class ARCHModel(Versioned):
         show_warning = flag("show_warning", show_warning)
         if self.rescale:
             self.scale = 1.0  # so that the residuals are those of the data as given
-            residuals = self._parts(first_obs, last_obs).problem.residuals
-            self.scale = _power_of_ten(float(np.var(residuals)))
+            self.scale = scaling.scale_for(self._parts(first_obs, last_obs).problem)
         template, problem, method = self._to_fit(first_obs, last_obs)
         cov_type = estimation.covariance_kind(cov_type, method)
         components = self._components
-        for message in problem.concerns.values():
+        for message in [*problem.concerns.values(), *news_concerns(problem)]:
             warn(message)
         before = components.backcast(problem) if backcast is None else backcast
         checked = estimation.read_options(problem, method, before, cov_type, maxiter, tol)
@@ -543,6 +560,11 @@ class ARCHModel(Versioned):
         pandas.DataFrame
             `nobs` rows, and the columns "data", "volatility" and "errors", in the data's units.
         """
+        if self._sample is not None and self._whole.problem.process.news is not None:
+            raise ValueError(
+                "A model with news can simulate only once it is known how the news goes with the "
+                "returns. Use fit().simulate(nobs) or fix(params).simulate(nobs)."
+            )
         overrides.refuse_overrides(self, ["_simulate_mean"])
         overrides.refuse_overrides(self.volatility, ["simulate"])
         if isinstance(self.distribution, Distribution):
@@ -582,12 +604,3 @@ class ARCHModel(Versioned):
         y = simulation.returns(process, vector, errors, variance, regressors, initial_value)
         columns = {"data": y, "volatility": np.sqrt(variance) * shock_scale, "errors": errors}
         return pd.DataFrame({name: values[burn:] for name, values in columns.items()})
-
-
-def _power_of_ten(variance: float) -> float:
-    """arch's factor: the nearest power of ten that brings the variance into [0.1, 10000)."""
-    if variance < 0.1:
-        return 10.0 ** math.ceil(math.log10(0.1 / variance) / 2)
-    if variance >= 1e4:
-        return 10.0 ** -(math.floor(math.log10(variance / 1e4) / 2) + 1)
-    return 1.0

@@ -214,8 +214,9 @@ def arch_model(
 
     Parameters
     ----------
-    y : array_like or None
-        Returns. None gives a model that can only simulate.
+    y : array_like, Prices or None
+        Returns, or prices, whose returns in percent are taken. None gives a model that can only
+        simulate.
     x : array_like, optional
         Regressors, for the means "arx", "harx" and "ls". With as many rows as `y` but other
         labels, they pair with it by position, as in arch, and with a warning.
@@ -235,12 +236,13 @@ def arch_model(
     hold_back : int, optional
         Observations to leave out at the start.
     rescale : bool, optional
-        Never needed. True multiplies the data by a power of ten, reported as `scale`.
+        Never needed. True multiplies the data by a power of ten, reported as `scale`. Returns
+        of a known unit are put in percent.
     estimator : {"qmttl", "mnwm", "qml"}
         "qml" reproduces arch. The rival estimators' names work too.
     **options
-        The estimator's own, such as `cap`, `trim` and `exog_vol`. Robust fits keep the
-        persistence below 1, and QML keeps arch's sum of coefficients there. ``stationary=True``
+        The estimator's own, such as `cap`, `trim`, `unit`, `news` and `exog_vol`. Robust fits keep
+        the persistence below 1, and QML keeps arch's sum of coefficients there. ``stationary=True``
         holds QML to both, and ``stationary=False`` lifts both. ``variance_targeting=True`` ties
         the long-run variance to the sample's. By default a robust fit does that only if its
         long-run volatility would be over twice the sample's; False never does.

@@ -12,6 +12,7 @@ from .._input.future import ByOrigin, future_regressors, has_columns
 from .._input.messages import show_label, warn
 from .._input.numbers import as_frame, split_columns
 from .._input.options import WrongType
+from .._input.price_data import Prices
 from .._input.sample import Sample, same_rows
 from .._limits import require_memory
 
@@ -47,8 +48,11 @@ def pairs_by_position(own: pd.Index, index: pd.Index, name: str) -> bool:
 
 
 def paired(data: Any, y: Any, name: str) -> Any:
-    """`data` under the labels of `y`, if it has as many rows but other labels."""
-    if data is None or y is None or np.isscalar(y) or np.isscalar(data):
+    """`data` under the labels of `y`, if it has as many rows but other labels.
+
+    `Prices` have a row more than their returns, so what goes with them is matched by date.
+    """
+    if data is None or y is None or isinstance(y, Prices) or np.isscalar(y) or np.isscalar(data):
         return data
     source, endog = split_columns(data, name), split_columns(y, "endog")
     if source.index is None or endog.index is None or same_rows(source, endog):

@@ -20,7 +20,7 @@ from .._results.forecast_tables import Forecast
 from .._results.members import FitMembers
 from .._results.results import GARCHResults, filtered_of
 from .._values import Fresh, Versioned, assembled, lasting
-from . import arguments, forecasts, overrides, plots, tail_measures
+from . import arguments, forecasts, overrides, plots, scaling, tail_measures
 from .alerts import in_archs_classes
 from .distributions import Distribution
 from .hypothesis_tests import WaldTestStatistic
@@ -212,7 +212,7 @@ class ARCHModelFixedResult(Versioned, FitMembers, Generic[Model]):
         suspects : {"keep", "drop"}, optional
             Whether the returns that look like errors stay among the shocks.
         **options
-            `cumulative`, `simulations`, `seed`, `exog` and `exog_vol`, as there.
+            `cumulative`, `simulations`, `seed`, `exog`, `exog_vol` and `position`, as there.
 
         Returns
         -------
@@ -279,34 +279,36 @@ class ARCHModelFixedResult(Versioned, FitMembers, Generic[Model]):
         components = Components(model, model.volatility, model.distribution)
         return forecasts.forecast(components, model._data(), self._at(params), *rest, **options)
 
-    def _new_data(self, y: Any, x: Any, exog_vol: Any) -> dict[str, Any]:
+    def _new_data(self, y: Any, x: Any, exog_vol: Any, news: Any) -> dict[str, Any]:
         """New data in arch's shapes and the original units, as the arguments of `results`."""
         x = arguments.one_period(x, y)
         y = arguments.series(y)
-        scaled = y
-        if self.scale != 1:
-            scaled = (np.asarray(y) if isinstance(y, list | tuple) else y) * self.scale
         return {
-            "endog": scaled,
+            "endog": scaling.times(y, self.scale),
             "exog": paired(x, y, "x"),
             "exog_vol": paired(exog_vol, y, "exog_vol"),
+            "news": scaling.times(paired(news, y, "news"), self.scale**2),
         }
 
     def _around(self: Self, results: GARCHResults) -> Self:
         model = self.model._snapshot(filtered_of(results).problem)
         return assembled(type(self), lasting(self) | {"results": results, "model": model})
 
-    def extend(self, y: Any, x: Any = None, *, exog_vol: Any = None) -> GARCHResults:
+    def extend(
+        self, y: Any, x: Any = None, *, exog_vol: Any = None, news: Any = None
+    ) -> GARCHResults:
         """`GARCHResults.extend` on `y` in the original units. The results are statsmodels'."""
-        return self.results.extend(**self._new_data(y, x, exog_vol))
+        return self.results.extend(**self._new_data(y, x, exog_vol, news))
 
-    def append(self: Self, y: Any, x: Any = None, *, exog_vol: Any = None) -> Self:
+    def append(
+        self: Self, y: Any, x: Any = None, *, exog_vol: Any = None, news: Any = None
+    ) -> Self:
         """New results: these parameters on the estimation sample and `y`, in the original units."""
-        return self._around(self.results.append(**self._new_data(y, x, exog_vol)))
+        return self._around(self.results.append(**self._new_data(y, x, exog_vol, news)))
 
-    def apply(self: Self, y: Any, x: Any = None, *, exog_vol: Any = None) -> Self:
+    def apply(self: Self, y: Any, x: Any = None, *, exog_vol: Any = None, news: Any = None) -> Self:
         """New results: these parameters on another series, in the original units."""
-        return self._around(self.results.apply(**self._new_data(y, x, exog_vol)))
+        return self._around(self.results.apply(**self._new_data(y, x, exog_vol, news)))
 
     def plot(self, annualize: str | None = None, scale: float | None = None) -> "Figure":
         """Draw the standardised residuals and the volatility.
