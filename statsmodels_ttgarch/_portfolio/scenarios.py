@@ -81,7 +81,7 @@ def _shocks(past: Array, projection: PortfolioProjection) -> Iterator[Array]:
 
 
 def _balanced_draws(periods: int, horizon: Horizon) -> Array:
-    """Past periods as (paths, steps). Each comes equally often at each step, to lessen the noise."""
+    """Past periods as (paths, steps). To lessen the noise, each comes equally often at a step."""
     repeats, rest = divmod(horizon.simulations, periods)
     draws = np.empty((horizon.simulations, horizon.steps), dtype=np.intp)
     for step in draws.T:

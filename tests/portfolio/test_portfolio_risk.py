@@ -31,12 +31,13 @@ def test_daily_figures_are_those_of_the_covariances(panel, dcc):
     z = (panel @ w - means @ w) / sd
     assert_allclose(book.conditional_volatility, sd)
     assert_allclose(book.returns, panel @ w)
-    assert_allclose(book.value_at_risk(0.05), -means @ w - z.quantile(0.05) * sd)
-    shortfall = z[z <= z.quantile(0.01)].mean()
-    assert_allclose(book.expected_shortfall(), -means @ w - shortfall * sd)
+    quantile = np.quantile(z, 0.05, method="weibull")
+    assert_allclose(book.value_at_risk(0.05), -means @ w - quantile * sd)
+    shortfall = np.quantile(z, (np.arange(10_000) + 0.5) / 1e6, method="weibull").mean()
+    assert_allclose(book.expected_shortfall(), -means @ w - shortfall * sd, rtol=1e-6)
     assert_allclose(book.contributions(), w * pulls / sd[:, None])
-    expected = -means * w - shortfall * w * pulls / sd[:, None]
-    assert_allclose(book.contributions("expected_shortfall"), expected)
+    expected = -means * w - quantile * w * pulls / sd[:, None]
+    assert_allclose(book.contributions("value_at_risk", 0.05), expected)
     normal = book.value_at_risk(0.01, "parametric")
     assert_allclose(normal, 2.326348 * sd - means @ w, rtol=1e-6)
 
@@ -138,10 +139,20 @@ def test_changing_weights_give_each_period_the_figure_of_its_row(panel, dcc):
         assert_allclose(found[span], dcc.portfolio(w).value_at_risk()[span])
     assert book.weights.loc["2014-06-02"].equals(-WEIGHTS)
     assert (book.value_at_risk(horizon=2) == 0).all()
-    frame.loc[panel.index[-1] + pd.Timedelta(days=6)] = WEIGHTS
+    frame.loc[panel.index[-1] + pd.Timedelta(days=30)] = -WEIGHTS
+    with pytest.warns(UserWarning, match="dated after the next period"):
+        assert (dcc.portfolio(frame).volatility(2) == 0).all()
+    frame = frame.iloc[:-1].copy()
+    frame.loc[panel.index[-1] + pd.offsets.BDay()] = WEIGHTS
     assert dcc.portfolio(frame).volatility(2).equals(dcc.portfolio(WEIGHTS).volatility(2))
     daily = dcc.portfolio(np.tile(WEIGHTS, (len(panel), 1)))
     assert daily.expected_shortfall().equals(dcc.portfolio(WEIGHTS).expected_shortfall())
+
+
+def test_daily_weights_meet_the_returns_on_the_local_date(panel, dcc):
+    frame = pd.DataFrame([WEIGHTS, -WEIGHTS], panel.index[[0, 700]])
+    in_tokyo = dcc.portfolio(frame.tz_localize("Asia/Tokyo"))
+    assert in_tokyo.weights.equals(dcc.portfolio(frame).weights)
 
 
 def test_weights_as_files_and_other_libraries_hold_them(dcc):
@@ -160,7 +171,6 @@ def test_wrong_weights_are_refused_by_name(panel, dcc):
         (WEIGHTS.map("{:.0%}".format), "percent signs"),
         ([0.5, 0.5], r"shape \(2,\).*4 assets"),
         (dated.reset_index(drop=True), "cannot be matched"),
-        (dated.tz_localize("UTC"), "time zone"),
         (pd.concat([dated, dated]), "several rows"),
         (pd.concat([dated.shift(n, "D") for n in (9000, 9001)]), "start at"),
     ]:

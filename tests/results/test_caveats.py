@@ -19,7 +19,7 @@ AHEAD = [
 
 @pytest.mark.parametrize("figure", AHEAD)
 def test_a_blown_up_figure_names_the_remedy(returns, figure):
-    explosive = tt.QMTTL(returns.iloc[-400:]).fit()
+    explosive = tt.QMTTL(returns.iloc[-400:], unit="percent").fit()
     assert explosive.persistence > 1.01
     figure(explosive, 5)
     with pytest.warns(UserWarning, match="explosive.*stationary=True"):

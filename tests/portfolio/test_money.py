@@ -1,0 +1,198 @@
+"""Positions in money: their figures, the reasons for them, and the ways to give them."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import plain_dcc
+import pytest
+from numpy.testing import assert_allclose
+
+import statsmodels_ttgarch as tt
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+SHARES = {"A": 1000, "B": 300, "C": -4000}
+MEASURES = ["volatility", "value_at_risk", "expected_shortfall"]
+FEW = {"simulations": 5000}
+
+
+@pytest.fixture(scope="module")
+def book(priced):
+    return priced.portfolio(shares=SHARES)
+
+
+def figure(book, measure, horizon):
+    options = {} if measure == "volatility" else FEW
+    return getattr(book, measure)(horizon=horizon, **options).iloc[-1]
+
+
+@pytest.mark.parametrize("measure", MEASURES[1:])
+@pytest.mark.parametrize(("shares", "position"), [(1, "long"), (-1, "short")])
+def test_one_share_has_the_assets_risk_times_its_price(closes, priced, measure, shares, position):
+    ours = getattr(priced.portfolio(shares={"B": shares}), measure)(horizon=5, **FEW)
+    own = getattr(priced.univariate["B"], measure)(horizon=5, position=position, **FEW)
+    assert_allclose(ours, own / 100 * closes["B"].iloc[-1])
+
+
+@pytest.mark.parametrize("unit", ["percent", "decimal"])
+def test_money_does_not_depend_on_the_unit_of_the_returns(closes, book, unit):
+    returns = closes.pct_change().dropna() * (100 if unit == "percent" else 1)
+    other = tt.DCC(returns, unit=unit).fit().portfolio(shares=SHARES, prices=closes.iloc[-1])
+    assert figure(other, "value_at_risk", 3) == pytest.approx(
+        figure(book, "value_at_risk", 3), rel=1e-3
+    )
+
+
+def root(matrices, power):
+    values, vectors = np.linalg.eigh(matrices)
+    return vectors * values[..., None, :] ** power @ np.swapaxes(vectors, -1, -2)
+
+
+@pytest.fixture(scope="module")
+def prices_in_ten_days(closes, priced):
+    """Filtered historical simulation, in which each path has its own variances and correlations."""
+    rng = np.random.default_rng(0)
+    paths = 200_000
+    past = priced.conditional_correlation().to_numpy().reshape(-1, 4, 4)
+    pool = (root(past, -0.5) @ priced.std_resid.to_numpy()[..., None])[..., 0]
+    covariance = priced.forecast(1).covariance.to_numpy().reshape(4, 4)
+    mu, omega, alpha, beta = priced.univariate.params.to_numpy().T
+    a, b = priced.params
+    errors = plain_dcc.paths(
+        pool[rng.integers(len(pool), size=(10, paths))],
+        priced.long_run_correlation.to_numpy(),
+        a,
+        b,
+        plain_dcc.unit_diagonal(covariance),
+        np.diag(covariance),
+        omega,
+        alpha,
+        beta,
+    )
+    return pd.DataFrame((1 + (mu + errors) / 100).prod(axis=0), columns=closes.columns).mul(
+        closes.iloc[-1]
+    )
+
+
+@pytest.mark.parametrize("shares", [SHARES, {"A": 100, "B": 30, "C": 500, "D": 5}])
+def test_ten_days_agree_with_revaluing_every_position(closes, priced, prices_in_ten_days, shares):
+    held = pd.Series(shares).reindex(closes.columns, fill_value=0)
+    losses = (closes.iloc[-1] - prices_in_ten_days) @ held
+    value_at_risk = losses.quantile(0.99)
+    book = priced.portfolio(shares=shares)
+    assert book.value_at_risk(horizon=10).iloc[-1] == pytest.approx(value_at_risk, rel=0.03)
+    shortfall = losses[losses > value_at_risk].mean()
+    assert book.expected_shortfall(horizon=10).iloc[-1] == pytest.approx(shortfall, rel=0.03)
+
+
+@pytest.mark.parametrize("horizon", [1, 4])
+@pytest.mark.parametrize("measure", MEASURES)
+def test_a_breakdown_adds_up_and_stands_each_position_alone(priced, book, measure, horizon):
+    table = book.breakdown(measure, horizon=horizon, **FEW)
+    total = figure(book, measure, horizon)
+    assert table["component"].sum() == pytest.approx(total)
+    assert_allclose(table["position"] * table["marginal"], table["component"])
+    alone = [figure(priced.portfolio(shares={k: v}), measure, horizon) for k, v in SHARES.items()]
+    assert_allclose(table["stand_alone"], alone)
+    benefit = book.diversification(measure, horizon=horizon, **FEW)
+    assert benefit == pytest.approx(sum(alone) - total)
+
+
+def test_the_marginal_volatility_is_its_derivative(book):
+    change = book.what_if(amounts={"C": 1.0}).loc["volatility", "change"]
+    assert book.breakdown("volatility").loc["C", "marginal"] == pytest.approx(change, rel=1e-3)
+
+
+def test_groups_are_sums_of_parts_but_stand_alone_together(priced, book):
+    by_asset = book.breakdown()
+    for groups in ({"A": "x", "B": "x", "C": "y"}, {"x": ["A", "B"], "y": ["C"]}):
+        table = book.breakdown(groups=groups)
+        assert table.loc["x", "component"] == pytest.approx(by_asset["component"][:2].sum())
+        together = priced.portfolio(shares={"A": 1000, "B": 300}).value_at_risk(horizon=1)
+        assert table.loc["x", "stand_alone"] == pytest.approx(together.item())
+
+
+def test_an_asset_that_crashes_with_the_market_shows_it_in_the_shortfall():
+    rng = np.random.default_rng(0)
+    market, joins, apart = rng.standard_normal((3, 4000))
+    crashes = np.argsort(market)[:30]
+    joins[crashes] -= 5
+    apart = 0.13 * market + 1.1 * apart  # about the same variance and correlation
+    returns = pd.DataFrame({"market": market, "joins": joins, "apart": apart})
+    book = (
+        tt.DCC(returns, unit="percent")
+        .fit()
+        .portfolio(amounts=pd.Series([3e6, 1e6, 1e6], returns.columns))
+    )
+    volatility = book.breakdown("volatility")["component"]
+    shortfall = book.breakdown("expected_shortfall", suspects="keep")["component"]
+    assert volatility["joins"] < 1.3 * volatility["apart"]
+    assert shortfall["joins"] > 3 * shortfall["apart"]
+
+
+@pytest.mark.parametrize("horizon", [1, 4])
+def test_what_if_is_the_difference_of_two_portfolios(priced, book, horizon):
+    table = book.what_if(shares={"C": 4000, "D": 20}, horizon=horizon, **FEW)
+    after = priced.portfolio(shares={"A": 1000, "B": 300, "D": 20})
+    for measure in MEASURES:
+        change = figure(after, measure, horizon) - figure(book, measure, horizon)
+        assert table.loc[measure, "change"] == pytest.approx(change)
+    assert book.positions["shares"].to_dict() == pytest.approx(SHARES)
+
+
+def test_selling_everything_leaves_no_risk(book):
+    table = book.what_if(shares={name: -count for name, count in SHARES.items()}, horizon=2, **FEW)
+    assert (table["after"] == 0).all()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ticker,shares\nA,1000\nB,300\nC,-4000\n",
+        "A,1000\nB,300\nC,-4000\n",
+        "Symbol;Side;Qty\nA;Long;1000\nB;Long;300\nC;Short;4000\n",
+        "ticker,shares\nA,400\nB,300\nA,600\nC,-4000\n",
+        "A,B,C\n1000,300,-4000\n",
+    ],
+)
+def test_positions_files_as_brokers_write_them(priced, tmp_path, text):
+    path = tmp_path / "positions.csv"
+    path.write_text(text)
+    assert priced.portfolio(shares=path).positions["shares"].to_dict() == pytest.approx(SHARES)
+
+
+def test_a_column_of_the_positions_file_gives_groups(priced, book, tmp_path):
+    table = pd.DataFrame({"ticker": list(SHARES), "shares": SHARES.values(), "desk": list("xxy")})
+    table.to_excel(tmp_path / "positions.xlsx", index=False)
+    found = priced.portfolio(shares=tmp_path / "positions.xlsx").breakdown(groups="desk")
+    assert found.equals(book.breakdown(groups={"x": ["A", "B"], "y": ["C"]}))
+
+
+def test_what_cannot_be_valued_is_refused_with_its_remedy(closes, priced):
+    with pytest.raises(ValueError, match="'ZZZ'"):
+        priced.portfolio(shares={"A": 1, "ZZZ": 1})
+    returns = 100 * closes.iloc[-600:, :2].pct_change().dropna()
+    with pytest.raises(ValueError, match="need the unit.*unit='percent'"):
+        tt.DCC(returns).fit().portfolio(amounts={"A": 1e6})
+    with pytest.raises(ValueError, match="last price of 'A' is unknown.*prices="):
+        tt.DCC(returns, unit="percent").fit().portfolio(shares={"A": 1})
+    in_two_currencies = pd.DataFrame({"shares": [1, 1], "currency": ["USD", "EUR"]}, ["A", "B"])
+    with pytest.raises(ValueError, match="one currency"):
+        priced.portfolio(shares=in_two_currencies)
+
+
+@pytest.mark.parametrize("carried_forward", [False, True])
+def test_a_stale_price_is_named(closes, carried_forward):
+    stale = closes.iloc[-600:, :2].copy()
+    stale.iloc[-4:, 1] = stale.iloc[-5, 1] if carried_forward else np.nan
+    model = tt.DCC(tt.read_prices(stale)).fit()
+    with pytest.warns(tt.DataWarning, match=f"stale for 'B'.*{stale.index[-5].date()}"):
+        book = model.portfolio(shares={"A": 1, "B": 1})
+    assert "stale" in str(book.summary())
+
+
+def test_a_book_is_saved_with_its_positions(book):
+    for saved in (book, book.stressed("2012")):
+        opened = pickle.loads(pickle.dumps(saved))
+        assert opened.positions.equals(book.positions)
+        assert opened.breakdown(horizon=2, **FEW).equals(saved.breakdown(horizon=2, **FEW))

@@ -1,0 +1,94 @@
+"""Shocks, past periods and simulated scenarios."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import statsmodels_ttgarch as tt
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+AMOUNTS = pd.Series({"A": 1e6, "B": 5e5, "C": -8e5, "D": 2e5})
+
+
+@pytest.fixture(scope="module")
+def book(priced):
+    return priced.portfolio(amounts=AMOUNTS)
+
+
+def test_a_shock_moves_the_rest_by_their_regression_on_it(priced, book):
+    covariance = priced.forecast(1).covariance.to_numpy().reshape(4, 4)
+    moves = covariance[:, :2] @ np.linalg.solve(covariance[:2, :2], [-10, -6])
+    found = book.shock({"A": -10, "B": -6})
+    assert book.shock({"A": "-10%", "B": "-6%"}).total == pytest.approx(found.total)
+    assert_allclose(found.moves, moves, rtol=0.03)  # ours regresses the logs of the prices
+    assert_allclose(found.moves[["A", "B"]], [-10, -6])
+    assert found.total == pytest.approx(AMOUNTS @ found.moves / 100)
+
+
+def test_a_shock_in_the_wrong_unit_is_questioned(book):
+    with pytest.warns(UserWarning, match="percent"):
+        book.shock({"A": -0.1})
+    with pytest.raises(ValueError, match="everything|100"):
+        book.shock({"A": -120})
+
+
+def test_a_replay_holds_the_positions_through_the_period(closes, book):
+    growth = closes.loc["2012-03-01":"2012-04-30"] / closes.loc["2012-02-29"]
+    found = book.replay("2012-03", "2012-04")
+    assert_allclose(found.path, (growth - 1) @ AMOUNTS)
+    assert found.total == pytest.approx(found.path.iloc[-1])
+
+
+def test_stressed_figures_are_historical_simulation_over_the_period(closes, book):
+    gains = closes.pct_change().loc["2012":"2013"] @ AMOUNTS
+    stressed = book.stressed("2012", "2013")
+    quantile = np.quantile(gains, 0.01, method="weibull")
+    assert stressed.value_at_risk(horizon=1).item() == pytest.approx(-quantile)
+    assert stressed.volatility(1).item() == pytest.approx(gains.std(ddof=0))
+    assert_allclose(stressed.returns, gains)
+    assert "2012-01-02 to 2013-12-31" in str(stressed.summary())
+
+
+def test_stressed_figures_over_days_compound_days_of_the_period(closes, book):
+    days = closes.pct_change().loc["2012"].to_numpy()
+    drawn = days[np.random.default_rng(0).integers(len(days), size=(5, 100_000))]
+    gains = ((1 + drawn).prod(axis=0) - 1) @ AMOUNTS.to_numpy()
+    stressed = book.stressed("2012")
+    found = stressed.value_at_risk(horizon=5).iloc[-1]
+    assert found == pytest.approx(-np.quantile(gains, 0.01), rel=0.03)
+    parts = stressed.breakdown("expected_shortfall", horizon=5, simulations=5000)["component"]
+    total = stressed.expected_shortfall(horizon=5, simulations=5000).iloc[-1]
+    assert parts.sum() == pytest.approx(total)
+    assert stressed.what_if(amounts=AMOUNTS).eval("after / before").to_numpy() == pytest.approx(2)
+
+
+def test_a_period_that_cannot_serve_is_refused(closes, book):
+    with pytest.raises(ValueError, match="1987"):
+        book.stressed("1987")
+    with pytest.raises(ValueError, match="use replay"):
+        book.stressed("2012-03-01", "2012-03-05")
+    late = closes.iloc[:, :2].copy()
+    late.loc[:"2013", "B"] = np.nan
+    young = tt.DCC(tt.read_prices(late)).fit().portfolio(amounts={"B": 100.0})
+    with pytest.raises(ValueError, match="'B'.*proxies"):
+        young.stressed("2012")
+    growth = closes.loc["2012-12-31", "A"] / closes.loc["2011-12-30", "A"]
+    assert young.replay("2012", proxies={"B": "A"}).total == pytest.approx(100 * (growth - 1))
+
+
+@pytest.mark.parametrize("horizon", [1, 10])
+def test_scenarios_agree_with_our_own_figures(priced, horizon):
+    scenarios = priced.scenarios(horizon, 100_000, unit="decimal")
+    for amounts in (AMOUNTS, AMOUNTS.abs()):
+        ours = priced.portfolio(amounts=amounts).value_at_risk(horizon=horizon).iloc[-1]
+        assert -(scenarios @ amounts).quantile(0.01) == pytest.approx(ours, rel=0.05)
+
+
+def test_scenarios_are_labelled_and_seeded(priced):
+    scenarios = priced.scenarios(3, 500, seed=1)
+    assert scenarios.shape == (500, 4)
+    assert list(scenarios) == list("ABCD")
+    assert scenarios.equals(priced.scenarios(3, 500, seed=1))
+    assert not scenarios.equals(priced.scenarios(3, 500, seed=2))
+    assert_allclose(priced.scenarios(3, 500, seed=1, unit="log"), np.log1p(scenarios / 100))
