@@ -1,6 +1,6 @@
 """The user's weights, checked and matched to the assets and the periods."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -73,9 +73,10 @@ def read_weights(
     source = split_columns(weights, "weights")
     table = _by_asset(source.to_floats("weights").T, source.labels, names, optional)
     assert source.index is not None
-    at = _in_force(source.index, index)
-    rows, inverse = np.unique(table, axis=0, return_inverse=True)
-    return Holdings(rows, np.where(at >= 0, inverse.ravel()[at], -1), True).during(slice(None))
+    in_force = _in_force(source.index, index)
+    distinct, which_distinct = np.unique(table, axis=0, return_inverse=True)
+    choice = np.where(in_force >= 0, which_distinct.ravel()[in_force], -1)
+    return Holdings(distinct, choice, varying=True).during(slice(None))
 
 
 def _as_pandas(weights: Any, names: pd.Index, given: pd.Index) -> Any:
@@ -110,23 +111,34 @@ def _refuse_percent_signs(weights: Any) -> None:
 
 
 def _by_asset(values: Array, labels: pd.Index, names: pd.Index, optional: Collection[Any]) -> Array:
-    faults = {
-        "name {}, which the data do not have": [name for name in labels if name not in names],
-        "lack {}: give 0 to an asset that is not held": [
-            name for name in names if name not in labels and name not in optional
-        ],
-        "name {} more than once": list(labels[labels.duplicated()]),
-        "of {} are not all finite: give 0 where an asset is not held": list(
-            labels[~np.isfinite(values).all(axis=0)]
-        ),
-    }
-    if said := [f"The weights {text.format(names_of(of))}." for text, of in faults.items() if of]:
-        raise ValueError(" ".join(said))
+    """The rows of weights with a column for each of the model's assets, in its order."""
+    faults = list(_faults(values, labels, names, optional))
+    if faults:
+        raise ValueError(" ".join(faults))
     if not values.any():
         raise ValueError("The weights are all zero. Hold at least one asset.")
     table = np.zeros((len(values), len(names)))
     table[:, names.get_indexer(labels)] = values
     return table
+
+
+def _faults(
+    values: Array, labels: pd.Index, names: pd.Index, optional: Collection[Any]
+) -> Iterator[str]:
+    unknown = [name for name in labels if name not in names]
+    if unknown:
+        yield f"The weights name {names_of(unknown)}, which the data do not have."
+    lacking = [name for name in names if name not in labels and name not in optional]
+    if lacking:
+        yield f"The weights lack {names_of(lacking)}: give 0 to an asset that is not held."
+    if labels.has_duplicates:
+        yield f"The weights name {names_of(labels[labels.duplicated()])} more than once."
+    not_finite = labels[~np.isfinite(values).all(axis=0)]
+    if len(not_finite):
+        yield (
+            f"The weights of {names_of(not_finite)} are not all finite: give 0 where an asset is "
+            "not held."
+        )
 
 
 def _in_force(labels: pd.Index, index: pd.Index) -> Array:
@@ -135,25 +147,29 @@ def _in_force(labels: pd.Index, index: pd.Index) -> Array:
         repeated = show_label(labels[labels.duplicated()][0])
         raise ValueError(f"The weights have several rows for {repeated}. Keep one.")
     starts, periods = _comparable(labels, index)
-    order = starts.argsort()
-    at = starts[order].searchsorted(periods, side="right") - 1
-    later = order[at[-1] + 1 :]
-    if later.size and at[-2] == at[-1] and _just_after(starts[later[0]], periods):
-        at[-1] += 1  # the next period is only a guess, and a holiday may put it off
-        later = later[1:]
-    if later.size and at[-1] >= 0:
+    by_date = starts.argsort()
+    rows_begun = starts[by_date].searchsorted(periods, side="right")
+
+    # The date of the next period is only a guess, and a holiday may put it off.
+    waiting = by_date[rows_begun[-1] :]
+    next_has_own_row = rows_begun[-1] > rows_begun[-2]
+    if waiting.size and not next_has_own_row and _just_after(starts[waiting[0]], periods):
+        rows_begun[-1] += 1
+        waiting = waiting[1:]
+
+    if rows_begun[-1] == 0:
+        raise ValueError(
+            f"The weights start at {show_label(labels[by_date[0]])}, but the returns end at "
+            f"{show_label(index[-1])}. Date each row by the first period in which it is held."
+        )
+    if waiting.size:
         warn(
-            f"{later.size} row(s) of the weights, from {show_label(labels[later[0]])} on, are "
+            f"{waiting.size} row(s) of the weights, from {show_label(labels[waiting[0]])} on, are "
             "dated after the next period, so they set no figure yet. To see their risk, pass one "
             "of them as a Series.",
             UserWarning,
         )
-    if at[-1] < 0:
-        raise ValueError(
-            f"The weights start at {show_label(labels[order[0]])}, but the returns end at "
-            f"{show_label(index[-1])}. Date each row by the first period in which it is held."
-        )
-    return np.where(at >= 0, order[at], -1)
+    return np.where(rows_begun > 0, by_date[rows_begun - 1], -1)
 
 
 def _just_after(start: Any, periods: pd.Index) -> bool:
@@ -166,7 +182,8 @@ def _just_after(start: Any, periods: pd.Index) -> bool:
 
 def _comparable(labels: pd.Index, index: pd.Index) -> tuple[pd.Index, pd.Index]:
     """The rows' labels and the periods', with the next one's, as dates or as numbers."""
-    starts, dates = as_dates(labels), as_dates(index)
+    starts = as_dates(labels)
+    dates = as_dates(index)
     if starts is not None and dates is not None and not starts.hasnans:
         calendar = Calendar.of(dates)
         if calendar is not None and calendar.frequency is not Frequency.INTRADAY:
