@@ -5,18 +5,24 @@ from . import univariate as univariate
 from ._arch.models import arch_model
 from ._backtest.backtest_comparison import compare
 from ._backtest.rolling import rolling_forecast
-from ._batch.many import fit_many
-from ._batch.monte_carlo import monte_carlo
-from ._batch.selection import select
+from ._batch.many import ManyResults, fit_many
+from ._batch.monte_carlo import MonteCarlo, monte_carlo
+from ._batch.selection import Selection, select
 from ._criteria.balancing import balanced_trimming
+from ._criteria.tail_index import TailIndex
 from ._criteria.trimming import Trimming
 from ._dcc.model import DCC
 from ._dcc.results import DCCResults
 from ._estimators import MNWM, PQML, QML, QMTTL, WLQML, LogLAD
 from ._estimators.automatic import auto
 from ._filtering.simulation import simulate
+from ._inference.bootstrap import Bootstrap
+from ._inference.hypothesis import HypothesisTest
+from ._inference.sensitivity import TrimmingSensitivity
 from ._input.messages import DataWarning
 from ._input.price_data import Prices
+from ._portfolio.portfolio import Portfolio
+from ._portfolio.profit_and_loss import ProfitAndLoss
 from ._price_files.reading import read_prices, returns
 from ._price_files.realised import realised_variance
 from ._processes.mean import AR, ARMA, HAR, InMean
@@ -42,6 +48,8 @@ from ._processes.variance import (
     MIDASHyperbolic,
     RiskMetrics2006,
 )
+from ._results.fit_comparison import Comparison
+from ._results.forecast_tables import Forecast
 from ._results.results import GARCHResults
 
 __all__ = [
@@ -68,19 +76,30 @@ __all__ = [
     "TARCH",
     "VGARCH",
     "WLQML",
+    "Bootstrap",
+    "Comparison",
     "Component",
     "CustomVariance",
     "DCCResults",
     "DataWarning",
     "EWMAVariance",
     "FixedVariance",
+    "Forecast",
     "GARCHResults",
+    "HypothesisTest",
     "InMean",
     "LogLAD",
     "MIDASHyperbolic",
+    "ManyResults",
+    "MonteCarlo",
+    "Portfolio",
     "Prices",
+    "ProfitAndLoss",
     "RiskMetrics2006",
+    "Selection",
+    "TailIndex",
     "Trimming",
+    "TrimmingSensitivity",
     "arch_model",
     "auto",
     "balanced_trimming",
