@@ -386,8 +386,10 @@ class ARCHModel(Versioned):
         vol = problem.process.vol
         if not self._stationary or isinstance(vol, spaces.WITHOUT_RULE):
             return replace(problem.constraints, stationary=False)
-        # arch's sum of coefficients is no persistence on a rival's own scale.
-        budget = None if method.has_own_scale else spaces.budget(vol)
+        # arch's sum of coefficients is no persistence on a rival's own scale, or where the
+        # coefficients weigh news that is smaller or larger than the variance.
+        has_no_sum = method.has_own_scale or problem.process.news is not None
+        budget = None if has_no_sum else spaces.budget(vol)
         # That sum lets an explosive fit through, which only QML keeps, to give arch's estimates.
         stationary = budget is None or problem.robust or self._asked_stationary
         return replace(problem.constraints, stationary=stationary, budget=budget)

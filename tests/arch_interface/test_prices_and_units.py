@@ -83,3 +83,10 @@ def test_regressors_go_with_prices_by_date(prices):
     size = returns.abs().shift().dropna()
     expected = fitted(returns.iloc[1:], x=size, mean="ls")
     assert_allclose(fitted(prices, x=size, mean="ls", missing="drop").params, expected.params)
+
+
+def test_news_is_not_held_to_archs_sum_of_coefficients():
+    prices = tt.read_prices(sp500.load())[:"2017"]
+    fit = fitted(prices, news="range")
+    assert fit.persistence < 1 < fit.params["alpha[1]"] + fit.params["beta[1]"]
+    assert_allclose(fit.params, tt.QMTTL(prices, news="range").fit().params, rtol=1e-3)
