@@ -2,7 +2,8 @@
 
 A robust criterion often puts the persistence on or near its bound of 1. The fit's own variances are
 then sound, but omega / (1 - persistence) is arbitrary, and other programs start their simulations
-and end their forecasts there.
+and end their forecasts there. Where volatility falls through a short sample, omega goes to 0
+instead, and the long-run variance with it.
 """
 
 import math
@@ -22,7 +23,8 @@ from .alerts import alert
 
 # A long-run volatility of more than this many times the sample's counts as lost.
 _TOLERATED_RATIO = 2.0
-# Without a target to offer, only a level that is plainly absurd is worth a warning.
+# Without a target to offer, only a level that is plainly absurd is worth a warning. A sample with a
+# crisis can well be twice as volatile as the long run, so this is also the limit on the low side.
 _ABSURD_RATIO = 5.0
 
 
@@ -39,9 +41,17 @@ def _ratio(filtered: Filtered) -> float:
     return math.sqrt(settled / sample)
 
 
+def _is_lost(ratio: float, highest: float) -> bool:
+    return ratio > highest or ratio < 1 / _ABSURD_RATIO
+
+
 def _described(ratio: float) -> str:
     if math.isinf(ratio):
         return "no finite long-run volatility"
+    if ratio < 0.01:
+        return "a long-run volatility of under 1% of the sample's"
+    if ratio < 1:
+        return f"a long-run volatility of {ratio:.0%} of the sample's"
     return f"a long-run volatility of {ratio:,.1f} times the sample's"
 
 
@@ -75,13 +85,13 @@ def with_sound_level(
     ratio = _ratio(free)
     problem = free.problem
     takes_target = problem.process.vol.takes_target
-    if not ratio > (_TOLERATED_RATIO if takes_target else _ABSURD_RATIO):
+    if not _is_lost(ratio, _TOLERATED_RATIO if takes_target else _ABSURD_RATIO):
         return free
 
     if takes_target:
         constraints = replace(problem.constraints, variance_targeting=True)
         tied = fit_again(replace(problem, constraints=constraints))
-        if tied.fit.outcome.converged and _ratio(tied) <= _TOLERATED_RATIO:
+        if tied.fit.outcome.converged and not _is_lost(_ratio(tied), _TOLERATED_RATIO):
             return _noted(
                 tied,
                 f"Without the target, the estimates implied {_described(ratio)}. "

@@ -245,7 +245,7 @@ def arch_model(
         the persistence below 1, and QML keeps arch's sum of coefficients there. ``stationary=True``
         holds QML to both, and ``stationary=False`` lifts both. ``variance_targeting=True`` ties
         the long-run variance to the sample's. By default a robust fit does that only if its
-        long-run volatility would be over twice the sample's; False never does.
+        long-run volatility would be over twice the sample's, or under a fifth; False never does.
 
     Returns
     -------

@@ -80,3 +80,13 @@ def test_a_lost_level_that_cannot_be_tied_is_said(returns):
     assert any("long-run volatility" in note for note in fit.notes)
     tt.arch_model(y, **options).fit(disp="off", show_warning=False)
     fitted(y, variance_targeting=False, **options)
+
+
+def test_a_level_that_falls_to_nothing_is_tied_or_said(markets):
+    y = markets["nasdaq"]["2009"]  # volatility fell all year
+    assert implied(fitted(y, variance_targeting=False)) < 1e-4 * y.var()
+    fit = fitted(y)
+    assert implied(fit) == pytest.approx(y.var(), rel=0.1)
+    assert any("under 1% of the sample's" in note for note in fit.notes)
+    with pytest.warns(ValueWarning, match="under 1% of the sample's"):
+        fitted(y, vol="egarch")
