@@ -1,14 +1,11 @@
 """The `news` option: what it asks for, and whether the data can give it."""
 
-from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
-from .._fitting.news import Condition, Measures, doubts
-from .._fitting.problem import Problem
+from .._fitting.news import Measures
 from .._input.options import choose
 from .._input.sample import Sample
+from .._results.news_notes import news_concerns as news_concerns
 
 
 def kind_of_news(news: Any, sample: Sample) -> str | None:
@@ -30,25 +27,3 @@ def kind_of_news(news: Any, sample: Sample) -> str | None:
 def has_usable_bars(sample: Sample) -> bool:
     """Whether at least half of the periods have a bar that is not missing, flat or impossible."""
     return "bars" in sample.regressors and Measures.of(sample, "bars").are_mostly_usable
-
-
-def news_concerns(problem: Problem) -> Iterator[str]:
-    """Warnings about the news of a sample that is about to be fitted."""
-    kind = problem.process.news
-    if kind is None:
-        return
-    conditions = problem.measures.conditions
-    if not problem.measures.are_mostly_usable:
-        yield (
-            "Most periods have no usable news and fall back on the close; the summary counts "
-            "them. Check the data, or leave news out."
-        )
-    elif conditions[-1] == Condition.MISSING:
-        last = int(np.flatnonzero(conditions != Condition.MISSING)[-1])
-        what = "realised variances" if kind == "realised" else "highs and lows"
-        yield (
-            f"The {what} end at {problem.label(last)}, {conditions.size - 1 - last:,} period(s) "
-            "before the returns. The forecasts start from closes alone, and are the worse for it."
-        )
-    if kind == "realised":
-        yield from doubts(problem.measures, problem.residuals)

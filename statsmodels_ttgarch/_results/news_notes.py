@@ -1,4 +1,4 @@
-"""What a summary says about the news of a fit, and what `append` says about new news."""
+"""What a summary says about the news of a fit, and the warnings on its news, old and new."""
 
 from collections.abc import Iterator
 
@@ -79,6 +79,28 @@ def _first(problem: Problem, periods: Array) -> str:
     """The date of the first period in a mask."""
     first = problem.label(int(periods.argmax()))
     return first if periods.sum() == 1 else f"the first on {first}"
+
+
+def news_concerns(problem: Problem) -> Iterator[str]:
+    """Warnings about the news of a sample that is about to be fitted."""
+    kind = problem.process.news
+    if kind is None:
+        return
+    conditions = problem.measures.conditions
+    if not problem.measures.are_mostly_usable:
+        yield (
+            "Most periods have no usable news and fall back on the close; the summary counts "
+            "them. Check the data, or leave news out."
+        )
+    elif conditions[-1] == Condition.MISSING:
+        last = int(np.flatnonzero(conditions != Condition.MISSING)[-1])
+        what = "realised variances" if kind == "realised" else "highs and lows"
+        yield (
+            f"The {what} end at {problem.label(last)}, {conditions.size - 1 - last:,} period(s) "
+            "before the returns. The forecasts start from closes alone, and are the worse for it."
+        )
+    if kind == "realised":
+        yield from doubts(problem.measures, problem.residuals)
 
 
 def new_news_concerns(later: Filtered, first_new: int) -> Iterator[str]:
