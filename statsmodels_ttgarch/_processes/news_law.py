@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._compiler.jit import jit
+from .._compiler.jit import jit_in_place_of
 from .._typing import Array
 from .shocks import CappedShocks
 
@@ -111,11 +111,20 @@ def _falls_and_whole(news: Array) -> Array:
     return np.array([fall, size])
 
 
-@jit
-def _look_up(shocks: Array, past: Array, boundaries: Array, tables: Array, found: Array) -> None:
-    """Fill `found` from the first half of `tables` for a past shock, and else from the second.
+def _look_up_by_search(
+    shocks: Array, past: Array, boundaries: Array, tables: Array, found: Array
+) -> None:
+    """Fill `found` from the first half of `tables` for a past shock, and else from the second."""
+    period = boundaries.searchsorted(shocks)
+    is_past = np.abs(shocks - past[period]) < _SAME_SHOCK
+    found[:] = tables[:, np.where(is_past, period, past.size + period)]
 
-    A binary search would take longer than the simulation. So the line is cut into buckets, by
+
+@jit_in_place_of(_look_up_by_search)
+def _look_up(shocks: Array, past: Array, boundaries: Array, tables: Array, found: Array) -> None:
+    """The same, without a binary search.
+
+    That search would take longer than the simulation. So the line is cut into buckets, by
     z / (1 + |z|), and each search walks on from the first period of its bucket.
     """
     count = past.size
