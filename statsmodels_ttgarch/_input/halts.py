@@ -14,11 +14,10 @@ import pandas as pd
 from .._typing import Array
 from .calendars import Calendar, Frequency, trading_days
 from .dates import as_dates
-from .holidays import Closures, has_holidays, recurrence
+from .holidays import Closures, has_holidays, recurs_yearly
 
 _LONGEST_SHORT_GAP = 2  # empty rows; Easter and Christmas close most markets for this long
 _FEWEST_ABSENT_DAYS = 5  # without any row, only a whole week is told from a holiday
-_YEARS_WITH_A_HOLIDAY = 0.5  # the share of years in which a gap recurs, if it is a holiday
 # The log-likelihood ratio that overturns a presumption. Chance gives it less than once in twenty.
 _ENOUGH_EVIDENCE = 3.0
 _NEIGHBOURS = 21
@@ -53,7 +52,7 @@ class Gaps(NamedTuple):
         record = Closures.among(trading_days(labels), calendar.skipped(labels))
         gaps = record.at(slice(-self.absent.size, None)).at(may_be_halts)
         holiday = may_be_halts.copy()
-        holiday[may_be_halts] = recurrence(gaps, record) >= _YEARS_WITH_A_HOLIDAY
+        holiday[may_be_halts] = recurs_yearly(gaps, record)
         return self._replace(holiday=holiday)
 
 

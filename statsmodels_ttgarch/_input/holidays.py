@@ -16,6 +16,7 @@ _YEAR = 365.2425
 _MOON = 29.5306
 _LEEWAY = 4.0  # days by which weekends and bridge days move the middle of a holiday
 _YEARS_COMPARED = 8  # on either side, since markets change their holidays
+_YEARS_WITH_A_HOLIDAY = 0.5  # the share of years in which a gap recurs, if it is a holiday
 _LONGEST_HOLIDAY = 10  # trading days
 # Most markets close for these, so they need no precedent: the first and last day that may be shut.
 _YEAR_END = ("12-23", "01-03")
@@ -55,17 +56,30 @@ def has_holidays(calendar: Calendar) -> bool:
     return calendar.frequency is Frequency.WEEKLY
 
 
-def recurrence(gaps: Closures, record: Closures) -> Array:
+def recurs_yearly(gaps: Closures, record: Closures) -> Array:
+    """Which gaps fall at a feast for which the record shows a closure in many other years.
+
+    That closure need be only half as long, since a weekend may hide part of a holiday.
+    """
+    return _recurrence(gaps, record, least_length=0.5) >= _YEARS_WITH_A_HOLIDAY
+
+
+def has_precedent(gaps: Closures, record: Closures) -> Array:
+    """Which gaps fall at a feast for which the market once closed for about as long."""
+    return _recurrence(gaps, record, least_length=0.6) > 0
+
+
+def _recurrence(gaps: Closures, record: Closures, least_length: float) -> Array:
     """For each gap, the share of the record's other years with a closure at the same feast.
 
-    That closure must be at least half as long, since a weekend may hide part of a holiday.
+    A closure counts if it is at least `least_length` times as long as the gap.
     """
     shares = np.zeros(gaps.missed.size)
     known = record.at(record.missed > 0)
     for at in np.flatnonzero(gaps.missed <= _LONGEST_HOLIDAY):
         middle = gaps.middle[at]
         near = np.abs(known.middle - middle) < (_YEARS_COMPARED + 0.5) * _YEAR
-        alike = known.middle[near & (2 * known.missed >= gaps.missed[at])]
+        alike = known.middle[near & (known.missed >= least_length * gaps.missed[at])]
         years = np.rint((middle - alike) / _YEAR)
         years_around = np.array([middle - record.before[0], record.after[-1] - middle]) // _YEAR
         other_years = max(1, np.clip(years_around, 0, _YEARS_COMPARED).sum())

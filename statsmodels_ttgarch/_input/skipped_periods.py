@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._typing import Array
 from .calendars import Calendar, Frequency, dates_of, trading_days
-from .holidays import Closures, has_holidays, is_widely_kept, recurrence
+from .holidays import Closures, has_holidays, has_precedent, is_widely_kept, recurs_yearly
 from .messages import show_label, warn
 
 # Within one download, a shorter gap is no sign of a missed update.
@@ -45,7 +45,7 @@ def _no_holiday(record: Closures, calendar: Calendar, inside: Array) -> Array:
         return skipped
     past = record.at(slice(None, -inside.size))
     doubtful = new.at(skipped)
-    explained = recurrence(doubtful, past) > 0
+    explained = recurs_yearly(doubtful, past) | has_precedent(doubtful, past)
     if is_daily:
         explained |= is_widely_kept(doubtful, calendar)
         explained |= doubtful.missed <= _longest_usual_closure(past, calendar)
