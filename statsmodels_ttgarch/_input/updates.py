@@ -50,6 +50,8 @@ def later_returns(old: Sample, prices: Prices) -> PriceReturns:
     if overlaps:
         found = PriceReturns.of(prices, unit)
         _warn_of_revisions(old, held, found.returns)
+        if price_rows[priced][0] == old_rows[-1]:
+            _warn_of_other_close(old, prices.close[priced].iloc[0], unit)
     if not (priced & is_later).any():
         raise NothingNew(f"The prices have no date after {old.label(-1)}, the sample's last.")
     if overlaps:
@@ -111,6 +113,20 @@ def _warn_of_revisions(old: Sample, held: Array, returns: pd.Series) -> None:
             f"{show_label(returns.index[worst])}, from {held[worst]:.4g} to "
             f"{returns.iloc[worst]:.4g}. The old ones are kept; fit the new prices again to use "
             "theirs."
+        )
+
+
+def _warn_of_other_close(old: Sample, close: float, unit: Unit) -> None:
+    """Prices that start on the sample's last date have no return to compare, but a close."""
+    if old.last_close is None:
+        return
+    change = unit.whole * np.log(close / old.last_close)
+    if abs(change) > _REVISED * np.abs(old.y).mean():
+        warn(
+            f"The new prices revise the close of {old.label(-1)}, from {old.last_close:g} to "
+            f"{close:g}. If they were adjusted for a dividend or a split, all is well. Otherwise "
+            "the sample's last return is wrong, or this is another asset. Prices that start "
+            "earlier would tell."
         )
 
 

@@ -162,3 +162,8 @@ def test_a_sample_keeps_the_warnings_about_its_own_asset_and_dates():
     assert doubts(fit) == doubts(fit.append(prices["a"])) == ""
     assert "skip 6" in doubts(fit.append(PRICES["2018-02-09"]).append(PRICES["2018-02-12"]))
     assert "missing values" in doubts(tt.QML(RETURNS.mask(RETURNS > 6)).fit())
+
+
+def test_a_download_that_starts_on_the_last_date_at_another_close_is_named(january):
+    with pytest.warns(tt.DataWarning, match="revise the close of 2018-01-31"):
+        january.append(tt.read_prices(1.02 * CLOSE[END:"2018-02-02"]))
