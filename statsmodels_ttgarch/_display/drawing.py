@@ -34,14 +34,18 @@ def pyplot() -> Any:
 
 
 def panels(
-    count: int, columns: int = 1, height: float = 3.0, **options: Any
+    count: int,
+    columns: int = 1,
+    height: float = 3.0,
+    figure: "Figure | None" = None,
+    **options: Any,
 ) -> tuple["Figure", list[Any]]:
-    """A new figure, and this many axes in it, row by row."""
+    """The `figure` or a new one, and this many new axes in it, row by row."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure, grid = pyplot().subplots(
-        rows, columns, figsize=(9, height * rows), layout="constrained", squeeze=False, **options
-    )
+    if figure is None:
+        figure = pyplot().figure(figsize=(9, height * rows), layout="constrained")
+    grid = figure.subplots(rows, columns, squeeze=False, **options)
     for ax in grid.flat[count:]:
         ax.remove()
     for ax in grid.flat[:count]:

@@ -78,13 +78,23 @@ def plot_volatility(filtered: Filtered, ax: "Axes | None" = None) -> "Figure":
     return ax.figure
 
 
-def plot_diagnostics(filtered: Filtered, lags: int = 20) -> "Figure":
+def plot_diagnostics(
+    filtered: Filtered,
+    lags: int = 20,
+    *,
+    fig: "Figure | None" = None,
+    figsize: tuple[float, float] | None = None,
+) -> "Figure":
     """Draw the standardised residuals, their quantiles and their rank autocorrelations.
 
     Parameters
     ----------
     lags : int
         The number of autocorrelations.
+    fig : matplotlib.figure.Figure, optional
+        An empty figure to draw in.
+    figsize : (float, float), optional
+        The figure's width and height, in inches.
 
     Returns
     -------
@@ -94,7 +104,9 @@ def plot_diagnostics(filtered: Filtered, lags: int = 20) -> "Figure":
     z = filtered.run.z
     law = filtered.law()
     times = time_axis(filtered)
-    figure, (series, quantiles, *correlograms) = drawing.panels(4, columns=2)
+    figure, (series, quantiles, *correlograms) = drawing.panels(4, columns=2, figure=fig)
+    if figsize is not None:
+        figure.set_size_inches(figsize)
     series.plot(times, z, color=BLUE, lw=0.5)
     series.set(title="Standardised residuals", ylabel="z")
     drawing.date_axis(series, times, ticks=5)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.dates import date2num
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 
 import statsmodels_ttgarch as tt
@@ -94,3 +95,10 @@ def test_the_return_after_a_halt_is_drawn_whole_inside_a_wider_band(returns):
     assert band.get_ydata()[at] > 5 * band.get_ydata()[at - 1]
     z = fit.plot_diagnostics().axes[0].lines[0].get_ydata()
     assert z[at] == pytest.approx(2 * residuals.get_ydata()[at] / band.get_ydata()[at])
+
+
+def test_diagnostics_take_a_figure_and_a_size_as_in_statsmodels(returns):
+    figure = Figure()
+    assert tt.QMTTL(returns).fit().plot_diagnostics(fig=figure, figsize=(12, 5)) is figure
+    assert len(figure.axes) == 4
+    assert_allclose(figure.get_size_inches(), (12, 5))
