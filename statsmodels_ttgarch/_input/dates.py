@@ -300,6 +300,8 @@ def continued(old: pd.Index, new: pd.Index | None, count: int) -> pd.Index:
         numbered = numbers_after(old, count)
         if numbered is not None:
             return old.append(numbered)
+    if new is None:
+        new = _at_own_frequency(old, count)
     readings = date_readings(new) if new is not None and isinstance(old, pd.DatetimeIndex) else []
     if readings:
         # A few labels may not show whether the day comes first, but they follow the sample.
@@ -326,6 +328,15 @@ def continued(old: pd.Index, new: pd.Index | None, count: int) -> pd.Index:
             "overlap the sample."
         )
     return joined
+
+
+def _at_own_frequency(index: pd.Index, count: int) -> pd.Index | None:
+    """The dates after an index that states its frequency. Any other's would be a guess."""
+    if isinstance(index, pd.PeriodIndex):
+        return pd.period_range(index[-1] + 1, periods=count)
+    if isinstance(index, pd.DatetimeIndex) and index.freq is not None:
+        return pd.date_range(index[-1], periods=count + 1, freq=index.freq, unit=index.unit)[1:]
+    return None
 
 
 def _same_kind(old: pd.Index, new: pd.Index, dated: bool, joined: pd.DatetimeIndex | None) -> bool:

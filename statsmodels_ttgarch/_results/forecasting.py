@@ -204,18 +204,19 @@ def _layout(filtered: Filtered, start: Any, align: str, reindex: bool) -> tuple[
 
 
 def _analytic(filtered: Filtered, state: ForecastState, layout: Layout) -> tuple[Forecast, Array]:
-    process = filtered.process
     if state.drive.shape[1] > 1 and not has_formula(filtered):
-        raise ValueError(
-            f"{process.vol.name} with this mean and distribution has no formula beyond one "
-            "step. Use method='simulation' or method='bootstrap'."
-        )
+        raise ValueError(f"{_no_formula(filtered)} Use method='simulation' or method='bootstrap'.")
     variance = positive(state.expected_variance(filtered.law()))
     mean = state.known_mean() + state.premium(variance)
     total = state.return_variance(variance)
     return Forecast(
         layout.frame(mean), layout.frame(total), layout.frame(variance), Simulations(layout)
     ), variance
+
+
+def _no_formula(filtered: Filtered) -> str:
+    name = filtered.process.vol.name
+    return f"{name} with this mean and distribution has no formula beyond one step."
 
 
 def has_formula(filtered: Filtered) -> bool:
@@ -305,6 +306,11 @@ def predict(
         volatility = sample.stretched(np.sqrt(filtered.run.variance))
         return sample.spread(volatility**2 if which == "variance" else volatility, "cond_vol")
     steps = len(pd.DataFrame(as_frame(future))) if horizon is None else horizon
+    if read_horizon(steps) > 1 and not has_formula(filtered):
+        raise ValueError(
+            f"{_no_formula(filtered)} Use get_forecast({steps}), whose predicted_mean, "
+            "var_pred_mean and se_mean need none."
+        )
     ahead = forecast(filtered, horizon=steps, exog=exog, exog_vol=exog_vol, suspects=suspects)
     values = (ahead.mean if which == "mean" else ahead.variance).iloc[-1].rename(which)
     return np.sqrt(values) if which == "volatility" else values

@@ -290,6 +290,7 @@ class FitMembers:
         exog: Any = None,
         *,
         exog_vol: Any = None,
+        index: Any = None,
         method: str | None = None,
         simulations: int | None = None,
         seed: Seed = 0,
@@ -301,12 +302,15 @@ class FitMembers:
         ----------
         start, end : int or date, optional
             The first and the last period, both included; by default those of the data. A whole
-            number is a position among the rows. Dates after the data follow the data's calendar.
+            number is a position among the rows. Dates after the data keep the data's weekdays and
+            hours, and skip no holiday.
         dynamic : bool, int or date
             By default each period of the sample is predicted from all the returns before it. From
             this date on, or this many periods after `start`, no further return is used. True is 0.
         exog, exog_vol : array_like, optional
             Regressors, with a row for each period from the end of the data to `end`.
+        index : pandas.Index, optional
+            A label for each predicted period, such as the days on which an exchange will be open.
         method : {"empirical", "parametric", "tail"}, optional
             The law of the shocks behind the intervals, as for `value_at_risk`. By default it is
             the fitted t, skewed t or GED. With ``dist="normal"`` it is that of the residuals,
@@ -331,7 +335,7 @@ class FitMembers:
         """
         options = predictions.read_options(method, simulations, seed, suspects)
         return predictions.prediction(
-            self._filtered, self._first_row, start, end, dynamic, exog, exog_vol, options
+            self._filtered, self._first_row, start, end, dynamic, exog, exog_vol, options, index
         )
 
     def get_forecast(self, steps: Any = 1, exog: Any = None, **options: Any) -> Prediction:
@@ -344,7 +348,7 @@ class FitMembers:
         exog : array_like, optional
             Regressors, with a row for each step.
         **options
-            `exog_vol`, `method`, `simulations`, `seed` and `suspects`, as for `get_prediction`.
+            The keyword arguments of `get_prediction`, such as `exog_vol`, `index` and `method`.
 
         Returns
         -------

@@ -69,7 +69,10 @@ class Prediction(Versioned):
     @property
     def row_labels(self) -> pd.Index | None:
         """The date or label of each period; None for input that was not pandas."""
-        return None if self._filtered.problem.sample.given_index is None else self._labels.view()
+        from_arrays = self._filtered.problem.sample.given_index is None
+        if from_arrays and isinstance(self._labels, pd.RangeIndex):
+            return None
+        return self._labels.view()
 
     @property
     def predicted_mean(self) -> pd.Series:
@@ -183,13 +186,20 @@ def prediction(
     exog: Any,
     exog_vol: Any,
     options: LimitOptions,
+    index: Any = None,
 ) -> Prediction:
     """The prediction from `start` to `end`, whose positions count from the sample's `first_row`."""
     timeline = timeline_of(filtered, first_row)
     rows = read_span(timeline, start, end)
     plan = plan_for(filtered, rows, read_dynamic(timeline, dynamic, rows), exog, exog_vol)
     places = row_of_each_period(filtered, rows.stop)[plan.start : plan.stop] - rows.start
-    return Prediction(filtered, plan, options, timeline.labels(rows.start, rows.stop), places)
+    labels = timeline.labels(rows.start, rows.stop) if index is None else pd.Index(index)
+    if len(labels) != len(rows):
+        raise ValueError(
+            f"index has {len(labels)} label(s), but {len(rows)} period(s) are predicted. Give one "
+            "for each."
+        )
+    return Prediction(filtered, plan, options, labels, places)
 
 
 def span_ahead(filtered: Filtered, first_row: int, steps: Any) -> tuple[int, int]:

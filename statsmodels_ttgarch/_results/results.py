@@ -1,7 +1,7 @@
 """The results class: statsmodels' face on a filtered fit."""
 
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
@@ -11,6 +11,8 @@ from statsmodels.base.model import Model
 
 from .._fitting.filtered import Filtered
 from .._inference import diagnostics
+from .._input.messages import warn
+from .._input.options import flag
 from .._input.reader import NewData
 from .._values import Value
 from . import fit_risk as risk
@@ -27,6 +29,9 @@ if TYPE_CHECKING:
 
 else:
     from statsmodels.base.model import LikelihoodModelResults
+
+# What statsmodels' `forecast` takes beside `steps`.
+_WITH_STEPS = {"exog", "exog_vol", "index", "suspects"}
 
 
 class GARCHResults(Value, FitMembers, LikelihoodModelResults):
@@ -70,7 +75,7 @@ class GARCHResults(Value, FitMembers, LikelihoodModelResults):
     def forecast(self, *args: Any, steps: Any = None, **options: Any) -> Forecast | pd.Series:
         if steps is None:
             return forecasting.forecast(self._filtered, *args, **options)
-        others = ["params"] if args else sorted(options.keys() - {"exog", "exog_vol", "suspects"})
+        others = ["params"] if args else sorted(options.keys() - _WITH_STEPS)
         if others:
             raise TypeError(
                 f"steps= gives statsmodels' forecast of the mean, which takes no {others[0]}. "
@@ -106,28 +111,61 @@ class GARCHResults(Value, FitMembers, LikelihoodModelResults):
         return pd.Series(sample.returns[at], sample.index[at], name="suspects")
 
     def append(
-        self, endog: Any, exog: Any = None, *, exog_vol: Any = None, news: Any = None
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        exog_vol: Any = None,
+        news: Any = None,
+        refit: bool = False,
+        fit_kwargs: Mapping[str, Any] | None = None,
     ) -> "GARCHResults":
-        """Extend the sample with later observations, keeping the parameters.
+        """Extend the sample with later observations, by default keeping the parameters.
 
         Parameters
         ----------
         endog : array_like or Prices
             The new returns; for a formula fit, a frame with the formula's columns. Prices may
             overlap the sample: only their later dates are added, and a warning tells of any old
-            return that they revise.
+            return that they revise. Returns need their dates, unless the sample's index has a
+            frequency.
         exog, exog_vol : array_like, optional
             Their regressors.
         news : array_like, optional
             Their realised variances, for a model that was fitted with those.
+        refit : bool
+            Estimate the parameters again on the longer sample, under the same restrictions.
+        fit_kwargs : mapping, optional
+            The arguments of that `fit`. As in statsmodels, those of the first are not remembered.
 
         Returns
         -------
         GARCHResults
-            The old periods are unchanged, and the new ones use nothing from their future.
+            Unless `refit`, the old periods are unchanged, and the new ones use nothing from their
+            future.
         """
         longer = appended(self._filtered, NewData(endog, exog, exog_vol, news))
-        return refiltered(self, longer)._from_row(self._first_row)
+        return refiltered(self, longer)._refitted_if(refit, fit_kwargs)._from_row(self._first_row)
+
+    def _refitted_if(self, refit: bool, fit_kwargs: Mapping[str, Any] | None) -> "GARCHResults":
+        if not flag("refit", refit):
+            if fit_kwargs:
+                raise ValueError(
+                    "fit_kwargs are for a new fit. Pass refit=True, or leave them out."
+                )
+            return self
+        problem = self._filtered.problem
+        if self._filtered.fit.method.instruments:
+            raise ValueError(
+                "The new data have no instruments, so they cannot be refitted. Build a new model "
+                "from all the data."
+            )
+        for message in problem.concerns.values():
+            warn(message)
+        restriction = problem.constraints.restriction
+        if restriction is None:
+            return self.model.fit(**fit_kwargs or {})
+        return self.model.fit_constrained(restriction, **fit_kwargs or {})
 
     def extend(
         self, endog: Any, exog: Any = None, *, exog_vol: Any = None, news: Any = None
@@ -157,7 +195,14 @@ class GARCHResults(Value, FitMembers, LikelihoodModelResults):
         return self
 
     def apply(
-        self, endog: Any, exog: Any = None, *, exog_vol: Any = None, news: Any = None
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        exog_vol: Any = None,
+        news: Any = None,
+        refit: bool = False,
+        fit_kwargs: Mapping[str, Any] | None = None,
     ) -> "GARCHResults":
         """Filter another series with these parameters.
 
@@ -169,16 +214,19 @@ class GARCHResults(Value, FitMembers, LikelihoodModelResults):
             Their regressors.
         news : array_like, optional
             Their realised variances, for a model that was fitted with those.
+        refit, fit_kwargs
+            As for `append`.
 
         Returns
         -------
         GARCHResults
-            The recursion starts from the new series' own backcast. Nothing is marked trimmed.
+            The recursion starts from the new series' own backcast. Unless `refit`, nothing is
+            marked trimmed.
         """
         other = with_new_data(
             self._filtered, NewData(endog, exog, exog_vol, news), continuing=False
         )
-        return refiltered(self, other)
+        return refiltered(self, other)._refitted_if(refit, fit_kwargs)
 
     def __repr__(self) -> str:
         label = self._filtered.fit.method.label

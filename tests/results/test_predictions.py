@@ -286,3 +286,32 @@ def test_stl_forecast_and_plot_predict(returns):
     assert "STL Decomposition and QMTTL" in fitted.summary().as_text()
     ax = plot_predict(fitted.model_result, 280, 310).axes[0]
     assert (len(ax.lines[0].get_xdata()), len(ax.collections)) == (31, 1)
+
+
+@pytest.mark.parametrize("index", ["months", "periods", "business days"])
+def test_new_values_need_no_dates_if_the_index_has_a_frequency(index):
+    ours, theirs = ar_pair(INDEXES[index])
+    for values in ([0.3], np.array([-1.0, 2.0])):
+        ours = ours.append(values)
+        theirs = theirs.append(values)
+    assert_same_prediction(ours.get_prediction(298, 305), theirs.get_prediction(298, 305))
+
+
+@pytest.mark.parametrize("as_given", [lambda y: y, np.asarray], ids=["pandas", "array"])
+def test_the_user_can_label_the_periods_ahead(returns, as_given):
+    fit = tt.QMTTL(as_given(returns)).fit()
+    open_days = pd.to_datetime(["2019-01-02", "2019-01-03"])
+    made = fit.get_forecast(2, index=open_days)
+    assert_index_equal(made.conf_int().index, open_days)
+    assert_allclose(made.summary_frame(), fit.get_forecast(2).summary_frame())
+    assert_index_equal(fit.forecast(steps=2, index=open_days).index, open_days)
+    with pytest.raises(ValueError, match="2 label"):
+        fit.get_forecast(3, index=open_days)
+
+
+def test_predict_names_a_remedy_that_works_where_there_is_no_formula(returns):
+    fit = tt.QMTTL(returns, vol="egarch").fit()
+    with pytest.raises(ValueError, match=r"get_forecast\(3\)"):
+        fit.predict(horizon=3)
+    simulated = fit.forecast(horizon=3, method="simulation", simulations=20_000, seed=1)
+    assert_allclose(fit.get_forecast(3).var_pred_mean, simulated.variance.iloc[0], rtol=0.01)
