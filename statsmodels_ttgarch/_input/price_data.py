@@ -49,9 +49,11 @@ class Prices(Value):
         With the labels of `close`. A value of zero or below counts as missing.
     notes : iterable of str
         What was found and chosen in reading them.
+    doubts : iterable, optional
+        The `doubts` of the prices that these were made from.
     """
 
-    _doubts: tuple[Doubt, ...] = ()
+    _doubts: tuple[Doubt, ...] = ()  # prices that were saved without any
 
     def __init__(
         self,
@@ -60,6 +62,7 @@ class Prices(Value):
         high: Field | None = None,
         low: Field | None = None,
         notes: Iterable[str] = (),
+        doubts: Iterable[Doubt] = (),
     ) -> None:
         _require_clean(close)
         self._bars: dict[str, Field] = {"close": close.astype(float).copy()}
@@ -71,6 +74,11 @@ class Prices(Value):
             if positive.any():
                 self._bars[name] = values.astype(float).where(positive)
         self._notes = tuple(notes)
+        self._doubts = tuple(
+            doubt if self.is_panel else replace(doubt, asset=None)
+            for doubt in doubts
+            if self._is_concerned_by(doubt)
+        )
 
     @property
     def close(self) -> Field:
@@ -114,6 +122,14 @@ class Prices(Value):
     def notes(self) -> tuple[str, ...]:
         """What was found and chosen in reading the prices, as sentences."""
         return self._notes
+
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """The warnings that reading drew about these assets and dates.
+
+        Each has a `text`, and an `asset` and a `date` that are None unless it concerns only one.
+        """
+        return self._doubts
 
     def returns(self, kind: str = "simple") -> Field:
         """Returns in percent, from close to close.
@@ -163,8 +179,8 @@ class Prices(Value):
         priced = _has_a_price(bars["close"])
         notes = [*self._notes, f"Resampled to {rule!r}.", unfinished_period(dates, labels)]
         kept = {name: values[priced] for name, values in bars.items()}
-        doubts = [replace(doubt, date=None) for doubt in doubts_of(self)]
-        return with_doubts(Prices(**kept, notes=filter(None, notes)), doubts)
+        doubts = [replace(doubt, date=None) for doubt in self._doubts]
+        return Prices(**kept, notes=filter(None, notes), doubts=doubts)
 
     def __len__(self) -> int:
         return len(self._bars["close"])
@@ -202,6 +218,11 @@ class Prices(Value):
             lines.append(f"Printing each asset shows {hidden} more warning(s).")
         return "\n".join(textwrap.fill(line, 100, subsequent_indent="  ") for line in lines)
 
+    def _is_concerned_by(self, doubt: Doubt) -> bool:
+        if doubt.asset is not None and doubt.asset not in self:
+            return False
+        return doubt.date is None or self.index[0] < doubt.date <= self.index[-1]
+
     def _shown(self, doubt: Doubt) -> str:
         subject = "" if doubt.asset is None else f" for {doubt.asset!r}"
         return f"Warning{subject}: {doubt.text}"
@@ -212,7 +233,7 @@ class Prices(Value):
 
     def _each_field(self, select: Callable[[Field], Field]) -> "Prices":
         bars = {name: select(values) for name, values in self._bars.items()}
-        return with_doubts(Prices(**bars, notes=self._notes), self._doubts)
+        return Prices(**bars, notes=self._notes, doubts=self._doubts)
 
     def _dates(self, purpose: str) -> pd.DatetimeIndex:
         if not isinstance(self.index, pd.DatetimeIndex):
@@ -241,25 +262,6 @@ class Prices(Value):
         if self.is_panel:
             return self._each_field(lambda values: values[names])
         return self._each_field(lambda values: values.to_frame(names[0]))
-
-
-def doubts_of(prices: Prices) -> tuple[Doubt, ...]:
-    """The warnings that reading drew about these assets and dates."""
-    return prices._doubts
-
-
-def with_doubts(prices: Prices, doubts: Iterable[Doubt]) -> Prices:
-    """Give prices that were just made those of the doubts that concern their assets and dates."""
-    kept = [
-        doubt
-        for doubt in doubts
-        if doubt.asset is None or doubt.asset in prices
-        if doubt.date is None or prices.index[0] < doubt.date <= prices.index[-1]
-    ]
-    if not prices.is_panel:
-        kept = [replace(doubt, asset=None) for doubt in kept]
-    prices._doubts = tuple(kept)
-    return prices
 
 
 def _has_a_price(close: Field) -> Array:

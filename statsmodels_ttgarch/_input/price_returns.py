@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .price_data import FIELDS, Doubt, Prices, doubts_of
+from .price_data import FIELDS, Doubt, Prices
 from .units import Unit
 
 
@@ -38,7 +38,7 @@ class PriceReturns:
             bars = 100 * np.log(fields.div(previous, axis=0).iloc[dates])
         known = close.dropna()
         last_close = float(known.iloc[-1]) if len(known) else np.nan
-        return cls(returns, bars, last_close, doubts_of(prices))
+        return cls(returns, bars, last_close, prices.doubts)
 
     def after(self, row: int) -> "PriceReturns":
         """Without the first rows."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._input.messages import collecting, recording, warn
 from .._input.numbers import is_missing_mark
-from .._input.price_data import FIELDS, Doubt, Prices, doubts_of
+from .._input.price_data import FIELDS, Doubt, Prices
 from .cells import is_number_cell
 from .dated_tables import DatedTable, dated_tables
 from .joining import joined, unstaggered
@@ -154,7 +154,7 @@ def _of_prices(prices: Prices, options: ReadOptions) -> Found:
     kept = {name: values[priced] for name, values in fields.items() if values is not None}
     # They were looked at for splits when they were read, and are again only if some are given.
     adjusted = np.full(len(prices.assets), options.splits is None)
-    doubts = [d for d in doubts_of(prices) if d.date is None or options.splits is None]
+    doubts = [d for d in prices.doubts if d.date is None or options.splits is None]
     return Found(kept, adjusted, is_panel, prices.notes, tuple(doubts))
 
 

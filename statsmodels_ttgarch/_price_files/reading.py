@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._input.messages import recording
 from .._input.options import choose
-from .._input.price_data import Doubt, Prices, with_doubts
+from .._input.price_data import Doubt, Prices
 from .gathering import found_in
 from .price_checks import check_closes
 from .read_options import ReadOptions
@@ -168,7 +168,7 @@ def _read(source: Any, options: ReadOptions, refuse_mixed_frequencies: bool) -> 
         doubts += warn_of_splits(fields, ~found.adjusted, options.splits)
     if not found.is_panel:
         fields = {name: values.iloc[:, 0].rename(names[0]) for name, values in fields.items()}
-    return with_doubts(Prices(**fields, notes=notes), dict.fromkeys(doubts))
+    return Prices(**fields, notes=notes, doubts=dict.fromkeys(doubts))
 
 
 def _what(name: Any) -> str:
