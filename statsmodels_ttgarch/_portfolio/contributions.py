@@ -57,10 +57,17 @@ def _worst(outcomes: Array, figure: Figure) -> tuple[Array, Array]:
     return np.argsort(outcomes)[: weights.size], weights
 
 
-def _mean_tail_residuals(source: PortfolioSource, figure: Figure, shocks: Shocks) -> Array:
-    """Each asset's mean residual in the past periods that were worst for the portfolio."""
+def _tail_surprises(source: PortfolioSource, figure: Figure, shocks: Shocks) -> Array:
+    """Each asset's mean residual in the portfolio's worst periods, less what its beta explains.
+
+    The betas of those periods are taken out because today's, which can be far from them, come in
+    with the volatility.
+    """
+    residuals = source.residuals(shocks.drops_suspects)
+    history = np.nan_to_num(shocks.history)
+    betas = history @ residuals / (history @ history or 1.0)
     periods, weights = _worst(shocks.history, figure)
-    return weights @ source.residuals(shocks.drops_suspects)[periods]
+    return weights @ residuals[periods] - betas * (weights @ history[periods])
 
 
 def _tail_losses_in_sample(source: PortfolioSource, figure: Figure, drop_suspects: bool) -> Array:
@@ -69,7 +76,7 @@ def _tail_losses_in_sample(source: PortfolioSource, figure: Figure, drop_suspect
     losses = -moments.mean_parts
     at_risk = moments.volatility > 0
     for periods, shocks in engine.shocks_in_force(source, 0, at_risk, "empirical", drop_suspects):
-        losses[periods] -= exposures[periods] * _mean_tail_residuals(source, figure, shocks)
+        losses[periods] -= exposures[periods] * _tail_surprises(source, figure, shocks)
     return losses
 
 
@@ -83,8 +90,8 @@ def _tail_losses_ahead(
         return losses
     shocks = source.shocks(holding, method, drop_suspects)
     projection = source.project(engine.next_period(source), horizon)
-    residuals = _mean_tail_residuals(source, figure, shocks)
-    losses[0] = -projection.first_step().mean_parts[0] - projection.exposures[0] * residuals
+    surprises = _tail_surprises(source, figure, shocks)
+    losses[0] = -projection.first_step().mean_parts[0] - projection.exposures[0] * surprises
     if horizon.steps == 1:
         return losses
 
