@@ -13,6 +13,7 @@ from .._risk.fit_source import SeriesForecast, mean_over_paths
 from .._risk.horizon import Horizon
 from .._risk.source import Draws, Moments, Paths
 from .._typing import Array
+from .step_residuals import StepResiduals
 
 _LARGEST_NEWS = 10.0  # without a cap: about where outliers begin, which move no correlation
 
@@ -98,34 +99,39 @@ class PortfolioProjection:
         earned = accumulated(returns, self.joint.assets.unit, self.horizon.cumulative)
         return earned, mean_over_paths(variance)
 
+    def step_residuals(self, drop_suspects: bool) -> StepResiduals:
+        """The past residuals, with the correlations of each step."""
+        past = self.joint.residuals(drop_suspects)[:, self.columns]
+        usual = self.joint.fit.recursion.target[np.ix_(self.columns, self.columns)]
+        return StepResiduals.of(past, usual, self.correlations, self.horizon.steps)
+
     def _asset_shocks(self, draws: Draws) -> Iterator[Array]:
         """Each asset's shocks as (paths, steps), one asset at a time to save memory.
 
-        A step takes all the residuals of one past period. It then moves them together, each by
-        its beta, until the portfolio has the drawn shock under that path's correlations.
+        A step takes all the residuals of the past period that ranks, for today's exposures, as the
+        drawn shock does. It then moves them a little, each by its beta, until the portfolio has
+        exactly that shock under the path's correlations.
         """
-        past = self._past_residuals(draws.shocks.drops_suspects)
-        by_asset = past.T.copy()
+        residuals = self.step_residuals(draws.shocks.drops_suspects)
         exposures = self.exposures
         # At each step: each asset's covariance with the portfolio, and the portfolio's variance.
         covariances = self.correlations.times(exposures)
         variance = np.einsum("si,si->s", covariances, exposures)
         variance[variance == 0] = 1.0  # all that is held is closed, and no shock matters
 
-        def moved(distance: Array) -> Iterator[Array]:
-            for residuals, covariance in zip(by_asset, covariances.T):
-                yield residuals[draws.periods] + distance * covariance
+        steps = np.arange(self.horizon.steps)
+        outcomes = residuals.of_portfolio(exposures)
+        periods = outcomes.argsort(axis=1)[steps, draws.places(residuals.periods)]
 
-        distinct, row_of_step = np.unique(exposures, axis=0, return_inverse=True)
-        as_they_were = (past @ distinct.T)[draws.periods, row_of_step.ravel()]
-        distance = (draws.values * np.sqrt(variance) - as_they_were) / variance
+        def moved(distance: Array) -> Iterator[Array]:
+            for column, covariance in enumerate(covariances.T):
+                yield residuals.of_asset(column, periods) + distance * covariance
+
+        distance = (draws.values * np.sqrt(variance) - outcomes[steps, periods]) / variance
         shares = exposures * covariances / variance[:, None]
         crowding = self._crowding(moved(distance), exposures, shares, distance.shape)
         distance += draws.values * (np.sqrt(crowding) - 1) / np.sqrt(variance)
         return moved(distance)
-
-    def _past_residuals(self, drop_suspects: bool) -> Array:
-        return self.joint.residuals(drop_suspects)[:, self.columns]
 
     def _crowding(
         self, shocks: Iterable[Array], exposures: Array, shares: Array, size: tuple[int, ...]

@@ -1,6 +1,5 @@
 """Joint simulated returns of all the assets, which serve any portfolio."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,12 +11,8 @@ from .._risk import engine
 from .._risk.fit_source import FitSource
 from .._risk.horizon import Horizon
 from .._typing import Array
-from .projection import PortfolioProjection
 from .source import PortfolioSource
 
-# Correlations move slowly, so a long horizon takes those of this many steps for all the others.
-_MOST_MATRICES = 10
-_LEAST_EIGENVALUE = 1e-3  # keeps the difference of two nearly equal series from being blown up
 _LEVEL_OF_WARNINGS = 0.01  # the quantile at which the effect of suspects is judged
 
 
@@ -51,8 +46,10 @@ def _simulated_returns(source: PortfolioSource, horizon: Horizon, suspects: Any)
         projection = of.project(engine.next_period(of), ahead or horizon)
         returns = np.empty((horizon.simulations, assets))
         variances = []
-        for column, shocks in enumerate(_shocks(of.residuals(drop_suspects), projection)):
-            earned, variance = projection.run_asset(column, shocks)
+        residuals = projection.step_residuals(drop_suspects)
+        periods = _balanced_draws(residuals.periods, projection.horizon)
+        for column in range(assets):
+            earned, variance = projection.run_asset(column, residuals.of_asset(column, periods))
             returns[:, column] = earned[:, -1]
             variances.append(variance)
         simulated.append(returns)
@@ -60,24 +57,6 @@ def _simulated_returns(source: PortfolioSource, horizon: Horizon, suspects: Any)
 
     engine.with_warnings(source, compute, horizon, suspects, resampled=True)
     return simulated[0]
-
-
-def _shocks(past: Array, projection: PortfolioProjection) -> Iterator[Array]:
-    """Each asset's shocks as (paths, steps). A step takes all the residuals of one past period."""
-    horizon = projection.horizon
-    periods = _balanced_draws(len(past), horizon)
-    count = min(horizon.steps, _MOST_MATRICES)
-    # The first step has correlations of its own, and the later ones change most at the start.
-    steps = np.unique(np.geomspace(1, horizon.steps, count).round().astype(int)) - 1
-    table_of_step = steps.searchsorted(np.arange(horizon.steps), side="right") - 1
-
-    uncorrelated = _uncorrelated(past, projection)
-    tables = np.empty((past.shape[1], steps.size, len(past)))
-    for table, step in enumerate(steps.tolist()):
-        correlated = uncorrelated @ _power(projection.correlations.at(step), 0.5)
-        tables[:, table] = _with_own_values(correlated, past).T
-    for own in tables:
-        yield own[table_of_step, periods]
 
 
 def _balanced_draws(periods: int, horizon: Horizon) -> Array:
@@ -88,23 +67,3 @@ def _balanced_draws(periods: int, horizon: Horizon) -> Array:
         extra = horizon.rng.choice(periods, rest, replace=False)
         step[:] = horizon.rng.permutation(np.append(np.tile(np.arange(periods), repeats), extra))
     return draws
-
-
-def _uncorrelated(past: Array, projection: PortfolioProjection) -> Array:
-    """The past residuals, freed of their long-run correlations."""
-    columns = projection.columns
-    target = projection.joint.fit.recursion.target[np.ix_(columns, columns)]
-    return past @ _power(target, -0.5)
-
-
-def _power(correlation: Array, exponent: float) -> Array:
-    """The symmetric power, which unlike Cholesky's factor does not depend on the assets' order."""
-    values, vectors = np.linalg.eigh(correlation)
-    return (vectors * np.maximum(values, _LEAST_EIGENVALUE) ** exponent) @ vectors.T
-
-
-def _with_own_values(mixed: Array, past: Array) -> Array:
-    """Each column of `past`, put in the order of `mixed`, so that an asset keeps its own tails."""
-    values = np.empty_like(past)
-    np.put_along_axis(values, mixed.argsort(axis=0), np.sort(past, axis=0), axis=0)
-    return values

@@ -18,6 +18,7 @@ from .history import fitted_shape
 from .past_period import PastPeriod
 from .projection import PortfolioProjection
 from .source import PortfolioSource
+from .step_residuals import StepResiduals
 
 FEWEST_STRESSED_PERIODS = 20  # a month of days; fewer say too little of a volatility
 
@@ -166,8 +167,9 @@ class StressedProjection(PortfolioProjection):
         earned = accumulated(returns, self.joint.assets.unit, self.horizon.cumulative)
         return earned, np.ones(self.horizon.steps)
 
-    def _past_residuals(self, drop_suspects: bool) -> Array:
-        return self.law.residuals(drop_suspects)
+    def step_residuals(self, drop_suspects: bool) -> StepResiduals:
+        past = self.law.residuals(drop_suspects)
+        return StepResiduals.of(past, self.law.correlation, self.correlations, self.horizon.steps)
 
     def _crowding(
         self, shocks: Iterable[Array], exposures: Array, shares: Array, size: tuple[int, ...]

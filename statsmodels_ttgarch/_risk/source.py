@@ -77,8 +77,9 @@ class Moments:
         return self.volatility_parts.sum(axis=1)
 
     def __getitem__(self, rows: slice | Array) -> "Moments":
-        mean, volatility = self.mean_parts[rows], self.volatility_parts[rows]
-        return Moments(mean, volatility, self.weights[rows], self.unit)
+        return Moments(
+            self.mean_parts[rows], self.volatility_parts[rows], self.weights[rows], self.unit
+        )
 
     def returns_at(self, shock: float | Array) -> Array:
         """The return in each row, if its shock is this one; with a unit, as a simple return.
@@ -151,13 +152,12 @@ class Draws:
     values: Array
     shocks: Shocks
 
-    @cached_property
-    def periods(self) -> Array:
-        """For each draw, the past period that had this shock, or else the next larger one."""
+    def places(self, count: int) -> Array:
+        """For each draw, its place among `count` ordered values, as it ranks in the history."""
         history = self.shocks.history
-        order = np.argsort(history)[: np.count_nonzero(~np.isnan(history))]
-        places = history[order].searchsorted(self.values)
-        return order[np.minimum(places, order.size - 1)]
+        ordered = np.sort(history[~np.isnan(history)])
+        ranks = np.minimum(ordered.searchsorted(self.values), ordered.size - 1)
+        return ((ranks + 0.5) * (count / ordered.size)).astype(np.intp)
 
 
 class Paths(NamedTuple):

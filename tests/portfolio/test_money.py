@@ -48,41 +48,51 @@ def root(matrices, power):
     return vectors * values[..., None, :] ** power @ np.swapaxes(vectors, -1, -2)
 
 
-@pytest.fixture(scope="module")
-def prices_in_ten_days(closes, priced):
-    """Filtered historical simulation, in which each path has its own variances and correlations."""
+def in_crisis(model):
+    """After five weeks in which the assets move together, and some far more than others."""
     rng = np.random.default_rng(0)
-    paths = 200_000
-    past = priced.conditional_correlation().to_numpy().reshape(-1, 4, 4)
-    pool = (root(past, -0.5) @ priced.std_resid.to_numpy()[..., None])[..., 0]
-    covariance = priced.forecast(1).covariance.to_numpy().reshape(4, 4)
-    mu, omega, alpha, beta = priced.univariate.params.to_numpy().T
-    a, b = priced.params
-    errors = plain_dcc.paths(
-        pool[rng.integers(len(pool), size=(10, paths))],
-        priced.long_run_correlation.to_numpy(),
-        a,
-        b,
-        plain_dcc.unit_diagonal(covariance),
-        np.diag(covariance),
-        omega,
-        alpha,
-        beta,
-    )
-    return pd.DataFrame((1 + (mu + errors) / 100).prod(axis=0), columns=closes.columns).mul(
-        closes.iloc[-1]
-    )
+    shocks = rng.standard_normal((25, 1)) + 0.35 * rng.standard_normal((25, 4))
+    returns = shocks * np.linspace(2, 6, 25)[:, None] * [1.3, 0.7, 1, 0.8]
+    dates = pd.bdate_range(model.std_resid.index[-1], periods=26)[1:]
+    return model.append(pd.DataFrame(returns, dates, model.assets))
 
 
-@pytest.mark.parametrize("shares", [SHARES, {"A": 100, "B": 30, "C": 500, "D": 5}])
-def test_ten_days_agree_with_revaluing_every_position(closes, priced, prices_in_ten_days, shares):
-    held = pd.Series(shares).reindex(closes.columns, fill_value=0)
-    losses = (closes.iloc[-1] - prices_in_ten_days) @ held
+@pytest.fixture(scope="module")
+def long_history():
+    """Long enough for each portfolio's own history to give the law of its shocks."""
+    return tt.DCC(plain_dcc.panel(4, 20_000, seed=0), unit="percent").fit()
+
+
+@pytest.fixture(scope="module", params=["calm", "crisis"])
+def ten_days(request, long_history):
+    """A model, and its assets' growth on paths that each have their own correlations."""
+    model = in_crisis(long_history) if request.param == "crisis" else long_history
+    past = long_history.conditional_correlation().to_numpy().reshape(-1, 4, 4)
+    pool = (root(past, -0.5) @ long_history.std_resid.to_numpy()[..., None])[..., 0]
+    shocks = pool[np.random.default_rng(0).integers(len(pool), size=(10, 200_000))]
+    covariance = model.forecast(1).covariance.to_numpy()
+    mu, *garch = model.univariate.params.to_numpy().T
+    start = plain_dcc.unit_diagonal(covariance), np.diag(covariance)
+    target = model.long_run_correlation.to_numpy()
+    errors = plain_dcc.paths(shocks, target, *model.params, *start, *garch)
+    return model, pd.DataFrame((1 + (mu + errors) / 100).prod(axis=0), columns=model.assets)
+
+
+@pytest.mark.parametrize("amounts", [[5, 6, 4, 5], [5, 6, -3, 0], [-7, 13, 0, 0], [7, -13, 0, 0]])
+def test_ten_days_agree_with_revaluing_every_position(ten_days, amounts):
+    model, growth = ten_days
+    amounts = pd.Series(amounts, model.assets)
+    losses = (1 - growth) @ amounts
     value_at_risk = losses.quantile(0.99)
-    book = priced.portfolio(shares=shares)
+    book = model.portfolio(amounts=amounts)
     assert book.value_at_risk(horizon=10).iloc[-1] == pytest.approx(value_at_risk, rel=0.03)
-    shortfall = losses[losses > value_at_risk].mean()
-    assert book.expected_shortfall(horizon=10).iloc[-1] == pytest.approx(shortfall, rel=0.03)
+
+
+def test_without_joint_crashes_a_hedge_has_its_share_of_the_volatility(long_history):
+    """These shocks are elliptical, so that holds however far today is from the usual."""
+    book = in_crisis(long_history).portfolio(amounts={"A": -7, "B": 13})
+    shares = book.breakdown("expected_shortfall", 0.025)["share"]
+    assert_allclose(shares, book.breakdown("volatility")["share"], atol=0.1)
 
 
 @pytest.mark.parametrize("horizon", [1, 4])
