@@ -1,4 +1,4 @@
-"""Writing a fit to a file, and reading one back."""
+"""Writing a file whole or not at all, and reading a fit back."""
 
 import os
 import pickle
@@ -13,7 +13,12 @@ def write(value: Any, file: Any) -> None:
     data = pickle.dumps(value, protocol=4)
     if hasattr(file, "write"):
         file.write(data)
-        return
+    else:
+        write_bytes(data, file)
+
+
+def write_bytes(data: bytes, file: Any) -> None:
+    """Write to a path whose old file stays until the new one is whole."""
     path = Path(os.path.realpath(os.fsdecode(file)))
     if not path.parent.is_dir() or (
         path.exists() and not (path.is_file() and os.access(path, os.W_OK))
