@@ -12,7 +12,7 @@ TREES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in ROOT.rglo
 LAYERS = """
     _input _price_files
     _display _compiler _processes _filtering _solver _criteria _equations _fitting _inference
-    _risk _results _estimators _batch _correlation _portfolio _dcc _backtest _arch _saved
+    _risk _report _results _estimators _batch _correlation _portfolio _dcc _backtest _arch _saved
 """
 
 

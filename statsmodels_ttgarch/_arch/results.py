@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 import numpy as np
@@ -15,7 +16,9 @@ from .._inference.diagnostics import r_squared_on_lags
 from .._input.options import WrongType, flag, whole_number
 from .._input.sample import Sample
 from .._processes.variance import VarianceModel
+from .._report.request import Request
 from .._results import fit_risk as risk
+from .._results import risk_report
 from .._results.forecast_tables import Forecast
 from .._results.members import FitMembers
 from .._results.results import GARCHResults, filtered_of
@@ -239,6 +242,22 @@ class ARCHModelFixedResult(Versioned, FitMembers, Generic[Model]):
             return risk.expected_shortfall(
                 self._at_risk(horizon), level, method, horizon=horizon, suspects=suspects, **options
             )
+
+    def report(
+        self,
+        path: Any,
+        level: float = 0.01,
+        method: str = "empirical",
+        *,
+        horizon: int = 10,
+        title: str | None = None,
+        position: str = "long",
+        **options: Any,
+    ) -> Path:
+        """`GARCHResults.report`, as of the end of the data even if `last_obs` is earlier."""
+        request = Request.read(path, level, method, horizon, title, options)
+        with in_archs_classes():
+            return risk_report.write_report(self._at_risk(None), request, position, self.scale)
 
     def forecast(
         self,

@@ -2,12 +2,14 @@
 
 from collections.abc import Hashable
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._display.tables import Report
+from .._report.request import Request
 from .._results.forecast_tables import step_names
 from .._risk import engine
 from .._risk.horizon import Horizon, optional_horizon
@@ -22,7 +24,7 @@ from .._risk.measures import (
 from .._risk.term_structure import annualised_volatility, read_periods_per_year
 from .._typing import Array, Seed
 from .._values import Value
-from . import reports
+from . import reports, risk_report
 from .breakdown import Question, breakdown_table, read_figure, stand_alone, trade_table
 from .contributions import loss_parts
 from .groups import read_groups
@@ -467,6 +469,46 @@ class Portfolio(Value):
         question = Question.read(method, 1 if horizon is None else horizon, **options)
         return reports.portfolio_summary(
             self._source.upcoming, self._positions, read_level(level), question
+        )
+
+    def report(
+        self,
+        path: Any,
+        level: float = 0.01,
+        method: str = "empirical",
+        *,
+        horizon: int = 10,
+        title: str | None = None,
+        groups: Any = None,
+        stress: Any = None,
+        proxies: Any = None,
+        **options: Any,
+    ) -> Path:
+        """Write a risk report, as one self-contained web page or as a workbook.
+
+        It has what `GARCHResults.report` has, each position's contribution, and any stress tests.
+
+        Parameters
+        ----------
+        path, level, method, horizon, title, **options
+            As for `GARCHResults.report`.
+        groups : dict, Series or str, optional
+            As for `contributions`. It adds a table by group.
+        stress : scenario, list of scenarios, or dict of them by name, optional
+            A scenario is the moves of a `shock`, such as ``{"SPX": -10}``, or a past period, such
+            as ``"2008"`` or ``("2008-09-01", "2008-11-30")``. A period is replayed, and if it has
+            ``1 / level`` returns or more it gives `stressed` figures too.
+        proxies : dict, optional
+            As for `stressed`.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+        """
+        request = Request.read(path, level, method, horizon, title, options)
+        return risk_report.write_report(
+            self._source, self._positions, request, groups, stress, proxies
         )
 
     def plot(

@@ -1,0 +1,1 @@
+"""A risk report: its content, and that content as a web page or a workbook."""

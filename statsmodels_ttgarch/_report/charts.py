@@ -1,0 +1,67 @@
+"""The charts of a page, as SVG. They hold none of the user's names."""
+
+import io
+from typing import Any
+
+import numpy as np
+
+from .._display import drawing
+from .._risk.charts import draw_risk
+from .content import CurveChart, HistoryChart, Style
+
+# The same report gives the same bytes, since the salt fixes the ids inside the SVG.
+_SETTINGS = {"font.size": 9, "svg.hashsalt": "report"}
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+
+
+def svg_of(chart: CurveChart | HistoryChart) -> bytes:
+    """The chart, drawn without pyplot and whatever style the user has set."""
+    from matplotlib import style
+    from matplotlib.figure import Figure
+
+    with style.context(["default", _SETTINGS]):
+        figure = Figure(layout="constrained")
+        ax = figure.add_subplot()
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.grid(axis="y", color="#e6e8eb")
+        ax.set_axisbelow(True)
+        if isinstance(chart, CurveChart):
+            figure.set_size_inches(5.8, 2.4)
+            _draw_curve(chart, ax)
+        else:
+            figure.set_size_inches(9.4, 3)
+            _draw_history(chart, ax)
+        stream = io.BytesIO()
+        figure.savefig(stream, format="svg", metadata=_NO_METADATA)
+    return stream.getvalue()
+
+
+def _draw_curve(chart: CurveChart, ax: Any) -> None:
+    horizons, volatility = chart.table.columns
+    ax.plot(horizons.values, volatility.values, color=drawing.BLUE, lw=1.8)
+    ax.set(xlabel=horizons.heading.lower(), ylabel=volatility.heading.lower())
+    ax.xaxis.get_major_locator().set_params(integer=True)
+    # From zero, or a flat curve would look steep.
+    highest = np.max(volatility.values)
+    ax.set_ylim(0, 1.1 * highest if 0 < highest < np.inf else None)
+    ax.margins(x=0.01)
+    assert volatility.style is not None
+    _label_ticks(ax, volatility.style)
+
+
+def _draw_history(chart: HistoryChart, ax: Any) -> None:
+    draw_risk(chart.history, chart.level, "", chart.quantity, None, ax)
+    times = drawing.time_axis(chart.history.index)
+    drawing.date_axis(ax, times)
+    unseen = times[~chart.history["seen"].to_numpy()]
+    if 0 < unseen.size < times.size:
+        ax.axvspan(unseen[0], unseen[-1], color="#e3f0e7", zorder=0, label="out of sample")
+        drawing.legend_below(ax)
+    _label_ticks(ax, chart.style)
+
+
+def _label_ticks(ax: Any, style: Style) -> None:
+    def label(value: float, position: int) -> str:
+        return f"{round(value, 10) + 0.0:,.12g}{style.symbol}".replace("-", "\N{MINUS SIGN}")
+
+    ax.yaxis.set_major_formatter(label)

@@ -1,0 +1,178 @@
+"""The risk report of one fit."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._fitting.filtered import Filtered
+from .._input.units import accumulated
+from .._report.content import Column, Doubt, Number, Place, Section, Style, Table
+from .._report.draft import Draft
+from .._report.history import Past, history_section
+from .._report.method import risk_sentences
+from .._report.request import Request
+from .._report.term_structure import term_structure_section
+from .._risk import engine
+from .._risk.fit_source import FitSource, read_position
+from . import summary
+from .news_notes import LABELS, news_concerns
+
+
+def report(
+    filtered: Filtered,
+    path: Any,
+    level: float = 0.01,
+    method: str = "empirical",
+    *,
+    horizon: int = 10,
+    title: str | None = None,
+    position: str = "long",
+    **options: Any,
+) -> Path:
+    """Write a risk report, as one self-contained web page or as a workbook.
+
+    It has the value at risk and the expected shortfall, the term structure of volatility, the
+    history of the value at risk with its exceptions, the method, and the warnings about the data
+    and the fit.
+
+    Parameters
+    ----------
+    path : str or path
+        Ends in ".html", which needs matplotlib, or ".xlsx", which needs openpyxl. An old file is
+        replaced only once the new one is whole.
+    level, method, position
+        As for `value_at_risk`.
+    horizon : int
+        The headline figures are for one period and for this many.
+    title : str, optional
+        The heading.
+    **options
+        `simulations`, `seed`, `exog`, `exog_vol` and `suspects`, as for `value_at_risk`, and
+        `periods_per_year`, as for `term_structure`.
+
+    Returns
+    -------
+    pathlib.Path
+        The file that was written.
+    """
+    request = Request.read(path, level, method, horizon, title, options)
+    return write_report(filtered, request, position)
+
+
+def write_report(filtered: Filtered, request: Request, position: Any, scale: float = 1.0) -> Path:
+    """`scale` is what the user's returns were multiplied by before the fit."""
+    source = FitSource(filtered, weight=read_position(position))
+    sample = filtered.problem.sample
+    draft = Draft(request, source, sample.index)
+    warnings = list(fit_warnings(filtered))
+    facts = _facts(draft, filtered)
+    sections = [
+        term_structure_section(draft),
+        history_section(draft, _past(source)),
+        _method_section(draft, filtered, warnings),
+    ]
+    side = "long" if source.weight > 0 else "short"
+    return draft.finish(
+        subject=f"A {side} position in {sample.name}",
+        unit=_unit_sentence(source, scale),
+        facts=facts,
+        sections=sections,
+        doubts=[Doubt(str(sample.name), text) for text in warnings],
+    )
+
+
+def fit_warnings(filtered: Filtered) -> Iterator[str]:
+    """What is known against a fit or its data, and bears on its risk figures."""
+    problem = filtered.problem
+    yield from problem.sample.doubts
+    # New data, or data for given parameters, may be too few to be judged.
+    with contextlib.suppress(ValueError):
+        yield from problem.concerns.values()
+    yield from news_concerns(problem)
+    yield from summary.doubts(filtered)
+
+
+def model_sentences(subject: str, filtered: Filtered) -> str:
+    """What was fitted, and how. `subject` opens the sentence, as "The series has" does."""
+    process = filtered.process
+    method = filtered.fit.method
+    parts = [
+        f"mean: {process.mean.describe(process.k_exog)}",
+        f"distribution: {filtered.problem.distribution.name}",
+    ]
+    if process.news is not None:
+        parts.append(f"news: {LABELS[process.news]}")
+    if not filtered.fit.outcome.estimated:
+        origin = "with given parameters"
+    elif method.choice:
+        origin = "which auto chose and estimated robustly"
+    else:
+        origin = f"estimated by {method.label}"
+    text = f"{subject} the volatility model {process.vol.name} ({'; '.join(parts)}), {origin}."
+    cap = filtered.problem.process.cap
+    if cap:
+        text += f" A shock moves the volatility only up to {cap:g} standard deviations."
+    return text
+
+
+def _unit_sentence(source: FitSource, scale: float) -> str:
+    if scale != 1:
+        return f"Losses are positive, and in the unit of the returns times {scale:g}."
+    if source.unit is None:
+        return "Losses are positive, and in the unit of the returns."
+    form = "in percent" if source.unit.whole == 100 else "decimal fractions"
+    return f"Losses are positive, and {form} of the position."
+
+
+def _facts(draft: Draft, filtered: Filtered) -> list[Number]:
+    request = draft.request
+    with draft.computing("Headline figures"):
+        volatility = engine.moments(draft.source, request.over(1), request.suspects).volatility[0]
+    facts = [Number(f"Volatility, {draft.periods(1)}", volatility, draft.style)]
+    close = filtered.problem.sample.last_close
+    if close is not None:
+        facts.append(Number("Last close", close, Style.of_prices([close])))
+    return facts
+
+
+def _past(source: FitSource) -> Past:
+    filtered = source.filtered
+    sample = filtered.problem.sample
+    periods = slice(filtered.process.mean.max_lag, None)
+    returns = source.weight * accumulated(sample.returns[periods], source.unit, cumulative=False)
+    quantity = "return" if source.weight > 0 else "return on the short position"
+    return Past(source, sample.index[periods], returns, periods_seen(filtered), quantity)
+
+
+def periods_seen(filtered: Filtered) -> int:
+    """How many of the first filtered periods are those of the estimation sample."""
+    shocks = filtered.shocks
+    # After `apply` the data no longer begin with that sample.
+    first = filtered.run.z[: shocks.size]
+    is_same = first.size == shocks.size and np.allclose(first, shocks, equal_nan=True)
+    return shocks.size if is_same else 0
+
+
+def _method_section(draft: Draft, filtered: Filtered, warnings: Sequence[str]) -> Section:
+    fit = filtered.fit
+    sample = filtered.problem.sample
+    data = (
+        f"The data are {draft.periods(sample.y.size)} of returns, from {sample.label(0)} to "
+        f"{sample.label(-1)}."
+    )
+    paragraphs = [f"{data} {model_sentences('The series has', filtered)}", *risk_sentences(draft)]
+    style = Style(max(4, Style.fitting(min(fit.errors[fit.errors > 0], default=1.0)).decimals))
+    columns = [
+        Column("Parameter", filtered.problem.names),
+        Column("Estimate", fit.params.tolist(), style),
+        Column("Standard error", fit.errors.tolist(), style),
+    ]
+    notes = [note for note in summary.notes(filtered) if note not in warnings]
+    tables = [
+        Table("Parameters", columns, Place.APPENDIX),
+        Table("Notes on the fit", [Column("Note", notes)], Place.APPENDIX),
+    ]
+    return Section("Method", paragraphs=paragraphs, tables=list(filter(len, tables)))
