@@ -4,7 +4,6 @@ Each kind of news is a `size` in units of returns, and most models see that size
 the return. A model of size and fall sees those two. A period without usable news has its residual.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
@@ -35,7 +34,7 @@ _WILD = 25.0
 _MOST_RISE = 3.0
 _RECENT_DECAY = 0.9
 _FIRST_PERIODS = 20
-_FEWEST_TO_JUDGE = 100
+FEWEST_TO_JUDGE = 100
 # The peers' shares of the size and of the fall, as multiples of their rank correlation with the
 # asset's own. Chosen on every other one of 31 stocks.
 _SHARES_OF_PEERS = (0.6, 1.0)
@@ -133,13 +132,13 @@ class PeerWeight:
         The share grows with the correlation of the surprises, so unrelated assets get next to none.
         """
         known = np.isfinite(own + surprises) & (usual > 0)
-        if known.sum() < _FEWEST_TO_JUDGE or not (own[known].any() and surprises[known].any()):
+        if known.sum() < FEWEST_TO_JUDGE or not (own[known].any() and surprises[known].any()):
             return cls(0.0, 1.0)
         ranks = stats.rankdata([own[known] / usual[known], surprises[known]], axis=1)
         correlation = float(np.corrcoef(ranks)[0, 1])
         share = min(multiple * correlation, _MOST_OF_PEERS) if correlation > 0 else 0.0
         theirs = surprises[known] * usual[known]
-        return cls(share, _typical(own[known], 1.0) / _typical(theirs, 1.0))
+        return cls(share, typical_size(own[known], 1.0) / typical_size(theirs, 1.0))
 
     def blended(self, own: Array, surprises: Array, usual: Array) -> Array:
         """The asset's news with its peers' share. A period without peers keeps its own."""
@@ -165,12 +164,12 @@ class NewsScale:
         if not (used.any() and residuals[used].any()):
             return cls()
         power = 2.0 if process.k_news == 1 else 1.0
-        wanted = _typical(residuals[used], power)
-        size = wanted / (_typical(measures.size[used], power) or wanted)
+        wanted = typical_size(residuals[used], power)
+        size = wanted / (typical_size(measures.size[used], power) or wanted)
         if measures.fall is None:
             return cls(size)
         # Were the returns symmetric, falls would make up half of their mean size.
-        fall = wanted / 2 / (_typical(measures.fall[used], 1.0) or wanted)
+        fall = wanted / 2 / (typical_size(measures.fall[used], 1.0) or wanted)
         if measures.peers is None:
             return cls(size, fall)
         usual, *surprises = measures.peers[:, used]
@@ -182,7 +181,8 @@ class NewsScale:
         return cls(size, fall, tuple(weights))
 
 
-def _typical(values: Array, power: float) -> float:
+def typical_size(values: Array, power: float) -> float:
+    """The power mean of the absolute values, with the wild ones clipped."""
     return clipped_size(values, _CLIP * median_size(values), power, 1.0)
 
 
@@ -199,7 +199,7 @@ class News:
         of_close = np.abs(residuals)
         conditions = measures.conditions.copy()
         size = np.where(conditions == Condition.USED, scale.size * measures.size, of_close)
-        first = _typical(np.ascontiguousarray(residuals[:_FIRST_PERIODS]), 1.0)
+        first = typical_size(np.ascontiguousarray(residuals[:_FIRST_PERIODS]), 1.0)
         usual = np.maximum(recent_sizes(size, of_close, first, _RECENT_DECAY), of_close)
         conditions[size > _DOUBTFUL * usual] = Condition.LIMITED
         conditions[size > _WILD * usual] = Condition.WILD
@@ -233,50 +233,3 @@ def recent_sizes(size: Array, at_least: Array, recent: float, decay: float) -> A
             counted = min(size[t], _MOST_RISE * max(recent, at_least[t]))
             recent = decay * recent + (1 - decay) * counted
     return averages
-
-
-def doubts(measures: Measures, residuals: Array) -> Iterator[str]:
-    """Signs that a series given as news is not each period's own realised variance."""
-    used = measures.conditions == Condition.USED
-    if used.sum() < _FEWEST_TO_JUDGE or np.ptp(measures.size[used]) == 0:
-        return
-    ranks = np.zeros(used.size)
-    ranks[used] = stats.rankdata(measures.size[used]) / (used.sum() + 1) - 0.5
-    moves = stats.rankdata(np.abs(residuals)) / (used.size + 1) - 0.5
-    # Rank correlations of the news with the size of its own row's return, the next and the last.
-    per_period = 12 / used.sum()  # ranks on (-1/2, 1/2) have a variance of 1/12
-    own = per_period * (ranks @ moves)
-    following = per_period * (ranks[:-1] @ moves[1:])
-    preceding = per_period * (ranks[1:] @ moves[:-1])
-    margin = 0.05 + 2 / np.sqrt(used.sum())
-    if following > own + margin:
-        yield (
-            "news tracks the return of the next row more than that of its own, so it seems to be "
-            "dated a period early and the forecasts would look ahead. Row t must hold the variance "
-            "realised during return t: use shift(1)."
-        )
-    elif preceding > own + margin:
-        yield (
-            "news tracks the return of the row before more than that of its own, so it seems to be "
-            "a period late. Row t must hold the variance realised during return t; the model lags "
-            "it itself."
-        )
-    elif _rises_like_a_volatility(measures.size[used], residuals[used]):
-        yield (
-            "Squared returns grow about as the square of news, so it seems to be a volatility. "
-            "Square it to give a variance."
-        )
-
-
-def _rises_like_a_volatility(size: Array, residuals: Array) -> bool:
-    """Whether the returns' size grows nearer to the square of the news's size than to that size."""
-    quarter = size.size // 4
-    order = np.argsort(size)
-    calm = order[:quarter]
-    turbulent = order[-quarter:]
-    low = np.array([_typical(size[calm], 1.0), _typical(residuals[calm], 1.0)])
-    high = np.array([_typical(size[turbulent], 1.0), _typical(residuals[turbulent], 1.0)])
-    if not (low.all() and high.all()):
-        return False
-    rise_of_news, rise_of_returns = np.log(high / low)
-    return bool(rise_of_returns > 1.7 * rise_of_news + 3 / np.sqrt(quarter))

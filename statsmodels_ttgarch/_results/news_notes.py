@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._fitting.filtered import Filtered
-from .._fitting.news import Condition, doubts
+from .._fitting.news import Condition
+from .._fitting.news_checks import doubts
 from .._fitting.problem import Problem
 from .._typing import Array
 
