@@ -7,13 +7,13 @@ import numpy as np
 
 from .._criteria.trimming import RATIOS, settled
 from .._fitting.method import Method
+from .._fitting.news_checks import fault_of_bars
 from .._fitting.user_bounds import UserBounds
 from .._input.options import refuse_unknown
 from .._input.sample import Sample
 from .._processes.mean import Mean
 from .._results.results import GARCHResults
 from .likelihood_model import LikelihoodEstimator
-from .news_option import has_usable_bars
 
 _CHOICES = {"vol": "component", "dist": "t", "cap": 5.0, "stationary": True, "penalty": True}
 _OPEN = ("mean", "lags", "exog_vol", "missing", "unit", "news", "variance_targeting")
@@ -21,6 +21,12 @@ _OPEN = ("mean", "lags", "exog_vol", "missing", "unit", "news", "variance_target
 _FALLBACK_WEIGHT = 1e4
 # With fewer, most of a t's variance lies beyond the cap, and long forecasts sink to the floor.
 _FEWEST_DEGREES = 3.0
+
+
+def _floor_on_degrees(count: int) -> UserBounds:
+    """Bounds on `count` parameters that hold only the last, the t's degrees of freedom."""
+    lower = np.append(np.full(count - 1, np.nan), _FEWEST_DEGREES)
+    return UserBounds(lower, np.full(count, np.nan), np.empty((0, count)), np.empty(0))
 
 
 class Auto(LikelihoodEstimator):
@@ -35,20 +41,21 @@ class Auto(LikelihoodEstimator):
     def __init__(
         self, endog: Any, exog: Any = None, *, mean: str | Mean = "constant", **options: Any
     ) -> None:
-        if chosen := [name for name in (*_CHOICES, "trim", "level") if name in options]:
+        chosen = [name for name in (*_CHOICES, "trim", "level") if name in options]
+        if chosen:
             raise ValueError(f"auto chooses {chosen[0]} itself. To set it, use QMTTL.")
         refuse_unknown("auto", options, _OPEN)
         self._specify(endog, exog, {"mean": mean} | options | _CHOICES)
-        problem, k = self._problem, len(self._problem.names)
-        lower = np.append(np.full(k - 1, np.nan), _FEWEST_DEGREES)
-        limits = UserBounds(lower, np.full(k, np.nan), np.empty((0, k)), np.empty(0))
-        self._problem = replace(problem, constraints=replace(problem.constraints, limits=limits))
+        limits = _floor_on_degrees(len(self._problem.names))
+        constraints = replace(self._problem.constraints, limits=limits)
+        self._problem = replace(self._problem, constraints=constraints)
         assert self._penalty is not None
         self._penalty = replace(self._penalty, fallback_weight=_FALLBACK_WEIGHT)
 
     def _kind_of_news(self, news: Any, sample: Sample) -> str | None:
         kind = super()._kind_of_news(news, sample)
-        if kind is None and news is None and has_usable_bars(sample):
+        has_choice = kind is None and news is None and "bars" in sample.regressors
+        if has_choice and not fault_of_bars(sample):
             return "bars"
         return kind
 
@@ -66,8 +73,9 @@ class Auto(LikelihoodEstimator):
         if kind is not None:
             return said
         sample = self._problem.sample
-        if "bars" in sample.regressors and not has_usable_bars(sample):
-            return f"{said} It used the closes alone, since most bars are missing or unusable."
+        fault = fault_of_bars(sample) if "bars" in sample.regressors else ""
+        if fault:
+            return f"{said} It used the closes alone, since {fault}."
         return f"{said} It used the closes alone."
 
 
@@ -93,7 +101,7 @@ def auto(
     mean : str or mean model
         As for `QMTTL`.
     **options
-        `lags`, `exog_vol`, `missing`, `news` and `variance_targeting`, as for `QMTTL`.
+        `lags`, `exog_vol`, `missing`, `unit`, `news` and `variance_targeting`, as for `QMTTL`.
         ``news="close"`` leaves the highs and lows out.
 
     Returns

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from .._fitting.news import Measures
 from .._input.options import choose
 from .._input.sample import Sample
 from .._results.news_notes import news_concerns as news_concerns
@@ -22,8 +21,3 @@ def kind_of_news(news: Any, sample: Sample) -> str | None:
             "them, from read_prices, in place of the returns."
         )
     return kind
-
-
-def has_usable_bars(sample: Sample) -> bool:
-    """Whether at least half of the periods have a bar that is not missing, flat or impossible."""
-    return "bars" in sample.regressors and Measures.of(sample, "bars").are_mostly_usable

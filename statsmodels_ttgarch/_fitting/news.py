@@ -21,7 +21,7 @@ DRAWN = "drawn news"
 # And of what a panel's other assets say, which `peers.with_peers` adds.
 PEERS = "peers"
 # In percent: a close may be this far outside its range through rounding alone.
-_ROUNDING = 1e-3
+ROUNDING = 1e-3
 # An overnight move says less about the next day than the same distance covered in trading.
 _WEIGHT_OF_GAP = 0.25
 _CLIP = 5.0  # robust standard deviations, for the scale
@@ -98,7 +98,7 @@ class Measures:
         """`bars` are the open, high, low and close, as log distances from the previous close."""
         opening, high, low, close = bars
         width = high - low
-        inside = (low - _ROUNDING <= close) & (close <= high + _ROUNDING)
+        inside = (low - ROUNDING <= close) & (close <= high + ROUNDING)
         conditions = np.full(close.size, Condition.USED)
         conditions[~(inside & np.isfinite(width) & (width >= 0))] = Condition.IMPOSSIBLE
         conditions[width == 0] = Condition.FLAT
@@ -134,8 +134,7 @@ class PeerWeight:
         known = np.isfinite(own + surprises) & (usual > 0)
         if known.sum() < FEWEST_TO_JUDGE or not (own[known].any() and surprises[known].any()):
             return cls(0.0, 1.0)
-        ranks = stats.rankdata([own[known] / usual[known], surprises[known]], axis=1)
-        correlation = float(np.corrcoef(ranks)[0, 1])
+        correlation = rank_correlation(own[known] / usual[known], surprises[known])
         share = min(multiple * correlation, _MOST_OF_PEERS) if correlation > 0 else 0.0
         theirs = surprises[known] * usual[known]
         return cls(share, typical_size(own[known], 1.0) / typical_size(theirs, 1.0))
@@ -179,6 +178,14 @@ class NewsScale:
             for series, theirs, multiple in zip(own, surprises, _SHARES_OF_PEERS)
         ]
         return cls(size, fall, tuple(weights))
+
+
+def rank_correlation(first: Array, second: Array) -> float:
+    """Spearman's correlation, which is 0 if either series is constant."""
+    ranks = stats.rankdata([first, second], axis=1)
+    if not np.ptp(ranks, axis=1).all():
+        return 0.0
+    return float(np.corrcoef(ranks)[0, 1])
 
 
 def typical_size(values: Array, power: float) -> float:

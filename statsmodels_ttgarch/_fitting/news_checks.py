@@ -5,8 +5,32 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import stats
 
+from .._input.sample import Sample
 from .._typing import Array
-from .news import FEWEST_TO_JUDGE, Condition, Measures, typical_size
+from .news import FEWEST_TO_JUDGE, ROUNDING, Condition, Measures, rank_correlation, typical_size
+
+# In real files over 90% of the bars reach beyond the open and the close.
+_FEWEST_BEYOND = 0.1
+# And the rank correlation of the range with the size of the return is over 0.5.
+_LEAST_CORRELATION = 0.2
+
+
+def fault_of_bars(sample: Sample) -> str:
+    """Why the sample's bars would forecast no better than its closes, or "" if they are sound."""
+    measures = Measures.of(sample, "range")
+    if not measures.are_mostly_usable:
+        return "most bars are missing, flat or impossible"
+    used = measures.conditions == Condition.USED
+    if used.sum() < FEWEST_TO_JUDGE:
+        return ""
+    opening, high, low, close = sample.regressors["bars"].values[:, used]
+    width = high - low
+    body = np.abs(close - np.clip(np.nan_to_num(opening), low, high))
+    if np.mean(width > body + ROUNDING) < _FEWEST_BEYOND:
+        return "the highs and lows only repeat the opens and closes"
+    if np.ptp(width) < ROUNDING or rank_correlation(width, np.abs(close)) < _LEAST_CORRELATION:
+        return "the range from low to high is unrelated to the size of the return"
+    return ""
 
 
 def doubts(measures: Measures, residuals: Array) -> Iterator[str]:

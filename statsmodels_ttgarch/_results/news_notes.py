@@ -1,13 +1,15 @@
 """What a summary says about the news of a fit, and the warnings on its news, old and new."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
 from .._fitting.filtered import Filtered
 from .._fitting.news import Condition
-from .._fitting.news_checks import doubts
+from .._fitting.news_checks import doubts, fault_of_bars
 from .._fitting.problem import Problem
+from .._input.messages import names_of
 from .._typing import Array
 
 LABELS = {"range": "high-low range", "bars": "range and gap", "realised": "realised variance"}
@@ -49,9 +51,33 @@ def news_notes(filtered: Filtered) -> Iterator[str]:
         yield from doubts(problem.measures, problem.residuals)
 
 
+def panel_news_notes(fits: Mapping[Any, Filtered]) -> Iterator[str]:
+    """What `news_notes` says of one fit, in sum for a panel's fits by name."""
+    with_news = {name: fit for name, fit in fits.items() if fit.problem.process.news is not None}
+    if not with_news:
+        return
+    kinds = dict.fromkeys(str(fit.problem.process.news) for fit in with_news.values())
+    said = f"The variances respond to {' or '.join(_SOURCES[kind] for kind in kinds)}"
+    if any(_has_peers(fit) for fit in with_news.values()):
+        said += ", and to those of the other assets"
+    conditions = np.concatenate(
+        [fit.fit.filter_start.news(fit.problem).conditions for fit in with_news.values()]
+    )
+    unused = np.isin(conditions, list(_WHY_NOT)).sum()
+    yield f"{said}. {unused:,} of {conditions.size:,} periods fell back on the close."
+    on_closes = [name for name in fits if name not in with_news]
+    if on_closes:
+        yield f"Fitted to the closes alone, for want of sound bars: {names_of(on_closes)}."
+
+
+def _has_peers(filtered: Filtered) -> bool:
+    scale = filtered.fit.filter_start.news_scale
+    return scale is not None and any(weight.share for weight in scale.peers)
+
+
 def _peer_note(filtered: Filtered) -> Iterator[str]:
     scale = filtered.fit.filter_start.news_scale
-    if scale is None or not any(weight.share for weight in scale.peers):
+    if scale is None or not _has_peers(filtered):
         return
     size, fall = scale.peers
     said = (
@@ -93,7 +119,14 @@ def news_concerns(problem: Problem) -> Iterator[str]:
             "Most periods have no usable news and fall back on the close; the summary counts "
             "them. Check the data, or leave news out."
         )
-    elif conditions[-1] == Condition.MISSING:
+        return
+    fault = "" if kind == "realised" else fault_of_bars(problem.sample)
+    if fault:
+        yield (
+            f"The bars seem to have been filled in: {fault}. They would forecast worse than the "
+            "closes alone. Check the data, or leave news out."
+        )
+    if conditions[-1] == Condition.MISSING:
         last = int(np.flatnonzero(conditions != Condition.MISSING)[-1])
         what = "realised variances" if kind == "realised" else "highs and lows"
         yield (

@@ -158,6 +158,34 @@ def test_auto_uses_what_it_is_given_and_says_so(bars):
     assert "most bars" in " ".join(flat.notes)
 
 
+def ends_of_the_day(table):
+    ends = table[["open", "close"]]
+    return table.assign(high=ends.max(axis=1), low=ends.min(axis=1))
+
+
+def fixed_band(table):
+    return table.assign(open=table["close"], high=1.01 * table["close"], low=0.99 * table["close"])
+
+
+def random_band(table):
+    above, below = 0.02 * np.random.default_rng(0).random((2, len(table)))
+    close = table["close"]
+    return table.assign(open=close, high=close * (1 + above), low=close * (1 - below))
+
+
+@pytest.mark.parametrize(
+    ("filled_in", "reason"),
+    [(ends_of_the_day, "only repeat"), (fixed_band, "unrelated"), (random_band, "unrelated")],
+)
+def test_highs_and_lows_that_were_filled_in_are_noticed(bars, filled_in, reason):
+    prices = prices_of(filled_in(bars))
+    fit = tt.auto(prices)
+    assert_allclose(fit.params, tt.auto(prices.returns()).params)
+    assert reason in " ".join(fit.notes)
+    with pytest.warns(tt.DataWarning, match=reason):
+        tt.QMTTL(prices, news="range")
+
+
 def test_targeting_the_bootstrap_and_simulation_take_news():
     prices = prices_of(simulated_bars(1, 2000))
     tied = tt.QMTTL(prices, news="range", variance_targeting=True).fit()
