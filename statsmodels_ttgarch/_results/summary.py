@@ -75,6 +75,7 @@ def _notes(filtered: Filtered, alpha: float, method: str) -> list[str]:
         *news_notes(filtered),
         *_halt_notes(filtered),
         *doubts(filtered),
+        *_crash_notes(filtered),
     ]
 
 
@@ -189,6 +190,9 @@ def doubts(filtered: Filtered) -> Iterator[str]:
             else "They stay out of the shocks behind risk figures, unless you pass suspects='keep'."
         )
         yield f"Likely errors in the data: {listed(filtered.suspects.named)}. {effect}"
+
+
+def _crash_notes(filtered: Filtered) -> Iterator[str]:
     if filtered.suspects.named_crashes:
         yield (
             f"Extreme moves: {listed(filtered.suspects.named_crashes)}. Nothing shows them to be "
