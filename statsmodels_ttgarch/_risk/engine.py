@@ -1,6 +1,7 @@
 """Volatility and tail risk of any source, in each period or over a horizon, with their warnings."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,10 @@ from .horizon import Horizon, require_enough_paths
 from .measures import Figure
 from .shock_laws import METHODS, Empirical
 from .source import Draws, Moments, RiskSource, Shocks, Source, empirical_rule
+
+# So many paths beyond a quantile show whether suspects move it by a fifth.
+_ROUGH_PATHS_IN_THE_TAIL = 100
+_MOST_MEMBERS_IN_FULL = 10  # beyond this, a second full simulation is a wait that users notice
 
 
 class Computed(NamedTuple):
@@ -37,7 +42,9 @@ def losses(
             return Computed(_losses_in_sample(of, figures, method, drop_suspects))
         return _losses_ahead(of, figures, method, drop_suspects, horizon)
 
-    values = with_warnings(source, compute, horizon, suspects, method != "parametric").values
+    resampled = method != "parametric"
+    rough_paths = round(_ROUGH_PATHS_IN_THE_TAIL / min(figure.level for figure in figures))
+    values = with_warnings(source, compute, horizon, suspects, resampled, rough_paths).values
     caveats.warn_if_impossible(source, values)
     return values
 
@@ -70,23 +77,36 @@ def with_warnings(
     horizon: Horizon | None,
     suspects: Any,
     resampled: bool,
+    rough_paths: int | None = None,
 ) -> Computed:
     """``compute(source, drop_suspects, horizon)``, after all that must be said about it.
 
     `resampled` says whether the figures draw on the residuals, and not on a fitted distribution.
+    For many assets, the effect of suspects is judged on only `rough_paths` paths.
     """
     drop_suspects = caveats.drops_suspects(caveats.is_capped(source), suspects)
-    again = None
+    compared = None
+    is_rough = False
     if horizon is not None:
         caveats.check_trading(source)
-        again = horizon.with_same_draws()
+        compared = horizon.with_same_draws()
+        is_large = horizon.steps > 1 and len(source.members) > _MOST_MEMBERS_IN_FULL
+        if is_large and rough_paths is not None and 2 * rough_paths < horizon.simulations:
+            compared = replace(compared, simulations=rough_paths)
+            is_rough = True
     found = compute(source, drop_suspects, horizon)
 
-    def without_suspects() -> Array:
-        return compute(source.without_suspects(), True, again).values
+    def figures_of(of: Source, drop: bool) -> Array:
+        return compute(of, drop, compared and compared.with_same_draws()).values
 
     caveats.warn_if_failed(source)
-    caveats.warn_of_suspects(source, suspects, resampled, lambda: found.values, without_suspects)
+    caveats.warn_of_suspects(
+        source,
+        suspects,
+        resampled,
+        lambda: figures_of(source, drop_suspects) if is_rough else found.values,
+        lambda: figures_of(source.without_suspects(), True),
+    )
     caveats.warn_of_explosions(source, found.variances, resampled, drop_suspects)
     return found
 

@@ -229,3 +229,13 @@ def test_summary_and_plot(dcc):
     assert f"{figure:.4f}" in text and "not compounded" in text and "ES 2.5%" in text
     exceptions = book.plot().axes[0].collections[0].get_offsets()
     assert len(exceptions) == (-book.returns > book.value_at_risk()).sum() == 15
+
+
+def test_a_large_book_hears_what_its_suspects_do():
+    bad = plain_dcc.panel(12, 600, seed=1)
+    bad.iloc[-2:, 0] = [-50.0, 100.0]
+    with pytest.warns(tt.DataWarning, match="likely errors"):
+        book = tt.DCC(bad.iloc[:-2]).fit().append(bad.iloc[-2:]).portfolio(np.ones(12))
+    with pytest.warns(tt.DataWarning, match=r"'A' on .*change this figure by up to \+"):
+        warned = book.value_at_risk(0.05, horizon=3, simulations=10_000)
+    assert warned.equals(book.value_at_risk(0.05, horizon=3, simulations=10_000, suspects="keep"))
