@@ -97,7 +97,8 @@ def _within_sessions(local: pd.DatetimeIndex, gap: pd.Timedelta) -> Step:
     # The first day may start late, and the last may not be over.
     opens = clock["min"].iloc[1:].min()
     closes = clock["max"].iloc[:-1].max()
-    if len(clock) < 3 or closes + gap >= opens + _DAY:
+    never_closes = closes + gap >= opens + _DAY and (clock.index.day_of_week >= _SATURDAY).any()
+    if len(clock) < 3 or never_closes:
         return lambda at: at + gap
     following = _next_day(pd.DatetimeIndex(clock.index))
 

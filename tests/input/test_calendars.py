@@ -6,6 +6,7 @@ import pytest
 
 from statsmodels_ttgarch._input.alignment import common_index, require_one_frequency, rows_in
 from statsmodels_ttgarch._input.calendars import Calendar
+from statsmodels_ttgarch._input.next_dates import dates_after
 
 DAYS = pd.bdate_range("2021-01-04", periods=400)
 HOURS = pd.date_range("2021-01-04", periods=24 * 120, freq=pd.offsets.Hour())
@@ -101,3 +102,10 @@ def test_mixed_frequencies_are_named():
     require_one_frequency({"stock": DAYS, "coin": pd.date_range("2021", periods=90)})
     with pytest.raises(ValueError, match="'b' is daily, 'a' is weekly.*resample\\('W'\\)"):
         require_one_frequency({"a": DAYS[::5], "b": DAYS})
+
+
+@pytest.mark.parametrize(("days", "following"), [(5, "2024-02-05"), (7, "2024-02-03")])
+def test_bars_round_the_clock_go_on_at_weekends_only_if_they_have_before(days, following):
+    hours = pd.date_range("2024-01-01", "2024-02-02 23:00", freq="h")
+    hours = pd.DatetimeIndex(hours[hours.day_of_week < days], freq=None)
+    assert dates_after(hours, 1)[0] == pd.Timestamp(following)
