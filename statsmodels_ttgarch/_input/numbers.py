@@ -1,5 +1,6 @@
 """Columns of any dtype and container to float64."""
 
+import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -54,7 +55,8 @@ class Columns:
         if not dropped:
             return self
         kept = [at for at in range(len(self.columns)) if at not in dropped]
-        columns, names = [self.columns[at] for at in kept], [self.names[at] for at in kept]
+        columns = [self.columns[at] for at in kept]
+        names = [self.names[at] for at in kept]
         aside = self.set_aside + tuple((self.names[at], self.columns[at]) for at in sorted(dropped))
         return replace(
             self, columns=columns, names=names, given_labels=self.labels[kept], set_aside=aside
@@ -111,7 +113,8 @@ def collected(data: Any) -> Any:
 
 def as_frame(data: Any) -> Any:
     """A polars frame as a pandas one, and anything else as it is."""
-    if not hasattr(data := collected(data), "get_columns"):
+    data = collected(data)
+    if not hasattr(data, "get_columns"):
         return data
     return pd.DataFrame({series.name: _from_polars(series) for series in data.get_columns()})
 
@@ -131,6 +134,11 @@ def columns_as_given(data: Any, role: str) -> Columns:
         return Columns([_from_polars(s) for s in series], [_name(s.name) for s in series], None)
     if isinstance(data, np.ma.MaskedArray):
         data = np.ma.filled(data.astype(float), np.nan)
+    if isinstance(data, str | os.PathLike):
+        raise ValueError(
+            f"{role} is the text or path {str(data)!r}, not numbers. For a file of prices, pass "
+            "tt.read_prices(path)."
+        )
     array = np.asarray(data)
     if array.ndim not in (1, 2):
         raise ValueError(
@@ -202,9 +210,10 @@ def _parse_text(raw: pd.Series, what: str, index: pd.Index | None) -> Array:
     present = [at for at, cell in enumerate(cells) if cell.lower() not in MISSING_MARKS]
     # "1,234" could be a decimal comma, unless the column also has a point, or two commas.
     commas_group = any("." in cells[at] or cells[at].count(",") > 1 for at in present)
-    values, percent = np.full(len(cells), np.nan), np.zeros(len(cells), dtype=bool)
+    values = np.full(len(cells), np.nan)
+    percent = np.array([cell.endswith("%") for cell in cells], dtype=bool)
     for at in present:
-        text, percent[at] = cells[at].removesuffix("%").strip(), cells[at].endswith("%")
+        text = cells[at].removesuffix("%").strip()
         grouped = GROUPED_THOUSANDS.fullmatch(text)
         if grouped and (commas_group or grouped[1] != ","):
             text = text.replace(grouped[1], "")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .formula import Formula
 from .future import has_columns
-from .numbers import as_frame, collected, split_columns
+from .numbers import as_frame, collected, is_number, split_columns
 from .price_data import Prices
 from .sample import OBSERVED_ROLES, Regressors, Sample, one_asset, read_sample
 from .updates import later_returns, unit_for_prices
@@ -48,7 +48,8 @@ class Reader:
             endog, given["exog"], from_formula = formula.evaluate(len(formula.frame) - len(endog))
             if from_formula is not None:
                 given["exog_vol"] = from_formula
-        if np.isscalar(endog):
+        is_a_path = isinstance(endog, str) and not is_number(endog)
+        if np.isscalar(endog) and not is_a_path:
             endog = [endog]
         unit = old.unit
         if isinstance(endog, Prices) and continuing:

@@ -264,7 +264,7 @@ def _one_series(endog: Any) -> Columns:
         raise SeveralSeries(
             f"endog has {len(source.columns)} columns{f' ({names})' if names else ''}, but a model "
             "takes one series. Select the column of returns, with its dates if you have them, or "
-            "use fit_many to fit every column."
+            "use fit_many to fit every column. If these are prices, pass tt.read_prices(endog)."
         )
     if source.columns[0].dtype.kind == "b":
         raise ValueError("endog holds True and False, not returns. Pass the column of returns.")
