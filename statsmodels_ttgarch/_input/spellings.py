@@ -4,7 +4,7 @@ import datetime as dt
 import re
 import unicodedata
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -25,7 +25,8 @@ _MONTH_NAMES = (
     "января февраля марта апреля мая июня июля августа сентября октября ноября декабря",
 )
 _MONTH_UNITS = {"m", "年", "月", "년", "월"}
-_MORNING, _AFTERNOON = r"a\.? ?m\b|午前|上午|오전", r"p\.? ?m\b|午後|下午|오후"
+_MORNING = r"a\.? ?m\b|午前|上午|오전"
+_AFTERNOON = r"p\.? ?m\b|午後|下午|오후"
 _HALF_DAY = re.compile(rf"(?<![a-z])(?:{_MORNING}|({_AFTERNOON}))")
 _CLOCK = re.compile(
     r"(?<!\d)(\d\d?)(?::(\d\d)(?::(\d\d(?:\.\d+)?))?|(?= ?[ap]m\b))(?: ?[ap]m\b)?"
@@ -36,6 +37,12 @@ _QUARTER = re.compile(r"(\d{4})[ :/-]?q([1-4])|q([1-4])[ /-]?(\d{4})")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T][\d:.]+Z?)?")
 _DATE_NAME = re.compile(r"(?<![a-z])(date(time)?|timestamp|datum|fecha)s?(?![a-z])|日期|日付")
 
+# The year before the first of each Japanese era, by its name and by its letter.
+_ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018, "s": 1925, "h": 1988, "r": 2018}
+_ERA_YEAR = re.compile(rf"^({'|'.join(_ERAS)})(\d\d?|元)(?=[年./]\d\d?[月./]\d)")
+_BUDDHIST_YEARS = (2450, 2650)
+_BUDDHIST_LEAD = 543
+
 _CALENDAR_CODES = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 _SERIAL_ORIGIN = pd.Timestamp("1899-12-30")
 _SERIALS = (3654, 73051)  # 1910 to 2100
@@ -43,12 +50,23 @@ _UNIX_SECONDS = (3e8, 4.2e9)  # 1979 to 2103, for the last date
 # Row numbers with random gaps miss every weekend of this many days once in 20,000 times.
 _DAYS_FOR_A_PATTERN = 30
 
-_Day = tuple[int, int, int]
+_Day: TypeAlias = tuple[int, int, int]  # year, month, day
 _NO_DAY = (-1, 0, 0)
 # The orders in which a label's fields may stand.
 _MONTH_FIRST = 0
 _DAY_FIRST = 1
 _YEAR_FIRST = 2
+
+
+class _Fields(NamedTuple):
+    """A label's day under each order of fields; its time of day and offset from UTC in seconds."""
+
+    days: list[_Day]
+    time: float
+    offset: float
+
+
+_NO_FIELDS = _Fields([_NO_DAY] * 3, 0, 0)
 
 
 class DayOrMonthFirst(ValueError):
@@ -69,7 +87,7 @@ class DayOrMonthFirst(ValueError):
 def spells_a_date(text: str) -> bool:
     """Whether one piece of text is a date, in any order of its fields."""
     found = _fields(text.strip())
-    return found is not None and any(0 < month <= 12 and day <= 31 for _, month, day in found[0])
+    return found is not None and any(0 < month <= 12 and day <= 31 for _, month, day in found.days)
 
 
 def named_as_dates(name: Any) -> bool:
@@ -99,7 +117,8 @@ def from_numbers(labels: pd.Index) -> pd.DatetimeIndex | None:
     known = values[~np.isnan(values)]
     if known.size == 0 or not np.isfinite(known).all() or known.max() < _SERIALS[0]:
         return None
-    if (dates := from_calendar_codes(values)) is not None:
+    dates = from_calendar_codes(values)
+    if dates is not None:
         return dates
     named = named_as_dates(labels.name)
     for power, unit in enumerate(("s", "ms", "us", "ns")):
@@ -171,36 +190,50 @@ def month_named(word: str) -> int:
     return months.pop() if len(months) == 1 else 0
 
 
-def _fields(label: str) -> tuple[list[_Day], float, float] | None:
-    """A label's day under each order of fields, its time of day, and its offset from UTC."""
+def _fields(label: str) -> _Fields | None:
+    """The parts of a label, or None if it is no date."""
     if re.search(r"[;\t|]", label):  # a whole row of a file
         return None
-    text = _COMPACT.sub(lambda m: " ".join(filter(None, m.groups())), fold(label))
-    half_day, time, offset = _HALF_DAY.search(text), [], 0.0
-    if clock := _CLOCK.search(text):
+    text = _ERA_YEAR.sub(_western_year, fold(label))
+    text = _COMPACT.sub(lambda found: " ".join(filter(None, found.groups())), text)
+    half_day = _HALF_DAY.search(text)
+    time: list[str] = []
+    offset = 0.0
+    clock = _CLOCK.search(text)
+    if clock:
         *time, sign, hours, minutes = clock.groups("0")
         offset = (3600 * int(hours) + 60 * int(minutes)) * (-1 if sign == "-" else 1)
         text = f"{text[: clock.start()]} {text[clock.end() :]}"
     numbers = re.findall(r"\d+", text)
     if not clock and len(numbers) in (5, 6):
-        numbers, time = numbers[:3], numbers[3:]
+        time = numbers[3:]
+        numbers = numbers[:3]
     hour, minute, second = [*map(float, time), 0.0, 0.0, 0.0][:3]
     if half_day and time:
-        hour = hour % 12 + 12 * bool(half_day[1])
+        is_afternoon = half_day[1] is not None
+        hour = hour % 12 + (12 if is_afternoon else 0)
     days = _days(text.strip(), numbers)
     if not days or hour > 24 or max(minute, second) > 60:
         return None
-    return days, 3600 * hour + 60 * minute + second, offset
+    return _Fields(days, 3600 * hour + 60 * minute + second, offset)
+
+
+def _western_year(found: re.Match[str]) -> str:
+    era, year = found.groups()
+    return str(_ERAS[era] + (1 if year == "元" else int(year)))
 
 
 def _days(text: str, numbers: list[str]) -> list[_Day]:
     """(year, month, day) read month first, day first and year first. Day 0 means a whole month."""
-    if quarter := _QUARTER.fullmatch(text):
+    quarter = _QUARTER.fullmatch(text)
+    if quarter:
         return [(int(quarter[1] or quarter[4]), 3 * int(quarter[2] or quarter[3]) - 2, 0)] * 3
-    widths, values = [len(number) for number in numbers], [int(number) for number in numbers]
+    widths = [len(number) for number in numbers]
+    values = [int(number) for number in numbers]
     if not numbers or not set(widths) <= {1, 2, 4}:
         return []
-    first, last = values[0], values[-1]
+    first = values[0]
+    last = values[-1]
     if len(numbers) == 3:  # any words are weekdays or units
         if widths[0] == 4:
             return [(first, values[1], last)] * 3
@@ -224,7 +257,7 @@ def _days(text: str, numbers: list[str]) -> list[_Day]:
 
 @lru_cache(maxsize=2)  # the series of a panel share their labels
 def _readings(text: tuple[str, ...], dayfirst: bool | None) -> list[pd.DatetimeIndex]:
-    days, times, offsets = zip(*(_fields(label) or ([_NO_DAY] * 3, 0, 0) for label in text))
+    days, times, offsets = zip(*(_fields(label) or _NO_FIELDS for label in text))
     # Midnight in any zone stands for that day, which in UTC could be the day before.
     clock = pd.to_timedelta(np.subtract(times, offsets) if any(times) else times, unit="s")
     readings: list[pd.DatetimeIndex] = []
@@ -235,6 +268,7 @@ def _readings(text: tuple[str, ...], dayfirst: bool | None) -> list[pd.DatetimeI
         yearless = (short & (day == 0)).any()
         if short.any():
             year[short] = _with_centuries(year[short])
+        year[(year >= _BUDDHIST_YEARS[0]) & (year <= _BUDDHIST_YEARS[1])] -= _BUDDHIST_LEAD
         valid = (year > 1700) & (year < 2260) & (month <= 12) & (day <= 31)
         codes = np.where(valid, 10000 * year + 100 * month + np.maximum(day, 1), 0).astype(str)
         dates = pd.to_datetime(codes, format="%Y%m%d", errors="coerce") + clock.round("us")
