@@ -17,7 +17,8 @@ from .._input.spellings import spells_a_date
 from .._typing import Array
 
 _CURRENCY = r"(?:USD|EUR|GB[PpX]|CHF|JPY|CAD|AUD|CNY|HKD|INR|BRL|SEK|NOK|DKK|PLN|kr|zł|Kč|円|元|₩)"
-_CURRENCY_MARK = re.compile(rf"^(?:{_CURRENCY}|(?:US|HK|[RAC])\$)\s*|\s*{_CURRENCY}$")
+# An apostrophe tells a spreadsheet to keep text, and Japanese Excel saves the yen as a backslash.
+_CURRENCY_MARK = re.compile(rf"^(?:{_CURRENCY}|(?:US|HK|[RAC])\$|['\\￥])\s*|\s*{_CURRENCY}$")
 # A number that may be a whole one with a mark for thousands, or one with three decimals.
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _FIGURES = re.compile(r"[-+]?([\d.,' ]*\d)\s?[%KMBT]?")
@@ -32,6 +33,25 @@ ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T][\d:.]+)?")
 # So many numbers that show one decimal mark settle it.
 _DECISIVE_VOTES = 100
 _SWAP_MARKS = str.maketrans(",.", ".,")
+
+
+class UnclearDecimalMark(ValueError):
+    """Every number may have three decimals, or a mark for thousands.
+
+    `usual` is the decimal mark that such a file usually has.
+    """
+
+    def __init__(self, example: str, usual: str) -> None:
+        super().__init__(example, usual)
+        self.example = example
+        self.usual = usual
+
+    def __str__(self) -> str:
+        return (
+            f"A number such as {self.example!r} may have three decimals or a mark for thousands, "
+            "and the others do not settle it. Pass decimal='.' or decimal=',' to say which is the "
+            "decimal mark."
+        )
 
 
 def is_blank(cell: Any) -> bool:
@@ -96,10 +116,7 @@ def decimal_mark(cells: Iterable[Any], points_are_decimal: bool) -> str:
         return "." if "," in example else ","
     if points_are_decimal and not any("," in text for text in undecided):
         return "."
-    raise ValueError(
-        f"A number such as {example!r} may have three decimals or a mark for thousands, and the "
-        "others do not settle it. Pass decimal='.' or decimal=',' to say which is the decimal mark."
-    )
+    raise UnclearDecimalMark(example, usual="." if points_are_decimal else ",")
 
 
 def read_numbers(

@@ -1,5 +1,7 @@
 """Any file or frame as a plain table, whatever its columns mean."""
 
+import copy
+import io
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +12,7 @@ from .._input.messages import warn
 from .._input.numbers import columns_as_given
 from .._input.sample import refuse_unsplit_rows
 from .binary_files import parquet_frame, workbook_table
-from .cells import decimal_mark, is_date_cell, is_number_cell, read_numbers
+from .cells import UnclearDecimalMark, decimal_mark, is_date_cell, is_number_cell, read_numbers
 from .raw_table import Column, RawTable, header_part
 from .read_options import ReadOptions
 from .sources import contents, is_file, is_workbook
@@ -24,16 +26,31 @@ def read_table(source: Any, **keywords: Any) -> pd.DataFrame:
 
     The keywords are `sep`, `decimal`, `encoding`, `sheet`, `skiprows` and `na_values`, as for
     `read_prices`. Columns of numbers become numbers, and text in one of them is an error. Other
-    columns stay text, codes such as "0005" too. Without a header the columns are numbered.
+    columns stay text, codes such as "0005" too. Without a header the columns are numbered. A
+    number such as "1,000" is a thousand, unless others show that the comma is the decimal mark.
     """
     options = ReadOptions.of("read_table", keywords)
-    table = raw_table(source, options)
+    table = _table_of_quantities(source, options)
     values = [_typed(column, table.decimal, options) for column in table.columns]
     labels = pd.Index([column.label for column in table.columns], tupleize_cols=False)
     frame = pd.concat(values, axis=1).set_axis(labels, axis=1)
     if table.index is not None:
         frame = frame.set_axis(table.index)
     return frame.dropna(how="all")
+
+
+def _table_of_quantities(source: Any, options: ReadOptions) -> RawTable:
+    """Unlike a price, a quantity seldom has three decimals, so the file's usual mark is taken."""
+    if is_file(source):
+        data = contents(source)
+        # A buffer can be read only once.
+        source = io.StringIO(data) if isinstance(data, str) else io.BytesIO(data)
+    try:
+        return raw_table(copy.copy(source), options)
+    except UnclearDecimalMark as unclear:
+        if unclear.usual in unclear.example:
+            raise
+        return raw_table(source, replace(options, decimal=unclear.usual))
 
 
 def raw_table(source: Any, options: ReadOptions) -> RawTable:

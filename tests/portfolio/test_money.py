@@ -163,6 +163,8 @@ def test_selling_everything_leaves_no_risk(book):
         "Symbol;Side;Qty\nA;Long;1000\nB;Long;300\nC;Short;4000\n",
         "ticker,shares\nA,400\nB,300\nA,600\nC,-4000\n",
         "A,B,C\n1000,300,-4000\n",
+        'Symbol,Quantity\nA,"1,000"\nB,300\nC,"(4,000)"\n',
+        "Symbol;Quantity\nA;1.000\nB;300\nC;-4.000\n",
     ],
 )
 def test_positions_files_as_brokers_write_them(priced, tmp_path, text):
