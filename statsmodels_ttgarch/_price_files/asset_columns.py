@@ -10,6 +10,7 @@ from .._typing import Array
 from .bar_structure import find_bar, is_market_value, is_volume, short_bar
 from .cells import is_date_cell, numbers_where_possible
 from .dated_tables import DatedTable
+from .helper_columns import without_helper_columns
 from .raw_table import Column, label_of, listing
 from .vocabulary import Role, Term, asset_rank, has_a_close_and_more, term_of, ticker_and_term
 
@@ -37,7 +38,7 @@ def asset_columns(table: DatedTable, wanted: Any) -> list[AssetColumns]:
     bars = _by_name(columns)
     if not bars:
         bars = _by_structure(table, columns)
-    elif len(bars) == 1 and not {Role.HIGH, Role.LOW} <= set(bars[0].roles):
+    elif len(bars) == 1 and not {Role.OPEN, Role.HIGH, Role.LOW} <= set(bars[0].roles):
         bars = [_completed(bars[0], _by_structure(table, columns))]
     if wanted is None:
         return bars or _one_for_each_column(table, columns)
@@ -229,6 +230,8 @@ def _one_for_each_column(table: DatedTable, columns: list[Column]) -> list[Asset
             "closing price. Choose one with column=."
         )
     kept = kept or columns
+    if len(kept) > 1:
+        kept = without_helper_columns(table, kept)
     if 1 < len(kept) <= _MOST_COLUMNS_OF_A_BAR:
         kept = _without_volumes(table, kept)
     return [AssetColumns(_own_name(column), {Role.CLOSE: column}) for column in kept]

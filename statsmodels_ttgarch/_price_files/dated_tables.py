@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._input.dates import at_times
-from .._input.spellings import from_calendar_codes, named_as_dates
+from .._input.spellings import from_calendar_codes, from_numbers, named_as_dates
 from .._typing import Array
 from .cells import is_date_cell, is_number_cell, read_numbers
 from .raw_table import Column, RawTable, header_part, label_of, listing
@@ -20,6 +20,7 @@ from .written_dates import clock_times, read_dates
 _PLAIN_NAMES = ("date", "datetime", "timestamp")
 # So many numbers do not all spell valid dates by chance.
 _CODES_FOR_PROOF = 20
+_SMALLEST_CODE = 18_000_101
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +58,7 @@ def dated_tables(table: RawTable, options: ReadOptions) -> list[DatedTable]:
         dates = _index_dates(table, options)
         if dates is not None:
             return _from_the_index(table, dates, undated, options)
-    found = _date_columns(table, options)
+    found = _date_columns(table, options) or _coded_dates(table.columns)
     if found:
         return _from_columns(table, found, undated, options)
     calendar_columns = _year_month_day(table.columns)
@@ -227,6 +228,20 @@ def _date_columns(
         if dates is not None:
             found[column] = dates
     return found
+
+
+def _coded_dates(columns: list[Column]) -> dict[Column, pd.DatetimeIndex]:
+    """The first column of numbers such as 20240112 or of Unix times, whatever it is called."""
+    for column in columns if len(columns) > 1 else []:
+        if column.values.dtype.kind not in "iu" or len(column.values) < _CODES_FOR_PROOF:
+            continue
+        codes = pd.Index(column.values)
+        in_order = codes.is_monotonic_increasing or codes.is_monotonic_decreasing
+        if in_order and codes.is_unique and codes.min() > _SMALLEST_CODE:
+            dates = from_numbers(codes.rename(None))
+            if dates is not None:
+                return {column: dates}
+    return {}
 
 
 def _surely_names_dates(name: Any, is_first: bool) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from .cells import is_blank, is_date_cell, is_number_cell, is_word_cell
@@ -115,7 +116,15 @@ def header_rows(above: Sequence[Row], width: int) -> list[list[Any]]:
         full = [row for row in block if _filled(row[1:]) == max(_filled(r[1:]) for r in block)]
         names = next((row for row in reversed(full) if _names_columns(row)), full[0])
     others = [filled_rightward(row) for row in reversed(block) if row not in [*with_fields, names]]
-    tickers = [row for row in others if asset_rank(row[0]) is not None]
+    tickers = [
+        row for row in others if asset_rank(row[0]) is not None or _repeats_under(row, names)
+    ]
+    # A workbook merges the cells of a field that stands above several tickers.
+    if with_fields and tickers and len(set(tickers[0][1:])) > 1:
+        names = filled_rightward(names)
+    # Below several rows of names, pandas gives that of the dates a row of its own.
+    if len(block) > 1 and _filled(above[-1]) == 1 and names_dates(above[-1][0]):
+        names = [above[-1][0], *names[1:]]
     named = [cell for cell in names if not is_blank(cell)]
     if len(set(named)) < len(named):
         return [*(tickers or _telling_apart(others, names))[:1], names]
@@ -133,6 +142,13 @@ def filled_rightward(row: Row) -> list[Any]:
         if cells[at] == "":
             cells[at] = cells[at - 1]
     return cells
+
+
+def _repeats_under(row: Row, fields: Row) -> bool:
+    """Whether a row has the same tickers under each of the fields, which are merged cells."""
+    starts = [at for at in range(1, len(fields)) if fields[at] != ""]
+    groups = {tuple(row[start:end]) for start, end in pairwise([*starts, len(fields)])}
+    return len(starts) > 1 and len(groups) == 1 and len(set(*groups)) > 1
 
 
 def _last_block(above: Sequence[Row], width: int) -> list[Row]:

@@ -63,6 +63,9 @@ def table_prices(table: DatedTable, options: ReadOptions) -> Found:
         if len(table.dates) > 1 and table.dates.is_monotonic_decreasing:
             notes.append("The rows ran newest first.")
         fields = in_time_order(fields)
+    empty = names[fields["close"].isna().all().to_numpy()]
+    if len(empty):
+        notes.append(f"There is no price for {listing(empty)}.")
     is_panel = len(assets) > 1 or isinstance(options.column, list)
     return Found(fields, np.array([_is_adjusted(a) for a in assets]), is_panel, tuple(notes))
 

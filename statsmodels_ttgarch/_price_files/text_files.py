@@ -24,18 +24,25 @@ _SEPARATORS = "\t;|, "
 _LINES_FOR_A_SEPARATOR = 30
 _SAMPLE_ROWS = 60
 _CELLS_FOR_A_DECIMAL_MARK = 4_000
+_DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\r?\n?')  # a first line for Excel
+_BYTES_INSPECTED = 4_000
+_FORMULA_QUOTE = re.compile(rb'(^|[,;\t])="', re.MULTILINE)
+_QUOTED_ROW = re.compile(rb'^"((?:[^"\n]|"")*)"(?=\r?$)', re.MULTILINE)
 _MARKS = sorted({form for mark in MISSING_MARKS for form in (mark, mark.upper(), mark.title())})
 
 
 def text_table(data: bytes | str, options: ReadOptions) -> RawTable:
     """The records of a text file, under their header."""
     text, guessed_encoding = as_utf8(data, options.encoding)
+    text = _without_spreadsheet_quotes(text)
     stream = io.BytesIO(text)
     skipped = sum(len(line) for line in islice(stream, options.skiprows))
     raw_lines = list(islice(stream, TOP_ROWS))
     lines = [line.decode() for line in raw_lines]
     _require_a_table(lines)
     sep = options.sep or _separator(lines)
+    if _DECLARED_SEPARATOR.fullmatch(lines[0]):
+        lines[0] = ""
     top, line_counts = _split(lines, sep)
     records = Records.of(top)
     first = len(top) if records is None else records.first(top)
@@ -67,6 +74,27 @@ def text_table(data: bytes | str, options: ReadOptions) -> RawTable:
     if decimal == ",":
         notes.append("The decimal mark is a comma.")
     return RawTable(columns_under(headers, values), None, decimal, True, tuple(notes))
+
+
+def _without_spreadsheet_quotes(text: bytes) -> bytes:
+    """Undo ="cell", which keeps a spreadsheet from converting it, and quotes around whole rows.
+
+    A spreadsheet that expects semicolons puts each row of a CSV file in one cell, and saves it so.
+    """
+    top = text[:_BYTES_INSPECTED]
+    if _FORMULA_QUOTE.search(top):
+        return _FORMULA_QUOTE.sub(rb'\1"', text)
+    if top.count(b"\n") > 1 and all(map(_is_a_quoted_row, top.splitlines()[:-1])):
+        return _QUOTED_ROW.sub(lambda row: row[1].replace(b'""', b'"'), text)
+    return text
+
+
+def _is_a_quoted_row(line: bytes) -> bool:
+    """One number such as "1,234.5" is no row."""
+    quoted = _QUOTED_ROW.fullmatch(line)
+    if quoted is None or not re.search(rb"[,;\t]", line):
+        return False
+    return not is_number_cell(quoted[1].decode())
 
 
 def _require_a_table(lines: Sequence[str]) -> None:
@@ -103,7 +131,7 @@ def _split(lines: Sequence[str], sep: str) -> tuple[list[list[str]], list[int]]:
 
 
 def _separator(lines: Sequence[str]) -> str:
-    declared = re.fullmatch(r"\"?sep=(.)\"?", lines[0].rstrip("\r\n"))
+    declared = _DECLARED_SEPARATOR.fullmatch(lines[0])
     if declared:
         return declared[1]
     with_digits = [line for line in lines if re.search(r"\d", line)][-_LINES_FOR_A_SEPARATOR:]
@@ -143,8 +171,8 @@ def _headers(above: Sequence[Row], sample: Sequence[Row], width: int, sep: str) 
     lowest = next((row for row in reversed(above) if not is_blank_row(row)), [])
     used = max(_used_width(row) for row in sample)
     named = max((len(row) for row in above), default=0)
-    if 1 < named < used and sep == ",":
-        widest = max(sample, key=_used_width)
+    widest = max(sample, key=_used_width)
+    if 1 < named < used and sep == "," and not is_word_cell(widest[used - 1]):
         raise ValueError(
             f"The header has {named} columns, but the row {sep.join(widest)!r} has {used}. If its "
             "numbers hold commas, save the file with quotes around them or with another separator."

@@ -35,12 +35,13 @@ _NAMES = {
         último última precio fechamento preço cotação chiusura prezzo slot slotkoers laatste koers
         zamknięcie ostatnio stängning stängningskurs slutkurs sluttkurs senaste kapanis şimdi fiyat
         terakhir закрытие ценазакрытия цена 收盘 收盘价 收盤 收盤價 終値 종가
-        nav netassetvalue 单位净值 基準価額 mid midprice pxmid bid bidprice pxbid obsvalue value c
+        nav netassetvalue navpershare 单位净值 基準価額 mid midprice pxmid bid bidprice pxbid
+        obsvalue value c
     """,
     Role.OPEN: """
         open openprice openingprice opening priceopen pxopen openprc dlyopen prcod eröffnung
-        eroeffnung eröffnungskurs erster ouverture ouv apertura abertura otwarcie öppning acilis
-        pembukaan открытие откр 开盘 开盘价 開盤 開盤價 始値 시가 o
+        eroeffnung eröffnungskurs eröffn erster ouverture ouv apertura abertura otwarcie öppning
+        acilis pembukaan открытие откр 开盘 开盘价 開盤 開盤價 始値 시가 o
     """,
     Role.HIGH: """
         high highprice pricehigh pxhigh dayhigh askhi dlyhigh prchd hoch tageshoch höchstkurs haut
@@ -65,12 +66,14 @@ _NAMES = {
         veränderung 涨跌额 涨跌幅 前日比 ret retx return returns dividend dividendamount stocksplits
         splitcoefficient splitratio capitalgains prevclose previousclose preclose vortag 前收盘
         昨收 vwap spread ask askprice pxask v
+        totalnetassets netassets aum 純資産総額 exdividends distribution distributions 分配金
+        dailyreturn dailyreturns logreturn logreturns simplereturn rendite rendement
     """,
 }
 # These are also tickers, or names that a series in a panel may have.
 _DOUBTFUL = """
     value mid bid ask nav ltp slot kurs c o h l v max min bas ouv low open high vol net var ret
-    chg spread dividend
+    chg spread dividend aum
 """
 _BESIDE_A_CLOSE = ("open", "high", "low", "vol", "dividend", "ret", "chg", "net")
 _DATE_NAMES = """
@@ -85,7 +88,8 @@ _ASSET_NAMES = """
 """
 _UNDECOMPOSED = str.maketrans({"\N{LATIN SMALL LETTER DOTLESS I}": "i", "ß": "ss"})
 _ADJUSTED = re.compile(
-    r"(un|non.?)?(adjusted|adj|bereinigt(er)?|a[jg]+i?ust(ad[oa]|ee?|at[oa]))|[前后不]?复权|調整後|调整后|수정"
+    r"(un|non.?)?(adjusted|adj|bereinigt(er)?|a[jg]+i?ust(ad[oa]|ee?|at[oa]))"
+    r"|[前后不]?复权|調整後|调整后|分配金再投資|수정"
 )
 _UNADJUSTED = re.compile(r"(un|non.?)(adj|bereinigt|ajust)|不复权")
 _UNITS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|（[^（）]*）")  # noqa: RUF001
@@ -130,9 +134,9 @@ def term_of(name: Any) -> Term | None:
     if not isinstance(name, str):
         return None
     term = _adjusted_term(name) or _TERMS.get(letters(name))
-    if term is None or (
-        len(term.word) == 1 and name.isascii() and len(name.strip()) > 1
-    ):  # "C1" is no close
+    if term is None:
+        return None
+    if len(term.word) == 1 and name.isascii() and len(name.strip()) > 1:  # "C1" is no close
         return None
     is_price = term.role is not Role.OTHER
     return _TERMS["change"] if is_price and "%" in name else term

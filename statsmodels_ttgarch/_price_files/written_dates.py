@@ -1,12 +1,13 @@
 """One column of a price file as dates, quickly, and with the user's word on what is unclear."""
 
+import datetime as dt
 import re
 
 import numpy as np
 import pandas as pd
 
 from .._input.dates import as_times_of_day, date_readings
-from .._input.messages import show_label
+from .._input.messages import show_label, warn
 from .._input.spellings import DayOrMonthFirst, from_text
 from .cells import ISO_DATE
 from .read_options import ReadOptions
@@ -35,6 +36,10 @@ def read_dates(labels: pd.Index, options: ReadOptions, keep_zone: bool) -> pd.Da
     present = labels.dropna()
     if present.empty:
         return None
+    if labels.dtype == object and options.date_format is None:
+        restored = _half_converted(labels, options)
+        if restored is not None:
+            return restored
     example = present[len(present) // 2]
     is_text = isinstance(example, str)
     if options.date_format is not None and (is_text or labels.dtype.kind in "iuf"):
@@ -54,6 +59,31 @@ def read_dates(labels: pd.Index, options: ReadOptions, keep_zone: bool) -> pd.Da
         if dates is not None and dates.notna().sum() == len(present):
             return dates
     return _each_distinct(labels, options)
+
+
+def _half_converted(labels: pd.Index, options: ReadOptions) -> pd.DatetimeIndex | None:
+    """The true dates, if a spreadsheet took days for months and left days over 12 as text."""
+    if pd.api.types.infer_dtype(labels) != "mixed":
+        return None
+    is_converted = np.array([isinstance(label, dt.date) and pd.notna(label) for label in labels])
+    if not is_converted.any():
+        return None
+    converted = pd.DatetimeIndex(labels[is_converted])
+    written = _each_distinct(labels[~is_converted], options)
+    if written is None or converted.day.max() > 12 or written.day.min() <= 12:
+        return None
+    dates = np.empty(len(labels), dtype="datetime64[us]")
+    dates[~is_converted] = written
+    dates[is_converted] = [date.replace(month=date.day, day=date.month) for date in converted]
+    restored = pd.DatetimeIndex(dates)
+    known = restored.dropna()
+    if not (known.is_monotonic_increasing or known.is_monotonic_decreasing):
+        return None
+    warn(
+        "A spreadsheet has swapped the day and the month in the dates up to the 12th, and left the "
+        "others as text. They are swapped back, which puts them in order."
+    )
+    return restored
 
 
 def clock_times(labels: pd.Index) -> pd.TimedeltaIndex | None:

@@ -311,3 +311,34 @@ def test_one_nights_download():
     assert read("2024.01.12,00:00,1.1,1.3,1.0,1.2,55").close.tolist() == [1.2]
     night = read("Date,Ticker,Close\n2024-01-12,A,1\n2024-01-12,B,2")
     assert night.close.iloc[0].to_dict() == {"A": 1, "B": 2}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date;Close\n17/01/2024;'990\n16/01/2024;'1100.5\n12/01/2024;'1000",
+        'Date,Close\n="2024-01-12",="1000"\n="2024-01-16",="1100.5"\n="2024-01-17",="990"',
+        '"Date,Close"\n"2024-01-12,1000"\n"2024-01-16,""1,100.5"""\n"2024-01-17,990"\n',
+        '日付,終値\n令和6年1月12日,"\\1,000"\nR6.1.16,"\\1,100.5"\n2024/1/17(水),\\990',
+        "Date,Close\n12/01/2567,1000\n16/01/2567,1100.5\n17/01/2567,990",
+        "Period,USD\n2024-01-12,1000,Normal\n2024-01-16,1100.5,Normal\n2024-01-17,990,Normal",
+        "sep=,\n2024-01-12,00:00,1000\n2024-01-16,00:00,1100.5\n2024-01-17,00:00,990",
+        "Price,Close,Volume\nTicker,A,A\nDate,,\n45303,1000,7\n45307,1100.5,8\n45308,990,9",
+        "As Of,NAV,Total Net Assets\n1/12/2024,1000,7e9\n1/16/2024,1100.5,8e9\n1/17/2024,990,7e9",
+    ],
+    ids=[
+        "apostrophes",
+        "formulas",
+        "rows in one cell",
+        "Japanese eras and yen",
+        "Buddhist years",
+        "a status without a header",
+        "a separator for Excel and no header",
+        "serials under three rows",
+        "a fund",
+    ],
+)
+def test_what_spreadsheets_leave_behind(text):
+    close = read(text).close
+    assert list(close.index) == DAYS
+    assert_allclose(close, CLOSE)
