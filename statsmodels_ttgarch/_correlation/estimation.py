@@ -87,7 +87,7 @@ def estimated(assets: Assets, dynamic: bool, errors: bool = True) -> Correlation
         pairs=0 if pairs is None else len(pairs.members),
         twins=np.argwhere(np.triu(twins, 1)),
         reason=reason,
-        lagged=lagged_correlations(news),
+        lagged=lagged_correlations(news, target),
         groups=groups,
     )
 
