@@ -65,6 +65,8 @@ class Assets:
 
     def only(self, columns: Array) -> "Assets":
         """Some of the assets, on the same periods."""
+        if np.array_equal(columns, np.arange(len(self.fits))):
+            return self
         return replace(
             self,
             names=self.names[columns],
@@ -85,7 +87,7 @@ class Assets:
 
     def table(self, columns: Iterable[Array]) -> Array:
         """A (periods, assets) array from each asset's values for its last observations."""
-        table = np.full((len(self.index), len(self.fits)), np.nan)
+        table = np.full((len(self.index), len(self.fits)), np.nan, order="F")
         for i, (rows, values) in enumerate(zip(self.rows, columns)):
             table[rows[rows.size - values.size :], i] = values
         return table
@@ -159,7 +161,7 @@ class Assets:
         return self.table(fit.run.z / fit.scale for fit in self.fits)
 
     def _z_without(self, left_out: Iterable[Array]) -> Array:
-        z = self.z.copy()
+        z = np.copy(self.z)
         for i, (fit, rows, periods) in enumerate(zip(self.fits, self.rows, left_out)):
             z[rows[periods + fit.process.mean.max_lag], i] = np.nan
         return z
@@ -185,6 +187,11 @@ class Assets:
         """Residuals within each fit's cap."""
         caps = np.array([fit.problem.process.cap or np.inf for fit in self.fits])
         return np.clip(z, -caps, caps)
+
+    @cached_property
+    def traded(self) -> Array:
+        """Where an asset has a residual."""
+        return ~np.isnan(self.z)
 
     @cached_property
     def live(self) -> Array:

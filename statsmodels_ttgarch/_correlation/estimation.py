@@ -74,7 +74,7 @@ def estimated(assets: Assets, dynamic: bool, errors: bool = True) -> Correlation
             a, b = theta[:2].tolist()
             if errors:
                 cov = covariance(assets, pairs, theta)
-    target = long_run_correlation(rescaled(news, a, b))
+    target = long_run_correlation(rescaled(news, a, b, 0.0))
     groups = linked_groups(news)
     if groups is not None:
         target = np.where(groups[:, None] == groups, target, 0.0)

@@ -1,16 +1,20 @@
 """Univariate fits and their correlations, run over data together."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from .._input.alignment import rows_in
 from .._typing import Array
 from .assets import Assets
 from .estimation import Correlations
 from .joint_forecast import ExpectedCorrelations
 from .lags import synchronised
+from .path import CorrelationPath
+from .recursion import submatrix
+from .target import FEWEST_SHARED, shared_periods
 
 
 def overlap(spans: Array) -> Array:
@@ -22,39 +26,92 @@ def overlap(spans: Array) -> Array:
     return np.minimum.outer(spans, spans) / np.sqrt(np.outer(spans, spans))
 
 
-def _in_period(blocks: Iterator[tuple[slice, Array]], period: int) -> Array:
-    periods, block = next(found for found in blocks if found[0].stop > period)
-    return block[period - periods.start].copy()
+def _overlap_factors(spans: Array) -> Array:
+    """Rows f whose outer products f f' add up to `overlap`: one for each distinct span."""
+    levels = np.unique(spans)
+    further_periods = np.diff(levels, prepend=0.0)
+    return (spans >= levels[:, None]) * np.sqrt(further_periods[:, None] / spans)
 
 
-@dataclass(frozen=True, eq=False)
 class JointModel:
-    """It is to a panel what `Filtered` is to one series."""
+    """It is to a panel what `Filtered` is to one series.
 
-    assets: Assets
-    fit: Correlations
+    Given a `path`, it keeps Q after the data as `last_q`, which is saved with it.
+    """
+
+    last_q: Array | None = None
+
+    def __init__(
+        self, assets: Assets, fit: Correlations, path: CorrelationPath | None = None
+    ) -> None:
+        self.assets = assets
+        self.fit = fit
+        if path is not None:
+            self.path = path
+            self.last_q = path.last
+
+    @cached_property
+    def path(self) -> CorrelationPath:
+        """The correlations of one-period returns over the data."""
+        news = self.fit.news(self.assets)
+        return CorrelationPath(self.fit.recursion, news, self.assets.traded, self.last_q)
+
+    def run_to_end(self) -> "JointModel":
+        """The same model, with its path computed and its last state kept."""
+        return JointModel(self.assets, self.fit, self.path)
+
+    def continued(self, assets: Assets) -> "JointModel":
+        """The same estimates, over data that begin with these."""
+        last_fitted = rows_in(assets.index, self.assets.index)[self.fit.periods - 1]
+        fit = replace(self.fit, periods=int(last_fitted) + 1)
+        return JointModel(assets, fit, self.path.continued(fit.news(assets), assets.traded))
+
+    def without_suspects(self, columns: Array) -> "JointModel":
+        """With these assets' fits as they would have been without their suspects.
+
+        The correlations stay, since no suspect has moved them.
+        """
+        return JointModel(self.assets.without_suspects(columns), self.fit, self.path)
 
     def blocks(self, columns: Array, width: int = 0) -> Iterator[tuple[slice, Array]]:
         """The correlations of these assets' returns, as `Recursion.blocks` lays them out."""
         spans = self.assets.spans
-        for periods, block in self._one_period_blocks(columns, width):
+        for periods, block in self.fit.recursion.blocks(self.path.news, columns, width):
             if spans is not None:
                 own = spans[periods, columns]
                 for row in np.flatnonzero((own > 1).any(axis=1)).tolist():
                     block[row] *= overlap(own[row])
             yield periods, block
 
-    def _one_period_blocks(self, columns: Array, width: int = 0) -> Iterator[tuple[slice, Array]]:
-        return self.fit.recursion.blocks(self.fit.news(self.assets), columns, width)
-
     def correlation(self, period: int, columns: Array) -> Array:
-        """The correlations of the returns in one period."""
-        return _in_period(self.blocks(columns), period)
+        """The correlations of these assets' returns in one period of the data."""
+        matrix = self.path.correlation(period, columns)
+        spans = self.assets.spans
+        return matrix if spans is None else matrix * overlap(spans[period, columns])
+
+    def variance_parts(self, exposures: Array, columns: Array) -> Array:
+        """x_i (R x)_i in each period, where x has the weights times the volatilities.
+
+        Both arrays are (periods, columns), and x is 0 for an asset that did not trade.
+        """
+        periods = np.arange(len(exposures))
+        parts = exposures * self.path.times(periods, exposures, columns)
+        if self.assets.spans is None:
+            return parts
+        spans = np.fmax(self.assets.spans[:, columns], 1.0)
+        after_halts = np.flatnonzero((spans > 1).any(axis=1))
+        if after_halts.size:
+            pieces = [exposures[t] * _overlap_factors(spans[t]) for t in after_halts]
+            periods = np.repeat(after_halts, [len(piece) for piece in pieces])
+            vectors = np.vstack(pieces)
+            parts[after_halts] = 0.0
+            np.add.at(parts, periods, vectors * self.path.times(periods, vectors, columns))
+        return parts
 
     @cached_property
     def upcoming(self) -> Array:
         """All the correlations in the period after the data."""
-        return self.correlation(len(self.assets.index), np.arange(len(self.assets.fits)))
+        return self.path.correlation(len(self.assets.index), np.arange(len(self.assets.fits)))
 
     def expected_correlations(
         self, period: int, columns: Array, first_spans: Array, cumulative: bool
@@ -64,18 +121,39 @@ class JointModel:
         `first_spans` are the periods that their returns span at the first step. For `cumulative`
         figures, the later steps carry the lagged correlations of markets that close apart.
         """
-        chosen = np.ix_(columns, columns)
-        if period == len(self.assets.index):
-            now = self.upcoming[chosen]
-        else:
-            now = _in_period(self._one_period_blocks(columns), period)
-        first = now * overlap(first_spans)
-        target = self.fit.recursion.target[chosen]
+        recursion = self.fit.recursion
+        now = self.path.correlation(period, columns)
+        first = now * overlap(first_spans) if (first_spans > 1).any() else now
         lagged = self.fit.lagged
-        if cumulative and lagged is not None and lagged[chosen].any():
-            now = synchronised(now, lagged[chosen])
-            target = synchronised(target, lagged[chosen])
-        return ExpectedCorrelations(first, now, target, self.fit.recursion.persistence)
+        if not cumulative or lagged is None or not submatrix(lagged, columns).any():
+            target = submatrix(recursion.target, columns)
+            return ExpectedCorrelations(first, now, target, recursion.persistence)
+        # The whole matrix is made valid, so that a pair's figure is the same in every portfolio.
+        if period == len(self.assets.index):
+            whole = self._synchronised_upcoming
+        else:
+            whole = synchronised(self.path.correlation(period, np.arange(len(lagged))), lagged)
+        target = submatrix(self._synchronised_target, columns)
+        return ExpectedCorrelations(first, submatrix(whole, columns), target, recursion.persistence)
+
+    @cached_property
+    def _synchronised_upcoming(self) -> Array:
+        return synchronised(self.upcoming, self.fit.lagged)
+
+    @cached_property
+    def _synchronised_target(self) -> Array:
+        return synchronised(self.fit.recursion.target, self.fit.lagged)
+
+    @cached_property
+    def too_few_shared(self) -> Array:
+        """Whether each two assets have too few periods of the estimation sample in common."""
+        return shared_periods(self.assets.z[: self.fit.periods]) < FEWEST_SHARED
+
+    @cached_property
+    def usual_volatility(self) -> Array:
+        """Each asset's median volatility in the estimation sample."""
+        columns = self.assets.volatility[: self.fit.periods].T
+        return np.array([np.median(column[~np.isnan(column)]) for column in columns])
 
     def residuals(self, drop_suspects: bool) -> Array:
         """The estimation sample's standardised residuals, with a draw in place of each gap."""
@@ -95,4 +173,4 @@ class JointModel:
         own = np.column_stack([rng.choice(column[~np.isnan(column)], len(z)) for column in z.T])
         values, vectors = np.linalg.eigh(recursion.target)
         draws = own @ (vectors * np.sqrt(values)) @ vectors.T
-        return np.where(np.isnan(z), draws + recursion.expected(z - draws), z)
+        return np.where(np.isnan(z), draws + recursion.filler.filled(z - draws), z)

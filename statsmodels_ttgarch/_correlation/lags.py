@@ -94,8 +94,10 @@ def _factors(shocks: Array, loadings: Array) -> Array:
     return np.linalg.solve(information, (shocks @ loadings)[:, :, None])[:, :, 0] * (1 + _RIDGE)
 
 
-def synchronised(correlation: Array, lagged: Array) -> Array:
+def synchronised(correlation: Array, lagged: Array | None) -> Array:
     """R + G + G': the correlations, had all the markets closed together. It is kept valid."""
+    if lagged is None:
+        return correlation
     matrix = correlation + lagged + lagged.T
     values, vectors = np.linalg.eigh(matrix)
     if values[0] >= _LEAST_EIGENVALUE:

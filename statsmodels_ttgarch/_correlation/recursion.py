@@ -1,17 +1,30 @@
-"""Aielli's recursion, run a block of periods at a time so that its history is never all held."""
+"""The recursion of the correlations, taken a stretch of periods at a time.
+
+With u the news, v = sqrt(diag Q) u, and n = min(v, 0) its falls,
+
+    Q' = (1 - a - b) S - g N + a v v' + g n n' + b Q,
+
+where S and N are the means of v v' and n n'. The correlations are Q scaled to a unit diagonal. This
+is Aielli's (2013) consistent DCC, with the asymmetry of Cappiello, Engle and Sheppard (2006).
+
+Only the diagonal of Q feeds back into v. Once that is known, k periods later
+
+    Q_k = b^k Q_0 + (1 + b + ... + b^(k-1)) intercept + sum over s < k of b^(k-1-s) (news of s),
+
+so neither Q_k nor its product with a vector needs the matrices in between.
+"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from .._compiler.jit import jit
 from .._typing import Array
+from .gaps import Gap, GapFiller, places_of
 
 BLOCK_SIZE = 2_000_000  # numbers
-# Keeps the regression on two nearly equal series from having huge slopes.
-_RIDGE = 1e-3
 
 
 def root_mean_square(values: Array) -> Array:
@@ -19,98 +32,205 @@ def root_mean_square(values: Array) -> Array:
     return np.sqrt(np.nanmean(values**2, axis=0))
 
 
+def falls(values: Array) -> Array:
+    """The negative values, with 0 for the others. NaN stays."""
+    return np.minimum(values, 0.0)
+
+
+def submatrix(matrix: Array, columns: Array) -> Array:
+    """The rows and columns of some assets. For all of them in order it is no copy."""
+    if np.array_equal(columns, np.arange(len(matrix))):
+        return matrix
+    return matrix[np.ix_(columns, columns)]
+
+
+def _diagonals(start: Array, added: Array, kept: Array) -> Array:
+    """q[t + 1] = added[t] + kept[t] q[t] from q[0] = start, as (periods + 1, assets)."""
+    q = np.empty((len(kept) + 1, start.size))
+    q[0] = start
+    q[1:] = added
+    for t, share in enumerate(kept):
+        q[t + 1] += share * q[t]
+    return q
+
+
+def rescaled(news: Array, a: float, b: float, g: float) -> Array:
+    """v, from each asset's own periods alone. S and N are estimated from it."""
+    missing = np.isnan(news)
+    squared_falls = falls(news) ** 2
+    added = np.where(missing, 0.0, 1 - a - b - g * np.nanmean(squared_falls, axis=0))
+    kept = np.where(missing, 1.0, a * news**2 + g * squared_falls + b)
+    return np.sqrt(_diagonals(np.ones(news.shape[1]), added, kept)[:-1]) * news
+
+
+class _Term(NamedTuple):
+    """What the news, or their falls, add to Q in each period.
+
+    That is `weight` times the outer product of `values` and, in a gap, times its covariance too.
+    Both are yet to be scaled by the roots of Q's diagonal.
+    """
+
+    weight: float
+    values: Array
+    gaps: list[Gap]
+
+    def squares(self) -> Array:
+        """The diagonal of what is added, as (periods, assets)."""
+        squares = self.values**2
+        for gap in self.gaps:
+            squares[np.ix_(gap.rows, gap.columns)] += gap.covariance.diagonal()
+        return self.weight * squares
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Some consecutive periods, from Q at their `start`.
+
+    `roots` are those of Q's diagonal in each period and in the one after the last.
+    """
+
+    start: Array
+    intercept: Array
+    b: float
+    roots: Array
+    terms: tuple[_Term, ...]
+
+    def __len__(self) -> int:
+        return len(self.roots) - 1
+
+    def end(self) -> Array:
+        """Q in the period after the last."""
+        decay = self.b ** np.arange(len(self))[::-1]
+        q = self.b ** len(self) * self.start + decay.sum() * self.intercept
+        for term in self.terms:
+            scales = self.roots[:-1] * np.sqrt(term.weight * decay)[:, None]
+            vectors = scales * term.values
+            q += vectors.T @ vectors
+            for gap in term.gaps:
+                own = scales[np.ix_(gap.rows, gap.columns)]
+                q[np.ix_(gap.columns, gap.columns)] += gap.covariance * (own.T @ own)
+        return (q + q.T) / 2
+
+    def correlations(self) -> Array:
+        """The matrix of each period, as (periods, assets, assets)."""
+        q = np.zeros((len(self) + 1, *self.start.shape))
+        added = q[1:]
+        for term in self.terms:
+            scales = self.roots[:-1] * np.sqrt(term.weight)
+            added += _outer(scales * term.values)
+            for gap in term.gaps:
+                own = scales[np.ix_(gap.rows, gap.columns)]
+                added[np.ix_(gap.rows, gap.columns, gap.columns)] += gap.covariance * _outer(own)
+        added += self.intercept
+        q[0] = self.start
+        for t in range(len(self) - 1):
+            q[t + 1] += self.b * q[t]
+        matrices = q[:-1]
+        matrices /= _outer(self.roots[:-1])
+        np.einsum("tii->ti", matrices)[:] = 1.0
+        return matrices
+
+    def times(self, periods: Array, vectors: Array, columns: Array) -> Array:
+        """Each row of `vectors` in these columns, times their correlations in its period.
+
+        The periods count from the start of the stretch, and do not fall.
+        """
+        roots = self.roots[:, columns]
+        x = vectors / roots[periods]
+        powers = self.b ** np.arange(len(self))
+        ages = periods[:, None] - 1 - np.arange(len(self))
+        decay = np.where(ages >= 0, powers[ages], 0.0)
+        products = powers[periods, None] * (x @ submatrix(self.start, columns))
+        products += decay.sum(axis=1, keepdims=True) * (x @ submatrix(self.intercept, columns))
+        places = places_of(columns, len(self.start))
+        for term in self.terms:
+            weights = term.weight * decay
+            v = roots[:-1] * term.values[:, columns]
+            products += (weights * (x @ v.T)) @ v
+            for gap in term.gaps:
+                _add_gap(products, x, gap.among(places), roots, weights)
+        return products / roots[periods]
+
+    def with_gaps_of(self, assets: Array) -> "Stretch":
+        """A smaller copy, whose `times` holds for vectors that are 0 outside this mask."""
+        places = np.where(assets, np.arange(assets.size), -1)
+        terms = []
+        for term in self.terms:
+            gaps = (gap.among(places) for gap in term.gaps)
+            terms.append(term._replace(gaps=[gap for gap in gaps if gap.columns.size]))
+        return replace(self, terms=tuple(terms))
+
+
+def _outer(rows: Array) -> Array:
+    return rows[:, :, None] * rows[:, None, :]
+
+
+def _add_gap(products: Array, x: Array, gap: Gap, roots: Array, weights: Array) -> None:
+    """Add each row of x times a gap's covariance, with its weight on each period of the gap."""
+    if not gap.columns.size:
+        return
+    own = x[:, gap.columns]
+    for row in gap.rows.tolist():
+        scale = roots[row, gap.columns]
+        products[:, gap.columns] += weights[:, row, None] * ((own * scale) @ gap.covariance) * scale
+
+
 @dataclass(frozen=True, eq=False)
 class Recursion:
-    """Q' = (1 - a - b) target + a v v' + b Q, where v is the news times the root of diag Q.
+    """The parameters, S as `target` and, if g is not 0, N as `fall_target`.
 
-    Where an asset has no news, v v' is what the other assets' news leads one to expect. That is
-    positive semidefinite as well, and pulls no correlation towards zero.
+    Where an asset has no news, v v' and n n' are what the other assets' news leads one to expect.
+    That is positive semidefinite as well, and pulls no correlation towards zero.
     """
 
     a: float
     b: float
     target: Array
+    g: float = 0.0
+    fall_target: Array | None = None
 
     @property
     def persistence(self) -> float:
-        return self.a + self.b
+        """The share of a departure from the target that lasts a period. Half the news are falls."""
+        return self.a + self.b + self.g / 2
+
+    @cached_property
+    def intercept(self) -> Array:
+        """(1 - a - b) S - g N."""
+        intercept = (1 - self.a - self.b) * self.target
+        return intercept if self.fall_target is None else intercept - self.g * self.fall_target
+
+    @cached_property
+    def filler(self) -> GapFiller:
+        """It fills gaps in the news."""
+        return GapFiller(self.target)
+
+    @cached_property
+    def _fall_filler(self) -> GapFiller | None:
+        return None if self.fall_target is None else GapFiller(self.fall_target)
+
+    def stretch(self, start: Array, news: Array, columns: Array) -> Stretch:
+        """These columns over the periods of all the assets' `news`, from their Q at the `start`."""
+        terms = []
+        if self.a:
+            terms.append(_Term(self.a, *self.filler.filled_with_gaps(news, columns)))
+        if self._fall_filler is not None:
+            terms.append(_Term(self.g, *self._fall_filler.filled_with_gaps(falls(news), columns)))
+        kept = np.full((len(news), columns.size), self.b)
+        for term in terms:
+            kept += term.squares()
+        intercept = submatrix(self.intercept, columns)
+        roots = np.sqrt(_diagonals(start.diagonal(), intercept.diagonal(), kept))
+        return Stretch(start, intercept, self.b, roots, tuple(terms))
 
     def blocks(self, news: Array, columns: Array, width: int = 0) -> Iterator[tuple[slice, Array]]:
-        """These assets' correlations in each period of the news, and in the one after it.
+        """These assets' correlations in each period, in blocks, so that not all are held at once.
 
         A block leaves room for a (periods, `width`, assets) array beside it.
         """
-        target = np.ascontiguousarray(self.target[np.ix_(columns, columns)])
-        q, news = target.copy(), np.vstack([news, np.zeros(news.shape[1])])
+        q = submatrix(self.target, columns)
         size = max(1, BLOCK_SIZE // (columns.size * max(columns.size, width)))
-        for start in range(0, len(news), size):
-            block = self._products(news[start : start + size], columns)
-            _advance(q, target, self.a, self.b, block)
-            yield slice(start, start + len(block)), block
-
-    def expected(self, values: Array) -> Array:
-        """With each gap filled by its regression on the period's other values."""
-        filled = np.nan_to_num(values)
-        for rows, absent, doubt in self._gaps(values, np.arange(values.shape[1])):
-            filled[np.ix_(rows, absent)] = self._regressed(filled[rows], absent, doubt)
-        return filled
-
-    @cached_property
-    def _precision(self) -> Array:
-        return np.linalg.inv((1 - _RIDGE) * self.target + _RIDGE * np.eye(len(self.target)))
-
-    def _gaps(self, values: Array, columns: Array) -> Iterator[tuple[Array, Array, Array]]:
-        """Periods that lack the same assets, those assets, and their covariance given the rest."""
-        gaps, groups = np.isnan(values), {}  # type: ignore[var-annotated]
-        for row in np.flatnonzero(gaps[:, columns].any(axis=1)).tolist():
-            groups.setdefault(gaps[row].tobytes(), []).append(row)
-        for rows in groups.values():
-            absent = np.flatnonzero(gaps[rows[0]])
-            doubt = np.linalg.inv(self._precision[np.ix_(absent, absent)])
-            yield np.array(rows), absent, (doubt + doubt.T) / 2
-
-    def _regressed(self, known: Array, absent: Array, doubt: Array) -> Array:
-        largest = np.abs(known).max(axis=1, keepdims=True)
-        return np.clip(-(known @ self._precision[:, absent]) @ doubt, -largest, largest)
-
-    def _products(self, news: Array, columns: Array) -> Array:
-        filled, doubts = np.nan_to_num(news), []
-        for rows, absent, doubt in self._gaps(news, columns):
-            filled[np.ix_(rows, absent)] = self._regressed(filled[rows], absent, doubt)
-            _, theirs, ours = np.intersect1d(absent, columns, return_indices=True)
-            doubts.append((np.ix_(rows, ours, ours), doubt[np.ix_(theirs, theirs)]))
-        filled = np.ascontiguousarray(filled[:, columns])
-        products = filled[:, :, None] * filled[:, None, :]
-        for cells, doubt in doubts:
-            products[cells] += doubt
-        return products
-
-
-def _step(q: Array, target: Array, a: float, b: float, block: Array) -> None:
-    """`block` comes with each period's products of news, and leaves with its correlations."""
-    roots = np.empty(len(q))
-    for t in range(len(block)):
-        for i in range(len(q)):
-            roots[i] = np.sqrt(q[i, i])
-        for i in range(len(q)):
-            for j in range(len(q)):
-                scale, old = roots[i] * roots[j], q[i, j]
-                q[i, j] = (1 - a - b) * target[i, j] + a * (scale * block[t, i, j]) + b * old
-                block[t, i, j] = old / scale
-            block[t, i, i] = 1.0
-
-
-# In the order written, so that the matrices are symmetric to the last digit.
-_advance = jit(_step, reorder=False)
-
-
-@jit
-def rescaled(news: Array, a: float, b: float) -> Array:
-    """v, whose correlation is the target."""
-    v, q = np.empty_like(news), np.ones(news.shape[1])
-    for t in range(len(news)):
-        for i in range(len(q)):
-            v[t, i] = np.sqrt(q[i]) * news[t, i]
-            if not np.isnan(v[t, i]):
-                q[i] = 1 - a - b + a * v[t, i] ** 2 + b * q[i]
-    return v
+        for first in range(0, len(news), size):
+            stretch = self.stretch(q, news[first : first + size], columns)
+            yield slice(first, first + len(stretch)), stretch.correlations()
+            q = stretch.end()

@@ -37,13 +37,13 @@ def conditional(
         f"Keeping {count:,} matrices of {size:,} assets",
         "Pass date= or assets=.",
     )
-    history = np.empty((count + 1, size, size))
+    history = np.empty((count, size, size))
     for periods, block in joint.blocks(columns):
         history[periods] = joint.fit.where_linked(block, columns)
     for matrix, scale in zip(history, scales):
         matrix *= np.outer(scale, scale)
     index = pd.MultiIndex.from_product([assets.index.to_flat_index(), assets.names.to_flat_index()])
-    return pd.DataFrame(history[:-1].reshape(-1, size), index, assets.names, copy=False)
+    return pd.DataFrame(history.reshape(-1, size), index, assets.names, copy=False)
 
 
 def _deviations(assets: Assets) -> Array:

@@ -87,7 +87,7 @@ class DCC(Versioned):
             first = FirstStep.of(fitted_panel(spec, names, series, n_jobs, progress))
             said = first.many.status["warnings"]
             warn_for_all("returns", {name: said[name] for name in first.assets.names})
-        joint = JointModel(first.assets, estimated(first.assets, self._dynamic))
+        joint = JointModel(first.assets, estimated(first.assets, self._dynamic)).run_to_end()
         for note in filter(None, (exclusion_note(first), twins_note(joint))):
             warn(note)
         if joint.fit.groups is not None:

@@ -148,7 +148,7 @@ def plot_correlations(joint: JointModel, columns: Array, ax: Any) -> Any:
     if len(pairs) > _MOST_PAIRS_DRAWN:
         pairs = np.random.default_rng(0).choice(pairs, _MOST_PAIRS_DRAWN, replace=False).tolist()
     first, second = np.array(pairs).T
-    values = np.vstack([block[:, first, second] for _, block in joint.blocks(columns)])[:-1]
+    values = np.vstack([block[:, first, second] for _, block in joint.blocks(columns)])
     values[~(assets.live[:, first] & assets.live[:, second])] = np.nan
     ax, times = drawing.axes(ax), drawing.time_axis(assets.index)
     if columns.size <= _MOST_LINES:

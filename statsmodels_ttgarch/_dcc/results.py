@@ -13,7 +13,6 @@ from .._batch.many import ManyResults
 from .._correlation.assets import by_asset_and_date
 from .._correlation.joint import JointModel
 from .._display.tables import Report
-from .._input.alignment import rows_in
 from .._input.options import number_between
 from .._portfolio.asset_names import UnknownAssets
 from .._portfolio.holdings import Holdings, read_weights
@@ -287,10 +286,8 @@ class DCCResults(Value):
         DCCResults
             The old periods are unchanged, and the new ones use nothing from their future.
         """
-        old, fit = self._joint.assets, self._joint.fit
-        first = self._first.appended(old, data, exog, exog_vol, news)
-        periods = int(rows_in(first.assets.index, old.index)[fit.periods - 1]) + 1
-        return type(self)(first, JointModel(first.assets, replace(fit, periods=periods)))
+        first = self._first.appended(self._joint.assets, data, exog, exog_vol, news)
+        return type(self)(first, self._joint.continued(first.assets))
 
     def summary(self, alpha: float = 0.05) -> Report:
         """The model, the estimates, and anything that should give you pause.

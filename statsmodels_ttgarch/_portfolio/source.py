@@ -8,7 +8,8 @@ import numpy as np
 
 from .._correlation.assets import Assets
 from .._correlation.joint import JointModel
-from .._correlation.target import FEWEST_SHARED, shared_periods
+from .._correlation.recursion import submatrix
+from .._correlation.target import FEWEST_SHARED
 from .._input.messages import warn
 from .._input.units import Unit, accumulated
 from .._risk.fit_source import fitted_law
@@ -121,7 +122,7 @@ class PortfolioSource:
 
     def check_overlap(self) -> None:
         """Refuse weights in assets that nothing links, and warn of a pair that only others link."""
-        too_few = shared_periods(self.assets.z[: self.joint.fit.periods]) < FEWEST_SHARED
+        too_few = submatrix(self.joint.too_few_shared, self.columns)
         held = (self.weights.rows != 0).astype(float)
         pairs = np.argwhere(np.triu(too_few & (held.T @ held > 0), 1))
         groups = self.joint.fit.groups
@@ -153,12 +154,9 @@ class PortfolioSource:
     @cached_property
     def _moments(self) -> Moments:
         exposures = self.exposures
-        exposures = np.vstack([exposures, exposures[-1]])  # the recursion runs a period further
-        variance = np.empty_like(exposures)
-        for periods, block in self.joint.blocks(self.columns):
-            own = exposures[periods]
-            variance[periods] = own * np.einsum("tij,tj->ti", block, own)
-        return Moments.of(self.traded, np.nan_to_num(self.assets.mean), variance[:-1], self.unit)
+        variance = self.joint.variance_parts(np.nan_to_num(exposures), self.columns)
+        variance[np.isnan(exposures)] = np.nan
+        return Moments.of(self.traded, np.nan_to_num(self.assets.mean), variance, self.unit)
 
     def shocks(self, holding: int, method: str, drop_suspects: bool) -> Shocks:
         # One error would decide the shape of a fitted distribution.
@@ -200,5 +198,4 @@ class PortfolioSource:
 
     @cached_property
     def _without_suspects(self) -> "PortfolioSource":
-        assets = self.joint.assets.without_suspects(self.columns)
-        return replace(self, joint=replace(self.joint, assets=assets))
+        return replace(self, joint=self.joint.without_suspects(self.columns))
