@@ -26,6 +26,7 @@ from .._values import Value
 from . import matrices, reports
 from .first_step import FirstStep
 from .forecast import DCCForecast, forecast_of, trading_assets
+from .moments import return_moments
 
 _NAMES = ["a", "b"]
 
@@ -187,6 +188,66 @@ class DCCResults(Value):
         """
         ahead = Horizon.read(1 if horizon is None else horizon, exog=exog, exog_vol=exog_vol)
         return forecast_of(self._joint, ahead, suspects)
+
+    def covariance(
+        self,
+        horizon: int = 1,
+        *,
+        unit: str | None = None,
+        per: str | float | None = None,
+        exog: Any = None,
+        exog_vol: Any = None,
+        suspects: str | None = None,
+    ) -> pd.DataFrame:
+        """The covariance of the coming returns, in the unit and for the period of your choice.
+
+        Parameters
+        ----------
+        horizon : int
+            The number of periods that the forecast looks ahead, such as those to the next
+            rebalancing. Their returns are added, not compounded.
+        unit : {"percent", "decimal", "log percent", "log"}, optional
+            The unit of the returns whose covariance this is. By default, that of the data.
+        per : {"week", "month", "quarter", "year"} or float, optional
+            Scale the horizon's average period to this time, or to this many periods. An asset
+            counts only the weekdays on which it trades. By default, the horizon is not scaled.
+        exog, exog_vol, suspects
+            As for `forecast`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            (assets, assets), without those that have `stopped`. PyPortfolioOpt expects
+            ``unit="decimal", per="year"``.
+        """
+        ahead = Horizon.read(horizon, exog=exog, exog_vol=exog_vol)
+        return return_moments(self._joint, ahead, unit, per, suspects).covariance
+
+    def expected_returns(
+        self,
+        horizon: int = 1,
+        *,
+        unit: str | None = None,
+        per: str | float | None = None,
+        exog: Any = None,
+        exog_vol: Any = None,
+        suspects: str | None = None,
+    ) -> pd.Series:
+        """The means of the coming returns, in the unit and for the period of your choice.
+
+        Parameters
+        ----------
+        horizon, unit, per, exog, exog_vol, suspects
+            As for `covariance`. A simple return's mean is the log return's plus half its variance.
+
+        Returns
+        -------
+        pandas.Series
+            By asset. These are the fitted mean equations' forecasts, without compounding. A
+            constant mean is far less certain than a covariance.
+        """
+        ahead = Horizon.read(horizon, exog=exog, exog_vol=exog_vol)
+        return return_moments(self._joint, ahead, unit, per, suspects).mean
 
     def scenarios(
         self,
