@@ -53,7 +53,8 @@ def loss_parts(
 def _worst(outcomes: Array, figure: Figure) -> tuple[Array, Array]:
     """The positions of the outcomes that a figure averages, and their weights. NaN is left out."""
     assert figure.measure.scenario_weights is not None
-    weights = figure.measure.scenario_weights(np.count_nonzero(~np.isnan(outcomes)), figure.level)
+    count = int(np.count_nonzero(~np.isnan(outcomes)))
+    weights = figure.measure.scenario_weights(count, figure.level)
     return np.argsort(outcomes)[: weights.size], weights
 
 

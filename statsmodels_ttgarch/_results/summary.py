@@ -140,7 +140,9 @@ def _trimming_note(small: int, large: int, after: int) -> str:
 def _halt_notes(filtered: Filtered) -> Iterator[str]:
     sample = filtered.problem.sample
     spans = sample.all_spans
-    halts = [f"{sample.label(t)} ({spans[t]:g} periods)" for t in np.flatnonzero(spans > 1)]
+    halts = [
+        f"{sample.label(t)} ({spans[t]:g} periods)" for t in np.flatnonzero(spans > 1).tolist()
+    ]
     if halts:
         yield f"A return after a halt has the variance of the periods it spans: {listed(halts)}."
 
