@@ -28,6 +28,7 @@ from .assembly import Refits, assembled_backtest
 from .backtest import Backtest
 from .blocks import Block, Forecaster, forecast_block
 from .design import Choice, model_design
+from .holding_spec import HoldingSpec
 from .panel import Panel
 from .placeholder import with_placeholder
 from .plausibility import Plausible
@@ -157,7 +158,7 @@ class _RollingPortfolio:
 
 def backtest_portfolio(
     data: Any,
-    weights: Any,
+    holding: HoldingSpec,
     spec: EstimatorSpec,
     schedule: Schedule,
     dynamic: bool,
@@ -166,7 +167,7 @@ def backtest_portfolio(
     progress: bool,
 ) -> Backtest:
     """`upcoming` has the regressors of the period after the data."""
-    panel, models = Panel.read(data, weights, partial(_prepared, spec))
+    panel, models = Panel.read(data, holding, partial(_prepared, spec))
     problems = [model.problem for model in models]
     periods = len(panel.index)
     held = np.flatnonzero(panel.holdings.ever_held).tolist()

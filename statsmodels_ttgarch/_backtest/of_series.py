@@ -1,6 +1,7 @@
 """The backtest of one series."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -16,8 +17,8 @@ from .assembly import Refits, assembled_backtest
 from .backtest import Backtest
 from .blocks import Block, Forecaster, forecast_block
 from .design import model_design
+from .holding_spec import HoldingSpec
 from .placeholder import with_placeholder
-from .positions import Positions
 from .refits import RollingSeries, suspects_among
 from .schedule import Schedule
 from .window import WindowFit
@@ -30,25 +31,31 @@ def _forecaster(weight: float, windows: Sequence[WindowFit]) -> Forecaster:
 
 
 def _block(
-    schedule: Schedule, weight: float, outcomes: Array, window: WindowFit, origin: int
+    schedule: Schedule, weights: Array, outcomes: Array, window: WindowFit, origin: int
 ) -> Block:
-    return forecast_block([window], partial(_forecaster, weight), schedule, origin, outcomes)
+    """The forecasts for a position of size 1, times its size in each period."""
+    build = partial(_forecaster, float(np.sign(weights[origin])))
+    block = forecast_block([window], build, schedule, origin, outcomes)
+    sizes = np.abs(weights[origin : origin + schedule.every])
+    return replace(block, columns={name: sizes * values for name, values in block.columns.items()})
 
 
 def backtest_series(
     endog: Any,
-    weight: float,
+    holding: HoldingSpec,
     spec: EstimatorSpec,
     schedule: Schedule,
     upcoming: dict[str, Any],
     n_jobs: int | None,
     progress: bool,
 ) -> Backtest:
-    """`weight` is 1, or -1 for a short position. `upcoming` has the next regressors."""
+    """`upcoming` has the regressors of the period after the data."""
     try:
         _, problem, method = spec.prepare(endog)
     except SeveralSeries as error:
-        raise ValueError(f"{error} To backtest a portfolio, pass weights=.") from None
+        raise ValueError(
+            f"{error} To backtest a portfolio, pass weights=, shares= or amounts= by asset."
+        ) from None
     sample = problem.sample
     periods = sample.y.size
     schedule.check(problem, periods)
@@ -56,9 +63,11 @@ def backtest_series(
     extended, next_known = with_placeholder(sample, upcoming)
     series = RollingSeries(problem.bare().on(extended), method, spec.options, schedule)
     series.problem.require_filterable()
-    positions = Positions.in_series(sample, weight)
+    positions = holding.in_series(endog, sample)
 
-    use = partial(_block, schedule, weight, positions.outcomes(schedule.horizon))
+    weights = positions.weights[:, 0]
+    per_unit = positions.outcomes(schedule.horizon) / np.abs(weights)
+    use = partial(_block, schedule, weights, per_unit)
     chains = run_all(
         partial(series.chain, use), schedule.chains(periods), n_jobs, progress, "rolling_forecast"
     )

@@ -15,8 +15,9 @@ from .._input.panels import split_panel
 from .._input.sample import Sample
 from .._input.trading import listed_periods
 from .._input.trading_week import TradingWeek, missed_periods
-from .._portfolio.holdings import Holdings, read_weights
+from .._portfolio.holdings import Holdings
 from .._typing import Array
+from .holding_spec import HoldingSpec, PanelInput
 from .positions import Positions
 
 
@@ -37,10 +38,11 @@ class Panel:
     index: pd.Index
     rows: list[Array]
     holdings: Holdings
+    in_money: bool
 
     @classmethod
     def read(
-        cls, data: Any, weights: Any, prepare: Callable[[Any], Asset]
+        cls, data: Any, held: HoldingSpec, prepare: Callable[[Any], Asset]
     ) -> tuple["Panel", list[Asset]]:
         """The panel, and what `prepare` made of each of its series.
 
@@ -66,12 +68,12 @@ class Panel:
         usable = ~everyone.isin(list(failed))
         given = shared_index(everyone[usable], samples)
         index, rows = used_rows(given, samples)
-        holdings = read_weights(weights, everyone, failed, index, given)
+        holdings = held.in_panel(PanelInput(everyone, series, failed, samples, index, given))
         lost = list(everyone[holdings.ever_held & ~usable])
         if lost:
             raise ValueError(f"{names_of(lost)} cannot be held. For {lost[0]!r}: {failed[lost[0]]}")
         holdings = replace(holdings, rows=holdings.rows[:, usable])
-        panel = cls(everyone[usable], samples, index, rows, holdings)
+        panel = cls(everyone[usable], samples, index, rows, holdings, bool(held.money))
         panel._refuse_loners()
         warn_for_all("returns", said)
         return panel, assets
@@ -109,4 +111,5 @@ class Panel:
         """What is held in each period."""
         subject = f"portfolio of {np.count_nonzero(self.holdings.ever_held)}"
         unit = common_unit(self.samples)
-        return Positions(self.index, self.returns, self.holdings.by_period, unit, subject)
+        weights = self.holdings.by_period
+        return Positions(self.index, self.returns, weights, unit, subject, self.in_money)

@@ -1,12 +1,12 @@
 """What a backtest follows, and what that earns."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from .._input.dates import next_label
-from .._input.sample import Sample
 from .._input.trading import listed_periods, stopped_after
 from .._input.units import Unit
 from .._typing import Array
@@ -28,13 +28,6 @@ class Positions:
     subject: str
     in_money: bool = False
 
-    @classmethod
-    def in_series(cls, sample: Sample, weight: float) -> "Positions":
-        """`weight` is 1, or -1 for a short position."""
-        weights = np.full((sample.y.size + 1, 1), weight)
-        subject = sample.name if weight > 0 else f"short {sample.name}"
-        return cls(sample.index, sample.returns[:, None], weights, sample.unit, subject)
-
     @property
     def index(self) -> pd.Index:
         """The labels, with one for the period after the data."""
@@ -54,7 +47,7 @@ class Positions:
             return []
         return [Choice.of("Unit:", "percent" if self.symbol == "%" else self.symbol)]
 
-    @property
+    @cached_property
     def held(self) -> Array:
         """Whether each asset is held, in each period and in the next."""
         return self.weights != 0

@@ -5,9 +5,9 @@ from typing import Any
 
 from .._dcc.model import is_dynamic
 from .._estimators.spec import EstimatorSpec
-from .._risk.fit_source import read_position
 from .._typing import Seed
 from .backtest import Backtest
+from .holding_spec import HoldingSpec
 from .of_portfolio import backtest_portfolio
 from .of_series import backtest_series
 from .schedule import Schedule
@@ -28,6 +28,8 @@ def rolling_forecast(
     seed: Seed = 0,
     position: str = "long",
     weights: Any = None,
+    shares: Any = None,
+    amounts: Any = None,
     correlation: str | None = None,
     warm_start: bool = True,
     next_exog: Any = None,
@@ -44,7 +46,7 @@ def rolling_forecast(
     Parameters
     ----------
     endog : array_like or Prices
-        Returns or prices; with `weights`, a column for each asset.
+        Returns or prices; for a portfolio, a column for each asset.
     window : int
         Observations in each fit; with `expanding`, in the first.
     refit_every : int
@@ -69,6 +71,10 @@ def rolling_forecast(
     weights : Series, dict, array_like or DataFrame, optional
         Backtest this portfolio under a `DCC`; see its results' `portfolio`. A period has no
         forecast while a held asset has under 250 returns in the window, or under half of it.
+    shares, amounts : dict, Series, DataFrame, path or float, optional
+        Backtest these positions, in money. Shares are valued at each period's previous close, and
+        so need `Prices`. Amounts are restored each period. A frame with a column for each asset
+        has the positions from each row's date on. For one series, pass a number.
     correlation : {"dynamic", "constant"}, optional
         As for `DCC`.
     warm_start : bool
@@ -101,16 +107,12 @@ def rolling_forecast(
         seed=seed,
     )
     upcoming = {"exog": next_exog, "exog_vol": next_exog_vol}
-    weight = read_position(position)
-    if weights is not None:
-        if weight < 0:
-            raise ValueError(
-                "position is for one series. In a portfolio, make the weights negative."
-            )
+    holding = HoldingSpec.read(position, weights, shares, amounts)
+    if holding.is_portfolio:
         dynamic = correlation is None or is_dynamic(correlation)
         return backtest_portfolio(
-            endog, weights, spec, schedule, dynamic, upcoming, n_jobs, progress
+            endog, holding, spec, schedule, dynamic, upcoming, n_jobs, progress
         )
     if correlation is not None:
         raise ValueError("correlation is for a portfolio. Pass its weights too.")
-    return backtest_series(endog, weight, spec, schedule, upcoming, n_jobs, progress)
+    return backtest_series(endog, holding, spec, schedule, upcoming, n_jobs, progress)
