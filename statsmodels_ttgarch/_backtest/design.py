@@ -11,7 +11,10 @@ MONEY = "money"
 
 
 class Choice(NamedTuple):
-    """One choice of a backtest: a summary's `heading` and `value`, and a `phrase` for a label."""
+    """One choice of a backtest: a summary's `heading` and `value`, and a `phrase` for a label.
+
+    A summary leaves out a choice that has no value.
+    """
 
     heading: str
     value: str
@@ -33,7 +36,7 @@ class Design(NamedTuple):
     @property
     def description(self) -> dict[str, str]:
         """The left half of a summary's first table."""
-        values = {choice.heading: choice.value for choice in self.choices}
+        values = {choice.heading: choice.value for choice in self.choices if choice.value}
         return {"Dep. Variable:": self.subject} | values
 
     @property
@@ -53,4 +56,6 @@ def model_design(subject: str, problem: Problem, method: Method) -> Design:
     cap = "no cap" if process.cap is None else f"cap {process.cap:g}"
     own_phrases = {"Mean Model:": f"{process.mean.describe(process.k_exog)} mean", "Cap:": cap}
     choices = [Choice(key, value, own_phrases.get(key, value)) for key, value in facts.items()]
+    if process.news is None:
+        choices.append(Choice("News:", "", "closes"))
     return Design(subject, process.vol.name, choices)

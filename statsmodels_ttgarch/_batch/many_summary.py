@@ -12,6 +12,7 @@ from .._fitting.filtered import Filtered
 from .._fitting.method import Method
 from .._fitting.problem import Problem
 from .._input.messages import names_of
+from .._results.news_notes import LABELS as NEWS_LABELS
 
 Facts = Iterable[tuple[str, str]]
 _QUANTILES = {"min": 0.0, "25%": 0.25, "median": 0.5, "75%": 0.75, "max": 1.0}
@@ -26,12 +27,15 @@ def facts_table(left: Facts, right: Facts, title: str) -> Table:
 def model_facts(problem: Problem, method: Method) -> dict[str, str]:
     """What was fitted to each series."""
     process = problem.process
-    return {
+    facts = {
         "Estimator:": f"{method.label}, {problem.distribution.key}",
         "Mean Model:": process.mean.describe(process.k_exog),
         "Vol Model:": process.vol.name,
         "Cap:": f"{process.cap:g}" if process.cap else "none",
     }
+    if process.news is not None:
+        facts["News:"] = NEWS_LABELS[process.news]
+    return facts
 
 
 def spread_table(fits: Mapping[Any, Filtered], params: pd.DataFrame, title: str = "") -> Table:
