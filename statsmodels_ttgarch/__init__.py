@@ -3,7 +3,10 @@
 from . import _saved  # noqa: F401  (it tells pickle how to save the rest)
 from . import univariate as univariate
 from ._arch.models import arch_model
+from ._backtest.backtest import Backtest
 from ._backtest.backtest_comparison import compare
+from ._backtest.baselines import historical_simulation, riskmetrics
+from ._backtest.own_figures import backtest
 from ._backtest.rolling import rolling_forecast
 from ._batch.many import ManyResults, fit_many
 from ._batch.monte_carlo import MonteCarlo, monte_carlo
@@ -76,6 +79,7 @@ __all__ = [
     "TARCH",
     "VGARCH",
     "WLQML",
+    "Backtest",
     "Bootstrap",
     "Comparison",
     "Component",
@@ -102,13 +106,16 @@ __all__ = [
     "TrimmingSensitivity",
     "arch_model",
     "auto",
+    "backtest",
     "balanced_trimming",
     "compare",
     "fit_many",
+    "historical_simulation",
     "monte_carlo",
     "read_prices",
     "realised_variance",
     "returns",
+    "riskmetrics",
     "rolling_forecast",
     "select",
     "simulate",

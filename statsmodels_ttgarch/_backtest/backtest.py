@@ -338,6 +338,19 @@ class Backtest(Value):
     def _has_shortfall(self) -> bool:
         return risk_column("ES", self.levels[0]) in self.forecasts
 
+    @property
+    def _is_given(self) -> bool:
+        """Whether the figures are the user's own."""
+        return "mean" not in self.forecasts
+
+    @property
+    def _looks_ahead(self) -> bool:
+        """Whether the last row is the period after the data. A user's figures may end elsewhere."""
+        if not self._is_given:
+            return True
+        rows_after = len(self.forecasts) - 1 - self._scored_rows[-1]
+        return bool(rows_after == self.horizon and np.isnan(self.forecasts["return"].iloc[-1]))
+
     @cached_property
     def _scored_rows(self) -> Array:
         """The positions of the rows that have a return, and a forecast of some risk."""
@@ -384,7 +397,8 @@ class Backtest(Value):
             yield "Failed Refits:", f"{(~converged).sum()} of {len(converged)}"
         if "volatility" in self.forecasts:
             yield "QLIKE:", f"{self.qlike:.4f}"
-            yield "Next Volatility:", self._shown(self.volatility.iloc[-1])
+            if self._looks_ahead:
+                yield "Next Volatility:", self._shown(self.volatility.iloc[-1])
 
     def _pvalues(self, level: float) -> Iterator[tuple[str, float]]:
         yield "Kupiec", self.kupiec(level).pvalue
@@ -408,6 +422,8 @@ class Backtest(Value):
         yield "Quantile loss", self._shown(self.quantile_loss(level))
         if self._has_shortfall:
             yield "Fissler-Ziegel loss", number(self.fz_loss(level))
+        if not self._looks_ahead:
+            return
         yield "Next value at risk", self._shown(self.value_at_risk(level).iloc[-1])
         if self._has_shortfall:
             yield "Next expected shortfall", self._shown(self.expected_shortfall(level).iloc[-1])
@@ -429,7 +445,7 @@ class Backtest(Value):
         yield replacement_note(self.forecasts, self.status)
         yield suspects_note(self.suspects, self.dropped_suspects)
         blank = self.value_at_risk().isna()
-        if blank.iloc[:-1].any():
+        if blank.iloc[:-1].any() and not self._is_given:
             yield f"{blank.iloc[:-1].sum()} period(s) have no forecast, and are not scored."
         if blank.iloc[-1] and len(self.status) and not failed:
             yield (
@@ -439,10 +455,10 @@ class Backtest(Value):
         yield from self._remarks
 
     def _horizon_note(self) -> str:
-        if self.unit is None:
-            joined = f"the sum of {self.horizon} periods, not compounded"
-        elif self.unit == MONEY:
+        if self._is_given or self.unit == MONEY:
             joined = f"that of {self.horizon} periods"
+        elif self.unit is None:
+            joined = f"the sum of {self.horizon} periods, not compounded"
         else:
             joined = f"compounded over {self.horizon} periods"
         return (
@@ -479,14 +495,21 @@ def new_backtest(
 
 
 def telling_labels(backtests: list[Backtest]) -> list[str]:
-    """For each backtest, the choices that tell it from the others; if none does, its method."""
-    choices = pd.DataFrame([run._phrases for run in backtests])
-    differing = [heading for heading, column in choices.items() if column.nunique() > 1]
-    several_methods = len({run._method for run in backtests}) > 1
+    """For each backtest, the choices that tell it from the others of its kind.
+
+    Fitted models are one kind, and each baseline is another. A label starts with the method if
+    there are several kinds, or if no choice differs.
+    """
+    kinds = ["fitted" if len(run.status) else run._method for run in backtests]
     labels = []
-    for run in backtests:
-        phrases = [run._phrases[heading] for heading in differing if heading in run._phrases]
-        if not phrases or (several_methods and run._method not in phrases):
+    for run, kind in zip(backtests, kinds):
+        peers = [other for other, its_kind in zip(backtests, kinds) if its_kind == kind]
+        phrases = [
+            phrase
+            for heading, phrase in run._phrases.items()
+            if any(peer._phrases.get(heading, phrase) != phrase for peer in peers)
+        ]
+        if run._method not in phrases and (len(set(kinds)) > 1 or not phrases):
             phrases.insert(0, run._method)
         labels.append(", ".join(phrases))
     return labels

@@ -10,6 +10,7 @@ from scipy import special
 from statsmodels.stats.sandwich_covariance import S_hac_simple
 
 from .._display.tables import Report, Table
+from .._input.alignment import rows_in
 from .._input.messages import show_label
 from .._results import fit_comparison as comparison
 from .._risk.measures import risk_column
@@ -63,7 +64,8 @@ class BacktestComparison(Report):
         self.statistics: pd.DataFrame = pd.DataFrame(statistics, kinds)
         self.pvalues: pd.DataFrame = pd.DataFrame(pvalues, kinds)
 
-        rows = list(self._loss_rows(levels, first.unit))
+        unit = next((run.unit for run in backtests.values() if run.unit), None)
+        rows = list(self._loss_rows(levels, unit))
         for level in levels:
             rates = (run.exceptions(level)[periods[name]].mean() for name, run in backtests.items())
             rows.append([risk_column("exceptions", level), *(f"{rate:.2%} " for rate in rates)])
@@ -128,7 +130,7 @@ def _shared_periods(backtests: Mapping[str, Backtest]) -> dict[str, Array]:
         raise ValueError("The backtests have different horizons. Compare those of one horizon.")
     returns = {label: run.scored["return"] for label, run in backtests.items()}
     shared = {
-        label: np.all([own.index.isin(other.index) for other in returns.values()], axis=0)
+        label: np.all([_among(own.index, other.index) for other in returns.values()], axis=0)
         for label, own in returns.items()
     }
     first = next(iter(backtests))
@@ -150,6 +152,14 @@ def _shared_periods(backtests: Mapping[str, Backtest]) -> dict[str, Array]:
     return shared
 
 
+def _among(labels: pd.Index, others: pd.Index) -> Array:
+    """Whether each period is among the others, which may spell or time their dates differently."""
+    found = labels.isin(others) if labels.dtype == others.dtype else np.zeros(len(labels), bool)
+    if found.any() or not others.is_unique:
+        return found
+    return rows_in(others, labels) >= 0
+
+
 def _headings(labels: list[str]) -> tuple[list[str], list[str]]:
     """The columns' headings, and a key to them if the labels are too long for that."""
     if sum(map(len, labels)) <= _WIDEST_HEADINGS:
@@ -165,6 +175,8 @@ def _differences(backtests: Mapping[str, Backtest], dates: pd.Index) -> Iterator
         yield "Levels that only some of the backtests have are left out."
     if any(run.suspects.index.get_level_values(-1).isin(dates).any() for run in backtests.values()):
         yield "Likely errors in the data are scored too, and can decide a mean; see each .suspects."
+    for label, run in backtests.items():
+        yield from (f"{label}: {remark}" for remark in run._remarks)
 
 
 @overload
