@@ -13,6 +13,7 @@ from .._fitting.method import Method
 from .._fitting.problem import Problem
 from .._input.messages import names_of
 from .._results.news_notes import LABELS as NEWS_LABELS
+from .._results.news_notes import panel_news_notes
 
 Facts = Iterable[tuple[str, str]]
 _QUANTILES = {"min": 0.0, "25%": 0.25, "median": 0.5, "75%": 0.75, "max": 1.0}
@@ -69,6 +70,7 @@ def panel_summary(
 
 def _notes(sound: Mapping[Any, Filtered], status: pd.DataFrame) -> Iterator[str]:
     yield "The quantiles are across the series that converged; .params has each one."
+    yield from panel_news_notes(sound)
     for column, what in (
         ("reason", "Failed or did not converge"),
         ("warnings", "Drew warnings"),
