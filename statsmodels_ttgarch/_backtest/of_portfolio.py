@@ -167,7 +167,7 @@ def backtest_portfolio(
     progress: bool,
 ) -> Backtest:
     """`upcoming` has the regressors of the period after the data."""
-    panel, models = Panel.read(data, holding, partial(_prepared, spec))
+    panel, models = Panel.read(data, holding, partial(_prepared, spec), spec.sharing_news)
     problems = [model.problem for model in models]
     periods = len(panel.index)
     held = np.flatnonzero(panel.holdings.ever_held).tolist()

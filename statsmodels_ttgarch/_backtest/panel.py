@@ -42,9 +42,13 @@ class Panel:
 
     @classmethod
     def read(
-        cls, data: Any, held: HoldingSpec, prepare: Callable[[Any], Asset]
+        cls,
+        data: Any,
+        held: HoldingSpec,
+        prepare: Callable[[Any], Asset],
+        share_news: Callable[[list[Any]], list[Any]] = list,
     ) -> tuple["Panel", list[Asset]]:
-        """The panel, and what `prepare` made of each of its series.
+        """The panel, and what `prepare` made of each of its series, after `share_news`.
 
         A series that cannot be read is left out with a warning, unless it is held.
         """
@@ -52,7 +56,7 @@ class Panel:
         assets = []
         said = {}
         failed = {}
-        for name, column in zip(everyone, spec.sharing_news(series)):
+        for name, column in zip(everyone, share_news(series)):
             with collecting() as messages:
                 try:
                     assets.append(prepare(column))
