@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -34,6 +34,9 @@ from .positions import Positions
 from .profit_and_loss import ProfitAndLoss, replayed, shocked
 from .source import PortfolioSource
 from .stress import FEWEST_STRESSED_PERIODS, StressedSource
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as MatplotlibFigure
 
 
 class Portfolio(Value):
@@ -513,7 +516,7 @@ class Portfolio(Value):
 
     def plot(
         self, level: float = 0.01, method: str = "empirical", ax: Any = None, **options: Any
-    ) -> Any:
+    ) -> "MatplotlibFigure":
         """Draw the returns against the value at risk and the shortfall, and return the figure.
 
         Parameters

@@ -1,7 +1,7 @@
 """The summary and the plot of a portfolio."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,9 @@ from .contributions import loss_parts
 from .positions import Positions
 from .source import PortfolioSource
 from .stress import StressedSource
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as MatplotlibFigure
 
 _MOST_ROWS = 20
 
@@ -118,7 +121,7 @@ def plot_risk(
     method: str,
     ax: Any,
     suspects: str | None = None,
-) -> Any:
+) -> "MatplotlibFigure":
     """The returns against the value at risk and the shortfall."""
     figures = figures_at(level)
     losses = engine.losses(source, figures, method, None, suspects)

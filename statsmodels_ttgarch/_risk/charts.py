@@ -1,18 +1,22 @@
 """Returns drawn against their risk forecasts."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from .._display import drawing
 from .measures import risk_column
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 
 def draw_risk(
     table: pd.DataFrame, level: float, title: str, what: str, unit: str | None, ax: Any
-) -> Any:
+) -> "Figure":
     """Draw a table's "return" against its VaR and ES, and return the figure."""
-    ax, times = drawing.axes(ax), drawing.time_axis(table.index)
+    ax = drawing.axes(ax)
+    times = drawing.time_axis(table.index)
     ax.plot(times, table["return"], color=drawing.GREY, lw=0.5, label=what)
     for measure, color in (("ES", drawing.ORANGE), ("VaR", drawing.BLUE)):
         name = risk_column(measure, level)
@@ -22,6 +26,12 @@ def draw_risk(
     label = f"{hits.sum()} exceptions, {level * hits.size:.1f} expected"
     ax.scatter(times[hits], table["return"][hits], s=14, color=drawing.RED, zorder=3, label=label)
     ax.set(title=drawing.plain(title), ylabel=what if unit is None else f"{what} ({unit})")
+    ax.yaxis.set_major_formatter(_tick_label)
     ax.margins(x=0.01)
     drawing.legend_below(ax)
     return ax.figure
+
+
+def _tick_label(value: float, position: int) -> str:
+    """With separators for thousands, so that money reads at a glance."""
+    return f"{round(value, 12) + 0.0:,.12g}".replace("-", "\N{MINUS SIGN}")
