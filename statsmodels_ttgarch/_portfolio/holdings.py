@@ -79,7 +79,7 @@ def read_weights(
     return Holdings(distinct, choice, varying=True).during(slice(None))
 
 
-def _as_pandas(weights: Any, names: pd.Index, given: pd.Index) -> Any:
+def _as_pandas(weights: Any, names: pd.Index, given: pd.Index) -> pd.Series | pd.DataFrame:
     if isinstance(weights, pd.DataFrame) and not weights.columns.isin(names).any():
         # Files hold weights in one column, beside the names.
         if weights.shape[1] == 2 and weights.iloc[:, 0].isin(names).any():
@@ -103,7 +103,7 @@ def _as_pandas(weights: Any, names: pd.Index, given: pd.Index) -> Any:
     )
 
 
-def _refuse_percent_signs(weights: Any) -> None:
+def _refuse_percent_signs(weights: pd.Series | pd.DataFrame) -> None:
     """In returns the sign is dropped, which here would make every figure 100 times too large."""
     cells = weights.to_numpy()
     if cells.dtype == object and any("%" in cell for cell in cells.flat if isinstance(cell, str)):

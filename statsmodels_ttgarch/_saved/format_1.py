@@ -45,7 +45,9 @@ def _values(
     cls: type[Estimator], attributes: dict[str, Any], old: dict[str, Any]
 ) -> tuple[ModelTemplate, Problem, Method, FilterStart]:
     """From a model's own attributes, and its `old` private ones without their underscore."""
-    sample, process, scale = old["sample"], old["process"], old.get("shock_scale", 1.0)
+    sample = old["sample"]
+    process = old["process"]
+    scale = old.get("shock_scale", 1.0)
     tuning = old.get("tuned")
     if process.cap is not None:  # it was in units of sqrt(h), not in standard deviations
         process = dataclasses.replace(process, cap=process.cap / scale)
@@ -75,7 +77,8 @@ def _model(model: Estimator, attributes: dict[str, Any]) -> dict[str, Any]:
     own = dict(attributes)
     keys = f"{_MODEL_STATE} {_MODEL_CACHES}".split()
     old = {key: own.pop(f"_{key}") for key in keys if f"_{key}" in own}
-    old["names"], _ = own.pop("param_names"), own.pop("data", None)
+    old["names"] = own.pop("param_names")
+    own.pop("data", None)
     template, problem, method, filter_start = _values(type(model), own, old)
     if "backcast" not in old:
         return lasting(template.on(problem))
@@ -86,13 +89,16 @@ def _model(model: Estimator, attributes: dict[str, Any]) -> dict[str, Any]:
 
 def results(state: dict[str, Any]) -> GARCHResults:
     """From decoded state."""
-    sample, record, (family, vol) = _sample(state["sample"]), state["record"], state["vol"]
+    sample = _sample(state["sample"])
+    record = state["record"]
+    (family, vol) = state["vol"]
     if family == "custom":
         vol = _class("CustomVariance").from_state(vol)
     elif family != "foreign":
         vol = _class(family)(**vol)
     counts = (len(sample.columns(role).names) for role in ("exog", "exog_vol"))
-    tuned, formula = state["tuned"], state["formula"]
+    tuned = state["tuned"]
+    formula = state["formula"]
     old = state | {
         "sample": sample,
         "process": Process(Mean(**state["mean"]), vol, next(counts), next(counts), state["cap"]),
@@ -128,8 +134,10 @@ def results(state: dict[str, Any]) -> GARCHResults:
 
 def arch_results(state: dict[str, Any]) -> ARCHModelFixedResult:
     """From decoded state, which is that of our own results with an "arch" entry."""
-    own, arch = results(state), state["arch"]
-    problem, sample = filtered_of(own).problem, _sample(arch["sample"])
+    own = results(state)
+    arch = state["arch"]
+    problem = filtered_of(own).problem
+    sample = _sample(arch["sample"])
     attributes = arch["attributes"] | {
         "_y": sample.spread(sample.y, sample.name),
         "_x": sample.table("exog"),

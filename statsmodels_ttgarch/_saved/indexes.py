@@ -47,7 +47,8 @@ def _offset(index: Any) -> tuple[str, int, dict[str, Any]] | None:
 
 def restored_index(fields: dict[str, Any]) -> pd.Index:
     """The inverse of `index_fields`, which also reads format 1."""
-    values, freq = fields["values"], fields.get("freq")
+    values = fields["values"]
+    freq = fields.get("freq")
     if offset := fields.get("offset"):
         freq = getattr(pd.offsets, offset[0], pd.DateOffset)(offset[1], **offset[2])
     match fields["kind"]:
