@@ -1,76 +1,70 @@
-"""auto on bars and on realised variances, out of sample; and its long-run level on closes.
+"""auto on bars and on realised variances, out of sample.
 
 The bars are third-party files, in the folder that TTGARCH_DATA names.
 """
 
 import os
 import sys
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from arch.data import nasdaq, sp500
-from common import each, indices_and_oil, parser, report, stocks, timed, windows
+from common import DOCS, each, parser, report, timed
 from forecast_contest import HORIZONS, MOST, SCORED, auto_losses, losses, rival_losses
+from matplotlib.figure import Figure
 
 import statsmodels_ttgarch as tt
 
 FITTED = 1000
+# Days from one window to the next. The shorter step gives the currency files four windows.
+STEP = 500
+CURRENCY_STEP = 290
 HAR_LAGS = (1, 5, 22)
 SHORT_FILES = ("hsi_2008_2010", "moutai_gbk", "ibovespa_pt", "metatrader_no_header")
+MEASURES = ["QLIKE, 1 day", "10 days", "22 days", "1% loss"]
+ARCH = ["GARCH", "GJR", "TARCH"]
+OURS = {"closes": "closes", "bars": "bars", "panel": "bars, in a panel"}
 
 
-@cache
-def read(name):
+class Window(NamedTuple):
+    """Prices of one asset or of a panel, and how many of their returns are fitted."""
+
+    prices: tt.Prices
+    fitted: int = FITTED
+
+    @property
+    def past(self):
+        return self.prices[: self.fitted + 1]
+
+    @property
+    def future(self):
+        return self.prices[self.fitted + 1 :]
+
+    def losses(self, fit, whole):
+        """Those of a `fit` to the past, from its results on the `whole` window."""
+        return auto_losses(fit, whole, self.prices.returns().to_numpy(), self.fitted)
+
+
+def read(name, **options):
     folder = os.environ.get("TTGARCH_DATA") or sys.exit("Set TTGARCH_DATA to the folder of bars.")
-    return tt.read_prices(Path(folder, name))
+    return tt.read_prices(Path(folder, name), **options)
 
 
-def assets(panel):
-    return [panel[name] for name in sorted(panel.assets)]
-
-
-def tata_motors():
-    """The file leaves a five-for-one split unadjusted."""
-    prices = read("nse_unadjusted.csv")
-    split = np.where(prices.index < "2011-09-12", 5.0, 1.0)
-    bars = {field: getattr(prices, field) / split for field in ("open", "high", "low")}
-    return tt.Prices(prices.close / split, **bars)
-
-
-def stretches(series, step):
-    """(prices, number of returns to fit) for each window of each series."""
+def windows_of(prices, step=STEP):
     length = FITTED + SCORED + 1
-    return [
-        (prices[start : start + length], FITTED)
-        for prices in series
-        for start in range(0, len(prices) - length + 1, step)
-    ]
+    starts = range(0, len(prices) - length + 1, step)
+    return [Window(prices[start : start + length]) for start in starts]
 
 
-def markets():
-    """Every other series of the long files was held out from the design, as were the short ones."""
-    dow = assets(read("dow_bars.csv.gz"))
-    currencies = assets(read("currency_bars.csv.gz"))
-    others = [read("bitcoin.csv"), tt.read_prices(nasdaq.load()), tata_motors()]
-    indices = [read("yfinance_3row.csv"), tt.read_prices(sp500.load())]
-    short = [read(f"{name}.csv") for name in SHORT_FILES]
-    return {
-        "15 Dow stocks, held out": stretches(dow[1::2], 500),
-        "16 Dow stocks": stretches(dow[::2], 500),
-        "3 currencies or gold, held out": stretches(currencies[1::2], 290),
-        "3 currencies or gold": stretches(currencies[::2], 290),
-        "FTSE, S&P 500, held out": stretches(indices, 500),
-        "bitcoin, NASDAQ, Tata Motors": stretches(others, 500),
-        "4 short files, held out": [(prices, len(prices) // 2) for prices in short],
-    }
-
-
-def har_losses(prices, n):
+def har_losses(window):
     """A regression of the log of the coming mean squared range on those of 1, 5 and 22 days past.
 
     Each horizon has its own, scaled so that the squared returns of the fitted days match it.
     """
+    prices, n = window
     y = prices.returns()
     mu = y.iloc[:n].mean()
     squares = (y - mu) ** 2
@@ -91,85 +85,142 @@ def har_losses(prices, n):
     return losses(y.to_numpy()[n:], mu, {key: total[n - 1 :] for key, total in totals.items()}, var)
 
 
-def bar_contest(window):
-    """The losses of auto on bars, of auto on closes, of the HAR and of arch's three; a speed."""
-    prices, n = window
-    y = prices.returns().to_numpy()
-    fit, spent = timed(partial(tt.auto, prices[: n + 1]))
-    on_bars = auto_losses(fit, fit.append(prices[n + 1 :]), y, n)
-    fit = tt.auto(y[:n])
-    on_closes = auto_losses(fit, fit.append(y[n:]), y, n)
-    theirs, seconds = rival_losses(y, n)
-    return np.array([on_bars, on_closes, har_losses(prices, n), *theirs]), seconds / spent
+def contest(window):
+    """Each model's losses on one asset, and the time of arch's GJR over that of auto on bars."""
+    on_bars, our_seconds = timed(partial(tt.auto, window.past))
+    on_closes = tt.auto(window.past, news="close")
+    theirs, their_seconds = rival_losses(window.prices.returns().to_numpy(), window.fitted)
+    return dict(zip(ARCH, theirs)) | {
+        "closes": window.losses(on_closes, on_closes.append(window.future)),
+        "bars": window.losses(on_bars, on_bars.append(window.future)),
+        "HAR": har_losses(window),
+        "speed": their_seconds / our_seconds,
+    }
 
 
-def lead(ours, rivals):
-    """Our mean losses less those of the best rival. `rivals` is (windows, rivals, losses)."""
-    return np.nan_to_num(ours[:, None] - rivals).clip(-MOST, MOST).mean(axis=0).max(axis=0)
+def panel_contest(window):
+    """The `contest` of each asset, with the losses of auto when it is given all of them."""
+    fits = tt.fit_many(window.past, "auto", n_jobs=1, progress=False)
+    wholes = fits.append(window.future)
+    found = []
+    for name in window.prices.assets:
+        own = Window(window.prices[name])
+        found.append(contest(own) | {"asset": name, "panel": own.losses(fits[name], wholes[name])})
+    return found
+
+
+def halves(file, step):
+    """A panel's contests in two tables: of the assets held out from the design, and of the rest."""
+    panel = read(file)
+    contests = each(panel_contest, windows_of(panel, step))
+    table = pd.DataFrame([one for of_window in contests for one in of_window])
+    held_out = table["asset"].isin(sorted(panel.assets)[1::2])
+    return table[held_out], table[~held_out]
+
+
+def singles(series):
+    return pd.DataFrame(each(contest, [one for prices in series for one in windows_of(prices)]))
+
+
+def markets():
+    """A table for each group of markets, with a row for each window."""
+    dow_held_out, dow = halves("dow_bars.csv.gz", STEP)
+    currencies_held_out, currencies = halves("currency_bars.csv.gz", CURRENCY_STEP)
+    indices = [read("yfinance_3row.csv"), tt.read_prices(sp500.load())]
+    tata_motors = read("nse_unadjusted.csv", splits={"2011-09-12": 5})
+    others = [read("bitcoin.csv"), tt.read_prices(nasdaq.load()), tata_motors]
+    short = [read(f"{name}.csv") for name in SHORT_FILES]
+    halved = [Window(prices, len(prices) // 2) for prices in short]
+    return {
+        "15 Dow stocks, held out": dow_held_out,
+        "3 currencies or gold, held out": currencies_held_out,
+        "FTSE, S&P 500, held out": singles(indices),
+        "4 short files, held out": pd.DataFrame(each(contest, halved)),
+        "16 Dow stocks": dow,
+        "3 currencies or gold": currencies,
+        "bitcoin, NASDAQ, Tata Motors": singles(others),
+    }
+
+
+def lead(table, model, rivals):
+    """The model's mean of each of the `MEASURES`, less that of the rival that is best at it."""
+    gaps = np.array([np.stack(table[model]) - np.stack(table[rival]) for rival in rivals])
+    *qlike, log_ratio = np.nan_to_num(gaps).clip(-MOST, MOST).mean(axis=1).max(axis=0)
+    return pd.Series([*qlike, np.expm1(log_ratio)], MEASURES)
 
 
 def cells(differences):
     *qlike, quantile = differences
-    return [*(f"{value:+.3f}" for value in qlike), f"{np.expm1(quantile):+.1%}"]
+    return [*(f"{value:+.3f}" for value in qlike), f"{quantile:+.1%}"]
 
 
-def bar_rows():
-    against_arch, against_har = [], []
-    for name, stretch in markets().items():
-        found, speeds = map(np.array, zip(*each(bar_contest, stretch)))
-        bars, closes, har, arch = found[:, 0], found[:, 1], found[:, 2:3], found[:, 3:]
-        from_closes = cells(lead(closes, arch))[0]
-        speed = f"{np.median(speeds):.1f}"
-        against_arch.append([name, len(found), from_closes, *cells(lead(bars, arch)), speed])
-        against_har.append([name, *cells(lead(bars, har))])
-    return against_arch, against_har
+def rows_against_arch(tables):
+    for market, table in tables.items():
+        first_cells = [market, len(table)]
+        for model in pd.Index(list(OURS)).intersection(table.columns):
+            yield [*first_cells, OURS[model], *cells(lead(table, model, ARCH))]
+            first_cells = ["", ""]
+
+
+def draw(tables, path):
+    """One-day losses against arch's best model, with a row of marks for each group of markets."""
+    marks = {
+        "HAR": {"label": "HAR on the range", "marker": "x", "color": "0.45"},
+        "closes": {"label": "auto on closes", "marker": "s", "color": "#E69F00"},
+        "bars": {"label": "auto on bars", "marker": "o", "color": "#0072B2"},
+        "panel": {"label": "auto on a panel's bars", "marker": "D", "color": "#009E73"},
+    }
+    titles = {MEASURES[0]: "QLIKE, less arch's", MEASURES[-1]: "1% quantile loss, against arch's"}
+    figure = Figure(figsize=(9.5, 4.2), layout="constrained")
+    left, right = figure.subplots(1, 2, sharey=True)
+    for axes, (measure, title) in zip((left, right), titles.items()):
+        axes.axvline(0, color="black", linewidth=1)
+        for model, style in marks.items():
+            rows = [row for row, table in enumerate(tables.values()) if model in table]
+            leads = [lead(table, model, ARCH) for table in tables.values() if model in table]
+            axes.plot([found[measure] for found in leads], rows, linestyle="", **style)
+        axes.set_title(title, fontsize="medium")
+        axes.grid(axis="y", color="0.9")
+        axes.spines[["top", "right"]].set_visible(False)
+    left.set_yticks(range(len(tables)), list(tables))
+    left.invert_yaxis()
+    right.xaxis.set_major_formatter("{x:.0%}")
+    figure.suptitle("One-day forecasts: left of the line beats the best of arch's three models")
+    figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=len(marks))
+    figure.savefig(path, dpi=110)
 
 
 def realised_rows():
     """Each kind of news against the closes, for the same model."""
     hourly = read("gbpusd_hourly.csv.gz")
-    daily = hourly.resample("D")
+    windows = windows_of(hourly.resample("D"), CURRENCY_STEP)
     realised = tt.realised_variance(hourly)
-    models = {"`auto`": tt.auto, "QMTTL": lambda *args, **kw: tt.QMTTL(*args, **kw).fit()}
+    models = {"`auto`": tt.auto, "QMTTL": lambda prices, news: tt.QMTTL(prices, news=news).fit()}
 
-    def scored(model, news, window):
-        prices, n = window
-        given = {"news": realised} if news == "realised variance" else {}
-        fit = model(prices[: n + 1], **(given or {"news": news}))
-        return auto_losses(fit, fit.append(prices[n + 1 :], **given), prices.returns().values, n)
+    def scored(model, window):
+        found = {}
+        for news in ("close", "range", "bars"):
+            fit = model(window.past, news=news)
+            found[news] = window.losses(fit, fit.append(window.future))
+        fit = model(window.past, news=realised)
+        found["realised variance"] = window.losses(fit, fit.append(window.future, news=realised))
+        return found
 
     for label, model in models.items():
-        found = {
-            news: np.array([scored(model, news, window) for window in stretches([daily], 290)])
-            for news in ("close", "range", "bars", "realised variance")
-        }
-        closes = found.pop("close")
-        for news, ours in found.items():
-            yield [label, news, *cells(lead(ours, closes[:, None]))]
-
-
-def long_run_ratios(y):
-    """Long-run volatilities over the sample's, and a year's by the residuals over the formula's."""
-    fits = [tt.QML(y).fit(), tt.QML(y, dist="t").fit(), tt.QMTTL(y).fit(), tt.auto(y)]
-    ways = {"method": "bootstrap", "seed": 0, "simulations": 2000}, {}
-    year = [fits[-1].forecast(horizon=252, **way).variance.to_numpy().mean() for way in ways]
-    return np.sqrt([*(fit.long_run_variance / y.var() for fit in fits), year[0] / year[1]])
-
-
-def long_run_rows():
-    for name, series in {"20 stocks": stocks(), "S&P 500, NASDAQ, oil": indices_and_oil()}.items():
-        ratios = np.array(each(long_run_ratios, windows(series, FITTED, 500)))
-        shares = [*(ratios[:, :-1] > 2).mean(axis=0), (abs(ratios[:, -1] - 1) > 0.15).mean()]
-        yield [name, len(ratios), *(f"{share:.0%}" for share in shares)]
+        table = pd.DataFrame([scored(model, window) for window in windows])
+        for news in table.columns.drop("close"):
+            yield [label, news, *cells(lead(table, news, ["close"]))]
 
 
 if __name__ == "__main__":
     arguments = parser(__doc__).parse_args()
-    measures = ["QLIKE, 1 day", "10 days", "22 days", "1% loss"]
-    against_arch, against_har = bar_rows()
-    header = ["markets", "windows", "closes: QLIKE, 1 day", f"bars: {measures[0]}", *measures[1:]]
-    report(arguments, "bar_forecasts", [*header, "speed over GJR-t"], against_arch)
-    report(arguments, "bars_against_har", ["markets", *measures], against_har)
-    report(arguments, "realised_forecasts", ["model", "news", *measures], realised_rows())
-    header = ["markets", "windows", "QML", "QML, t", "QMTTL", "`auto`", "`auto`'s year"]
-    report(arguments, "long_run_level", header, long_run_rows())
+    tables = markets()
+    speed = pd.concat(tables.values())["speed"].median()
+    note = f"In the median window, `auto` on bars fits {speed:.1f} times as fast as arch's GJR."
+    header = ["markets", "windows", "`auto` is given", *MEASURES]
+    report(arguments, "bar_forecasts", header, rows_against_arch(tables), note)
+    against_har = [[name, *cells(lead(table, "bars", ["HAR"]))] for name, table in tables.items()]
+    report(arguments, "bars_against_har", ["markets", *MEASURES], against_har)
+    report(arguments, "realised_forecasts", ["model", "news", *MEASURES], realised_rows())
+    if arguments.publish:
+        draw(tables, DOCS / "forecast_contest.png")

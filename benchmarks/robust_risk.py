@@ -5,6 +5,7 @@ from functools import partial
 
 import arch
 import numpy as np
+from arch.data import nasdaq, sp500
 from common import each, indices_and_oil, parser, report, stocks, windows
 
 import statsmodels_ttgarch as tt
@@ -108,6 +109,41 @@ def error_rows():
         yield [name, *(f"{share:.0%}" for share in (suspect, crash, 1 - suspect - crash))]
 
 
+def with_wrong(prices, field, day, factor):
+    """The bars with one high, low or close multiplied by a factor."""
+    bars = {name: getattr(prices, name).copy() for name in ("open", "high", "low", "close")}
+    bars[field].iloc[day] *= factor
+    return tt.Prices(**bars)
+
+
+def moves_by_bad_bar(field, factor, case):
+    """How far one wrong price moves GJR's estimates, and auto's volatility for the next day."""
+    seed, prices = case
+    day = np.random.default_rng(seed).integers(1, len(prices) - 2)
+    spoilt = with_wrong(prices, field, day, factor)
+    clean, wrong = (
+        tt.QMTTL(bars, vol="gjr", news="range", cap=5).fit() for bars in (prices, spoilt)
+    )
+    in_errors = ((wrong.params - clean.params) / clean.bse).abs().max()
+    before, after = (tt.auto(bars).conditional_volatility.iloc[day] for bars in (prices, spoilt))
+    return in_errors, after / before
+
+
+def bad_bar_rows():
+    indices = [tt.read_prices(data.load()) for data in (sp500, nasdaq)]
+    stretches = [p[start : start + 1001] for p in indices for start in range(0, 4001, 100)]
+    for field, factors in {
+        "high": (1.03, 1.1, 10),
+        "low": (0.97, 0.9, 0.1),
+        "close": (0.9, 0.1),
+    }.items():
+        for factor in factors:
+            moves = each(partial(moves_by_bad_bar, field, factor), enumerate(stretches))
+            in_errors, ratios = np.transpose(moves)
+            cells = (np.median(in_errors), in_errors.max(), np.median(ratios), ratios.max())
+            yield [f"{field} times {factor}", *(f"{cell:.2f}" for cell in cells)]
+
+
 def egarch_run(window, y):
     design = {"window": window, "refit_every": 50, "progress": False}
     egarch = tt.rolling_forecast(y, vol=tt.EGARCH(1, 1, 1), **design)
@@ -175,6 +211,10 @@ TABLES = {
         clean_rows,
     ),
     "errors_and_crashes": (["error", "a suspect", "taken for a crash", "not far out"], error_rows),
+    "bad_bars": (
+        ["error", "estimates: median move", "largest", "next volatility: median ratio", "largest"],
+        bad_bar_rows,
+    ),
     "rolling_egarch": (
         [
             "window",
