@@ -206,7 +206,9 @@ def _layout(filtered: Filtered, start: Any, align: str, reindex: bool) -> tuple[
 def _analytic(filtered: Filtered, state: ForecastState, layout: Layout) -> tuple[Forecast, Array]:
     if state.drive.shape[1] > 1 and not has_formula(filtered):
         raise ValueError(f"{_no_formula(filtered)} Use method='simulation' or method='bootstrap'.")
-    variance = positive(state.expected_variance(filtered.law()))
+    expected = state.expected_variance(filtered.law())
+    # An infinite given variance stands for an unknown one, which the recursion turns into NaN.
+    variance = positive(np.where(np.isposinf(state.offsets), np.inf, expected))
     mean = state.known_mean() + state.premium(variance)
     total = state.return_variance(variance)
     return Forecast(

@@ -133,6 +133,16 @@ def test_the_mean_is_forecast_past_the_given_variances(returns):
     assert_allclose(ahead.residual_variance.iloc[0], expected)
 
 
+@pytest.mark.parametrize("method", ["analytic", "simulation"])
+def test_the_mean_is_forecast_with_no_variance_given_after_the_data(returns, method):
+    variance = univariate.FixedVariance(np.linspace(1, 2, len(returns)))
+    fit = univariate.ConstantMean(returns, volatility=variance).fit(disp="off")
+    with pytest.warns(UserWarning, match="0 value"):
+        ahead = fit.forecast(horizon=3, method=method)
+    assert_allclose(ahead.mean, fit.params["mu"])
+    assert ahead.variance.isna().all(axis=None)
+
+
 def test_use_t_can_be_set_on_arch_style_results(returns):
     fit = tt.arch_model(returns.iloc[:300]).fit(disp="off")
     normal = fit.pvalues
