@@ -17,7 +17,6 @@ _TICKS_IN_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _EPOCH_WEEKDAY = 3  # 1970-01-01 was a Thursday
 _SATURDAY = 5
 _FRIDAY = 4
-_SUNDAY = 6
 
 _PARTS_OF_A_DAY = (pd.offsets.Hour, pd.offsets.Minute, pd.offsets.Second, pd.offsets.Milli)
 _FEWEST_DATES = 3
@@ -176,22 +175,21 @@ def _trading_days(dates: pd.DatetimeIndex, seconds: Array) -> Array:
     utc_seconds = dates.asi8 // _TICKS_IN_A_SECOND[dates.unit]
     if not (utc_seconds % _DAY).any():
         return utc_seconds // _DAY
-    weekdays = weekday_of(days)
-    if (weekdays < _SATURDAY).all() or (time_of_day % (_HOUR // 4)).any():
+    if (weekday_of(days) <= _FRIDAY).all() or (time_of_day % (_HOUR // 4)).any():
         return days
-    # Markets from Cairo to Dhaka do trade from Sunday to Thursday.
-    hours_east = (seconds[-1] - utc_seconds[-1]) / _HOUR
-    sunday_is_a_working_day = 2 <= hours_east <= 6 and time_of_day.max() < 18 * _HOUR
-    late = time_of_day >= 11 * _HOUR  # midnight in New Zealand's summer, in UTC
-    on_sundays = (weekdays == _SUNDAY).sum()
-    on_saturdays = (weekdays == _SATURDAY).sum()
-    if on_sundays and not on_saturdays and not sunday_is_a_working_day:
-        moved = np.where(late, days + 1, days)
-    elif on_saturdays and not on_sundays:
-        moved = np.where(late, days, days - 1)
-    else:
-        return days
-    return moved if (weekday_of(moved) <= _FRIDAY).all() else days
+    # Summer time may carry a label across midnight, so days are counted from the usual time.
+    usual_time = int(np.sort(time_of_day)[days.size // 2])
+    counted = (seconds - usual_time + _DAY // 2) // _DAY
+    candidates = [counted, counted - 1, counted + 1]
+    if _may_work_on_sundays(dates, time_of_day, ahead_of_utc=seconds[-1] - utc_seconds[-1]):
+        candidates.pop()
+    return next((moved for moved in candidates if (weekday_of(moved) <= _FRIDAY).all()), days)
+
+
+def _may_work_on_sundays(dates: pd.DatetimeIndex, time_of_day: Array, ahead_of_utc: int) -> bool:
+    """Markets from Cairo to Dhaka trade from Sunday to Thursday, and close by the evening."""
+    in_the_region = 2 * _HOUR <= ahead_of_utc <= 6 * _HOUR and "Europe/" not in str(dates.tz)
+    return bool(in_the_region and time_of_day.max() < 18 * _HOUR)
 
 
 def period_numbers(days: Array, frequency: Frequency) -> Array:

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from statsmodels_ttgarch._input.alignment import common_index, require_one_frequency, rows_in
-from statsmodels_ttgarch._input.calendars import Calendar
+from statsmodels_ttgarch._input.calendars import Calendar, trading_days
 from statsmodels_ttgarch._input.next_dates import dates_after
 
 DAYS = pd.bdate_range("2021-01-04", periods=400)
@@ -109,3 +109,18 @@ def test_bars_round_the_clock_go_on_at_weekends_only_if_they_have_before(days, f
     hours = pd.date_range("2024-01-01", "2024-02-02 23:00", freq="h")
     hours = pd.DatetimeIndex(hours[hours.day_of_week < days], freq=None)
     assert dates_after(hours, 1)[0] == pd.Timestamp(following)
+
+
+ZONES = """
+    UTC Pacific/Auckland Australia/Sydney Asia/Tokyo Asia/Kolkata Europe/Athens Europe/Berlin
+    Europe/London America/Sao_Paulo America/New_York America/Los_Angeles
+"""
+
+
+@pytest.mark.parametrize("hour", [0, 9.5, 16])
+@pytest.mark.parametrize("home", ZONES.split())
+def test_trading_dates_survive_conversion_to_another_zone(home, hour):
+    days = pd.bdate_range("2021-01-04", "2022-07-15")
+    stamps = (days + pd.Timedelta(hours=hour)).tz_localize(home)
+    for zone in set(ZONES.split()) - {"Asia/Kolkata"}:  # where Sunday may be a working day
+        assert (trading_days(stamps.tz_convert(zone)) == trading_days(days)).all(), zone
