@@ -38,7 +38,9 @@ def warn_of_other_unit(old: Sample, sample: Sample, count: int, continuing: bool
             sizes = latest[latest > 0] if length == count > _LONGEST_RUN else sizes[:0]
         if sizes.size <= latest.size / 2:
             continue
-        too_large = np.median(sizes) > _OTHER_SCALE * np.nanmax(usual)
+        # A wrong price gives two huge returns, and is named as such elsewhere.
+        huge = np.count_nonzero(sizes > _OTHER_SCALE * np.nanmax(usual))
+        too_large = huge >= max(_FEWEST, sizes.size / 2)
         least_fall = _SUDDEN_FALL if continuing else _OTHER_SCALE  # another series may be calmer
         if too_large or _too_small(sizes / np.nanmin(usual), least_fall):
             known = "" if old.unit is None else f", which are in {old.unit.name!r}"

@@ -167,3 +167,10 @@ def test_a_sample_keeps_the_warnings_about_its_own_asset_and_dates():
 def test_a_download_that_starts_on_the_last_date_at_another_close_is_named(january):
     with pytest.warns(tt.DataWarning, match="revise the close of 2018-01-31"):
         january.append(tt.read_prices(1.02 * CLOSE[END:"2018-02-02"]))
+
+
+def test_a_wrong_price_is_no_change_of_unit(january):
+    tick = pd.Series([-50.0, 100.0], RETURNS["2018-02":].index[:2])
+    with pytest.warns(tt.DataWarning, match="likely errors") as said:
+        january.append(tick)
+    assert not any("same units" in str(each.message) for each in said)
