@@ -20,9 +20,9 @@ from .spellings import from_calendar_codes, named_as_dates
 # These may as well be a trend, a category or a ticker, so their values must make the case.
 _MAY_NAME_DATES = re.compile(r"(open.?)?time|day|month|period|index|dt|caldt|ds|yyyymm(dd)?")
 _UNNAMED = re.compile(r"unnamed: 0|")
-_PLAIN_NAMES = ("date", "datetime", "timestamp")
+PLAIN_NAMES = ("date", "datetime", "timestamp")
 # So many numbers do not all spell valid dates by chance.
-_CODES_FOR_PROOF = 20
+CODES_FOR_PROOF = 20
 
 
 def may_name_dates(name: Any) -> bool:
@@ -37,10 +37,11 @@ def find_dates(
     """The rows' dates and the columns that hold them, which are two if the time stands apart."""
     found = {}
     for at, (column, name) in enumerate(zip(columns, names)):
-        if readings := _readings(column, name, first=at == 0):
+        readings = _readings(column, name, first=at == 0)
+        if readings:
             found[at] = readings
     if len(found) > 1:
-        named = [at for at in found if str(names[at]).strip().lower() in _PLAIN_NAMES]
+        named = [at for at in found if str(names[at]).strip().lower() in PLAIN_NAMES]
         if len(named) != 1:
             _warn_of_several({names[at]: readings[0] for at, readings in found.items()})
             return None
@@ -48,7 +49,8 @@ def find_dates(
     if not found:
         return None
     ((at, readings),) = found.items()
-    labels, dates = pd.Index(columns[at], name=names[at]), readings[0]
+    labels = pd.Index(columns[at], name=names[at])
+    dates = readings[0]
     if isinstance(labels, pd.PeriodIndex):
         return labels, [at]
     if len(readings) > 1 or dates.isna().sum() > labels.isna().sum():
@@ -63,7 +65,8 @@ def find_dates(
 
 def _readings(column: Any, name: str | None, first: bool) -> list[pd.DatetimeIndex]:
     """A column as dates, if it could be the one that dates the rows."""
-    numeric, named = _is_numeric(column), named_as_dates(name)
+    numeric = _is_numeric(column)
+    named = named_as_dates(name)
     if numeric and not may_name_dates(name) and not (first and _holds_calendar_codes(column)):
         return []
     labels = pd.Index(column, name=name)
@@ -86,7 +89,7 @@ def _is_numeric(column: Any) -> bool:
 
 
 def _holds_calendar_codes(column: Any) -> bool:
-    if column.dtype.kind in "fb" or len(column) < _CODES_FOR_PROOF:
+    if column.dtype.kind in "fb" or len(column) < CODES_FOR_PROOF:
         return False
     values = pd.to_numeric(pd.Index(column), errors="coerce").dropna().to_numpy(dtype=float)
     return from_calendar_codes(values) is not None

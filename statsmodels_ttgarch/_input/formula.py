@@ -46,9 +46,11 @@ class Formula:
         names = {*_variables(text), *_variables(variance or "1")} - set(frame)
         outside = {name: snapshot(scope[name]) for name in sorted(names) if name in scope}
         for name, value in outside.items():
-            if (column := _as_column(name, value, frame.index, data)) is not None:
+            column = _as_column(name, value, frame.index, data)
+            if column is not None:
                 frame[name] = column
-        if (order := _time_order(frame)) is not None:
+        order = _time_order(frame)
+        if order is not None:
             frame = frame.iloc[order]
             for name in outside.keys() - set(frame):
                 outside[name] = _reordered(name, outside[name], order)
@@ -72,28 +74,30 @@ class Formula:
                     f"The formula took {name!r} from outside the data, and it has no values for "
                     f"the new rows. Add a column {name!r} to the new data."
                 )
-        if self.checksum is not None and not np.allclose(self._sums(), self.checksum, 1e-9, 0):
+        if self.checksum is not None and not np.allclose(
+            self._sums(), self.checksum, rtol=1e-9, atol=0
+        ):
             raise ValueError(
                 "The formula no longer gives what it did on the fitted data: something that it "
                 "reads through a module or a class has changed. Restore it, or fit again."
             )
-        frame = frame if (order := _time_order(frame)) is None else frame.iloc[order]
+        order = _time_order(frame)
+        if order is not None:
+            frame = frame.iloc[order]
         return replace(self, frame=pd.concat([self.frame, frame]) if continuing else frame)
 
     def evaluate(self, first: int = 0) -> tuple[Any, Any, Any]:
         """endog, exog and exog_vol from row `first` on. Shifts still reach the earlier rows."""
-        parsed, exog_vol = _parsed(self.text), None
+        parsed = _parsed(self.text)
         left = re.sub(r"""^Q\((['"])(.*)\1\)$""", r"\2", parsed.lhs_termlist[0].name())
         plain = left in self.frame and len(parsed.lhs_termlist) == 1
         endog = self.frame[left] if plain else self._design(parsed.lhs_termlist, self.frame)
+        exog = self._design(parsed.rhs_termlist, self.frame)
+        exog_vol = None
         if self.variance is not None:
             design = self._design(_parsed(self.variance).rhs_termlist, self.frame)
             exog_vol = design.drop(columns="Intercept", errors="ignore").iloc[first:]
-        return (
-            endog.iloc[first:],
-            self._design(parsed.rhs_termlist, self.frame).iloc[first:],
-            exog_vol,
-        )
+        return endog.iloc[first:], exog.iloc[first:], exog_vol
 
     def terms(self, role: str) -> dict[str, list[str]]:
         """The columns of each term, in the mean ("exog") or the variance ("exog_vol")."""

@@ -63,19 +63,7 @@ def future_regressors(
             f"The forecast needs future values of {', '.join(names)}: pass {role}= with "
             f"{horizon} row(s), one for each step ahead."
         )
-    data = _in_time_order(data, role)
-    if has_columns(data, names):
-        by_name = {str(key): data[key] for key in data}
-        blocks = [real_array(role, by_name[name]) for name in names]
-    elif isinstance(data, Mapping) or (isinstance(data, pd.DataFrame) and len(names) > 1):
-        raise ValueError(f"{role} has {list(data)}, but the model needs {list(names)}.")
-    else:
-        array = real_array(role, data)
-        if array.ndim == 2 and array.shape == (horizon, len(names)):
-            array = array.T
-        elif array.ndim < 3 and len(names) == 1:
-            array = array[None]
-        blocks = list(np.atleast_1d(array))
+    blocks = _one_block_each(_in_time_order(data, role), names, role, horizon)
     # One step ahead, a column has a value for each origin.
     shaped = [
         block.reshape(-1, 1) if horizon == 1 and block.ndim == 1 else np.atleast_2d(block)
@@ -92,3 +80,18 @@ def future_regressors(
     if (np.isinf(values) if with_gaps else ~np.isfinite(values)).any():
         raise ValueError(f"{role} has missing or infinite values. Give a number for every step.")
     return values
+
+
+def _one_block_each(data: Any, names: Sequence[str], role: str, horizon: int) -> list[Array]:
+    """Each regressor's values, found by name or else by position."""
+    if has_columns(data, names):
+        by_name = {str(key): data[key] for key in data}
+        return [real_array(role, by_name[name]) for name in names]
+    if isinstance(data, Mapping) or (isinstance(data, pd.DataFrame) and len(names) > 1):
+        raise ValueError(f"{role} has {list(data)}, but the model needs {list(names)}.")
+    array = real_array(role, data)
+    if array.ndim == 2 and array.shape == (horizon, len(names)):
+        array = array.T
+    elif array.ndim < 3 and len(names) == 1:
+        array = array[None]
+    return list(np.atleast_1d(array))

@@ -66,7 +66,8 @@ def number_between(name: str, value: Any, low: float = -math.inf, high: float = 
     """`value` as a float strictly between the limits."""
     real = isinstance(value, (float, numbers.Real)) and not isinstance(value, bool)
     if not (real and low < float(value) < high):
-        limits = [f"above {low:g}"] * (low > -math.inf) + [f"below {high:g}"] * (high < math.inf)
+        sides = {"above": low, "below": high}
+        limits = [f"{side} {limit:g}" for side, limit in sides.items() if math.isfinite(limit)]
         wanted = f"a finite number {' and '.join(limits)}".strip()
         raise _refusal(real, f"{name} must be {wanted}, not {value!r}.")
     return float(value)

@@ -27,7 +27,8 @@ def split_panel(data: Any) -> tuple[pd.Index, list[Any]]:
     else:
         source = split_columns(data, "data")
         refuse_long_table(source)
-        labels, series = source.labels, source.columns
+        labels = source.labels
+        series = source.columns
         if source.dated_by_column:
             series = [
                 pd.Series(column).set_axis(source.index).rename(label)

@@ -21,7 +21,8 @@ def read_restriction(restriction: Any, names: Sequence[str]) -> tuple[Array, Arr
             f"Cannot read the restriction {restriction!r}: {error}\nThe parameters are "
             f"{', '.join(names)}, and a restriction is linear, such as '{names[-1]} = 0'."
         ) from None
-    rows, targets = np.array(parsed.coefs), np.array(parsed.constants).ravel()
+    rows = np.array(parsed.coefs)
+    targets = np.array(parsed.constants).ravel()
     if not (np.isfinite(rows).all() and np.isfinite(targets).all()):
         raise ValueError(f"The restriction {restriction!r} holds a value that is not finite.")
     return rows, targets

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .._typing import Array
-from .messages import warn
+from .messages import listed, warn
 
 SHORT_SAMPLE = 250
 SHORT_WITH_A_PENALTY = 60  # only the mean, the level and the tails then rest on the data alone
@@ -19,7 +19,6 @@ MISSING_CODES = np.array(
 )  # fmt: skip
 # In basis points -99 is an ordinary day, so a code must be this many times a large value.
 _CODE_DISTANCE = 5
-_CODES_NAMED = 5
 
 
 def require_enough(nobs: int, parameters: int) -> None:
@@ -35,7 +34,8 @@ def require_enough(nobs: int, parameters: int) -> None:
 
 def require_variation(y: Array) -> None:
     """Refuse a constant series."""
-    high, low = y.item(y.argmax()), y.item(y.argmin())  # quicker than max() and min()
+    high = y.item(y.argmax())  # quicker than max()
+    low = y.item(y.argmin())
     if high - low <= 1e-12 * max(abs(high), abs(low)):
         raise ValueError(
             f"endog is constant (every value is {y[0]:g}), so it has no volatility to model. "
@@ -83,9 +83,8 @@ def warn_of_codes(values: Array, what: str, label: Callable[[int], str]) -> None
         return
     rows = np.flatnonzero(coded).tolist()
     codes = ", ".join(f"{code:g}" for code in np.unique(values[coded]))
-    more = f" and {len(rows) - _CODES_NAMED} more" * (len(rows) > _CODES_NAMED)
     warn(
-        f"{what} is {codes} at {', '.join(map(label, rows[:_CODES_NAMED]))}{more}, which looks "
+        f"{what} is {codes} at {listed([label(row) for row in rows])}, which looks "
         "like a code for a missing value. It is kept as a number; to leave it out, use "
         f"data.replace([{codes}], np.nan), or na_values= in pandas.read_csv."
     )
@@ -108,7 +107,8 @@ def gross_returns(y: Array) -> str:
 
 def jumps_about(values: Array) -> bool:
     """Whether a value is no nearer to the one before than to the middle, unlike a price."""
-    step, spread = np.abs(np.diff(values)), np.abs(values - np.median(values))
+    step = np.abs(np.diff(values))
+    spread = np.abs(values - np.median(values))
     # The ratio is about 1.4 for returns, and falls with the length of a series of prices.
     return bool(np.quantile(step, 0.75) > 0.9 * np.quantile(spread, 0.75))
 
@@ -121,7 +121,8 @@ def concerns(y: Array, residuals: Array, short: int = SHORT_SAMPLE) -> dict[str,
             "The data look like prices, not returns: each value is close to the one before. "
             "Pass returns, such as tt.returns(prices)."
         )
-    if stale := _staleness(y):
+    stale = _staleness(y)
+    if stale:
         found["stale"] = (
             f"{stale}. With stale prices the likelihood is unbounded and estimates are "
             "unreliable: remove the periods without trading, or use a lower frequency."
@@ -136,7 +137,8 @@ def concerns(y: Array, residuals: Array, short: int = SHORT_SAMPLE) -> dict[str,
 
 def _staleness(y: Array) -> str:
     """How much of the series is zero, or stuck at another value, if that is too much."""
-    candidates, repeats = [0.0], y[1:][y[1:] == y[:-1]]
+    candidates = [0.0]
+    repeats = y[1:][y[1:] == y[:-1]]
     if not repeats.size and np.count_nonzero(y) == y.size:
         return ""
     if repeats.size >= _STALE_RUN:
@@ -147,10 +149,8 @@ def _staleness(y: Array) -> str:
         count = int(np.count_nonzero(same))
         run = _longest_run(same) if count >= _STALE_RUN else 0
         if count >= _STALE_SHARE * y.size or run >= _STALE_RUN:
-            shown, in_a_row = (
-                f"{value:g}" if value else "zero",
-                f", up to {run} in a row" * (run > 1),
-            )
+            shown = f"{value:g}" if value else "zero"
+            in_a_row = f", up to {run} in a row" if run > 1 else ""
             return f"{count / y.size:.0%} of the returns are exactly {shown}{in_a_row}"
     return ""
 

@@ -34,9 +34,11 @@ def _from_a_library(function: types.FunctionType) -> bool:
 
 
 def _function(function: types.FunctionType, done: dict[int, Any]) -> types.FunctionType:
-    code, namespace = function.__code__, {"__name__": function.__module__}
+    code = function.__code__
+    namespace = {"__name__": function.__module__}
     cells = tuple(types.CellType() for _ in code.co_freevars)
-    twin = done[id(function)] = types.FunctionType(code, namespace, None, None, cells)
+    twin = types.FunctionType(code, namespace, closure=cells)
+    done[id(function)] = twin  # before its variables, which may refer back to it
     for name in function.__globals__.keys() & _names(code):
         namespace[name] = snapshot(function.__globals__[name], done)
     for cell, original in zip(cells, function.__closure__ or ()):

@@ -22,16 +22,19 @@ def daily_pattern(index: pd.Index, residuals: Array, regressors: Array) -> str:
     if dates is None or not _spans_few_days(dates):
         return ""
     dates = dates[-min(residuals.size, _MOST_BARS) :]
-    times, sizes = dates.tz_localize(None), np.abs(residuals[-len(dates) :])
+    times = dates.tz_localize(None)
+    sizes = np.abs(residuals[-len(dates) :])
     sizes = np.minimum(sizes, 20 * sizes.mean())
     if len(regressors):
         design = np.vstack([np.ones(sizes.size), regressors[:, -sizes.size :]]).T
         expected = design @ np.linalg.lstsq(design, sizes, rcond=None)[0]
         sizes = sizes / np.maximum(expected, 0.1 * sizes.mean())
-    days, minutes = times.normalize().to_numpy(), np.asarray(60 * times.hour + times.minute)
+    days = times.normalize().to_numpy()
+    minutes = np.asarray(60 * times.hour + times.minute)
     # Single bars show an opening gap; half hours show a pattern in only a few days.
     for width in (1, 30):
-        if found := _loudest(sizes, days, minutes // width * width):
+        found = _loudest(sizes, days, minutes // width * width)
+        if found:
             minute, ratio = found
             return (
                 f"Returns at {minute // 60:02d}:{minute % 60:02d} are {ratio:.1f} times the usual "

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._input.date_column import CODES_FOR_PROOF, PLAIN_NAMES
 from .._input.dates import at_times
 from .._input.spellings import from_calendar_codes, from_numbers, named_as_dates
 from .._typing import Array
@@ -17,9 +18,6 @@ from .row_layout import filled_rightward
 from .vocabulary import letters, names_dates, names_times, term_of
 from .written_dates import clock_times, read_dates
 
-_PLAIN_NAMES = ("date", "datetime", "timestamp")
-# So many numbers do not all spell valid dates by chance.
-_CODES_FOR_PROOF = 20
 _SMALLEST_CODE = 18_000_101
 
 
@@ -233,7 +231,7 @@ def _date_columns(
 def _coded_dates(columns: list[Column]) -> dict[Column, pd.DatetimeIndex]:
     """The first column of numbers such as 20240112 or of Unix times, whatever it is called."""
     for column in columns if len(columns) > 1 else []:
-        if column.values.dtype.kind not in "iu" or len(column.values) < _CODES_FOR_PROOF:
+        if column.values.dtype.kind not in "iu" or len(column.values) < CODES_FOR_PROOF:
             continue
         codes = pd.Index(column.values)
         in_order = codes.is_monotonic_increasing or codes.is_monotonic_decreasing
@@ -263,7 +261,7 @@ def _may_hold_dates(column: Column, leads: bool) -> bool:
     if is_anonymous or not column.is_numeric:
         return bool(column.header) or column.values.dtype.kind != "f"
     numbers = pd.to_numeric(column.values, errors="coerce").dropna().to_numpy(dtype=float)
-    enough = column.values.dtype.kind != "f" and numbers.size >= _CODES_FOR_PROOF
+    enough = column.values.dtype.kind != "f" and numbers.size >= CODES_FOR_PROOF
     return enough and from_calendar_codes(numbers) is not None
 
 
@@ -345,7 +343,7 @@ def _main_date_column(found: dict[Column, pd.DatetimeIndex]) -> Column:
         return next(iter(found))
     counts = {column: dates.nunique() for column, dates in found.items()}
     candidates = [column for column in found if counts[column] >= 0.9 * max(counts.values())]
-    plain = [column for column in candidates if letters(column.label) in _PLAIN_NAMES]
+    plain = [column for column in candidates if letters(column.label) in PLAIN_NAMES]
     candidates = plain or candidates
     first = found[candidates[0]].tz_localize(None).normalize()
     if all(found[other].tz_localize(None).normalize().equals(first) for other in candidates[1:]):
