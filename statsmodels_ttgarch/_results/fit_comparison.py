@@ -198,6 +198,7 @@ def _facts(fit: GARCHResults) -> dict[str, str]:
         "series": sample.name,
         "mean": f"{process.mean.describe(process.k_exog)} mean",
         "variance": f"{process.vol.name}-X" if process.k_exog_vol else process.vol.name,
+        "news": f"{process.news or 'close'} news",
         "distribution": problem.distribution.key,
         "cap": "no cap" if process.cap is None else f"cap {process.cap:g}",
         "penalty": "unpenalised" if method.penalty is None else "penalised",

@@ -8,6 +8,7 @@ import subprocess
 from itertools import permutations
 
 import pytest
+from arch.data import sp500
 
 import statsmodels_ttgarch as tt
 
@@ -47,6 +48,12 @@ def test_a_name_in_two_groups_has_a_row_in_each(frame):
     in_variance = tt.QMTTL(frame["ret"], exog_vol=frame["size"]).fit()
     rows = [row for row in tt.compare(in_mean, in_variance).tables[0].body if row[0] == "size"]
     assert [[bool(cell) for cell in row[1:]] for row in rows] == [[True, False], [False, True]]
+
+
+def test_fits_that_differ_in_their_news_are_told_apart():
+    prices = tt.read_prices(sp500.load())["2014":]
+    table = tt.compare(tt.QMTTL(prices).fit(), tt.QMTTL(prices, news="range").fit())
+    assert list(table.params) == ["close news", "range news"]
 
 
 def test_the_lags_of_several_series_share_a_row(frame):
