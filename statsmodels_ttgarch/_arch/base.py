@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from .._estimators.base import ModelTemplate, announce, parts
-from .._estimators.news_option import news_concerns
 from .._estimators.spec import EstimatorSpec
 from .._filtering.filter import Data, Filter, default_backcast
 from .._filtering.simulation import future_block
@@ -30,6 +29,7 @@ from .._processes.variance import ConstantVariance, VarianceModel
 from .._processes.variance.base import Bounds
 from .._results.forecast_tables import Forecast
 from .._results.new_data import extended
+from .._results.news_notes import news_concerns
 from .._results.results import GARCHResults
 from .._typing import Array
 from .._values import Versioned
