@@ -39,6 +39,8 @@ def _doubt(filtered: Filtered, alpha: float) -> str:
         return f"{fit.outcome.nobs} observations are few for this model"
     if tail_estimate(filtered).estimate < _HEAVY_TAIL and fit.options.cov_type != "bootstrap":
         return "the tails are very heavy"
+    if fit.method.penalty:
+        return ""  # it holds the weights on a log scale, so a small one is not near a bound
     coordinates = Coordinates.of(filtered.problem, fit.method.density, fit.filter_start)
     reach = critical_value(filtered, alpha) * np.where(np.isfinite(fit.errors), fit.errors, 0.0)
     for position in own:

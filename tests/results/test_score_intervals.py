@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import plain
 import pytest
+from arch.data import sp500
 from numpy.testing import assert_allclose
 
 import statsmodels_ttgarch as tt
@@ -144,3 +145,9 @@ def test_the_summary_points_to_them_only_in_doubt(markets, returns):
     assert "alpha[1]" in pointer(tt.QMTTL(returns, vol="gjr").fit())
     assert not pointer(short, method="score")
     assert not any(pointer(tt.QMTTL(y).fit()) for y in markets.values())
+
+
+def test_a_small_penalised_weight_casts_no_doubt_on_the_intervals():
+    fit = tt.auto(tt.read_prices(sp500.load()))
+    assert fit.conf_int().loc["alpha[slow]"].min() < 0
+    assert not any("may mislead" in note for note in fit.notes)
