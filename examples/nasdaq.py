@@ -1,5 +1,11 @@
-"""Both estimators on the NASDAQ composite, 2008-2010, beside Table 3 of Hill (2015)."""
+"""The paper's estimators.
 
+QMTTL and MNWM on the NASDAQ Composite of 2008 to 2010, beside Hill (2015), with a Wald test.
+"""
+
+# %%
+# As in the paper's Table 3, returns are changes in the log of the mean of the open and the close,
+# and the model has no mean.
 import numpy as np
 import pandas as pd
 from arch.data import nasdaq
@@ -11,12 +17,29 @@ returns = 100 * np.log((prices["Open"] + prices["Close"]) / 2).diff().rename("NA
 
 qmttl = tt.QMTTL(returns, mean="zero").fit()
 mnwm = tt.MNWM(returns, mean="zero").fit()
-print(qmttl.summary(), mnwm.summary(), sep="\n\n", end="\n\n")
+print(qmttl.summary())
 
-beside_the_paper = {
+# %%
+# QMTTL drops the terms of the likelihood that have the largest shocks, and many more that have the
+# smallest, which offsets the bias. The plot marks them.
+qmttl.plot_volatility()
+
+# %%
+# ## Beside the paper
+#
+# These fits use our defaults. [The paper's tables](../replication.md) has the fits with its options.
+estimates = {
     "QMTTL": qmttl.params,
     "paper's QMTTL": [0.029, 0.113, 0.893],
     "MNWM": mnwm.params,
     "paper's MNWM": [0.016, 0.117, 0.884],
 }
-print(pd.DataFrame(beside_the_paper).round(3))
+print(pd.DataFrame(estimates).round(3))
+
+# %%
+# ## A Wald test
+#
+# Is the variance integrated, so that $\alpha + \beta = 1$? Neither estimator rejects that.
+for name, fit in {"QMTTL": qmttl, "MNWM": mnwm}.items():
+    test = fit.wald_test("alpha[1] + beta[1] = 1")
+    print(f"{name}: persistence {fit.persistence:.3f}", test, sep="\n")
