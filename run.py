@@ -3,6 +3,7 @@
 python3 run.py demo                     fit real returns and print the summaries
 python3 run.py test                     lint, type-check, build the docs and run the tests
 python3 run.py docs                     build the manual in docs/_build
+python3 run.py gallery                  run the examples and write their pages in docs/gallery
 python3 run.py bench NAME [OPTIONS]     run benchmarks/NAME.py
 """
 
@@ -20,6 +21,7 @@ DOCS = ["-m", "sphinx", "-q", "-W", "-E", "docs", "docs/_build"]
 # task: (the extra that it needs, the commands)
 TASKS = {
     "demo": ("examples", [["examples/nasdaq.py"]]),
+    "gallery": ("dev", [["docs/gallery/make.py"]]),
     "docs": ("dev", [DOCS]),
     "test": (
         "dev",

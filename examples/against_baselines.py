@@ -16,6 +16,8 @@ ours.plot()
 print(ours.summary())
 
 # %%
+# The forecasts are not perfect. Losses exceed them too often, and Kupiec's test rejects at 5%.
+#
 # ## The baselines
 #
 # Historical simulation takes the 1% quantile of the last 250 returns. RiskMetrics takes a normal
@@ -28,13 +30,14 @@ backtests = {
 print(tt.compare(backtests))
 
 # %%
-# Historical simulation rises late in a crisis, and stays high for a year after it.
+# Both baselines have the larger mean losses. Historical simulation has a fair count of exceptions,
+# but at the wrong times: it rises late in a crisis, and stays high for a year.
 crisis = slice("2008-06", "2009-12")
 figure, ax = plt.subplots(figsize=(9, 3.6), layout="constrained")
 losses = -prices.returns()[crisis].clip(upper=0)
 ax.bar(losses.index, losses, width=1.5, color="#c4c8cd", label="the day's loss")
 for name, backtest in backtests.items():
-    ax.plot(backtest.forecasts.loc[crisis, "VaR 1%"], lw=1.2, label=name)
+    ax.plot(backtest.value_at_risk()[crisis], lw=1.2, label=name)
 ax.set(title="The 1% value at risk in 2008 and 2009", ylabel="loss (%)")
 ax.legend(frameon=False)
 

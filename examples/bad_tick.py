@@ -9,6 +9,7 @@ import arch
 import matplotlib.pyplot as plt
 import pandas as pd
 from arch.data import sp500
+from matplotlib.dates import YearLocator
 
 import statsmodels_ttgarch as tt
 
@@ -33,6 +34,7 @@ for ax, name, color in zip(axes, ["arch", "QMTTL"], ["#c8372d", "#1f5fa8"]):
     ax.plot(fits[name, "clean"].conditional_volatility, color="#b8bcc2", lw=2, label="clean")
     ax.plot(fits[name, "bad tick"].conditional_volatility, color=color, lw=0.8, label="bad tick")
     ax.set(title=name, yscale="log")
+    ax.xaxis.set_major_locator(YearLocator(2))
     ax.legend(frameon=False)
 axes[0].set_ylabel("daily volatility (%)")
 axes[0].yaxis.set_major_formatter("{x:g}")

@@ -5,12 +5,13 @@ Read a download as it was saved, let `auto` choose the model, and forecast the n
 
 # %%
 # The file stands for a download of the price of WTI crude oil. It has US dates, and a dot on each
-# holiday. Printing the prices shows how they were read.
+# holiday. `read_prices` works that out.
 from arch.data import wti
 
 import statsmodels_ttgarch as tt
 
-wti.load().loc["2009":"2018"].to_csv("oil.csv", date_format="%m/%d/%Y", na_rep=".")
+download = wti.load().loc["2009":"2018"].rename(columns={"DCOILWTICO": "WTI"})
+download.to_csv("oil.csv", date_format="%m/%d/%Y", na_rep=".")
 
 prices = tt.read_prices("oil.csv")
 print(prices)

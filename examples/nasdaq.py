@@ -27,7 +27,7 @@ qmttl.plot_volatility()
 # %%
 # ## Beside the paper
 #
-# These fits use our defaults. [The paper's tables](../replication.md) has the fits with its options.
+# These fits use our defaults. [The paper's tables](../replication.md) uses its options.
 estimates = {
     "QMTTL": qmttl.params,
     "paper's QMTTL": [0.029, 0.113, 0.893],

@@ -28,7 +28,7 @@ book.report("risk.html", stress={"Crash": {"SPX": -10}, "Crisis": "2008"})
 # ## Further questions
 #
 # What would selling the oil save?
-print(book.what_if(shares={"WTI": -12000}).round(0))
+print(book.what_if(shares={"WTI": -12000}).round().astype(int))
 
 # %%
 # What if oil falls by a fifth, and the others move as their correlations imply?

@@ -1,4 +1,4 @@
-"""The README, the manual and the examples do what they show."""
+"""The README and the manual do what they show."""
 
 import doctest
 import re
@@ -39,13 +39,6 @@ def test_each_measured_table_stands_once():
     text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     names = re.findall(r"<!-- table (\w+) -->\n\n\|.*?<!-- end -->", text, re.S)
     assert len(set(names)) == text.count("<!-- table ") > 0
-
-
-@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
-def test_examples(script, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    runpy.run_path(str(script))
-    assert "QMTTL Results" in capsys.readouterr().out or list(tmp_path.glob("*.png"))
 
 
 @pytest.mark.parametrize("name", tt.__all__)

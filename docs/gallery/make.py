@@ -32,6 +32,7 @@ ORDER = [
     "bad_tick",
     "the_range",
     "against_baselines",
+    "correlations",
     "risk_report",
     "from_arch",
     "nasdaq",
@@ -40,7 +41,7 @@ INDEX = """\
 # Gallery
 
 Worked examples on real data, each with what it prints and draws. The scripts are in `examples/`,
-and need the extras `plot`, `excel` and `examples`. The data ship with `arch`: index prices from
+and need the extra `examples`. The data ship with `arch`: index prices from
 Yahoo Finance, and the price of oil from the US Energy Information Administration by way of FRED.
 
 | example | picture |
@@ -57,7 +58,7 @@ python3 run.py gallery
 WIDTH = 100
 DOTS_PER_INCH = 90
 COLOURS = 96  # a palette this small cuts a picture to a third of its size
-WINDOW = "1000,1500"
+WINDOW = "1000,1520"
 BROWSER_FLAGS = """
     --headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
     --disable-component-update --disable-sync --hide-scrollbars

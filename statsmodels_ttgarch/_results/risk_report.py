@@ -76,7 +76,7 @@ def write_report(filtered: Filtered, request: Request, position: Any, scale: flo
     ]
     side = "long" if source.weight > 0 else "short"
     return draft.finish(
-        subject=f"A {side} position in {sample.name}",
+        subject=f"A {side} position in the series {str(sample.name)!r}",
         unit=_unit_sentence(source, scale),
         facts=facts,
         sections=sections,
