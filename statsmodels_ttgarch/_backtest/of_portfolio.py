@@ -11,6 +11,7 @@ import pandas as pd
 from .._correlation.assets import Assets, by_asset_and_date
 from .._correlation.estimation import Correlations, estimated
 from .._correlation.joint import JointModel
+from .._correlation.kinds import CorrelationKind
 from .._estimators.spec import EstimatorSpec, reason
 from .._fitting.filtered import Filtered
 from .._fitting.fit import Fit
@@ -91,7 +92,7 @@ class _RollingPortfolio:
     holdings: Holdings
     outcomes: Array
     schedule: Schedule
-    dynamic: bool
+    kind: CorrelationKind
     week: TradingWeek | None
 
     def refit(self, job: tuple[int, Sequence[Refit[_FitInUse]]]) -> _JointRefit:
@@ -113,13 +114,12 @@ class _RollingPortfolio:
             with np.errstate(all="ignore"):
                 windows = [fit.restored(self.series[i], origin) for i, fit in in_use.items()]
                 fitted = self._assets(origin, columns, [window.fitted for window in windows], 0)
-                correlations = estimated(fitted, self.dynamic, errors=False)
+                correlations = estimated(fitted, self.kind, errors=False)
                 build = partial(self._forecaster, origin, columns, correlations, holdings)
                 block = forecast_block(windows, build, self.schedule, origin, self.outcomes)
         except ValueError as error:
             return _JointRefit({}, reason(error), None)
-        recursion = correlations.recursion
-        return _JointRefit({"a": recursion.a, "b": recursion.b}, why or correlations.reason, block)
+        return _JointRefit(correlations.params, why or correlations.reason, block)
 
     def _assets(
         self,
@@ -161,7 +161,7 @@ def backtest_portfolio(
     holding: HoldingSpec,
     spec: EstimatorSpec,
     schedule: Schedule,
-    dynamic: bool,
+    kind: CorrelationKind,
     upcoming: dict[str, Any],
     n_jobs: int | None,
     progress: bool,
@@ -189,23 +189,22 @@ def backtest_portfolio(
 
     outcomes = panel.positions.outcomes(schedule.horizon)
     portfolio = _RollingPortfolio(
-        panel.names, series, all_rows, panel.holdings, outcomes, schedule, dynamic, panel.week
+        panel.names, series, all_rows, panel.holdings, outcomes, schedule, kind, panel.week
     )
     jobs = list(zip(schedule.origins(periods), zip(*histories)))
     refits = run_all(portfolio.refit, jobs, n_jobs, progress, "correlations")
 
     suspects = {panel.names[i]: _suspects(panel, i, histories[i]) for i in held}
     design = model_design(panel.positions.subject, problems[0], models[0].method)
-    correlation = "DCC(1, 1)" if dynamic else "constant"
     return assembled_backtest(
         schedule,
         panel.positions,
         Refits(
-            pd.DataFrame([refit.params for refit in refits], columns=["a", "b"], dtype=float),
+            pd.DataFrame([refit.params for refit in refits], columns=kind.parameters, dtype=float),
             [refit.reason for refit in refits],
             [refit.block for refit in refits],
         ),
-        design=design.with_choices(Choice.of("Correlation:", correlation, "{} corr.")),
+        design=design.with_choices(Choice.of("Correlation:", kind.label, "{} corr.")),
         suspects=by_asset_and_date(suspects),
         capped=problems[0].process.cap is not None,
         next_known=next_known,

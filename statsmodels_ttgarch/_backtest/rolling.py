@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .._dcc.model import is_dynamic
+from .._correlation.kinds import DYNAMIC, read_kind
 from .._estimators.spec import EstimatorSpec
 from .._typing import Seed
 from .backtest import Backtest
@@ -75,7 +75,7 @@ def rolling_forecast(
         Backtest these positions, in money. Shares are valued at each period's previous close, and
         so need `Prices`. Amounts are restored each period. A frame with a column for each asset
         has the positions from each row's date on. For one series, pass a number.
-    correlation : {"dynamic", "constant"}, optional
+    correlation : {"dynamic", "asymmetric", "constant"}, optional
         As for `DCC`.
     warm_start : bool
         Start a fit from the one before.
@@ -109,10 +109,8 @@ def rolling_forecast(
     upcoming = {"exog": next_exog, "exog_vol": next_exog_vol}
     holding = HoldingSpec.read(position, weights, shares, amounts)
     if holding.is_portfolio:
-        dynamic = correlation is None or is_dynamic(correlation)
-        return backtest_portfolio(
-            endog, holding, spec, schedule, dynamic, upcoming, n_jobs, progress
-        )
+        kind = DYNAMIC if correlation is None else read_kind(correlation)
+        return backtest_portfolio(endog, holding, spec, schedule, kind, upcoming, n_jobs, progress)
     if correlation is not None:
         raise ValueError("correlation is for a portfolio. Pass its weights too.")
     return backtest_series(endog, holding, spec, schedule, upcoming, n_jobs, progress)

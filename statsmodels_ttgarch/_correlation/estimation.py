@@ -1,26 +1,21 @@
-"""From the univariate residuals to a, b and the target."""
+"""From the univariate residuals to the recursion's parameters and targets."""
 
-import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+from scipy import linalg
 
 from .._typing import Array
 from .assets import Assets
+from .kinds import ASYMMETRIC, CONSTANT, CorrelationKind, kind_of
 from .lags import lagged_correlations
-from .pairs import DEGREES, Pairs
-from .recursion import Recursion, rescaled, root_mean_square
+from .pairs import Pairs, chosen_pairs
+from .recursion import Recursion, falls, rescaled, root_mean_square
+from .search import MOST_PERSISTENCE, maximum
 from .standard_errors import covariance
 from .target import linked_groups, long_run_correlation, pairwise_correlation
 
-MOST_PERSISTENCE = 0.9999
-_STARTS = ((0.002, 0.995), (0.008, 0.98), (0.02, 0.95), (0.03, 0.8), (0.03, 0.3))
-# a's share of a + b is searched for in this unit, in which the likelihood is about as curved as
-# in the other two coordinates.
-_SHARE_UNIT = 0.02
-# Of the mean log-likelihood in those coordinates: a hundredth of a standard error, or less.
-_FLAT, _FLAT_ENOUGH = 1e-8, 1e-5
 _TWIN_CORRELATION = 1 - 1e-6
 
 
@@ -28,10 +23,11 @@ _TWIN_CORRELATION = 1 - 1e-6
 class Correlations:
     """The second step's estimates, from the first `periods` periods and this many `pairs`.
 
-    `sizes` scale each asset's capped residuals to news of unit variance. `twins` has the pairs of
-    assets whose returns are proportional. `reason` is why the search failed, if it did. `lagged`
-    has the correlations with the next period, if some markets close before others. `groups` numbers
-    the sets of assets that are linked by periods in common, if there are several.
+    `sizes` scale each asset's capped residuals to news of unit variance. `cov` is that of the
+    `params`. `twins` has the pairs of assets whose returns are proportional. `reason` is why the
+    search failed, if it did. `lagged` has the correlations with the next period, if some markets
+    close before others. `groups` numbers the sets of assets that are linked by periods in common,
+    if there are several.
     """
 
     recursion: Recursion
@@ -44,6 +40,17 @@ class Correlations:
     reason: str = ""
     lagged: Array | None = None
     groups: Array | None = None
+    asymmetric: bool = False
+
+    @property
+    def kind(self) -> CorrelationKind:
+        """Which model this is."""
+        return kind_of(self.dynamic, self.asymmetric)
+
+    @property
+    def params(self) -> dict[str, float]:
+        """The estimates by name."""
+        return {name: getattr(self.recursion, name) for name in self.kind.parameters}
 
     def where_linked(self, matrix: Array, columns: Array) -> Array:
         """A matrix of these assets, with NaN for a pair of which the data say nothing."""
@@ -57,71 +64,81 @@ class Correlations:
         return assets.capped(assets.ordinary) / self.sizes
 
 
-def estimated(assets: Assets, dynamic: bool, errors: bool = True) -> Correlations:
-    """Without `errors`, the covariance is left as NaN."""
+def estimated(
+    assets: Assets,
+    kind: CorrelationKind,
+    errors: bool = True,
+    on_pass: Callable[[], object] = lambda: None,
+) -> Correlations:
+    """Fit the correlations. Without `errors`, the covariance is left as NaN.
+
+    `on_pass` is called after each pass over the pairs, where most of the time goes.
+    """
     bounded = assets.capped(assets.ordinary)
     sizes = root_mean_square(bounded)
     news = bounded / sizes
     returns = np.where(np.isnan(news), np.nan, assets.returns)
-    twins = np.abs(pairwise_correlation(returns)) > _TWIN_CORRELATION
-    a = b = 0.0
+    twins = np.argwhere(np.triu(np.abs(pairwise_correlation(returns)) > _TWIN_CORRELATION, 1))
+    groups = linked_groups(news)
+    members = chosen_pairs(news, twins) if kind.estimated else np.empty((0, 2), dtype=np.intp)
+
+    count = len(kind.parameters)
+    cov = np.full((count, count), np.nan if kind.estimated else 0.0)
+    a = b = g = 0.0
     reason = ""
-    cov = np.full((2, 2), np.nan if dynamic else 0.0)
-    pairs = Pairs.of(news, twins) if dynamic else None
-    if pairs is not None and len(pairs.members):
-        theta, reason = _maximum(pairs)
-        if theta[0] > 0:  # or else b has no effect
-            a, b = theta[:2].tolist()
+    if len(members):
+        pairs = Pairs(np.ascontiguousarray(news.T), members, kind is ASYMMETRIC, on_pass)
+        theta, reason = maximum(pairs, _delta_of_news(news, groups) if pairs.asymmetric else 1.0)
+        if theta[0] > 0 or theta[2] > 0:  # or else b has no effect
+            a, b, g = theta[:3].tolist()
             if errors:
                 cov = covariance(assets, pairs, theta)
-    target = long_run_correlation(rescaled(news, a, b, 0.0))
-    groups = linked_groups(news)
-    if groups is not None:
-        target = np.where(groups[:, None] == groups, target, 0.0)
+    recursion = _recursion(news, groups, a, b, g)
     return Correlations(
-        recursion=Recursion(a, b, target),
+        recursion=recursion,
         sizes=sizes,
         cov=cov,
-        dynamic=dynamic,
+        dynamic=kind is not CONSTANT,
         periods=len(news),
-        pairs=0 if pairs is None else len(pairs.members),
-        twins=np.argwhere(np.triu(twins, 1)),
+        pairs=len(members),
+        twins=twins,
         reason=reason,
-        lagged=lagged_correlations(news, target),
+        lagged=lagged_correlations(news, recursion.target),
         groups=groups,
+        asymmetric=kind is ASYMMETRIC,
     )
 
 
-def _theta(point: Array) -> Array:
-    """From a's share of a + b, -ln(1 - a - b) and the log scale, which have simple bounds."""
-    share, persistence = point[0] * _SHARE_UNIT, -math.expm1(-point[1])
-    return np.array([share * persistence, (1 - share) * persistence, point[2]])
+def _recursion(news: Array, groups: Array | None, a: float, b: float, g: float) -> Recursion:
+    """With the targets that go with these parameters."""
+    v = rescaled(news, a, b, g)
+    target = _target(v, groups)
+    if g == 0:
+        return Recursion(a, b, target)
+    fall_target = _fall_target(v, news, groups)
+    # The search had delta from the news before they were rescaled, which differs a little.
+    most_g = (MOST_PERSISTENCE - a - b) / delta_of(target, fall_target)
+    return Recursion(a, b, target, min(g, most_g), fall_target)
 
 
-def _maximum(pairs: Pairs) -> tuple[Array, str]:
-    """The best theta, and why it is not a maximum, if it is not."""
+def _target(values: Array, groups: Array | None) -> Array:
+    target = long_run_correlation(values)
+    return target if groups is None else np.where(groups[:, None] == groups, target, 0.0)
 
-    def loss(point: Array) -> tuple[float, Array]:
-        theta, share = _theta(point), point[0] * _SHARE_UNIT
-        value, by_a, by_b, by_scale, count = pairs.sums(theta).sum(axis=0)
-        persistence = theta[0] + theta[1]
-        by_share = (by_a - by_b) * persistence * _SHARE_UNIT
-        by_memory = (share * by_a + (1 - share) * by_b) * (1 - persistence)
-        return -value / count, -np.array([by_share, by_memory, by_scale]) / count
 
-    scale = math.log(1 - 2 / DEGREES)
-    starts = [
-        np.array([a / (a + b) / _SHARE_UNIT, -math.log(1 - a - b), scale]) for a, b in _STARTS
-    ]
-    low, high = [0, 0, -10], [1 / _SHARE_UNIT, -math.log(1 - MOST_PERSISTENCE), 2]
-    found = optimize.minimize(
-        loss,
-        min(starts, key=lambda point: loss(point)[0]),
-        jac=True,
-        method="L-BFGS-B",
-        bounds=list(zip(low, high)),
-        options={"gtol": _FLAT, "ftol": 1e-14, "maxiter": 200},
-    )
-    slope = np.clip(found.x - found.jac, low, high) - found.x
-    settled = np.abs(slope).max() < _FLAT_ENOUGH
-    return _theta(found.x), "" if settled else "The search for a and b did not settle."
+def _fall_target(v: Array, news: Array, groups: Array | None) -> Array:
+    """N. Its diagonal is that of the news' falls, so that Q's diagonal has a mean of 1."""
+    sizes = root_mean_square(falls(news))
+    return _target(falls(v), groups) * np.outer(sizes, sizes)
+
+
+def delta_of(target: Array, fall_target: Array) -> float:
+    """The largest eigenvalue of S^-1 N. Q stays positive definite if a + b + delta g < 1.
+
+    It is taken as at least a half, so that the persistence stays below 1 as well.
+    """
+    return max(float(linalg.eigh(fall_target, target, eigvals_only=True)[-1]), 0.5)
+
+
+def _delta_of_news(news: Array, groups: Array | None) -> float:
+    return delta_of(_target(news, groups), _fall_target(news, news, groups))

@@ -7,20 +7,15 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 from .._batch.many import ManyResults, fitted_panel
 from .._correlation.estimation import estimated
 from .._correlation.joint import JointModel
+from .._correlation.kinds import ASYMMETRIC, CONSTANT, kind_of, read_kind
 from .._estimators.spec import EstimatorSpec
 from .._input.messages import warn, warn_for_all
-from .._input.options import choose
 from .._input.panels import split_panel
 from .._input.snapshot import snapshot
 from .._values import Versioned
 from .first_step import FirstStep
 from .reports import exclusion_note, overlap_note, twins_note
 from .results import DCCResults
-
-
-def is_dynamic(correlation: Any) -> bool:
-    """Read the option."""
-    return choose("correlation", correlation, ("dynamic", "constant")) == "dynamic"
 
 
 class DCC(Versioned):
@@ -36,10 +31,18 @@ class DCC(Versioned):
         A series that cannot be fitted is left out, with a warning.
     estimator : str or class, optional
         As for `fit_many`.
-    correlation : {"dynamic", "constant"}
-        With "constant", a and b are 0.
+    correlation : {"dynamic", "asymmetric", "constant"}
+        With "asymmetric", joint falls move the correlations more than joint rises do, by g. With
+        "constant", a and b are 0.
     **options
         Those of the univariate model and of its `fit`, as for `fit_many`.
+
+    References
+    ----------
+    Aielli (2013), "Dynamic conditional correlation: on properties and estimation".
+
+    Cappiello, Engle and Sheppard (2006), "Asymmetric dynamics in the correlations of global equity
+    and bond returns".
 
     Examples
     --------
@@ -53,10 +56,14 @@ class DCC(Versioned):
     10
     """
 
+    _asymmetric = False
+
     def __init__(
         self, data: Any, estimator: Any = None, *, correlation: str = "dynamic", **options: Any
     ) -> None:
-        self._dynamic = is_dynamic(correlation)
+        kind = read_kind(correlation)
+        self._dynamic = kind is not CONSTANT
+        self._asymmetric = kind is ASYMMETRIC
         self._source: Any = data
         if not isinstance(data, ManyResults):
             spec = EstimatorSpec.read("qmttl" if estimator is None else estimator, options)
@@ -87,7 +94,8 @@ class DCC(Versioned):
             first = FirstStep.of(fitted_panel(spec, names, series, n_jobs, progress))
             said = first.many.status["warnings"]
             warn_for_all("returns", {name: said[name] for name in first.assets.names})
-        joint = JointModel(first.assets, estimated(first.assets, self._dynamic)).run_to_end()
+        kind = kind_of(self._dynamic, self._asymmetric)
+        joint = JointModel(first.assets, estimated(first.assets, kind)).run_to_end()
         for note in filter(None, (exclusion_note(first), twins_note(joint))):
             warn(note)
         if joint.fit.groups is not None:

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from .._batch.many_summary import facts_table, model_facts, spread_table
-from .._correlation.estimation import MOST_PERSISTENCE
+from .._correlation.estimation import delta_of
 from .._correlation.joint import JointModel
+from .._correlation.recursion import Recursion
+from .._correlation.search import MOST_PERSISTENCE
 from .._correlation.target import FEWEST_SHARED, shared_periods
 from .._display import drawing
 from .._display.tables import Report, estimates_table
@@ -82,10 +84,10 @@ def dcc_summary(joint: JointModel, first: FirstStep, estimates: Array, alpha: fl
         "Mean Corr., Next:": _mean_correlation(joint.upcoming, trading),
         "Converged:": "NO" if fit.reason else "yes",
     }
-    title = "DCC(1, 1) Results" if fit.dynamic else "Constant Correlation Results"
+    title = f"{fit.kind.label} Results" if fit.dynamic else "Constant Correlation Results"
     tables = [
         facts_table(left.items(), right.items(), title),
-        estimates_table(["a", "b"], estimates, alpha, False),
+        estimates_table(fit.kind.parameters, estimates, alpha, False),
         spread_table(dict(zip(assets.names, assets.fits)), first.many.params, "Univariate Fits"),
     ]
     notes = [*_estimation_notes(joint), exclusion_note(first), *_data_notes(joint, first)]
@@ -98,22 +100,34 @@ def _mean_correlation(matrix: Array, columns: Array) -> str:
 
 
 def _estimation_notes(joint: JointModel) -> Iterator[str]:
-    fit, recursion = joint.fit, joint.fit.recursion
+    fit = joint.fit
+    recursion = fit.recursion
     if fit.reason:
         yield f"WARNING: the fit did not converge. {fit.reason} Do not rely on these numbers."
     if fit.periods < len(joint.assets.index):
         yield f"The parameters were estimated on the first {fit.periods} periods."
     if not fit.dynamic:
         return
-    if recursion.a == 0:
+    if recursion.a == 0 and recursion.g == 0:
         yield "The data show no change in the correlations: a is 0, and b is then idle."
         return
     yield (
-        f"a and b come from {fit.pairs} pair(s) of assets. Their standard errors allow for the "
-        "univariate fits and the long-run correlations."
+        f"The estimates come from {fit.pairs} pair(s) of assets. Their standard errors allow for "
+        "the univariate fits and the long-run correlations."
     )
-    if recursion.b == 0 or recursion.persistence > MOST_PERSISTENCE - 1e-9:
-        yield f"On a bound: {'a + b' if recursion.b else 'b'}. The intervals are approximate."
+    on_bounds = [name for name, value in fit.params.items() if value == 0]
+    if _is_most_persistent(recursion):
+        on_bounds.append("the persistence")
+    if on_bounds:
+        yield f"On a bound: {', '.join(on_bounds)}. The intervals are approximate."
+
+
+def _is_most_persistent(recursion: Recursion) -> bool:
+    total = recursion.a + recursion.b
+    if recursion.fall_target is not None:
+        # The search's delta may be a few percent above this one.
+        total += 1.05 * recursion.g * delta_of(recursion.target, recursion.fall_target)
+    return total > MOST_PERSISTENCE - 1e-9
 
 
 def _data_notes(joint: JointModel, first: FirstStep) -> Iterator[str]:

@@ -11,8 +11,10 @@ from scipy import special
 from .. import _files as files
 from .._batch.many import ManyResults
 from .._correlation.assets import by_asset_and_date
+from .._correlation.constancy import constancy_test
 from .._correlation.joint import JointModel
 from .._display.tables import Report
+from .._inference.hypothesis import HypothesisTest
 from .._input.options import number_between
 from .._portfolio.asset_names import UnknownAssets
 from .._portfolio.holdings import Holdings, read_weights
@@ -28,8 +30,6 @@ from .first_step import FirstStep
 from .forecast import DCCForecast, forecast_of, trading_assets
 from .moments import return_moments
 
-_NAMES = ["a", "b"]
-
 
 class DCCResults(Value):
     """A fitted `DCC`. Each table comes as a copy, and the results pickle as versioned state.
@@ -41,18 +41,21 @@ class DCCResults(Value):
     """
 
     def __init__(self, first_step: FirstStep, joint: JointModel) -> None:
-        self._first, self._joint = first_step, joint
+        self._first = first_step
+        self._joint = joint
 
     @property
     def params(self) -> pd.Series:
-        """How much the latest period moves the correlations, "a", and how much stays, "b"."""
-        recursion = self._joint.fit.recursion
-        return pd.Series([recursion.a, recursion.b], _NAMES, name="params")
+        """How much the latest period moves the correlations, "a", and how much stays, "b".
+
+        An asymmetric model also has "g": how much more a joint fall moves them.
+        """
+        return pd.Series(self._joint.fit.params, name="params")
 
     @property
     def bse(self) -> pd.Series:
         """Standard errors, which allow for the univariate fits and the target."""
-        return pd.Series(np.sqrt(self._joint.fit.cov.diagonal()), _NAMES, name="bse")
+        return pd.Series(np.sqrt(self._joint.fit.cov.diagonal()), self._names, name="bse")
 
     @property
     def tvalues(self) -> pd.Series:
@@ -61,12 +64,12 @@ class DCCResults(Value):
 
     @property
     def pvalues(self) -> pd.Series:
-        """Two-sided and normal. That of "a" is only a guide, since b is idle when a is 0."""
-        return pd.Series(2 * special.ndtr(-self.tvalues.abs()), _NAMES, name="pvalues")
+        """Two-sided and normal. For whether "a" is 0, see `test_constant_correlation`."""
+        return pd.Series(2 * special.ndtr(-self.tvalues.abs()), self._names, name="pvalues")
 
     def cov_params(self) -> pd.DataFrame:
         """The covariance of the estimates."""
-        return pd.DataFrame(self._joint.fit.cov, _NAMES, _NAMES, copy=True)
+        return pd.DataFrame(self._joint.fit.cov, self._names, self._names, copy=True)
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Normal intervals that cover with probability ``1 - alpha``."""
@@ -80,7 +83,7 @@ class DCCResults(Value):
 
     @property
     def persistence(self) -> float:
-        """a + b: the share of a change in correlation that remains a period later."""
+        """a + b + g / 2: the share of a change in correlation that remains a period later."""
         return self._joint.fit.recursion.persistence
 
     @property
@@ -129,6 +132,30 @@ class DCCResults(Value):
         fit = self._joint.fit
         target = fit.where_linked(fit.recursion.target, np.arange(len(self.assets)))
         return pd.DataFrame(target, self.assets, self.assets, copy=True)
+
+    def test_constant_correlation(self, lags: int = 5) -> HypothesisTest:
+        """Test whether the correlations of the estimation sample are constant.
+
+        It uses only the univariate fits' residuals, so every kind of `correlation` gives the same.
+
+        Parameters
+        ----------
+        lags : int
+            How many past products of whitened residuals may predict the next. Slow changes show
+            best with many.
+
+        Returns
+        -------
+        HypothesisTest
+            Chi-square with `lags` degrees of freedom. It unpacks as ``statistic, pvalue, df``.
+
+        References
+        ----------
+        Engle and Sheppard (2001), "Theoretical and empirical properties of dynamic conditional
+        correlation multivariate GARCH".
+        """
+        fit = self._joint.fit
+        return constancy_test(self._joint.path.news[: fit.periods], fit.twins, lags)
 
     def conditional_correlation(self, date: Any = None, assets: Any = None) -> pd.DataFrame:
         """The correlations in a period, given the periods before it.
@@ -414,6 +441,10 @@ class DCCResults(Value):
         state = "" if self.converged else ", NOT CONVERGED"
         head = f"<DCC results: {len(self.assets)} assets, {self.nobs} periods{state}>"
         return f"{head}\n{self.params.to_string()}"
+
+    @property
+    def _names(self) -> list[str]:
+        return self._joint.fit.kind.parameters
 
     def _in_money(self, shares: Any, amounts: Any, prices: Any) -> Portfolio:
         assets = self._joint.assets

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._correlation.joint import JointModel
 from .._correlation.joint_forecast import ExpectedCorrelations, JointForecast, on_panel_steps
+from .._correlation.recursion import falls
 from .._input.units import accumulated
 from .._risk.fit_source import SeriesForecast, mean_over_paths
 from .._risk.horizon import Horizon
@@ -142,24 +143,31 @@ class PortfolioProjection:
         much, so this runs its recursion on two numbers: the portfolio's variance under Q, and the
         diagonal of Q averaged by the assets' `shares` of the risk.
         """
-        if self.joint.fit.recursion.a == 0:
+        recursion = self.joint.fit.recursion
+        if recursion.a == 0 and recursion.g == 0:
             return 1.0
-        together = np.zeros(size)
-        apart = np.zeros(size)
+        # The second row of each is for the falls, which only an asymmetric model needs.
+        together = np.zeros((2, *size))
+        apart = np.zeros((2, *size))
         for series, own, exposure, share in zip(self._series, shocks, exposures.T, shares.T):
             limit = series.filtered.problem.process.cap or _LARGEST_NEWS
             news = np.clip(own, -limit, limit, out=own)
-            together += exposure * news
-            apart += share * news**2
-        return self._relative_q(together**2) / self._relative_q(np.maximum(apart, 0))
+            for row, values in enumerate([news, falls(news)] if recursion.g else [news]):
+                together[row] += exposure * values
+                apart[row] += share * values**2
+        return self._relative_q(*together**2) / self._relative_q(*np.maximum(apart, 0))
 
-    def _relative_q(self, squares: Array) -> Array:
-        """q' = 1 - a - b + (a x + b) q from q = 1, where x is a square over its step's mean."""
+    def _relative_q(self, squares: Array, squared_falls: Array) -> Array:
+        """q' = (1 - m) + k q from q = 1, where k = a x + g y + b, and m is its mean over the paths.
+
+        x is a square, and y a squared fall, over the mean square of its step.
+        """
         recursion = self.joint.fit.recursion
         usual = squares.mean(axis=0)
-        relative = np.divide(squares, usual, out=np.ones(squares.shape), where=usual > 0)
-        kept = recursion.a * relative + recursion.b
+        news = recursion.a * squares + recursion.g * squared_falls
+        kept = recursion.b + np.divide(news, usual, out=np.zeros(news.shape), where=usual > 0)
+        added = 1 - kept.mean(axis=0)
         q = np.ones(squares.shape)
         for step in range(1, squares.shape[1]):
-            q[:, step] = 1 - recursion.a - recursion.b + kept[:, step - 1] * q[:, step - 1]
+            q[:, step] = added[step - 1] + kept[:, step - 1] * q[:, step - 1]
         return q

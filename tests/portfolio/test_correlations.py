@@ -49,15 +49,17 @@ def test_the_recursion_equals_a_plain_transcription(panel, cap, monkeypatch):
         res.conditional_correlation("A", "B")
 
 
-def test_the_pair_likelihood_and_its_slopes(panel):
+@pytest.mark.parametrize("g", [0.0, 0.04])
+def test_the_pair_likelihood_and_its_slopes(panel, g):
     news = panel.to_numpy()[:120, :2].copy()
     news[[5, 50], [0, 1]] = np.nan
-    theta = np.array([0.06, 0.9, -0.4])
-    found = Pairs.of(news, np.eye(2, dtype=bool)).sums(theta)[0]
+    theta = np.array([0.06, 0.9, g, -0.4])
+    found = Pairs(news.T.copy(), np.array([[0, 1]]), asymmetric=g > 0).sums(theta)[0]
     assert found[0] == pytest.approx(plain_dcc.pair_likelihood(news, *theta))
-    for slope, step in zip(found[1:4], 1e-6 * np.eye(3)):
+    for free in np.flatnonzero(theta):
+        step = 1e-6 * np.eye(4)[free]
         up, down = (plain_dcc.pair_likelihood(news, *at) for at in (theta + step, theta - step))
-        assert slope == pytest.approx((up - down) / 2e-6, rel=1e-5)
+        assert found[1 + free] == pytest.approx((up - down) / 2e-6, rel=1e-5)
 
 
 def test_simulated_panels_give_back_a_and_b_with_errors_of_the_right_size():

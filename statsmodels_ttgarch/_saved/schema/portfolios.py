@@ -26,7 +26,7 @@ RECORDS = [
     record("many-fits", Fits, results="_results", reasons="_reasons"),
     record("selection", Selection, "table best"),
     record("monte-carlo", MonteCarlo, "truth params bse status"),
-    record("dcc/model", DCC, dynamic="_dynamic", source="_source"),
+    record("dcc/model", DCC, dynamic="_dynamic", asymmetric="_asymmetric", source="_source"),
     record("dcc/results", DCCResults, first="_first", joint="_joint"),
     record(
         "dcc/forecast", DCCForecast, "mean variance covariance correlation cumulative_covariance"
@@ -36,7 +36,7 @@ RECORDS = [
     record(
         "dcc/estimates",
         Correlations,
-        "recursion sizes cov dynamic periods pairs twins reason lagged groups",
+        "recursion sizes cov dynamic periods pairs twins reason lagged groups asymmetric",
     ),
     record("dcc/trading-week", TradingWeek, "weekdays trades week"),
     record("dcc/recursion", Recursion, "a b target g fall_target"),
