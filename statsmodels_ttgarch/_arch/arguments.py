@@ -29,7 +29,7 @@ def parameters(name: str, values: Any, names: Sequence[str]) -> Array:
 
 
 def residuals(resids: Any) -> Array:
-    """At least one residual."""
+    """The user's residuals as a vector, which must not be empty."""
     values = vector("resids", resids)
     if not values.size:
         raise ValueError("resids is empty. Pass at least one residual.")

@@ -190,7 +190,8 @@ class ARCHModel(Versioned):
     def regressors(self) -> Array:
         """The intercept, lags and `x`, with a row for each observation. Earlier lags are zero."""
         if self._sample is None:
-            return np.empty((0, self._mean.constant + len(self._mean.windows)))
+            columns = len(self._mean.windows)
+            return np.empty((0, columns + 1 if self._mean.constant else columns))
         problem = self._whole.problem
         lags = self._mean.max_lag
         y = np.pad(problem.sample.y * self.scale, (lags, 0))

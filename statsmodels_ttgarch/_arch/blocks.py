@@ -155,8 +155,9 @@ class VolatilityProcess(Versioned, VarianceModel):
         filter_start = FilterStart(np.empty(0), self.backcast_variance(backcast))
         return Filtered(problem, Fit.given(params, method, filter_start, resids.size))
 
-    def _on_scale(self, variance: Any) -> Any:
-        return np.log(variance) if self.logarithmic else variance ** (self.backcast_power / 2)
+    def _on_scale(self, variance: float | Array) -> Array:
+        level = np.log(variance) if self.logarithmic else variance ** (self.backcast_power / 2)
+        return np.asarray(level)
 
     def backcast_variance(self, backcast: Any) -> float | Array:
         """The variance that a `backcast` stands for."""

@@ -12,12 +12,12 @@ class WaldTestStatistic(HypothesisTest):
 
     @property
     def stat(self) -> float:
-        """The statistic."""
+        """The test statistic, under arch's name."""
         return self.statistic
 
     @property
     def pval(self) -> float:
-        """The p-value."""
+        """The p-value, under arch's name."""
         return self.pvalue
 
     @property

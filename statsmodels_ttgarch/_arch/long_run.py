@@ -110,7 +110,7 @@ def with_sound_level(
 
 
 def warn_if_explosive(filtered: Filtered) -> None:
-    """As arch does for NGARCH, whose persistence its sum of coefficients does not hold under 1."""
+    """Warn of an explosive NGARCH, as arch does. Its sum of coefficients does not prevent one."""
     if not isinstance(filtered.process.vol, NAGARCH):
         return
     persistence = filtered.persistence(filtered.fit.params)

@@ -41,7 +41,8 @@ _FULL_NAME = re.compile(r"([^(]+)\(([^)]*)\)(.*)")
 
 
 def _described(family: str, numbers: list[Any], remarks: dict[str, Any]) -> VarianceModel:
-    power, lags = remarks.get("power"), int(remarks.get("truncation", USUAL_TRUNCATION))
+    power = remarks.get("power")
+    lags = int(remarks.get("truncation", USUAL_TRUNCATION))
     if family == "arch" and not remarks:
         return models.ARCH(*numbers)
     if family in ("garch", "arch", "gjr", "tarch"):
@@ -65,7 +66,8 @@ def _described(family: str, numbers: list[Any], remarks: dict[str, Any]) -> Vari
 
 def _from_full_name(text: str) -> VarianceModel | None:
     """The model whose `name` is `text`, such as "GJR-GARCH(2, 1, 1)"."""
-    if match := _FULL_NAME.fullmatch(text):
+    match = _FULL_NAME.fullmatch(text)
+    if match:
         with contextlib.suppress(LookupError, TypeError, ValueError):
             family = _FAMILIES[match[1]][0] if match[1] in _FAMILIES else match[1]
             inside = re.findall(r"\d[\d.e+-]*", match[2])
@@ -78,23 +80,36 @@ def _from_full_name(text: str) -> VarianceModel | None:
     return None
 
 
+def _whole_model(vol: Any, text: str) -> Any:
+    """The model that `vol` is or names in full, or None if it names only a family."""
+    if text:
+        return _from_full_name(text)
+    return vol if hasattr(vol, "parameter_names") else None
+
+
+def _is_harmless(key: str, value: Any, name: str, own_value: Any) -> bool:
+    """Whether an unused argument has its default, or the value that the model has anyway."""
+    harmless = {"p": [0, 1], "o": [0], "q": [0, 1], "power": [1, 2] if name == "tarch" else [2]}
+    if np.ndim(value):
+        return False
+    return value in harmless[key] or (own_value is not None and value == own_value)
+
+
 def variance_model(vol: Any, p: Any, o: Any, q: Any, power: Any) -> Any:
     """The model of an `arch_model` call, with a warning for what it does not use."""
     given: dict[str, Any] = {"p": p, "o": o, "q": q, "power": power}
     text = vol.strip().lower() if isinstance(vol, str) else ""
-    whole = _from_full_name(text) if text else vol if hasattr(vol, "parameter_names") else None
+    whole = _whole_model(vol, text)
     name, implied = _FAMILIES.get(text, (vol, {}))
     name = "" if whole is not None else choose("vol", name, models.BY_NAME)
     if name == "ngarch" and np.all(o == 0):
         raise ValueError("vol='ngarch' needs o=1 or more: o is the number of shifted shocks.")
     used = [key for key in _USED.get(name, _ORDERS) if name and key not in implied]
-    harmless: dict[str, list[Any]] = {"p": [0, 1], "o": [0], "q": [0, 1], "power": [2]}
-    harmless["power"] += [1] * (name == "tarch")
-    for key, values in harmless.items():
-        values.append(implied.get(key, getattr(whole, key, values[0])))
-    unused = [
-        k for k in given if k not in used and (np.ndim(given[k]) or given[k] not in harmless[k])
-    ]
+    unused = []
+    for key, value in given.items():
+        own_value = implied.get(key, getattr(whole, key, None))
+        if key not in used and not _is_harmless(key, value, name, own_value):
+            unused.append(key)
     if unused:
         warn(
             f"vol={vol!r} does not use {' or '.join(unused)}, which is ignored, as in arch.",

@@ -13,7 +13,10 @@ from .._input.options import real_array
 from .._processes.distributions import Distribution
 from .._typing import Array
 
-_DEGREES, _SKEW, _GED_POWER = (2.001, 1e5), (-0.999, 0.999), (0.1, 500.0)
+# Within these ranges each law exists, and has a variance.
+_DEGREES = (2.001, 1e5)
+_SKEW = (-0.999, 0.999)
+_GED_POWER = (0.1, 500.0)
 
 
 @dataclass(frozen=True)
@@ -27,8 +30,9 @@ class Space:
 
     @classmethod
     def read(cls, owner: str, names: Sequence[str], bounds: Any, constraints: Any) -> "Space":
-        """From what arch's two methods return. A row on one parameter counts as its bound."""
-        k, pairs = len(names), [np.asarray(pair, dtype=float) for pair in bounds]
+        """The space that arch's two methods describe. A row on one parameter is its bound."""
+        k = len(names)
+        pairs = [np.asarray(pair, dtype=float) for pair in bounds]
         if len(pairs) != k or any(pair.shape != (2,) for pair in pairs):
             raise ValueError(f"{owner}.bounds must give a (low, high) for each of {list(names)}.")
         ends = np.reshape(pairs, (k, 2))
@@ -39,7 +43,8 @@ class Space:
                 f"{owner}.constraints must give a matrix with {k} columns, and a number for each "
                 f"of its rows, not shapes {a.shape} and {b.shape}."
             )
-        a, b = a.reshape(b.size, k), b.ravel()
+        a = a.reshape(b.size, k)
+        b = b.ravel()
         counts = np.count_nonzero(a, axis=1)
         for row, floor in zip(a[counts == 1], b[counts == 1]):
             i = np.flatnonzero(row)[0]
@@ -53,17 +58,15 @@ class Space:
 
     @classmethod
     def unchanged(cls, k: int) -> "Space":
-        """Nothing in place of the solver's own limits."""
+        """A space of `k` parameters that leaves the solver's own limits in place."""
         return cls(np.full(k, np.nan), np.full(k, np.nan), np.empty((0, k)), np.empty(0))
 
     def beyond(self, stock: "Space", with_rows: bool) -> "Space":
         """The bounds that differ from `stock`'s, and the rows if asked for."""
         pinned = self.lower == self.upper
-        lower, upper = (
-            np.where((own == usual) & ~pinned, np.nan, own)
-            for own, usual in ((self.lower, stock.lower), (self.upper, stock.upper))
-        )
-        count = len(self.rows) * with_rows
+        lower = np.where((self.lower == stock.lower) & ~pinned, np.nan, self.lower)
+        upper = np.where((self.upper == stock.upper) & ~pinned, np.nan, self.upper)
+        count = len(self.rows) if with_rows else 0
         return Space(lower, upper, self.rows[:count], self.floors[:count])
 
     def contains(self, params: Array) -> bool:
@@ -73,20 +76,22 @@ class Space:
 
 def joined(spaces: Sequence[Space]) -> Space:
     """The space of all the components' parameters, in order."""
-    lower, upper, floors = (
-        np.concatenate([getattr(space, part) for space in spaces])
-        for part in ("lower", "upper", "floors")
+    return Space(
+        lower=np.concatenate([space.lower for space in spaces]),
+        upper=np.concatenate([space.upper for space in spaces]),
+        rows=block_diag(*(space.rows for space in spaces)),
+        floors=np.concatenate([space.floors for space in spaces]),
     )
-    return Space(lower, upper, block_diag(*(space.rows for space in spaces)), floors)
 
 
 def imposed(constraints: Constraints, space: Space, replaces_rule: bool) -> Constraints:
-    """With the user's limits. Two that leave no room between them become an equality."""
+    """The constraints with the user's limits. Two with no room between become an equality."""
     pinned = space.lower == space.upper
     scaled = np.column_stack([space.rows, space.floors])
     scaled /= np.linalg.norm(space.rows, axis=1, keepdims=True)
     opposed = np.abs(scaled[:, None] + scaled).max(axis=2, initial=0) < 1e-12
-    first, loose = np.triu(opposed).any(axis=1), ~opposed.any(axis=1)
+    first = np.triu(opposed).any(axis=1)
+    loose = ~opposed.any(axis=1)
     rows = np.vstack([np.eye(pinned.size)[pinned], space.rows[first]])
     targets = np.append(space.lower[pinned], space.floors[first])
     # The equality holds a pinned parameter, so its bounds only have to leave it room.
@@ -102,12 +107,13 @@ def imposed(constraints: Constraints, space: Space, replaces_rule: bool) -> Cons
 
 
 def of_distribution(distribution: Any, law: Distribution, z: Array) -> Space:
-    """Its space, cut back to where the law exists."""
+    """The distribution's space, cut back to where the law exists."""
     owner = type(distribution).__name__
     space = Space.read(owner, law.names, distribution.bounds(z), distribution.constraints())
     domains = [_DEGREES, _SKEW] if law.degrees_of_freedom else [_GED_POWER]
     widest = np.array(domains)[: len(law.names)].T
-    lower, upper = np.maximum(space.lower, widest[0]), np.minimum(space.upper, widest[1])
+    lower = np.maximum(space.lower, widest[0])
+    upper = np.minimum(space.upper, widest[1])
     if (lower > upper).any():
         raise ValueError(f"The bounds of {owner} leave no distribution with a variance.")
     return replace(space, lower=lower, upper=upper)

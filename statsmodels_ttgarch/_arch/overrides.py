@@ -52,7 +52,7 @@ def _is_overridden(thing: Any, name: str) -> bool:
 
 
 def overridden(thing: Any, names: Iterable[str]) -> list[str]:
-    """Those of `names` that are the user's own."""
+    """The methods among `names` that the user has replaced."""
     return [name for name in names if _is_overridden(thing, name)]
 
 

@@ -32,7 +32,8 @@ def pairs_by_position(own: pd.Index, index: pd.Index, name: str) -> bool:
     """Whether rows labelled `own` go beside `index` as they stand. Any difference is said."""
     if len(own) != len(index) or own.equals(index):
         return False
-    ours, theirs = _labels(index), _labels(own)
+    ours = _labels(index)
+    theirs = _labels(own)
     if ours.equals(theirs):
         return False
     if set(ours) == set(theirs) and ours.is_unique:
@@ -54,7 +55,8 @@ def paired(data: Any, y: Any, name: str) -> Any:
     """
     if data is None or y is None or isinstance(y, Prices) or np.isscalar(y) or np.isscalar(data):
         return data
-    source, endog = split_columns(data, name), split_columns(y, "endog")
+    source = split_columns(data, name)
+    endog = split_columns(y, "endog")
     if source.index is None or endog.index is None or same_rows(source, endog):
         return data
     if not source.columns or not pairs_by_position(source.index, endog.index, name):

@@ -29,7 +29,7 @@ _BROKEN = (
 
 
 def periods(nobs: Any, burn: Any) -> int:
-    """The checked sum of both."""
+    """The number of periods to simulate, the burn-in included."""
     total = whole_number("nobs", nobs, 1) + whole_number("burn", burn)
     require_memory(80 * total, f"Simulating {total:,} periods", "Simulate fewer at a time.")
     return total
@@ -45,13 +45,15 @@ def with_burn(values: Array, nobs: int, total: int, name: str) -> Array:
 
 
 def _long_run_level(process: Process, params: Array, offset: float) -> float:
-    vol, p = process.vol, process.split(params)[1]
+    vol = process.vol
+    p = process.split(params)[1]
     if not vol.has_floor:
         return 1.0
     floor = float(vol.intercept(p) + vol.empty_past(p) + offset)
     weights = None if isinstance(vol, models.NAGARCH) else spaces.budget(vol)
     if weights is None:
-        guess, shocks = floor if floor > 0 else 1.0, CappedShocks(Normal())
+        guess = floor if floor > 0 else 1.0
+        shocks = CappedShocks(Normal())
         settled = process.long_run_variance(params, shocks, guess, offset)
         if 0 < settled < np.inf:
             return float(vol.to_level(p, settled))
@@ -95,9 +97,8 @@ def _state_after(process: Process, params: Array, errors: Array, variance: Array
         # MIDAS opens with residuals of no sign, which is what lies before a sample.
         count = 0 if isinstance(process.vol, models.MIDASHyperbolic) else errors.size
         ahead = np.empty((0, errors.size - count + 1, process.vol.order))
-        return forecast_state_of(run.run(params), params, errors, count - 1, ahead, ahead).carried[
-            :1
-        ]
+        states = forecast_state_of(run.run(params), params, errors, count - 1, ahead, ahead)
+        return states.carried[:1]
     p = process.split(params)[1]
     state = list(initial_state(process, params, variance[0] if variance.size else 1.0))
     for e, h in zip(errors, variance):
@@ -115,29 +116,36 @@ def innovations(
     exog_vol: Array | None = None,
 ) -> tuple[Array, Array]:
     """`nobs` residuals and variances, after `burn` more. `initial` is on the model's own scale."""
-    (_, p, loadings), vol, total = process.split(params), process.vol, periods(nobs, burn)
+    _, p, loadings = process.split(params)
+    vol = process.vol
+    total = periods(nobs, burn)
     # The opening is discarded besides the burn-in for long memory, and as a part of it for MIDAS.
-    total += vol.order * isinstance(vol, spaces.FRACTIONAL)
-    total = max(total, nobs + vol.order * isinstance(vol, models.MIDASHyperbolic))
+    if isinstance(vol, spaces.FRACTIONAL):
+        total += vol.order
+    if isinstance(vol, models.MIDASHyperbolic):
+        total = max(total, nobs + vol.order)
     offsets = np.zeros(total)
     if exog_vol is not None and len(exog_vol):
         offsets += loadings @ with_burn(exog_vol, nobs, total, "exog_vol")
     if isinstance(vol, models.FixedVariance):
         raise NotImplementedError(NO_SIMULATION)
-    params, process = params[process.vol_slice], Process(Mean(False), vol, cap=process.cap)
+    params = params[process.vol_slice]
+    process = Process(Mean(False), vol, cap=process.cap)
     z = real_array("rng(size)", draw(total))
     if z.shape != (total,):
         raise ValueError(f"rng({total}) must return {total} values, not shape {z.shape}.")
     with np.errstate(all="ignore"):
         levels = _opening_levels(process, params, initial, offsets.mean())[:total]
-        variance, count = np.asarray(vol.to_variance(p, levels)), levels.size
+        variance = np.asarray(vol.to_variance(p, levels))
+        count = levels.size
         errors = np.sqrt(variance) * (1.0 if isinstance(vol, _FLAT_OPENING) else z[:count])
         if count < total:
-            later, state = offsets[None, count:], _state_after(process, params, errors, variance)
-            paths = ForecastState(process, params, state, 0 * later, later).simulate(
-                z[None, None, count:]
-            )
-            errors, variance = (np.append(*pair) for pair in zip((errors, variance), paths))
+            later = offsets[None, count:]
+            state = _state_after(process, params, errors, variance)
+            start = ForecastState(process, params, state, np.zeros_like(later), later)
+            later_errors, later_variance = start.simulate(z[None, None, count:])
+            errors = np.append(errors, later_errors)
+            variance = np.append(variance, later_variance)
     if not (np.isfinite(errors).all() and variance.min() >= 0):
         raise ValueError(_BROKEN)
     return errors[-nobs:], variance[-nobs:]
@@ -156,9 +164,13 @@ def returns(
     y = np.resize(first, lags)
     if errors.size > lags:
         mean = replace(process, vol=models.ConstantVariance(), k_exog_vol=0)
-        own, later = np.append(params[: mean.k_mean], 1.0), exog[:, None, lags:]
-        pasts = y[None, ::-1], np.zeros((1, mean.mean.ma))
-        state = ForecastState.build(mean, own, np.zeros((1, 1)), *pasts, later, later[:0])
+        own = np.append(params[: mean.k_mean], 1.0)
+        later = exog[:, None, lags:]
+        past_returns = y[None, ::-1]
+        past_errors = np.zeros((1, mean.mean.ma))
+        state = ForecastState.build(
+            mean, own, np.zeros((1, 1)), past_returns, past_errors, later, later[:0]
+        )
         y = np.append(y, state.returns(errors[None, None, lags:], variance[None, None, lags:]))
     if not np.isfinite(y).all():
         raise ValueError(_BROKEN)

@@ -43,7 +43,7 @@ class Bootstrap(Value):
         return self.draws.cov()
 
     def conf_int(self, alpha: float = 0.05, method: str = "percentile") -> pd.DataFrame:
-        """Confidence intervals.
+        """Confidence intervals for the parameters, from the draws.
 
         Parameters
         ----------

@@ -28,7 +28,7 @@ class Residuals(NamedTuple):
 
     @classmethod
     def of(cls, filtered: Filtered, first: int) -> "Residuals":
-        """Those of the filtered periods from `first` on, if they are enough for a test."""
+        """The residuals of the periods from `first` on, if they are enough for a test."""
         z = filtered.run.z[first:]
         if z.size < _FEWEST_TO_TEST:
             raise ValueError(f"{z.size} residual(s) are too few to test. Use a longer sample.")

@@ -7,7 +7,9 @@ from .._fitting.filtered import Filtered
 
 def estimation_sample(filtered: Filtered) -> Filtered | None:
     """The fit over its own data, or None if the results do not begin with them."""
-    fit, problem, shocks = filtered.fit, filtered.problem, filtered.fitted_shocks
+    fit = filtered.fit
+    problem = filtered.problem
+    shocks = filtered.fitted_shocks
     if not fit.outcome.estimated:
         return None
     if shocks is None:
@@ -22,9 +24,11 @@ def refittable(filtered: Filtered, what: str) -> Filtered:
     """`estimation_sample`, or the reason why `what` cannot be had."""
     if not filtered.fit.outcome.estimated:
         raise ValueError(f"{what} need estimated parameters, and these were given. Use fit().")
-    if reason := filtered.fit.reason:
+    reason = filtered.fit.reason
+    if reason:
         raise ValueError(f"{what} need a fit that converged, and this one did not. {reason}")
-    if (own := estimation_sample(filtered)) is None:
+    own = estimation_sample(filtered)
+    if own is None:
         raise ValueError(
             f"{what} need the data of the fit, which apply() has replaced. Use the original "
             "results, or append()."

@@ -22,7 +22,8 @@ from .._typing import Array
 
 # In standard errors. The statistic allows for what is left of the other parameters' equations,
 # so they need no exact root.
-_TOLERANCE, _USABLE = 0.03, 1.0
+_TOLERANCE = 0.03
+_USABLE = 1.0
 _MAXITER = 60
 _TOUCHING = 1e-8
 
@@ -59,16 +60,20 @@ class Profile:
         if coordinates.holds_stationary:
             estimate = coordinates.from_user(filtered.fit.params)
             coordinates = coordinates.under_shocks_at(estimate, self.equations.filter)
-        self.coordinates, self.region, self.critical = coordinates, coordinates.region(), critical
-        self.fit, self.theta = filtered.fit, coordinates.from_user(filtered.fit.params)
+        self.coordinates = coordinates
+        self.region = coordinates.region()
+        self.critical = critical
+        self.fit = filtered.fit
+        self.theta = coordinates.from_user(filtered.fit.params)
         point = self.equations.at(self.theta)
         assert point is not None
         self.information = point.information
         self.parts = sandwich_of(self.equations, coordinates, self.theta)
-        self.total, self.binds = point.total, self.region.slack(self.theta) <= _TOUCHING
+        self.total = point.total
+        self.binds = self.region.slack(self.theta) <= _TOUCHING
 
     def parameter(self, position: int) -> Interval:
-        """For one parameter, in the user's units."""
+        """The interval of one parameter, in the user's units."""
         lowest, highest = (float(bound[position]) for bound in self.coordinates.bounds)
         lowest = 0.0 if 0 < lowest <= _TOUCHING else lowest  # it stands for "above zero"
         if position in self.coordinates.constraints.fixed:
@@ -86,7 +91,7 @@ class Profile:
     def function(
         self, of: Callable[[Array], float], lowest: float, highest: float, step: float = math.inf
     ) -> Interval:
-        """For a function of the user's parameters. `step` limits the first move."""
+        """The interval of a function of the user's parameters. `step` limits the first move."""
         target = _Target(lambda theta: of(self.coordinates.to_user(theta)), lowest, highest)
         return self._interval(target, step)
 
@@ -110,18 +115,22 @@ class Profile:
         A constraint on several parameters, such as stationarity, counts only if it also stopped
         the estimate. Otherwise the search would walk along it to values that the data reject.
         """
-        held, rows = self.restrictions(theta), self.region.rows(theta)
+        held = self.restrictions(theta)
+        rows = self.region.rows(theta)
         counts = self.binds | (np.count_nonzero(rows, axis=1) == 1)
         binding = rows[counts & (self.region.slack(theta) <= _TOUCHING)]
-        if _adds_to(every := np.vstack([held, binding]), tested):
+        every = np.vstack([held, binding])
+        if _adds_to(every, tested):
             return every
         for row in binding:
-            if _adds_to(more := np.vstack([held, row]), tested):
+            more = np.vstack([held, row])
+            if _adds_to(more, tested):
                 held = more
         return held
 
     def _interval(self, target: _Target, step: float) -> Interval:
-        centre, row = float(target.of(self.theta)), target.gradient(self.theta)
+        centre = float(target.of(self.theta))
+        row = target.gradient(self.theta)
         if not (math.isfinite(centre) and np.isfinite(row).all()):
             return math.nan, math.nan
         held = self.restrictions(self.theta)
@@ -135,7 +144,8 @@ class Profile:
             return target.lowest, target.highest
         scale = min(_response(self.parts, row, held)[1] or math.inf, step)
         scale = scale if not lost and math.isfinite(scale) else 0.1 * abs(centre) + 0.01
-        below, above = (_Side(self, target, centre, sign, scale, bool(lost)) for sign in (-1, 1))
+        below = _Side(self, target, centre, -1, scale, bool(lost))
+        above = _Side(self, target, centre, 1, scale, bool(lost))
         return below.end(), above.end()
 
 
@@ -145,33 +155,42 @@ class _Side:
     def __init__(
         self, profile: Profile, target: _Target, centre: float, sign: int, scale: float, lost: bool
     ) -> None:
-        self.profile, self.target = profile, target
-        self.centre, self.sign, self.scale, self.lost = centre, sign, scale, lost
+        self.profile = profile
+        self.target = target
+        self.centre = centre
+        self.sign = sign
+        self.scale = scale
+        self.lost = lost
         self.solved = {0.0: _Solved(profile.theta, profile.information, 0.0)}
 
     def end(self) -> float:
         edge = self.target.highest if self.sign > 0 else self.target.lowest
         if self.lost and math.isfinite(edge):
             return edge
-        if (room := self.sign * (edge - self.centre)) <= 1e-6 * self.scale:
+        room = self.sign * (edge - self.centre)
+        if room <= 1e-6 * self.scale:
             return edge if room > 0 else self.centre
         distance = last_crossing(self.pull, self._limit(), self.scale, room)
         return edge if distance == room else self.centre + self.sign * distance
 
     def pull(self, distance: float) -> float:
         """The score statistic this far out, signed so that a pull to the estimate is positive."""
-        equations, region = self.profile.equations, self._beyond(distance)
+        equations = self.profile.equations
+        region = self._beyond(distance)
         inner = self.solved[max(d for d in self.solved if d <= distance)]
-        if (start := region.nearest(inner.theta, inner.information)) is None:
+        start = region.nearest(inner.theta, inner.information)
+        if start is None:
             return math.inf
         found = solve(equations, region, start, _MAXITER, _TOLERANCE)
-        theta, point = found.theta, equations.at(found.theta)
+        theta = found.theta
+        point = equations.at(found.theta)
         if point is None:
             return math.inf
         parts = sandwich_of(equations, self.profile.coordinates, theta)
         if not ((found.converged or found.remaining < _USABLE) and parts.is_finite):
             return inner.pull  # a failed search is no reason to reject a value
-        pull, reached = 0.0, self.sign * (self.target.of(theta) - self.centre)
+        pull = 0.0
+        reached = self.sign * (self.target.of(theta) - self.centre)
         if reached <= distance + _TOLERANCE * self.scale and not self._is_offset(theta):
             tested = self.target.gradient(theta)
             pull = -self.sign * self.profile.statistic(theta, point.total, parts, tested)
@@ -182,7 +201,8 @@ class _Side:
         """Whether an unidentified quantity is still made up for by a parameter with room left."""
         if not self.lost:
             return False
-        region, others = self.profile.region, self.profile.idle(theta) - {self.target.position}
+        region = self.profile.region
+        others = self.profile.idle(theta) - {self.target.position}
         room = np.minimum(theta - region.lower, region.upper - theta)
         return any(room[i] > _TOUCHING for i in others)
 
@@ -198,16 +218,18 @@ class _Side:
         return math.hypot(fit.critical, max(pull, 0.0))
 
     def _beyond(self, distance: float) -> Region:
-        whole, target = self.profile.region, self.target
-        value, bounds = self.centre + self.sign * distance, [whole.lower.copy(), whole.upper.copy()]
-        own, equalities = (
-            None if part is None else part.value for part in (whole.inequalities, whole.equalities)
-        )
+        """The part of the region in which the quantity is at least this far out."""
+        whole = self.profile.region
+        target = self.target
+        value = self.centre + self.sign * distance
+        own = None if whole.inequalities is None else whole.inequalities.value
+        equalities = None if whole.equalities is None else whole.equalities.value
         if target.position is not None:
-            bounds[self.sign < 0][target.position] = np.clip(
-                value, whole.lower[target.position], whole.upper[target.position]
-            )
-            return Region(bounds[0], bounds[1], own, equalities)
+            lower = whole.lower.copy()
+            upper = whole.upper.copy()
+            moved = lower if self.sign > 0 else upper
+            moved[target.position] = np.clip(value, lower[target.position], upper[target.position])
+            return Region(lower, upper, own, equalities)
 
         def inequalities(theta: Array) -> Array:
             slack = self.sign * (target.of(theta) - value) / self.scale

@@ -26,7 +26,9 @@ def without_errors(problem: Problem) -> tuple[Problem, Array]:
 
 def bounded_bic(filtered: Filtered, left_out: Array, first: int = 0) -> float:
     """BIC with residuals clipped, over the positions from `first` on that are not left out."""
-    run, law, lags = filtered.run, filtered.law(), filtered.process.mean.max_lag
+    run = filtered.run
+    law = filtered.law()
+    lags = filtered.process.mean.max_lag
     z = np.clip(run.z / filtered.scale, -_LARGEST_SCORED, _LARGEST_SCORED)
     with np.errstate(all="ignore"):
         terms = law.distribution.logpdf(z, law.shape) - np.log(filtered.volatility)
@@ -42,11 +44,12 @@ def robust_bic(filtered: Filtered) -> float:
     taken out and the model is fitted again. Other residuals count as 5 standard deviations at most.
     """
     problem, left_out = without_errors(filtered.problem)
-    if left_out.size:
-        fit, own = filtered.fit, filtered.fitted_shocks is None and filtered.fit.outcome.estimated
-        filtered = replace(filtered, problem=problem)
+    if not left_out.size:
+        return bounded_bic(filtered, left_out)
+    fit = filtered.fit
+    cleaned = replace(filtered, problem=problem)
+    is_own_sample = filtered.fitted_shocks is None and fit.outcome.estimated
+    if is_own_sample:
         with contextlib.suppress(ValueError):
-            filtered = (
-                Filtered(problem, estimate(problem, fit.method, fit.options)) if own else filtered
-            )
-    return bounded_bic(filtered, left_out)
+            cleaned = Filtered(problem, estimate(problem, fit.method, fit.options))
+    return bounded_bic(cleaned, left_out)

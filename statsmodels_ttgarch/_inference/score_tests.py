@@ -18,7 +18,8 @@ def score_test(filtered: Filtered) -> HypothesisTest:
     HypothesisTest
     """
     filtered.require_own_fit("The score test")
-    restriction, outcome = filtered.problem.constraints.restriction, filtered.fit.outcome
+    restriction = filtered.problem.constraints.restriction
+    outcome = filtered.fit.outcome
     if restriction is None:
         raise ValueError("The score test needs a restricted fit: use model.fit_constrained(...).")
     equations, coordinates = filtered.equations()

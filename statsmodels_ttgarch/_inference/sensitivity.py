@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,9 @@ from .._display.tables import common_format
 from .._fitting.estimate import estimate
 from .._fitting.filtered import Filtered
 from .._values import Value
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -35,7 +38,7 @@ class TrimmingSensitivity(Value):
     bse: pd.DataFrame
     fit: pd.Series | None = None
 
-    def plot(self) -> Any:
+    def plot(self) -> "Figure":
         """Draw each estimate with its 95% interval, and the fit's own as a dashed line.
 
         Returns
@@ -44,9 +47,11 @@ class TrimmingSensitivity(Value):
         """
         count = self.bse.shape[1]
         figure, panels = drawing.panels(count, columns=2 if count <= 4 else 3)
-        fractions, failed = self.table.index.to_numpy(), ~self.table["converged"].to_numpy()
+        fractions = self.table.index.to_numpy()
+        failed = ~self.table["converged"].to_numpy()
         for ax, name in zip(panels, self.bse):
-            estimate, errors = self.table[name].to_numpy(float), self.bse[name].to_numpy(float)
+            estimate = self.table[name].to_numpy(float)
+            errors = self.bse[name].to_numpy(float)
             reach = np.where(np.isfinite(errors), 1.96 * errors, np.nan)
             ax.fill_between(
                 fractions, estimate - reach, estimate + reach, color=drawing.BLUE, alpha=0.2, lw=0
@@ -100,7 +105,9 @@ def trimming_sensitivity(
         Print it, or call its ``plot()``.
     """
     filtered.require_own_fit("Trimming sensitivity")
-    problem, method, options = filtered.problem, filtered.fit.method, filtered.fit.options
+    problem = filtered.problem
+    method = filtered.fit.method
+    options = filtered.fit.options
     if not problem.names:
         raise ValueError(f"{problem.process.vol.name} with this mean has no estimates to vary.")
     fits = [estimate(problem, method.with_fraction(value), options) for value in fractions]

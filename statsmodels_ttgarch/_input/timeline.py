@@ -91,7 +91,7 @@ class Timeline:
         return int(known.searchsorted(stamp))
 
     def last_row(self, key: Any, name: str) -> int:
-        """As `first_row`, but within the data a date or a month counts up to its end."""
+        """The row of an `end`. Within the data, a day or a month counts up to its last row."""
         row = self._row_of(key, name)
         dates = self._dates
         if isinstance(key, numbers.Integral) or dates is None or row >= len(dates):

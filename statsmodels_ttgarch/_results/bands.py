@@ -28,7 +28,8 @@ from .forecasting import forecast, has_formula
 _REPLICATIONS = 199
 _PATHS = 100_000
 # A replication's paths need only be much less noisy than the estimates are.
-_FEWEST_PATHS, _PATHS_IN_THE_TAIL = 2000, 100
+_FEWEST_PATHS = 2000
+_PATHS_IN_THE_TAIL = 100
 _MOST_LOST = 0.05
 # Under this tail index, much of the variance lies in returns larger than any in the sample.
 _HEAVY_TAIL = 2.5
@@ -81,10 +82,12 @@ def forecast_bands(
     pandas.DataFrame
         Columns "estimate", "lower" and "upper", on the steps h.1, h.2, ...
     """
-    own, alpha = refittable(filtered, "Forecast bands"), number_between("alpha", alpha, 0, 1)
+    own = refittable(filtered, "Forecast bands")
+    alpha = number_between("alpha", alpha, 0, 1)
     which = choose("which", which, ("volatility", "value_at_risk", "expected_shortfall"))
     method = choose("method", method, METHODS)
-    rng, horizon = generator(seed), read_horizon(horizon)
+    rng = generator(seed)
+    horizon = read_horizon(horizon)
     shared: dict[str, Any] = {"horizon": horizon, "exog": exog, "exog_vol": exog_vol}
     shared["seed"] = seed if isinstance(seed, int) else int(rng.integers(2**63))
     if which == "volatility":
@@ -92,7 +95,8 @@ def forecast_bands(
             raise ValueError(
                 "level, method and cumulative are for risk figures. Pass which='value_at_risk'."
             )
-        figure, paths = _volatility(shared), _FEWEST_PATHS
+        figure = _volatility(shared)
+        paths = _FEWEST_PATHS
     else:
         figure = _risk(which, shared | {"level": level, "method": method, "cumulative": cumulative})
         paths = max(_FEWEST_PATHS, math.ceil(_PATHS_IN_THE_TAIL / read_level(level)))
@@ -104,7 +108,8 @@ def forecast_bands(
     estimate = figure(filtered, _PATHS, suspects)
     drop = drops_suspects(filtered.process.cap is not None, suspects)
     kept = np.delete(np.arange(own.problem.nobs), own.suspects.positions if drop else [])
-    estimates, far = _estimates(own, draws, alpha, rng), Trimming().fractiles(kept.size).k2
+    estimates = _estimates(own, draws, alpha, rng)
+    far = Trimming().fractiles(kept.size).k2
     if which == "volatility" or method == "parametric":
         _warn_of_heavy_tails(own)
 
@@ -164,7 +169,8 @@ def _estimates(own: Filtered, draws: Any, alpha: float, rng: np.random.Generator
 
 
 def _warn_of_heavy_tails(own: Filtered) -> None:
-    if (index := tail_estimate(own).estimate) < _HEAVY_TAIL:
+    index = tail_estimate(own).estimate
+    if index < _HEAVY_TAIL:
         warn(
             f"With a tail index of {index:.2f} the sample understates the variance, and the band "
             "may end too low. Bands for the empirical value at risk do not depend on that.",
@@ -174,7 +180,8 @@ def _warn_of_heavy_tails(own: Filtered) -> None:
 
 def _limits(errors: Array, alpha: float) -> Array:
     usable = np.isfinite(errors).all(axis=1)
-    if (lost := np.count_nonzero(~usable)) > _MOST_LOST * len(errors):
+    lost = np.count_nonzero(~usable)
+    if lost > _MOST_LOST * len(errors):
         said = f"{lost} of {len(errors)} bootstrap estimates give no finite forecast on these data"
         if not usable.any():
             raise ValueError(f"{said}. Try cap=5, a simpler model or a shorter horizon.")

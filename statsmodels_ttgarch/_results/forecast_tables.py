@@ -66,17 +66,17 @@ class Simulations:
 
     @property
     def index(self) -> pd.Index:
-        """The origins."""
+        """The date or label of each origin."""
         return self._layout.index
 
     @cached_property
     def values(self) -> Array | None:
-        """The returns."""
+        """The simulated returns, in the data's units."""
         return self._paths(ForecastState.returns)
 
     @cached_property
     def residuals(self) -> Array | None:
-        """The residuals."""
+        """Each simulated return less its conditional mean."""
         return self._paths(lambda state, errors, variance: errors)
 
     @cached_property

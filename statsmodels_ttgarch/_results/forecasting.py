@@ -191,14 +191,18 @@ def _mean_of_paths(state: ForecastState, nodes: Array) -> Array:
 
 
 def _layout(filtered: Filtered, start: Any, align: str, reindex: bool) -> tuple[int, Layout]:
-    sample, lags = filtered.problem.sample, filtered.process.mean.max_lag
+    sample = filtered.problem.sample
+    lags = filtered.process.mean.max_lag
     last = int(sample.rows[-1])
     row = last if start is None else position_of(start, sample.full_index, "start")
     if row > last:
         raise ValueError(f"start={start!r} is after the last observation.")
     # Origins that lack the mean's lags stay NaN.
     origin = max(int(np.searchsorted(sample.rows, row)), lags - 1)
-    row, stop = (0, sample.length) if flag("reindex", reindex) else (row, last + 1)
+    stop = last + 1
+    if flag("reindex", reindex):
+        row = 0
+        stop = sample.length
     target = choose("align", align, ("origin", "target")) == "target"
     return origin - lags, Layout(sample.full_index[row:stop], sample.rows[origin:] - row, target)
 
@@ -211,9 +215,7 @@ def _analytic(filtered: Filtered, state: ForecastState, layout: Layout) -> tuple
     variance = positive(np.where(np.isposinf(state.offsets), np.inf, expected))
     mean = state.known_mean() + state.premium(variance)
     total = state.return_variance(variance)
-    return Forecast(
-        layout.frame(mean), layout.frame(total), layout.frame(variance), Simulations(layout)
-    ), variance
+    return _tables(layout, mean, total, variance, Simulations(layout)), variance
 
 
 def _no_formula(filtered: Filtered) -> str:
@@ -223,7 +225,8 @@ def _no_formula(filtered: Filtered) -> str:
 
 def has_formula(filtered: Filtered) -> bool:
     """Whether forecasts beyond one step need no simulation."""
-    vol, symmetric = filtered.process.vol, filtered.problem.distribution.symmetric
+    vol = filtered.process.vol
+    symmetric = filtered.problem.distribution.symmetric
     linear = vol.linear_forecasts and (symmetric or not vol.forecasts_need_symmetry)
     return linear and filtered.process.mean.premium is None
 
@@ -280,7 +283,7 @@ def predict(
     horizon: int | None = None,
     which: str = "mean",
     suspects: str | None = None,
-) -> Any:
+) -> pd.Series:
     """Conditional means or variances, in sample or ahead.
 
     Parameters
@@ -327,7 +330,8 @@ def _either(name: str, value: Any, alias: str, other: Any) -> Any:
 def _from_paths(state: ForecastState, layout: Layout, shocks: Array) -> tuple[Forecast, Array]:
     errors, paths = simulated_paths(state, shocks)
     variance = np.einsum("oph->oh", paths) / paths.shape[1]
-    mean, total = state.known_mean(), state.return_variance(variance)
+    mean = state.known_mean()
+    total = state.return_variance(variance)
     if state.process.mean.premium is not None:
         premium = np.asarray(state.premium(paths))
         expected = premium.mean(axis=1)
@@ -335,9 +339,13 @@ def _from_paths(state: ForecastState, layout: Layout, shocks: Array) -> tuple[Fo
         mean = mean + expected
         total = total + (surprise * (surprise + 2 * state.noise(errors))).mean(axis=1)
     simulations = Simulations(layout, (state, errors, paths))
-    return Forecast(
-        layout.frame(mean), layout.frame(total), layout.frame(variance), simulations
-    ), variance
+    return _tables(layout, mean, total, variance, simulations), variance
+
+
+def _tables(
+    layout: Layout, mean: Array, total: Array, residual: Array, simulations: Simulations
+) -> Forecast:
+    return Forecast(layout.frame(mean), layout.frame(total), layout.frame(residual), simulations)
 
 
 def news_impact(filtered: Filtered, shocks: Any = None) -> pd.Series:
@@ -355,7 +363,9 @@ def news_impact(filtered: Filtered, shocks: Any = None) -> pd.Series:
     pandas.Series
         Variances, indexed by the residual.
     """
-    process, variance, params = filtered.process, filtered.typical_variance, filtered.fit.params
+    process = filtered.process
+    variance = filtered.typical_variance
+    params = filtered.fit.params
     e = (
         np.linspace(-6, 6, 241) * np.sqrt(variance)
         if shocks is None

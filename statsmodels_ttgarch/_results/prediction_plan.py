@@ -70,7 +70,7 @@ class PredictionPlan:
 
 
 def timeline_of(filtered: Filtered, first_row: int) -> Timeline:
-    """That of the rows which the results show."""
+    """The timeline of the rows that the results show, which begin at `first_row`."""
     sample = filtered.problem.sample
     return Timeline(sample.full_index, int(sample.rows[-1]) + 1, first_row)
 
