@@ -53,6 +53,7 @@ from ._processes.variance import (
 )
 from ._results.fit_comparison import Comparison
 from ._results.forecast_tables import Forecast
+from ._results.predictions import Prediction
 from ._results.results import GARCHResults
 
 __all__ = [
@@ -97,6 +98,7 @@ __all__ = [
     "ManyResults",
     "MonteCarlo",
     "Portfolio",
+    "Prediction",
     "Prices",
     "ProfitAndLoss",
     "RiskMetrics2006",
