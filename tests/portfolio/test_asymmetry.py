@@ -37,7 +37,7 @@ def test_rises_that_bind_assets_show_no_asymmetry(panel):
 
 
 def test_the_recursion_equals_a_plain_transcription(panel):
-    adcc = tt.DCC(panel.clip(-6, 6)[:600], correlation="asymmetric").fit()
+    adcc = tt.DCC(panel.clip(-6, 6), correlation="asymmetric").fit()
     news = (adcc.std_resid / np.sqrt((adcc.std_resid**2).mean())).to_numpy()
     assert adcc.params["g"] > 0
     fall_target = adcc._joint.fit.recursion.fall_target
