@@ -14,6 +14,7 @@ from ._batch.selection import Selection, select
 from ._criteria.balancing import balanced_trimming
 from ._criteria.tail_index import TailIndex
 from ._criteria.trimming import Trimming
+from ._dcc.forecast import DCCForecast
 from ._dcc.model import DCC
 from ._dcc.results import DCCResults
 from ._estimators import MNWM, PQML, QML, QMTTL, WLQML, LogLAD
@@ -85,6 +86,7 @@ __all__ = [
     "Comparison",
     "Component",
     "CustomVariance",
+    "DCCForecast",
     "DCCResults",
     "DataWarning",
     "EWMAVariance",

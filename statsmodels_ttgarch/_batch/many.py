@@ -19,7 +19,7 @@ from .._input.alignment import common_index, relabelled
 from .._input.messages import DataWarning, collecting, names_of, warn, warn_for_all
 from .._input.panels import is_blank, split_panel, split_update
 from .._input.price_data import Prices
-from .._input.reader import NewData
+from .._input.reader import ROLES, NewData
 from .._input.trading import stopped_among
 from .._input.updates import NothingNew
 from .._limits import read_horizon
@@ -34,11 +34,21 @@ from .many_summary import panel_summary
 from .peer_news import with_peer_news
 
 
-def _appended(old: Attempt, data: NewData) -> Attempt:
-    """A series whose new data are refused keeps its old fit, which then counts as failed."""
+def _roles(filtered: Filtered) -> set[str]:
+    """Which of exog, exog_vol and news a fit takes."""
+    sample = filtered.problem.sample
+    return {role for role in (*ROLES, "news") if sample.columns(role).names}
+
+
+def _appended(old: Attempt, data: NewData, roles: set[str]) -> Attempt:
+    """A series whose new data are refused keeps its old fit, which then counts as failed.
+
+    Of the `roles` that some series take, it gets only its own.
+    """
     if old.results is None or old.reason:
         return old
     longer = filtered_of(old.results)
+    data = replace(data, **dict.fromkeys(roles - _roles(longer)))
     with collecting() as messages:
         try:
             if is_blank(data.endog):
@@ -261,8 +271,11 @@ class ManyResults(Value):
         index = self.status.index
         new = split_update(data, index)
         old = self._attempts()
+        roles = {role for fit in self.fits.values() for role in _roles(filtered_of(fit))}
         after = [
-            _appended(attempt, NewData(new.get(name, np.nan), exog, exog_vol, news, self._labels))
+            _appended(
+                attempt, NewData(new.get(name, np.nan), exog, exog_vol, news, self._labels), roles
+            )
             for name, attempt in zip(index, old)
         ]
         changed = {name: (a, b) for name, a, b in zip(index, old, after) if a is not b}

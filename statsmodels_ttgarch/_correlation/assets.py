@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._fitting.filtered import Filtered
 from .._input.alignment import rows_in
+from .._input.reader import ROLES
 from .._input.sample import Sample
 from .._input.trading import has_stopped, listed_periods
 from .._input.trading_week import TradingWeek, missed_periods
@@ -96,7 +97,17 @@ class Assets:
         """One asset's forecast, from what is known before this period of the panel."""
         observations = int(self.rows[column].searchsorted(period))
         own_period = observations - self.fits[column].process.mean.max_lag
+        for role in self._unused_regressors[column]:
+            horizon = replace(horizon, **{role: None})
         return self._forecasts[column].before(own_period, horizon)
+
+    @cached_property
+    def _unused_regressors(self) -> list[set[str]]:
+        """For each fit, the kinds of regressor that only other fits take."""
+        samples = (fit.problem.sample for fit in self.fits)
+        taken = [{role for role in ROLES if sample.columns(role).names} for sample in samples]
+        by_any = set().union(*taken)
+        return [by_any - own for own in taken]
 
     @cached_property
     def _forecasts(self) -> list[Forecasts]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._batch.many import ManyResults
-from .._correlation.assets import Assets
+from .._correlation.assets import Assets, common_unit
 from .._correlation.target import FEWEST_SHARED, shared_periods
 from .._input.alignment import common_index, require_one_frequency
 from .._input.dates import as_dates
@@ -50,6 +50,18 @@ LONER = (
 )
 
 
+def _too_few(reasons: pd.Series) -> ValueError:
+    """The error for a panel of which no pair is left, with the first series' reason."""
+    failed = reasons[reasons != ""]
+    advice = "Pass a DataFrame with a column of returns for each asset."
+    if len(failed):
+        advice = f"For {failed.index.tolist()[0]!r}: {failed.iloc[0]}"
+    usable = len(reasons) - len(failed)
+    return ValueError(
+        f"Correlations need two or more usable series, and there are {usable}. {advice}"
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class FirstStep:
     """`index` has every row that was given, and `excluded` the reason for each series left out."""
@@ -60,21 +72,22 @@ class FirstStep:
 
     @classmethod
     def of(cls, many: ManyResults) -> "FirstStep":
+        """From the series that converged and that overlap another. There must be two."""
         reasons = many.status["reason"].astype(object)
-        if many.converged.sum() > 1:
-            names = reasons.index[many.converged]
-            index = shared_index(names, [filtered_of(many[name]).problem.sample for name in names])
-            first = cls(many, index, reasons[reasons != ""])
-            if not (alone := loners(first.assets.trusted)).any():
-                return first
-            reasons.iloc[reasons.index.get_indexer(first.assets.names[alone])] = LONER
-            if not alone.all():
-                return cls(many, index, reasons[reasons != ""])
-        why = [f" For {name!r}: {text}" for name, text in reasons.items() if text][:1]
-        raise ValueError(
-            f"Correlations need two or more usable series, and there are {sum(reasons == '')}."
-            + (why[0] if why else " Pass a DataFrame with a column of returns for each asset.")
-        )
+        names = reasons.index[many.converged]
+        if len(names) < 2:
+            raise _too_few(reasons)
+        samples = [filtered_of(many[name]).problem.sample for name in names]
+        common_unit(samples)  # it refuses series in different units
+        index = shared_index(names, samples)
+        first = cls(many, index, reasons[reasons != ""])
+        alone = loners(first.assets.trusted)
+        if not alone.any():
+            return first
+        reasons.iloc[reasons.index.get_indexer(names[alone])] = LONER
+        if alone.all():
+            raise _too_few(reasons)
+        return cls(many, index, reasons[reasons != ""])
 
     @cached_property
     def assets(self) -> Assets:

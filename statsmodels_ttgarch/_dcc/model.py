@@ -14,6 +14,7 @@ from .._input.panels import split_panel
 from .._input.snapshot import snapshot
 from .._values import Versioned
 from .first_step import FirstStep
+from .given_fits import finished_fits
 from .reports import exclusion_note, overlap_note, twins_note
 from .results import DCCResults
 
@@ -27,8 +28,9 @@ class DCC(Versioned):
     Parameters
     ----------
     data : DataFrame, mapping, 2-d array, Prices or ManyResults
-        Returns, with a column for each asset and NaN where it has none; or a finished `fit_many`.
-        A series that cannot be fitted is left out, with a warning.
+        Returns, with a column for each asset and NaN where it has none. Or finished fits: those of
+        `fit_many`, or a mapping from names to fits, each with its own model. A series that has no
+        converged fit is left out, with a warning.
     estimator : str or class, optional
         As for `fit_many`.
     correlation : {"dynamic", "asymmetric", "constant"}
@@ -64,15 +66,17 @@ class DCC(Versioned):
         kind = read_kind(correlation)
         self._dynamic = kind is not CONSTANT
         self._asymmetric = kind is ASYMMETRIC
-        self._source: Any = data
-        if not isinstance(data, ManyResults):
+        self._source: Any = finished_fits(data)
+        if self._source is None:
             spec = EstimatorSpec.read("qmttl" if estimator is None else estimator, options)
             names, series = split_panel(data)
             self._source = spec, names, [snapshot(column) for column in series]
-        elif given := [*options, *["estimator"] * (estimator is not None)]:
+            return
+        unused = list(options) if estimator is None else [*options, "estimator"]
+        if unused:
             raise ValueError(
-                f"These series are fitted already, so {', '.join(given)} would have no effect. "
-                "Pass that to fit_many, or give DCC the returns."
+                f"These series are fitted already, so {', '.join(unused)} would have no effect. "
+                "Pass that to their own models, or give DCC the returns."
             )
 
     def fit(self, *, n_jobs: int | None = None, progress: bool = True) -> DCCResults:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._batch.many_summary import facts_table, model_facts, spread_table
+from .._correlation.assets import Assets
 from .._correlation.estimation import delta_of
 from .._correlation.joint import JointModel
 from .._correlation.recursion import Recursion
@@ -15,6 +16,7 @@ from .._correlation.target import FEWEST_SHARED, shared_periods
 from .._display import drawing
 from .._display.tables import Report, estimates_table
 from .._input.messages import listed, names_of, show_label
+from .._results.news_notes import panel_news_notes
 from .._risk.caveats import named_suspects
 from .._typing import Array
 from .first_step import FirstStep
@@ -72,7 +74,7 @@ def dcc_summary(joint: JointModel, first: FirstStep, estimates: Array, alpha: fl
     """`estimates` has the columns of `estimates_table`."""
     assets, fit = joint.assets, joint.fit
     trading = np.flatnonzero(~assets.stopped)
-    left = model_facts(assets.fits[0].problem, assets.fits[0].fit.method) | {
+    left = _shared_facts(assets) | {
         "Sample:": show_label(assets.index[0]),
         "": f"to {show_label(assets.index[-1])}",
     }
@@ -92,6 +94,15 @@ def dcc_summary(joint: JointModel, first: FirstStep, estimates: Array, alpha: fl
     ]
     notes = [*_estimation_notes(joint), exclusion_note(first), *_data_notes(joint, first)]
     return Report(tables, list(filter(None, notes)))
+
+
+def _shared_facts(assets: Assets) -> dict[str, str]:
+    """What was fitted to the series, with "several" for what they do not have in common."""
+    each = [model_facts(fit.problem, fit.fit.method) for fit in assets.fits]
+    return {
+        label: text if all(facts.get(label) == text for facts in each) else "several"
+        for label, text in each[0].items()
+    }
 
 
 def _mean_correlation(matrix: Array, columns: Array) -> str:
@@ -142,13 +153,14 @@ def _data_notes(joint: JointModel, first: FirstStep) -> Iterator[str]:
     yield overlap_note(joint)
     yield _lag_note(joint)
     yield twins_note(joint)
+    yield from panel_news_notes(dict(zip(names, assets.fits)))
     said = first.many.status["warnings"]
     if warned := [name for name in names if said[name]]:
         yield f"Drew warnings: {names_of(warned)}; see .univariate.status."
     if named := named_suspects(assets.members):
         effect = (
             "They inflate the variances and risk figures; check them, or refit with cap=5."
-            if assets.fits[0].process.cap is None
+            if any(fit.process.cap is None for fit in assets.fits)
             else "They stay out of the shocks behind risk figures, unless you pass suspects='keep'."
         )
         yield f"Likely errors in the data: {listed(named)}; see .suspects. {effect}"

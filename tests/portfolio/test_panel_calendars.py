@@ -38,7 +38,7 @@ def figures(res, names="ABC"):
     return np.r_[res.params, covariance.to_numpy().ravel(), book.value_at_risk(0.05, horizon=1)]
 
 
-@pytest.mark.parametrize("convert", [None, "UTC"])
+@pytest.mark.parametrize("convert", [None, "UTC", "America/New_York", "Europe/Berlin"])
 def test_time_zones_change_nothing(panel, dcc, convert):
     closes = {"A": ("America/New_York", 16), "B": ("Asia/Tokyo", 0), "C": ("Europe/London", 16.5)}
     prices = {}
