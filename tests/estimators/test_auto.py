@@ -35,6 +35,12 @@ def test_it_forecasts_better_than_archs_gjr(markets):
     assert np.mean(gains) > 0
 
 
+def test_returns_without_clustering_get_a_nearly_constant_variance():
+    samples = np.random.default_rng(0).standard_normal((10, 2500))
+    swings = [np.log(tt.auto(y).conditional_volatility).std() for y in samples]
+    assert np.mean(swings) < 0.04  # 0.06 if the floor is held as firmly as the dynamics
+
+
 def test_ticks_leave_it_alone(returns):
     y = returns[-1000:]
     clean, ticked = tt.auto(y), tt.auto(y.mask(y.index.isin(y.index[[100, 500, 800]]), -50.0))

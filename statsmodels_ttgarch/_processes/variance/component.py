@@ -34,6 +34,9 @@ _USUAL_WITH_NEWS = (
     (0.7, 0.2, 0.0),
     (0.15, 0.2, 0.0),
 )
+# Beyond this many standard deviations the pull on a high floor eases, so that returns without
+# clustering get a nearly constant variance. Forecasts of real markets hardly depend on it.
+_EASED_BEYOND = 1.5
 # A tighter tie of the long-run variance to the sample's costs accuracy a month ahead.
 _SPREAD_OF_LEVEL = 0.05
 _MEAN_SIZE = 0.75  # E|z| for the tails usual in returns
@@ -139,10 +142,13 @@ class Component(StateModel):
             *(g / (2 * a + g + _TINY) for a, g, _ in _split(p)),
         ]
         longer = np.log(days)
-        return [
+        floor, *dynamics = (
             (value - centre - shift * longer) / spread
             for value, (centre, spread, shift) in zip(measured, self._usual)
-        ]
+        )
+        excess = floor - _EASED_BEYOND
+        eased = np.where(np.real(excess) > 0, _EASED_BEYOND + np.arcsinh(excess), floor)
+        return [eased, *dynamics]
 
     def level_departures(self, p: Params, variance: float) -> Params:
         """The long-run variance, omega / (1 - weights), is `variance` where this is zero."""
