@@ -59,7 +59,7 @@ class Assets:
         index, rows = used_rows(labels, [fit.problem.sample for fit in fits])
         return cls.of(names, fits, index, rows)
 
-    @property
+    @cached_property
     def members(self) -> list[Member]:
         """Each fit with its name."""
         return [Member(name, fit) for name, fit in zip(self.names, self.fits)]
@@ -80,11 +80,14 @@ class Assets:
 
     def without_suspects(self, columns: Array) -> "Assets":
         """With these assets' fits as they would have been without their suspects."""
-        fits = [
-            fit.without_suspects if i in columns and fit.suspects.named else fit
-            for i, fit in enumerate(self.fits)
-        ]
-        return Assets.of(self.names, fits, self.index, self.rows, week=self.week)
+        fits = list(self.fits)
+        for column in columns.tolist():
+            fits[column] = fits[column].without_suspects
+        other = Assets.of(self.names, fits, self.index, self.rows, week=self.week)
+        other._upcoming.update(
+            {i: known for i, known in self._upcoming.items() if i not in columns}
+        )
+        return other
 
     def table(self, columns: Iterable[Array]) -> Array:
         """A (periods, assets) array from each asset's values for its last observations."""
@@ -97,9 +100,20 @@ class Assets:
         """One asset's forecast, from what is known before this period of the panel."""
         observations = int(self.rows[column].searchsorted(period))
         own_period = observations - self.fits[column].process.mean.max_lag
-        for role in self._unused_regressors[column]:
-            horizon = replace(horizon, **{role: None})
+        if horizon.exog is not None or horizon.exog_vol is not None:
+            for role in self._unused_regressors[column]:
+                horizon = replace(horizon, **{role: None})
+        elif period == len(self.index):
+            # Every portfolio asks for the same, so the last answer is kept.
+            known = self._upcoming.get(column)
+            if known is None or known.steps != horizon.steps:
+                known = self._upcoming[column] = self._forecasts[column].before(own_period, horizon)
+            return known
         return self._forecasts[column].before(own_period, horizon)
+
+    @cached_property
+    def _upcoming(self) -> dict[int, SeriesForecast]:
+        return {}
 
     @cached_property
     def _unused_regressors(self) -> list[set[str]]:
@@ -171,10 +185,19 @@ class Assets:
         """Standardised residuals of unit variance, whatever the estimator's own scale."""
         return self.table(fit.run.z / fit.scale for fit in self.fits)
 
+    def _panel_rows(self, column: int, periods: Array) -> Array:
+        """Where some of one fit's filtered periods lie in the index."""
+        return self.rows[column][periods + self.fits[column].process.mean.max_lag]
+
+    def periods_with_suspects(self, columns: Array) -> Array:
+        """The periods in which any of these assets has a suspect."""
+        rows = [self._panel_rows(i, self.suspects[i]) for i in columns.tolist()]
+        return np.unique(np.concatenate(rows))
+
     def _z_without(self, left_out: Iterable[Array]) -> Array:
         z = np.copy(self.z)
-        for i, (fit, rows, periods) in enumerate(zip(self.fits, self.rows, left_out)):
-            z[rows[periods + fit.process.mean.max_lag], i] = np.nan
+        for column, periods in enumerate(left_out):
+            z[self._panel_rows(column, periods), column] = np.nan
         return z
 
     @cached_property

@@ -13,7 +13,7 @@ from .estimation import Correlations
 from .joint_forecast import ExpectedCorrelations
 from .lags import synchronised
 from .path import CorrelationPath
-from .recursion import submatrix
+from .recursion import in_columns, submatrix
 from .target import FEWEST_SHARED, shared_periods
 
 
@@ -71,7 +71,19 @@ class JointModel:
 
         The correlations stay, since no suspect has moved them.
         """
-        return JointModel(self.assets.without_suspects(columns), self.fit, self.path)
+        changed = tuple(i for i in columns.tolist() if self.assets.fits[i].suspects.named)
+        known = self._without_suspects.get(changed)
+        if known is None:
+            assets = self.assets.without_suspects(np.array(changed, dtype=np.intp))
+            known = JointModel(assets, self.fit, self.path)
+            self._without_suspects.clear()
+            self._without_suspects[changed] = known
+        return known
+
+    @cached_property
+    def _without_suspects(self) -> dict[tuple[int, ...], "JointModel"]:
+        """The last one that was asked for, by the columns that it changes."""
+        return {}
 
     def blocks(self, columns: Array, width: int = 0) -> Iterator[tuple[slice, Array]]:
         """The correlations of these assets' returns, as `Recursion.blocks` lays them out."""
@@ -89,23 +101,24 @@ class JointModel:
         spans = self.assets.spans
         return matrix if spans is None else matrix * overlap(spans[period, columns])
 
-    def variance_parts(self, exposures: Array, columns: Array) -> Array:
-        """x_i (R x)_i in each period, where x has the weights times the volatilities.
+    def variance_parts(self, periods: Array, exposures: Array, columns: Array) -> Array:
+        """x_i (R x)_i in these rising periods, where x has the weights times the volatilities.
 
-        Both arrays are (periods, columns), and x is 0 for an asset that did not trade.
+        The `exposures` x are (periods, columns), with 0 for an asset that did not trade.
         """
-        periods = np.arange(len(exposures))
+        if columns.size == 1:
+            return exposures**2
         parts = exposures * self.path.times(periods, exposures, columns)
         if self.assets.spans is None:
             return parts
-        spans = np.fmax(self.assets.spans[:, columns], 1.0)
+        spans = np.fmax(in_columns(self.assets.spans, columns)[periods], 1.0)
         after_halts = np.flatnonzero((spans > 1).any(axis=1))
         if after_halts.size:
-            pieces = [exposures[t] * _overlap_factors(spans[t]) for t in after_halts]
-            periods = np.repeat(after_halts, [len(piece) for piece in pieces])
+            pieces = [exposures[row] * _overlap_factors(spans[row]) for row in after_halts]
+            rows = np.repeat(after_halts, [len(piece) for piece in pieces])
             vectors = np.vstack(pieces)
             parts[after_halts] = 0.0
-            np.add.at(parts, periods, vectors * self.path.times(periods, vectors, columns))
+            np.add.at(parts, rows, vectors * self.path.times(periods[rows], vectors, columns))
         return parts
 
     @cached_property

@@ -58,7 +58,8 @@ class CorrelationPath:
         for number, stretch in enumerate(self._stretches()):
             first = number * self._length
             rows = slice(*periods.searchsorted([first, first + len(stretch)]))
-            products[rows] = stretch.times(periods[rows] - first, vectors[rows], columns)
+            if rows.stop > rows.start:
+                products[rows] = stretch.times(periods[rows] - first, vectors[rows], columns)
         return products
 
     def continued(self, news: Array, traded: Array) -> "CorrelationPath":

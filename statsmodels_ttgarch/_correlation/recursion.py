@@ -39,9 +39,16 @@ def falls(values: Array) -> Array:
 
 def submatrix(matrix: Array, columns: Array) -> Array:
     """The rows and columns of some assets. For all of them in order it is no copy."""
-    if np.array_equal(columns, np.arange(len(matrix))):
-        return matrix
-    return matrix[np.ix_(columns, columns)]
+    return matrix if _are_all(columns, len(matrix)) else matrix[np.ix_(columns, columns)]
+
+
+def in_columns(table: Array, columns: Array) -> Array:
+    """Some columns of a (periods, assets) table. For all of them in order it is no copy."""
+    return table if _are_all(columns, table.shape[1]) else table[:, columns]
+
+
+def _are_all(columns: Array, count: int) -> bool:
+    return columns.size == count and np.array_equal(columns, np.arange(count))
 
 
 def _diagonals(start: Array, added: Array, kept: Array) -> Array:
@@ -135,20 +142,19 @@ class Stretch:
 
         The periods count from the start of the stretch, and do not fall.
         """
-        roots = self.roots[:, columns]
+        roots = in_columns(self.roots, columns)
         x = vectors / roots[periods]
         powers = self.b ** np.arange(len(self))
         ages = periods[:, None] - 1 - np.arange(len(self))
         decay = np.where(ages >= 0, powers[ages], 0.0)
         products = powers[periods, None] * (x @ submatrix(self.start, columns))
         products += decay.sum(axis=1, keepdims=True) * (x @ submatrix(self.intercept, columns))
-        places = places_of(columns, len(self.start))
         for term in self.terms:
             weights = term.weight * decay
-            v = roots[:-1] * term.values[:, columns]
+            v = roots[:-1] * in_columns(term.values, columns)
             products += (weights * (x @ v.T)) @ v
-            for gap in term.gaps:
-                _add_gap(products, x, gap.among(places), roots, weights)
+            for gap in _gaps_among(term.gaps, columns, len(self.start)):
+                _add_gap(products, x, gap, roots, weights)
         return products / roots[periods]
 
     def with_gaps_of(self, assets: Array) -> "Stretch":
@@ -165,10 +171,16 @@ def _outer(rows: Array) -> Array:
     return rows[:, :, None] * rows[:, None, :]
 
 
+def _gaps_among(gaps: list[Gap], columns: Array, count: int) -> list[Gap]:
+    """The gaps of `count` assets, as those of some columns."""
+    if _are_all(columns, count):
+        return gaps
+    places = places_of(columns, count)
+    return [gap.among(places) for gap in gaps if places[gap.columns].max() >= 0]
+
+
 def _add_gap(products: Array, x: Array, gap: Gap, roots: Array, weights: Array) -> None:
     """Add each row of x times a gap's covariance, with its weight on each period of the gap."""
-    if not gap.columns.size:
-        return
     own = x[:, gap.columns]
     for row in gap.rows.tolist():
         scale = roots[row, gap.columns]

@@ -1,9 +1,12 @@
 """A portfolio's standardised returns over the estimation sample, and a distribution for them."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy import optimize
 
 from .._correlation.joint import JointModel
+from .._correlation.recursion import in_columns
 from .._equations.equations import invert_degrees
 from .._limits import require_memory
 from .._processes.distributions import Distribution
@@ -18,48 +21,77 @@ _LEAST_LISTED = 0.8
 _FEWEST_PERIODS = 500
 
 
-def standardised_returns(
-    joint: JointModel, columns: Array, weights: Array, drop_suspects: bool
-) -> Array:
-    """A row for each row of `weights` in these assets, and a column for each period.
+class ShockHistory:
+    """The standardised returns of each row of `weights` in these columns of a joint model.
 
-    An entry is the return of the assets that traded, over their own joint volatility. So a gap or
-    a dropped suspect costs the other assets nothing. It is NaN if none traded, and where much of
-    the portfolio was not listed.
+    Its tables are (rows, periods). An entry is the return of the assets that traded, over their own
+    joint volatility. So a gap or a dropped suspect costs the other assets nothing. It is NaN if
+    none traded, and where much of the portfolio was not listed.
     """
-    assets = joint.assets
-    z = (assets.trusted if drop_suspects else assets.z)[:, columns]
-    require_memory(
-        40.0 * len(weights) * len(z),
-        f"Keeping the history of each of {len(weights):,} rows of weights",
-        "Pass fewer rows, or use rolling_forecast.",
-    )
-    missing = np.isnan(z)
-    deviation = np.where(missing, 0.0, assets.volatility[:, columns])
-    residuals = weights @ np.where(missing, 0.0, deviation * z).T
-    with np.errstate(invalid="ignore"):
-        history = residuals / np.sqrt(_variances(joint, columns, weights, deviation))
-    representative = _representative(joint, columns, weights)
-    return np.where(representative, history[:, : joint.fit.periods], np.nan)
 
+    def __init__(self, joint: JointModel, columns: Array, weights: Array) -> None:
+        self._joint = joint
+        self._columns = columns
+        self._weights = weights
 
-def _variances(joint: JointModel, columns: Array, weights: Array, deviation: Array) -> Array:
-    """The variance of each row of weights in each period."""
-    if len(weights) <= 1 + columns.size // _ASSETS_FOR_A_ROW:
-        parts = (joint.variance_parts(deviation * row, columns) for row in weights)
-        return np.array([by_asset.sum(axis=1) for by_asset in parts])
-    variances = np.empty((len(weights), len(deviation)))
-    for start in range(0, len(weights), _ROWS_AT_ONCE):
-        rows = slice(start, start + _ROWS_AT_ONCE)
-        for periods, block in joint.blocks(columns, len(weights[rows])):
-            exposures = deviation[periods, None] * weights[rows]
-            variances[rows, periods] = np.einsum("tri,tri->rt", exposures @ block, exposures)
-    return variances
+    @cached_property
+    def whole(self) -> Array:
+        """With the suspects."""
+        periods = self._joint.fit.periods
+        require_memory(
+            40.0 * len(self._weights) * periods,
+            f"Keeping the history of each of {len(self._weights):,} rows of weights",
+            "Pass fewer rows, or use rolling_forecast.",
+        )
+        history = self._in_periods(self._joint.assets.z, slice(periods))
+        return np.where(_representative(self._joint, self._columns, self._weights), history, np.nan)
+
+    @cached_property
+    def trusted(self) -> Array:
+        """Without the suspects."""
+        assets = self._joint.assets
+        periods = assets.periods_with_suspects(self._columns)
+        periods = periods[periods < self._joint.fit.periods]
+        if not periods.size:
+            return self.whole
+        history = self.whole.copy()
+        counted = ~np.isnan(history[:, periods])
+        history[:, periods] = np.where(counted, self._in_periods(assets.trusted, periods), np.nan)
+        return history
+
+    def _in_periods(self, z: Array, periods: slice | Array) -> Array:
+        """From a table of all the assets' standardised residuals."""
+        numbers = np.arange(len(z))[periods]
+        z = in_columns(z[periods], self._columns)
+        volatility = in_columns(self._joint.assets.volatility[periods], self._columns)
+        missing = np.isnan(z)
+        deviation = np.where(missing, 0.0, volatility)
+        residuals = deviation * z
+        residuals[missing] = 0.0
+        with np.errstate(invalid="ignore"):
+            return self._weights @ residuals.T / np.sqrt(self._variances(numbers, deviation))
+
+    def _variances(self, periods: Array, deviation: Array) -> Array:
+        """The variance of each row of weights in these periods, from the assets' `deviation`."""
+        joint = self._joint
+        weights = self._weights
+        if len(weights) <= 1 + self._columns.size // _ASSETS_FOR_A_ROW:
+            parts = (joint.variance_parts(periods, deviation * w, self._columns) for w in weights)
+            return np.array([by_asset.sum(axis=1) for by_asset in parts])
+        variances = np.empty((len(weights), len(periods)))
+        for start in range(0, len(weights), _ROWS_AT_ONCE):
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            for covered, block in joint.blocks(self._columns, len(weights[rows])):
+                places = slice(*periods.searchsorted([covered.start, covered.stop]))
+                exposures = deviation[places, None] * weights[rows]
+                products = exposures @ block[periods[places] - covered.start]
+                variances[rows, places] = np.einsum("tri,tri->rt", products, exposures)
+        return variances
 
 
 def _representative(joint: JointModel, columns: Array, weights: Array) -> Array:
     """For each row of weights, the estimation periods in which enough of it was listed."""
-    live = joint.assets.live[: joint.fit.periods, columns]
+    live = in_columns(joint.assets.live, columns)[: joint.fit.periods]
     if live.all():
         return np.ones((len(weights), len(live)), dtype=bool)
     gross = np.abs(weights) * joint.usual_volatility[columns]

@@ -61,6 +61,8 @@ class PortfolioProjection:
         return JointForecast.of(self._series, variances, self.spans, self.correlations)
 
     def expected_variances(self) -> Sequence[Array]:
+        if self.horizon.steps == 1:
+            return [series.first_variance for series in self._series]
         return [series.expected_variance() for series in self._series]
 
     def first_step(self) -> Moments:

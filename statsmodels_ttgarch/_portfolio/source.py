@@ -17,9 +17,12 @@ from .._risk.horizon import Horizon
 from .._risk.shock_laws import Parametric
 from .._risk.source import Member, Moments, Shocks, empirical_rule
 from .._typing import Array
-from .history import fitted_shape, standardised_returns
+from .history import ShockHistory, fitted_shape
 from .holdings import Holdings
 from .projection import PortfolioProjection
+
+# Among more assets, the fits without their suspects give all but the same history of shocks.
+_MOST_ASSETS_IN_FULL = 20
 
 
 def _pair_lacks_periods(names: Sequence[Hashable]) -> str:
@@ -154,15 +157,15 @@ class PortfolioSource:
     @cached_property
     def _moments(self) -> Moments:
         exposures = self.exposures
-        variance = self.joint.variance_parts(np.nan_to_num(exposures), self.columns)
+        periods = np.arange(len(exposures))
+        variance = self.joint.variance_parts(periods, np.nan_to_num(exposures), self.columns)
         variance[np.isnan(exposures)] = np.nan
         return Moments.of(self.traded, np.nan_to_num(self.assets.mean), variance, self.unit)
 
     def shocks(self, holding: int, method: str, drop_suspects: bool) -> Shocks:
         # One error would decide the shape of a fitted distribution.
         drop_suspects = drop_suspects or method == "parametric"
-        any_suspects = any(periods.size for periods in self.assets.suspects)
-        history = self._whole_history if any_suspects and not drop_suspects else self._history
+        history = self._history.trusted if drop_suspects else self._history.whole
         weights = self.weights.rows[holding]
         return Shocks.of(
             method,
@@ -173,12 +176,8 @@ class PortfolioSource:
         )
 
     @cached_property
-    def _history(self) -> Array:
-        return standardised_returns(self.joint, self.columns, self.weights.rows, True)
-
-    @cached_property
-    def _whole_history(self) -> Array:
-        return standardised_returns(self.joint, self.columns, self.weights.rows, False)
+    def _history(self) -> ShockHistory:
+        return ShockHistory(self.joint, self.columns, self.weights.rows)
 
     def _distribution(self, weights: Array, pool: Array) -> Parametric:
         """One asset has its own. A mix is diversified, so its shape is fitted to its shocks."""
@@ -198,4 +197,11 @@ class PortfolioSource:
 
     @cached_property
     def _without_suspects(self) -> "PortfolioSource":
-        return replace(self, joint=self.joint.without_suspects(self.columns))
+        other = replace(self, joint=self.joint.without_suspects(self.columns))
+        if self.columns.size > _MOST_ASSETS_IN_FULL:
+            other.draw_on(self._history)
+        return other
+
+    def draw_on(self, history: ShockHistory) -> None:
+        """Take the shocks from this history, in place of computing its own."""
+        vars(self)["_history"] = history

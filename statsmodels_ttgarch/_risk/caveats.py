@@ -89,9 +89,13 @@ def warn_if_impossible(source: RiskSource, losses: Array) -> None:
     value = source.long_value
     if source.unit is not None or not value or not (losses > value).any():
         return
-    samples = [member.filtered.problem.sample for member in source.members]
-    wholes = [largest_plausible_whole(sample.y, sample.given_index) for sample in samples]
-    everything = value * max(filter(None, wholes), default=np.inf)
+    wholes = []
+    for member in source.members:
+        sample = member.filtered.problem.sample
+        wholes.append(largest_plausible_whole(sample.y, sample.given_index) or 0.0)
+        if np.nanmax(losses) <= value * wholes[-1]:
+            return
+    everything = value * (max(wholes) or np.inf)
     if np.nanmax(losses) > everything:
         warn(
             f"A loss of {np.nanmax(losses):.4g} is more than a long position is worth, which here "
