@@ -10,7 +10,7 @@ from .._typing import Array
 
 DEFAULT_LAGS = 4  # as in their paper
 # The simulation draws about this many exceptions in all, so that a long record takes no longer.
-_EXCEPTIONS_DRAWN = 500_000
+_EXCEPTIONS_DRAWN = 100_000
 _FEWEST_RECORDS = 1_999
 _MOST_RECORDS = 9_999
 _ROUNDING = 1e-9
