@@ -72,7 +72,8 @@ def _by_shared_names(
     problem = filtered_of(results).problem
     names = problem.names
     if problem.process.mean.windows:
-        anonymous, intercept = replace(problem.sample, name="y"), problem.reader.intercept
+        anonymous = replace(problem.sample, name="y")
+        intercept = problem.reader.intercept
         names = parameter_names(anonymous, problem.process, problem.distribution, intercept)
     return dict(zip(names, figures(filtered_of(results)).tolist()))
 
@@ -343,7 +344,9 @@ class ManyResults(Value):
 
     def _each(self, what: str, compute: Callable[[GARCHResults], Any]) -> dict[Any, Any]:
         """A value for each converged series, with one warning for all. If all fail, it raises."""
-        found, said, failure = {}, {}, None
+        found = {}
+        said = {}
+        failure = None
         for name in self.status.index[self.converged]:
             with collecting() as messages:
                 try:
@@ -404,13 +407,13 @@ def fit_many(
     data : DataFrame, mapping, 2-d array or Prices
         One series for each column or key.
     estimator : str or class
-        "qmttl", "mnwm", "qml", "loglad", "wlqml" or "pqml".
+        "qmttl", "mnwm", "qml", "loglad", "wlqml" or "pqml"; or "auto", for the model of `auto`.
     n_jobs : int, optional
         joblib's number of workers; -1 for all cores. The results do not depend on it.
     progress : bool
         Show a bar if the work takes more than two seconds.
     **options
-        FitOptions of the model and of its `fit`, and `constraints` as for `fit_constrained`.
+        Options of the model and of its `fit`, and `constraints` as for `fit_constrained`.
         Regressors are shared by all series.
 
     Returns
@@ -420,19 +423,20 @@ def fit_many(
     results = fitted_panel(
         EstimatorSpec.read(estimator, options), *split_panel(data), n_jobs, progress
     )
-    status = results.status
-    for marks, column, what, category in (
-        (~results.converged, "reason", "failed or did not converge", ConvergenceWarning),
-        (status["warnings"] != "", "warnings", "drew warnings", DataWarning),
-    ):
-        if marks.any():
-            name, text = next(iter(status.loc[marks.to_numpy(), column].items()))
-            warn(
-                f"{marks.sum()} of {len(status)} series {what}; see .status. The first, "
-                f"{name!r}: {text}",
-                category,
-            )
+    _count_in_a_warning(results.status["reason"], "failed or did not converge", ConvergenceWarning)
+    _count_in_a_warning(results.status["warnings"], "drew warnings", DataWarning)
     return results
+
+
+def _count_in_a_warning(texts: pd.Series, what: str, category: type[Warning]) -> None:
+    """Count the series that have a text, and quote the first."""
+    said = texts[texts != ""]
+    if len(said):
+        name, text = next(iter(said.items()))
+        warn(
+            f"{len(said)} of {len(texts)} series {what}; see .status. The first, {name!r}: {text}",
+            category,
+        )
 
 
 def fitted_panel(

@@ -17,11 +17,12 @@ from .._results.news_notes import panel_news_notes
 
 Facts = Iterable[tuple[str, str]]
 _QUANTILES = {"min": 0.0, "25%": 0.25, "median": 0.5, "75%": 0.75, "max": 1.0}
+_ROUNDING = 1e-9
 
 
 def facts_table(left: Facts, right: Facts, title: str) -> Table:
     """Labelled values in two columns."""
-    rows = [[*a, *b] for a, b in zip_longest(left, right, fillvalue=("", ""))]
+    rows = [[*one, *other] for one, other in zip_longest(left, right, fillvalue=("", ""))]
     return Table(rows, title=title)
 
 
@@ -41,7 +42,7 @@ def model_facts(problem: Problem, method: Method) -> dict[str, str]:
 
 def spread_table(fits: Mapping[Any, Filtered], params: pd.DataFrame, title: str = "") -> Table:
     """Quantiles across these series of each estimate, and of the persistence."""
-    persistence = [fit.persistence(fit.fit.params) for fit in fits.values()]
+    persistence = [_persistence(fit) for fit in fits.values()]
     table = params.iloc[params.index.get_indexer(list(fits))].assign(persistence=persistence)
     rows = [
         [str(name), *map(number, np.quantile(column.dropna(), list(_QUANTILES.values())))]
@@ -64,20 +65,28 @@ def panel_summary(
     }
     model = next((model_facts(fit.problem, fit.fit.method) for fit in fits.values()), {})
     tables = [facts_table(model.items(), outcome.items(), "Fits to Many Series")]
-    tables += [spread_table(sound, params)] if sound else []
+    if sound:
+        tables.append(spread_table(sound, params))
     return Report(tables, list(_notes(sound, status)))
 
 
 def _notes(sound: Mapping[Any, Filtered], status: pd.DataFrame) -> Iterator[str]:
     yield "The quantiles are across the series that converged; .params has each one."
     yield from panel_news_notes(sound)
-    for column, what in (
-        ("reason", "Failed or did not converge"),
-        ("warnings", "Drew warnings"),
-        ("suspects", "Likely errors in the data"),
-    ):
-        if said := {name: text for name, text in status.get(column, {}).items() if text}:
+    headings = {
+        "reason": "Failed or did not converge",
+        "warnings": "Drew warnings",
+        "suspects": "Likely errors in the data",
+    }
+    for column, heading in headings.items():
+        said = {name: text for name, text in status.get(column, {}).items() if text}
+        if said:
             name, text = next(iter(said.items()))
-            yield f"{what}: {names_of(said)}; see .status. For {name!r}: {text.rstrip('.')}."
-    if lasting := [name for name, of in sound.items() if of.persistence(of.fit.params) >= 1 - 1e-9]:
+            yield f"{heading}: {names_of(said)}; see .status. For {name!r}: {text.rstrip('.')}."
+    lasting = [name for name, fit in sound.items() if _persistence(fit) >= 1 - _ROUNDING]
+    if lasting:
         yield f"Persistence is 1 or more, so variance forecasts do not settle: {names_of(lasting)}."
+
+
+def _persistence(filtered: Filtered) -> float:
+    return filtered.persistence(filtered.fit.params)

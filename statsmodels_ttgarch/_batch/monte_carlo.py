@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ from .._processes.mean import Mean, read_mean
 from .._processes.process import Process
 from .._processes.variance import VarianceModel, read_variance
 from .._running import job_seeds, run_all
-from .._typing import Seed
+from .._typing import Array, Seed
 from .._values import Value
 
 
@@ -66,18 +66,17 @@ class MonteCarlo(Value):
         pandas.DataFrame
             A row for each estimator and a column for each parameter.
         """
-        values = (
-            self.truth[self.truth.index.isin(self.params.columns)]
-            if null is None
-            else pd.Series(null)
-        )
+        if null is None:
+            values = self.truth[self.truth.index.isin(self.params.columns)]
+        else:
+            values = pd.Series(null)
         estimates = self.params[values.index]
-        spread = estimates.groupby(level=0, sort=False).transform("std", ddof=0)
         if choose("errors", errors, ("own", "monte carlo")) == "own":
             spread = self.bse[values.index]
-        rejected = (estimates - values).abs() > special.ndtri(
-            1 - number_between("alpha", alpha, 0, 1) / 2
-        ) * spread
+        else:
+            spread = estimates.groupby(level=0, sort=False).transform("std", ddof=0)
+        critical = special.ndtri(1 - number_between("alpha", alpha, 0, 1) / 2)
+        rejected = (estimates - values).abs() > critical * spread
         return rejected.astype(float).where(estimates.notna()).groupby(level=0, sort=False).mean()
 
     def summary(self, alpha: float = 0.05) -> pd.DataFrame:
@@ -96,57 +95,81 @@ class MonteCarlo(Value):
             "reject_mc", the two `rejection_rates` of the truth; "failed", the fits that did not
             converge; and "no_se", those without a finite standard error, which never reject.
         """
-        own, pooled = (self.rejection_rates(None, alpha, kind) for kind in ("own", "monte carlo"))
-        rows = {}
-        for label in own.index:
-            for name in own.columns:
-                gaps = (self.params.loc[label, name] - self.truth[name]).dropna().to_numpy()
-                moments = (
-                    [gaps.mean(), gaps.std(), np.sqrt(np.mean(gaps**2))]
-                    if gaps.size
-                    else [np.nan] * 3
-                )
-                distance = np.nan
-                if moments[1] > 0:
-                    distance = stats.kstest(gaps / moments[1], "norm").statistic / stats.kstwo.ppf(
-                        0.95, gaps.size
-                    )
-                counts = [
-                    (~self.status.loc[label, "converged"]).sum(),
-                    (~np.isfinite(self.bse.loc[label, name])).sum(),
-                ]
-                rows[label, name] = [
-                    self.truth[name],
-                    *moments,
-                    distance,
-                    own.loc[label, name],
-                    pooled.loc[label, name],
-                    *counts,
-                ]
-        columns = ["true", "bias", "sd", "rmse", "ks", "reject", "reject_mc", "failed", "no_se"]
-        index = pd.MultiIndex.from_tuples(rows, names=["estimator", "parameter"])
-        return pd.DataFrame(list(rows.values()), index, columns)
+        own = self.rejection_rates(None, alpha, "own")
+        pooled = self.rejection_rates(None, alpha, "monte carlo")
+        index = pd.MultiIndex.from_product(own.axes, names=["estimator", "parameter"])
+        rows = []
+        for label, name in index:
+            errors = (self.params.loc[label, name] - self.truth[name]).dropna()
+            rows.append(
+                {
+                    "true": self.truth[name],
+                    "bias": errors.mean(),
+                    "sd": errors.std(ddof=0),
+                    "rmse": np.sqrt((errors**2).mean()),
+                    "ks": _distance_from_normal(errors),
+                    "reject": own.loc[label, name],
+                    "reject_mc": pooled.loc[label, name],
+                    "failed": (~self.status.loc[label, "converged"]).sum(),
+                    "no_se": (~np.isfinite(self.bse.loc[label, name])).sum(),
+                }
+            )
+        return pd.DataFrame(rows, index)
 
     def __repr__(self) -> str:
         return self.summary().to_string(float_format="{:.4f}".format)
 
 
+def _distance_from_normal(errors: pd.Series) -> float:
+    """The Kolmogorov-Smirnov distance of errors / sd from N(0, 1), over its 5% critical value."""
+    spread = errors.std(ddof=0)
+    if not spread > 0:
+        return np.nan
+    distance = stats.kstest(errors / spread, "norm").statistic
+    return float(distance / stats.kstwo.ppf(0.95, errors.size))
+
+
+class _Outcome(NamedTuple):
+    """One estimator on one sample. A fit that raised an error has no `params` and no `bse`."""
+
+    params: dict[str, float]
+    bse: dict[str, float]
+    reason: str
+    path_error: float
+
+
+def _outcome(spec: EstimatorSpec, sample: Sample, true_volatility: Array) -> _Outcome:
+    try:
+        _, filtered = spec.fit(sample)
+    except ValueError as error:
+        return _Outcome({}, {}, reason(error), np.nan)
+    fit = filtered.fit
+    names = filtered.problem.names
+    log_ratios = 2 * np.log(filtered.volatility / true_volatility[-fit.outcome.nobs :])
+    return _Outcome(
+        params=dict(zip(names, fit.params)),
+        bse=dict(zip(names, fit.errors)),
+        reason=fit.reason,
+        path_error=float(np.sqrt(np.mean(log_ratios**2))),
+    )
+
+
 def _replicate(
-    draw: Callable[..., pd.DataFrame], recipes: Sequence[EstimatorSpec], seed: Any
-) -> list[tuple[Any, ...]]:
-    truth = draw(seed=seed)
-    sample, outcomes = Sample.of(truth["data"].to_numpy(copy=True)), list[tuple[Any, ...]]()
-    for spec in recipes:
-        try:
-            filtered = spec.fit(sample)[1]
-        except ValueError as error:
-            outcomes.append(({}, {}, (False, reason(error), np.nan)))
-            continue
-        fit, names = filtered.fit, filtered.problem.names
-        gaps = 2 * np.log(filtered.volatility / truth["volatility"].to_numpy()[-fit.outcome.nobs :])
-        status = not fit.reason, fit.reason, float(np.sqrt(np.mean(gaps**2)))
-        outcomes.append((dict(zip(names, fit.params)), dict(zip(names, fit.errors)), status))
-    return outcomes
+    draw: Callable[..., pd.DataFrame], specs: Sequence[EstimatorSpec], seed: Seed
+) -> list[_Outcome]:
+    """Simulate one sample, and fit each estimator to it."""
+    simulated = draw(seed=seed)
+    sample = Sample.of(simulated["data"].to_numpy(copy=True))
+    return [_outcome(spec, sample, simulated["volatility"].to_numpy()) for spec in specs]
+
+
+def _spec(given: Mapping[str, Any], mean: str | Mean, vol: str | VarianceModel) -> EstimatorSpec:
+    """One estimator's options, with the simulated mean and variance model as defaults."""
+    options = {"mean": mean, **given}
+    estimator = options.pop("estimator", "qmttl")
+    if read_estimator(estimator) is not Auto:  # which chooses its own variance model
+        options.setdefault("vol", vol)
+    return EstimatorSpec.read(estimator, options)
 
 
 def monte_carlo(
@@ -188,31 +211,32 @@ def monte_carlo(
     """
     if not isinstance(estimators, Mapping):
         estimators = {name: {"estimator": name} for name in np.atleast_1d(estimators).tolist()}
-    recipes = []
-    for given in estimators.values():
-        chooses = read_estimator(given.get("estimator", "qmttl")) is Auto
-        options = {"mean": mean, **({} if chooses else {"vol": vol}), **given}
-        recipes.append(EstimatorSpec.read(options.pop("estimator", "qmttl"), options))
-    names = Process(read_mean(mean), read_variance(vol)).names(
-        "y", (), (), None, read_distribution(dist, True).names
-    )
+    if not estimators:
+        raise ValueError("estimators is empty. Name one or more, such as 'qmttl'.")
+    specs = [_spec(given, mean, vol) for given in estimators.values()]
+    shape_names = read_distribution(dist, True).names
+    names = Process(read_mean(mean), read_variance(vol)).names("y", (), (), None, shape_names)
     truth = pd.Series(parameter_vector("params", params, names), names, name="true")
     draw = partial(
         simulate, truth.to_numpy(), nobs, mean=mean, vol=vol, dist=dist, errors=errors, burn=burn
     )
     seeds = job_seeds(seed, whole_number("replications", replications, 2))
-    samples = run_all(partial(_replicate, draw, recipes), seeds, n_jobs, progress, "monte_carlo")
-    estimates, spreads, status = zip(
-        *(sample[i] for i in range(len(recipes)) for sample in samples)
-    )
+    samples = run_all(partial(_replicate, draw, specs), seeds, n_jobs, progress, "monte_carlo")
+
+    outcomes = [outcome for of_estimator in zip(*samples) for outcome in of_estimator]
+    if not any(outcome.params for outcome in outcomes):
+        raise ValueError(f"Every fit failed. The first: {outcomes[0].reason}")
     index = pd.MultiIndex.from_product(
         [list(estimators), range(replications)], names=["estimator", "replication"]
     )
-    if not any(estimates):
-        raise ValueError(f"Every fit failed. The first: {status[0][1]}")
+    status = {
+        "converged": [not outcome.reason for outcome in outcomes],
+        "reason": [outcome.reason for outcome in outcomes],
+        "path_error": [outcome.path_error for outcome in outcomes],
+    }
     return MonteCarlo(
-        truth,
-        pd.DataFrame(list(estimates), index),
-        pd.DataFrame(list(spreads), index),
-        pd.DataFrame(list(status), index, ["converged", "reason", "path_error"]),
+        truth=truth,
+        params=pd.DataFrame([outcome.params for outcome in outcomes], index),
+        bse=pd.DataFrame([outcome.bse for outcome in outcomes], index),
+        status=pd.DataFrame(status, index),
     )

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -92,22 +92,30 @@ def _with_orders(vol: Any, orders: dict[str, list[int]]) -> Iterator[VarianceMod
         chosen = dict(zip(orders, values))
         if isinstance(model, ARCH):
             yield ARCH(chosen.get("p", 1))
-        elif not model.asymmetry_needs_alpha or chosen.get("o", model.o) <= chosen.get(
-            "p", model.p
-        ):
-            kind = GARCH if isinstance(model, GARCH) else type(model)  # GJR and TARCH fix a field
-            yield kind(**asdict(model) | chosen)
+            continue
+        if model.asymmetry_needs_alpha and chosen.get("o", model.o) > chosen.get("p", model.p):
+            continue
+        kind = GARCH if isinstance(model, GARCH) else type(model)  # GJR and TARCH fix a field
+        yield kind(**asdict(model) | chosen)
 
 
-def _judged(first: int, job: tuple[Problem, Method, FitOptions]) -> tuple[float, str]:
-    """The criterion, and why the fit cannot be used."""
-    problem, left_out = without_errors(job[0])
+class _Score(NamedTuple):
+    """A model's criterion, and the `reason` if its fit cannot be used."""
+
+    robust_bic: float
+    reason: str
+
+
+def _scored(first: int, job: tuple[Problem, Method, FitOptions]) -> _Score:
+    """Fit a model, and score it from observation `first` on."""
+    whole, method, options = job
+    problem, left_out = without_errors(whole)
     try:
-        filtered = Filtered(problem, estimate(problem, *job[1:]))
+        filtered = Filtered(problem, estimate(problem, method, options))
     except ValueError as error:
-        return np.nan, reason(error)
+        return _Score(np.nan, reason(error))
     why = why_unusable(filtered)
-    return bounded_bic(filtered, left_out, first), why
+    return _Score(bounded_bic(filtered, left_out, first), why)
 
 
 def select(
@@ -132,8 +140,8 @@ def select(
 
     Parameters
     ----------
-    endog : array_like
-        Returns.
+    endog : array_like or Prices
+        Returns or prices.
     vol, dist, mean : option or list of options
         As for `QMTTL`.
     p, o, q : int or list of int, optional
@@ -148,6 +156,7 @@ def select(
     Returns
     -------
     Selection
+        The ranked `table`, and the `best` fit.
     """
     orders = {
         name: [whole_number(name, order) for order in _several(name, value)]
@@ -161,29 +170,45 @@ def select(
         )
     require_few_candidates(_count_candidates(named, orders, dist, mean))
     models = [model for each in named for model in _with_orders(each, orders)]
-    penalised = [len(model.departures(model.starts()[0], 1.0, 1.0)) > 0 for model in models]
-    candidates: dict[Any, _Candidate] = {}
+    laws = _several("dist", dist)
+    means = _several("mean", mean)
     with collecting() as said:  # each candidate reads the data, and would repeat its warnings
-        for (model, has_penalty), law, centre in itertools.product(
-            zip(models, penalised), _several("dist", dist), _several("mean", mean)
-        ):
-            own = options | {"vol": model, "dist": law, "mean": centre, "cap": cap}
-            if any(penalised) and not has_penalty:
-                own.pop("penalty", None)
-            spec = EstimatorSpec.read(estimator, own)
-            found = _Candidate(spec, *spec.prepare(endog))
-            process = found.problem.process
-            candidates.setdefault(
-                (repr(process.mean), _identity(model), found.problem.distribution), found
-            )
+        candidates = _candidates(endog, estimator, models, laws, means, options | {"cap": cap})
     for message in dict.fromkeys(said):
         warn(message)
     if not candidates:
         raise ValueError("No model has these orders: o may not be above p.")
-    return _ranked(list(candidates.values()), n_jobs, progress)
+    return _ranked(candidates, n_jobs, progress)
 
 
-def _identity(model: VarianceModel) -> Any:
+def _candidates(
+    endog: Any,
+    estimator: Any,
+    models: list[VarianceModel],
+    laws: list[Any],
+    means: list[Any],
+    options: dict[str, Any],
+) -> list[_Candidate]:
+    """Each distinct combination, ready to fit."""
+    some_have_a_penalty = any(map(_has_a_penalty, models))
+    distinct: dict[Hashable, _Candidate] = {}
+    for model, law, mean in itertools.product(models, laws, means):
+        own = options | {"vol": model, "dist": law, "mean": mean}
+        if some_have_a_penalty and not _has_a_penalty(model):
+            own.pop("penalty", None)
+        spec = EstimatorSpec.read(estimator, own)
+        candidate = _Candidate(spec, *spec.prepare(endog))
+        problem = candidate.problem
+        key = (repr(problem.process.mean), _identity(model), problem.distribution)
+        distinct.setdefault(key, candidate)
+    return list(distinct.values())
+
+
+def _has_a_penalty(model: VarianceModel) -> bool:
+    return len(model.departures(model.starts()[0], 1.0, 1.0)) > 0
+
+
+def _identity(model: VarianceModel) -> Hashable:
     """GJR with o=0 is GARCH, and should be listed once."""
     return model.name if isinstance(model, GARCH) else model
 
@@ -192,20 +217,22 @@ def _ranked(candidates: list[_Candidate], n_jobs: int | None, progress: bool) ->
     problems = [candidate.problem for candidate in candidates]
     first = max(problem.process.mean.max_lag for problem in problems)
     jobs = [(c.problem.bare(), c.method, c.spec.options) for c in candidates]
-    scores, reasons = zip(*run_all(partial(_judged, first), jobs, n_jobs, progress, "select"))
+    scores = run_all(partial(_scored, first), jobs, n_jobs, progress, "select")
+    reasons = [score.reason for score in scores]
     table = pd.DataFrame(
         {
             "vol": [problem.process.vol.name for problem in problems],
             "dist": [problem.distribution.key for problem in problems],
             "mean": [p.process.mean.describe(p.process.k_exog) for p in problems],
             "parameters": [len(problem.names) for problem in problems],
-            "robust_bic": scores,
+            "robust_bic": [score.robust_bic for score in scores],
             "behind": np.nan,
             "converged": [not why for why in reasons],
             "reason": reasons,
         }
     ).sort_values(["converged", "robust_bic"], ascending=[False, True], kind="stable")
-    if failed := [why for why in reasons if why]:
+    failed = [why for why in reasons if why]
+    if failed:
         if len(failed) == len(reasons):
             raise ValueError(f"No model could be fitted. The first: {failed[0]}")
         warn(
@@ -214,8 +241,8 @@ def _ranked(candidates: list[_Candidate], n_jobs: int | None, progress: bool) ->
             ConvergenceWarning,
         )
     table["behind"] = table["robust_bic"] - table["robust_bic"].iloc[0]
-    spec, template, problem, method = candidates[table.index[0]]
-    filtered = fitted(problem, method, spec.options, None, spec.cov_kwds)
+    best = candidates[table.index[0]]
+    filtered = fitted(best.problem, best.method, best.spec.options, None, best.spec.cov_kwds)
     announce(filtered, False)
     ranks = pd.RangeIndex(1, len(table) + 1, name="rank")
-    return Selection(table.set_axis(ranks), GARCHResults(template, filtered))
+    return Selection(table.set_axis(ranks), GARCHResults(best.template, filtered))
