@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,10 @@ from . import coverage_tests, losses, shortfall_tests
 from .design import MONEY, Design
 from .dynamic_quantile import DEFAULT_LAGS, DynamicQuantileTest, dynamic_quantile, fewest_periods
 from .notes import replacement_note, suspects_note
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 def _no_refits() -> pd.DataFrame:
@@ -228,11 +232,12 @@ class Backtest(Value):
         Du, Z. and Escanciano, J. C. (2017). Backtesting expected shortfall: accounting for tail
         risk. *Management Science* 63, 940-958.
         """
+        if self._is_given:
+            raise ValueError("This test needs each whole forecast law. Use acerbi_szekely().")
         if self._ranks is None:
             raise ValueError(
-                "This test needs each forecast's whole distribution, which your own figures and "
-                "the earliest saved backtests lack. Use acerbi_szekely(). Run it again if it is a "
-                "saved one."
+                "This backtest was saved without the ranks of its returns. Run it again, or use "
+                "acerbi_szekely()."
             )
         return shortfall_tests.du_escanciano(self._ranks[self._tested_rows], self._level(level))
 
@@ -297,7 +302,7 @@ class Backtest(Value):
         header = ["", *(f"{100 * level:g}%" for level in self.levels)]
         return Report([facts, Table(rows, header)], list(filter(None, self._notes())))
 
-    def plot(self, level: float | None = None, ax: Any = None) -> Any:
+    def plot(self, level: float | None = None, ax: "Axes | None" = None) -> "Figure":
         """Draw the returns against the value at risk and the shortfall, and mark the exceptions.
 
         Returns

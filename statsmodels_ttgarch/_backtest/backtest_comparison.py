@@ -13,6 +13,7 @@ from .._display.tables import Report, Table
 from .._input.alignment import rows_in
 from .._input.messages import show_label
 from .._results import fit_comparison as comparison
+from .._results.results import GARCHResults
 from .._risk.measures import risk_column
 from .._typing import Array
 from .backtest import Backtest, shown, telling_labels
@@ -184,10 +185,14 @@ def compare(first: Backtest, /, *fits: Backtest, **named: Backtest) -> BacktestC
 
 
 @overload
+def compare(first: GARCHResults, /, *fits: GARCHResults, **named: Any) -> comparison.Comparison: ...
+
+
+@overload
 def compare(*fits: Any, **named: Any) -> Any: ...
 
 
-def compare(*fits: Any, **named: Any) -> Any:
+def compare(*fits: Any, **named: Any) -> comparison.Comparison | BacktestComparison:
     """Set fits, or backtests, side by side in one table.
 
     Parameters
@@ -195,7 +200,8 @@ def compare(*fits: Any, **named: Any) -> Any:
     *fits : GARCHResults or Backtest, or one sequence or mapping of them
         Unless a mapping names them, each gets a label from its model.
     **named : GARCHResults or Backtest
-        More, labelled by keyword.
+        More, labelled by keyword. With fits, `stars` is an option: True marks the estimates whose
+        p-values are under 0.1, 0.05 and 0.01, and a sequence gives other levels.
 
     Returns
     -------
@@ -211,7 +217,10 @@ def compare(*fits: Any, **named: Any) -> Any:
     if not backtests:
         return comparison.compare(*fits, **named)
     if len(backtests) < len(pairs):
-        raise TypeError("compare takes either fits or backtests, not both at once.")
+        raise TypeError(
+            "compare takes either fits or backtests, not both at once. Backtests have no options: "
+            "a keyword is the label of one more."
+        )
     labelled: dict[str, Backtest] = {}
     for (name, run), own in zip(pairs, telling_labels(backtests)):
         label = own if name is None else str(name)
