@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,10 +12,23 @@ from ._input.options import flag, generator
 from ._limits import require_memory
 from ._typing import Seed
 
+if TYPE_CHECKING:
+    from tqdm import tqdm
+
 _BYTES_A_JOB = 2000
 _LARGEST_BATCH = 50
+_BATCHES_A_WORKER = 4
 _SECONDS_BEFORE_BAR = 2.0
-_SECONDS_TO_JUDGE, _SECONDS_TO_START = 0.03, 2.0
+_SECONDS_TO_JUDGE = 0.03
+_SECONDS_TO_START = 2.0
+
+
+def progress_bar(total: int | None, label: str, progress: bool) -> "tqdm":
+    """A bar that appears once the work has lasted a while. Enter it, and call its `update`."""
+    from tqdm import tqdm
+
+    quiet = not flag("progress", progress)
+    return tqdm(total=total, desc=label, disable=quiet, delay=_SECONDS_BEFORE_BAR)
 
 
 def run_all(
@@ -27,11 +40,10 @@ def run_all(
 ) -> list[Any]:
     """``[function(job) for job in jobs]`` on joblib's active backend, in order."""
     import joblib
-    from tqdm import tqdm
 
     results: list[Any] = []
-    workers, quiet = joblib.effective_n_jobs(n_jobs), not flag("progress", progress)
-    with tqdm(total=len(jobs), desc=label, disable=quiet, delay=_SECONDS_BEFORE_BAR) as bar:
+    workers = joblib.effective_n_jobs(n_jobs)
+    with progress_bar(len(jobs), label, progress) as bar:
         if len(jobs) > 1 and ALLOWANCE.is_left():
             results.append(_first_of_many(function, jobs))
             bar.update()
@@ -40,7 +52,7 @@ def run_all(
                 results.append(result)
                 bar.update()
         rest = jobs[len(results) :]
-        size = min(_LARGEST_BATCH, math.ceil(len(rest) / (4 * workers)) or 1)
+        size = min(_LARGEST_BATCH, math.ceil(len(rest) / (_BATCHES_A_WORKER * workers)) or 1)
         batches = (
             joblib.delayed(_run_batch)(function, rest[i : i + size])
             for i in range(0, len(rest), size)
