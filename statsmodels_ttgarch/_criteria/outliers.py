@@ -64,7 +64,7 @@ def suspect_positions(z: Array) -> Array:
     """Where the standardised residuals pass `suspect_limit`."""
     if not _most_suspects(z):
         return np.empty(0, dtype=np.intp)
-    return np.flatnonzero(np.abs(z) > suspect_limit(z))
+    return (np.abs(z) > suspect_limit(z)).nonzero()[0]
 
 
 @jit
@@ -95,10 +95,13 @@ def _most_suspects(z: Array) -> int:
 @jit
 def _mean_up_to(z: Array, limit: float) -> tuple[float, int]:
     """The mean of the squares up to `limit`, and how many are over it."""
+    # Clipping and taking the excess off runs several values at a time, and skipping does not.
     total = 0.0
     over = 0
     for t in range(z.size):
         x = z[t] * z[t]
-        total += 0.0 if x > limit else x
+        total += limit if x > limit else x
         over += 1 if x > limit else 0
+    if over:
+        total -= over * limit
     return total / (z.size - over), over
