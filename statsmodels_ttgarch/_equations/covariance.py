@@ -6,6 +6,7 @@ its slope both factor into a moment of the terms and a moment of the multipliers
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from .sums import bordered_cross, cross, mean_square
 
 _SINGULAR = 1e-11
 _FEW_PARAMETERS = 40
+_SCALE, _LEVEL, _LOCATION, _ANCHOR = range(4)  # the rows of the terms
 
 
 class TargetError(NamedTuple):
@@ -53,7 +55,8 @@ class Sandwich(NamedTuple):
 
     @property
     def is_finite(self) -> bool:
-        return math.isfinite(self.bread.sum() + self.meat.sum())
+        """Whether it holds no NaN and no infinity."""
+        return math.isfinite(sum(self.bread.ravel().tolist()) + sum(self.meat.ravel().tolist()))
 
     def covariance(self, inverse: Array, held: Array) -> Array:
         """That of the estimates, from `restricted_inverse`. A target's tie is the first row held.
@@ -73,46 +76,65 @@ class Sandwich(NamedTuple):
         """The meat gains the curvature too, which allows for the truth being off the centre."""
         if pull is None:
             return self
-        bread, meat, k = self.bread.copy(), self.meat.copy(), at.size
-        for part in (bread, meat):
-            part[:k, :k] += pull.at(at).information
+        k = at.size
+        curvature = pull.at(at).information
+        bread = self.bread.copy()
+        meat = self.meat.copy()
+        bread[:k, :k] += curvature
+        meat[:k, :k] += curvature
         return self._replace(bread=bread, meat=meat)
 
 
-def _term_values(terms: Terms, has_mean: bool, slope: float) -> tuple[Array, Array]:
-    """The terms (scale, level, location, anchor, shape) as rows, and their mean slopes.
+def _term_values(terms: Terms, has_mean: bool) -> Array:
+    """The terms as rows: scale, level, then location and anchor if there is a mean, then shapes."""
+    z = terms.z
+    of_mean = [terms.location_term(z), terms.clipped(z)] if has_mean else []
+    return np.array([terms.scale, terms.level_term(z), *of_mean, *terms.shape_terms(z)])
 
-    The slopes' columns are in ln z^2, in z, and against each shape parameter.
-    """
-    z, k_shape, centred = terms.z, len(terms.shape), terms.criterion.level_rule is not None
+
+def _term_slopes(terms: Terms, has_mean: bool) -> Array:
+    """The mean slope of each row of `_term_values`: in ln z^2, in z, and against each shape."""
+    k_shape = len(terms.shape)
+    is_centred = terms.criterion.level_rule is not None
     functions: list[Callable[[Array], Array]] = [terms.scale_term, terms.level_term]
-    functions += [terms.location_term, terms.clipped] * has_mean
-    values = [terms.scale, *(function(z) for function in functions[1:]), *terms.shape_terms(z)]
-    functions += [lambda v, j=j: terms.shape_terms(v)[j] for j in range(k_shape)]  # type: ignore[misc]
+    if has_mean:
+        functions += [terms.location_term, terms.clipped]
+    functions += [partial(_shape_term, terms, j) for j in range(k_shape)]
 
     slopes = np.zeros((len(functions), 2 + k_shape))
-    normal = has_mean and centred and type(terms.density) is Normal
-    for i, function in enumerate(functions):
-        if normal and i == 3:  # its location term is the anchor itself
-            slopes[i] = slopes[2]
+    location_is_anchor = has_mean and is_centred and type(terms.density) is Normal
+    for row, function in enumerate(functions):
+        if row == _ANCHOR and location_is_anchor:
+            slopes[row] = slopes[_LOCATION]
             continue
-        # ln L rises one for one with ln z^2, by construction.
-        slopes[i, 0] = 1.0 if i == 1 and centred else terms.scale_slope(function) if i else slope
-        slopes[i, 1] = terms.location_slope(function) if has_mean else 0.0
+        if row == _SCALE:
+            slopes[row, 0] = terms.response
+        elif row == _LEVEL and is_centred:
+            slopes[row, 0] = 1.0  # ln L rises one for one with ln z^2, by construction
+        else:
+            slopes[row, 0] = terms.scale_slope(function)
+        if has_mean:
+            slopes[row, 1] = terms.location_slope(function)
     if k_shape:
+        at = invert_degrees(terms.density, np.array(terms.shape))
+        means = partial(_means_at_shape, terms, has_mean)
+        slopes[:, 2:] = -jacobian(means, at, np.full(k_shape, 1e-4))
+    return slopes
 
-        def means(working: Array) -> Array:
-            shape = invert_degrees(terms.density, working)
-            scale = terms.density.scale_score(z, shape).mean() * (not centred)
-            location = [terms.density.location_score(z, shape).mean(), 0.0] * has_mean
-            return np.array(
-                [0.0, scale, *location, *(v.mean() for v in terms.shape_terms(z, shape))]
-            )
 
-        slopes[:, 2:] = -jacobian(
-            means, invert_degrees(terms.density, np.array(terms.shape)), np.full(k_shape, 1e-4)
-        )
-    return np.array(values), slopes
+def _shape_term(terms: Terms, position: int, z: Array) -> Array:
+    return terms.shape_terms(z)[position]
+
+
+def _means_at_shape(terms: Terms, has_mean: bool, working: Array) -> Array:
+    """The part of each term's mean that moves with the shape, whose degrees are as 1 / nu."""
+    z = terms.z
+    density = terms.density
+    shape = invert_degrees(density, working)
+    level = density.scale_score(z, shape).mean() if terms.criterion.level_rule is None else 0.0
+    of_mean = [density.location_score(z, shape).mean(), 0.0] if has_mean else []
+    of_shape = [term.mean() for term in terms.shape_terms(z, shape)]
+    return np.array([0.0, level, *of_mean, *of_shape])
 
 
 def sandwich(equations: Equations, theta: Array, extra: Array | None = None) -> Sandwich:
@@ -120,17 +142,20 @@ def sandwich(equations: Equations, theta: Array, extra: Array | None = None) -> 
     terms = equations.terms(theta)
     run = equations.filter
     scale, location = equations.multipliers()
-    k, k_location = len(scale), len(location)
     # A constant joins the multipliers, as their last row.
     if scale is run.log_variance_slopes and extra is None:
-        products = responses = bordered_cross(run.slopes, run.slopes)
+        products = bordered_cross(run.slopes, run.slopes)
+        responses = products
     else:
-        basis = np.vstack([scale, location] + ([] if extra is None else [extra]))
-        products, responses = bordered_cross(basis, basis), bordered_cross(basis, run.slopes)
+        basis = np.vstack([scale, location] if extra is None else [scale, location, extra])
+        products = bordered_cross(basis, basis)
+        responses = bordered_cross(basis, run.slopes)
+    has_mean = len(location) > 0
     loadings = _loadings_of(equations, products, theta.size)
-    values, slopes = _term_values(terms, k_location > 0, terms.response)
+    values = _term_values(terms, has_mean)
     moments = bordered_cross(values, values)
-    parts = _assembled(loadings, products, responses, moments, slopes, k, k_location)
+    slopes = _term_slopes(terms, has_mean)
+    parts = _assembled(loadings, products, responses, moments, slopes, len(scale), len(location))
     return Sandwich(*parts).with_penalty(equations.pull, theta)
 
 
@@ -140,7 +165,7 @@ def influences(equations: Equations, theta: Array) -> Array:
     scale, location = equations.multipliers()
     basis = np.vstack([scale, location])
     loadings = _loadings_of(equations, bordered_cross(basis, basis), theta.size)
-    values = _term_values(terms, len(location) > 0, terms.response)[0]
+    values = _term_values(terms, len(location) > 0)
     values -= values.mean(axis=1, keepdims=True)
     multipliers = np.vstack([basis, np.ones(terms.z.size)])
     return np.einsum("iec,ct,it->et", loadings, multipliers, values)
@@ -162,22 +187,28 @@ def _loadings_of(equations: Equations, products: Array, size: int) -> Array:
 def _loadings(
     products: Array, k: int, k_location: int, size: int, gains: tuple[float, ...], anchored: bool
 ) -> Array:
-    """How each term enters each equation, through each multiplier."""
+    """How each term enters each equation through each multiplier, on those three axes."""
     scale_gain, level_gain, location_gain, anchor_gain = gains
-    width, k_extra = len(products), len(products) - 1 - k - k_location
-    loadings = np.zeros((2 + 2 * (k_location > 0) + size - k, size + k_extra, width))
+    k_shape = size - k
+    k_extra = len(products) - 1 - k - k_location
+    k_terms = (4 if k_location else 2) + k_shape
+    count = products[-1, -1]
+    loadings = np.zeros((k_terms, size + k_extra, len(products)))
     for i in range(k + k_extra):
-        row, column = (i, i) if i < k else (size + i - k, k_location + i)
+        equation = i if i < k else i + k_shape
+        multiplier = i if i < k else i + k_location
         # Departures of a multiplier from its mean carry the scale term; the mean carries the level.
-        mean = products[column, -1] / products[-1, -1]
-        loadings[0, row, column], loadings[0, row, -1] = scale_gain, -scale_gain * mean
-        loadings[1, row, -1] = level_gain * mean
+        mean = products[multiplier, -1] / count
+        loadings[_SCALE, equation, multiplier] = scale_gain
+        loadings[_SCALE, equation, -1] = -scale_gain * mean
+        loadings[_LEVEL, equation, -1] = level_gain * mean
     for i in range(k_location):
-        loadings[2, i, k + i] = location_gain
+        loadings[_LOCATION, i, k + i] = location_gain
         if anchored:
-            mean = products[k + i, -1] / products[-1, -1]
-            loadings[2, i, -1], loadings[3, i, -1] = -location_gain * mean, anchor_gain * mean
-    for j in range(1, size - k + 1):
+            mean = products[k + i, -1] / count
+            loadings[_LOCATION, i, -1] = -location_gain * mean
+            loadings[_ANCHOR, i, -1] = anchor_gain * mean
+    for j in range(1, k_shape + 1):
         loadings[-j, size - j, -1] = 1.0
     return loadings
 
@@ -192,9 +223,15 @@ def _assembled(
     k: int,
     k_location: int,
 ) -> tuple[Array, Array]:
-    """The bread and the meat, as sums over the few loadings that are not zero."""
-    (terms, count, width), n, k_shape = loadings.shape, moments[-1, -1], slopes.shape[1] - 2
-    bread, meat = np.zeros((count, k + k_shape)), np.zeros((count, count))
+    """The bread and the meat, as sums over the few loadings that are not zero.
+
+    i and j are terms, a and b equations, and c and d multipliers.
+    """
+    terms, count, width = loadings.shape
+    n = moments[-1, -1]
+    k_shape = slopes.shape[1] - 2
+    bread = np.zeros((count, k + k_shape))
+    meat = np.zeros((count, count))
     used = [
         (i, a, c)
         for i in range(terms)
@@ -239,7 +276,8 @@ def restricted_inverse(bread: Array, held: Array) -> tuple[Array, Array]:
 
 def uncorrected(equations: Equations, theta: Array) -> Sandwich:
     """The paper's (25) for the variance parameters, which takes J to be 1."""
-    terms, run = equations.terms(theta), equations.filter
+    terms = equations.terms(theta)
+    run = equations.filter
     first = run.process.k_mean
     bread, meat, _ = sandwich(equations, theta)
     for part in (bread, meat):
@@ -268,13 +306,15 @@ def score_statistic(parts: Sandwich, total: Array, tested: Array, held: Array) -
 
 def overidentification(equations: Equations, theta: Array, held: Array) -> tuple[float, int]:
     """Hansen's J statistic for the instruments' moments, and its degrees of freedom."""
-    term, run = equations.variance_term(theta), equations.filter
+    term = equations.variance_term(theta)
+    run = equations.filter
     assert equations.instruments is not None
     basis = equations.instruments.basis(run)
     basis = np.linalg.qr(basis.T)[0].T  # orthonormal, so that no moment is lost for being small
     total = basis @ term
     bread, meat, _ = sandwich(equations, theta, basis)
-    k, own = theta.size, slice(run.process.k_mean, run.process.k_params)
+    k = theta.size
+    own = slice(run.process.k_mean, run.process.k_params)
     # Estimation has absorbed part of each moment; what is left has this covariance.
     residual = np.hstack([-bread[k:] @ restricted_inverse(bread[:k], held)[0], np.eye(len(basis))])
     spent = own.stop - own.start - (np.linalg.matrix_rank(held[:, own]) if len(held) else 0)

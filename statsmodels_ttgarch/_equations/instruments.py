@@ -28,7 +28,8 @@ class Instruments:
 
     def combine(self, run: Filter) -> Array:
         """The multipliers whose equations are the first-order condition of the GMM criterion."""
-        basis, slopes = self.basis(run), run.log_variance_slopes
+        basis = self.basis(run)
+        slopes = run.log_variance_slopes
         combined = np.zeros_like(slopes)
         spread = cross(basis if self.variances is None else basis * self.variances, basis)
         if not np.isfinite(spread).all():

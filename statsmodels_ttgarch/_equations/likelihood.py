@@ -41,7 +41,9 @@ class Likelihood:
 
     def scores(self, params: Array) -> Array:
         """Derivatives of `terms`, as (parameters, observations)."""
-        (z, shape), run, law = self._at(params), self.filter, self.distribution
+        z, shape = self._at(params)
+        run = self.filter
+        law = self.distribution
         scores = 0.5 * law.scale_score(z, shape) * run.log_variance_slopes
         scores[: len(run.mean_slopes)] += (
             law.location_score(z, shape) / self.shock_scale * run.mean_slopes
@@ -50,21 +52,25 @@ class Likelihood:
 
     def gradient(self, params: Array) -> Array:
         """The sum of `scores`, without forming them."""
-        (z, shape), run, law = self._at(params), self.filter, self.distribution
+        z, shape = self._at(params)
+        run = self.filter
+        law = self.distribution
         total = 0.5 * np.einsum("it,t->i", run.log_variance_slopes, law.scale_score(z, shape))
         pulls = np.einsum("it,t->i", run.mean_slopes, law.location_score(z, shape))
         total[: pulls.size] += pulls / self.shock_scale
-        return (
-            np.append(total, [v.sum() for v in law.shape_scores(z, shape)]) if shape.size else total
-        )
+        if not shape.size:
+            return total
+        return np.append(total, [scores.sum() for scores in law.shape_scores(z, shape)])
 
     def _is_smooth(self) -> bool:
         """Whether no score jumps as a residual changes sign."""
-        process, vol = self.filter.process, self.filter.process.vol
+        process = self.filter.process
+        vol = process.vol
         plain = type(vol).carry is GARCH.carry and vol.linear_forecasts and process.cap is None
         return plain and isinstance(self.distribution, Normal | StudentT)
 
     def outer_product(self, params: Array) -> Array:
+        """The sum over observations of the outer product of `scores`."""
         scores = self.scores(params)
         return cross(scores, scores)
 
@@ -84,7 +90,8 @@ class Likelihood:
         spread = (self.outer_product(params) if outer is None else outer).diagonal()
         steps = 1e-4 / np.sqrt(np.where(spread > 0, spread, 1.0))
         matrix = self._differences(params, steps)
-        if (k := self.filter.process.k_mean) and not self._is_smooth():
+        k = self.filter.process.k_mean
+        if k and not self._is_smooth():
             # Some scores jump as a residual changes sign. Across such a kink the narrow difference
             # is huge and would give tiny standard errors; a wide one sees the average slope.
             steps[:k] *= 2e3

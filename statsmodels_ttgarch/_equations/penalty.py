@@ -14,7 +14,8 @@ from .._typing import Array
 
 _TRADING_SHARE = 5 / 7
 _LONGEST_DAILY_GAP = 4  # calendar days
-_RECENT, _LEAST_TRADED = 250, 0.1
+_RECENT = 250  # periods
+_LEAST_TRADED = 0.1  # as a share of those
 _STEP = 1e-30  # a complex step is exact to rounding however small
 
 
@@ -71,14 +72,16 @@ class PenaltyTerm:
 
     def at(self, theta: Array) -> Point:
         """Minus its gradient, its Gauss-Newton curvature, and minus its value."""
-        own, vol = self.process.vol_slice, self.process.vol
+        own = self.process.vol_slice
+        vol = self.process.vol
         moved = theta[own, None] + 1j * _STEP * np.eye(vol.num_params)
         damped = self.variance * self.penalty.damping
         dynamics = np.array(vol.departures(moved, damped, self.penalty.days))
         # However firmly the dynamics are held, the level is left to the data.
         level = vol.level_departures(moved, self.variance) if self.stationary else []
         found = np.array([*dynamics * math.sqrt(self.penalty.weight), *level])
-        values, slopes = found[:, 0].real, np.zeros((len(found), theta.size))
+        values = found[:, 0].real
+        slopes = np.zeros((len(found), theta.size))
         slopes[:, own] = found.imag / _STEP
         return Point(-values @ slopes, slopes.T @ slopes, -0.5 * float(values @ values))
 

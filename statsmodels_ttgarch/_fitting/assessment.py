@@ -209,8 +209,12 @@ def idle_parameters(coordinates: Coordinates, theta: Array) -> list[int]:
 
 def held_rows(coordinates: Coordinates, theta: Array, to_user: Array) -> Array:
     """Gradients of what is not estimated. `to_user` is d params / d coordinates."""
+    return _held_rows(coordinates, theta, to_user, idle_parameters(coordinates, theta))
+
+
+def _held_rows(coordinates: Coordinates, theta: Array, to_user: Array, idle: list[int]) -> Array:
     # omega stays free: holding the betas identifies it, and the other errors should allow for it.
-    idle = [i for i in idle_parameters(coordinates, theta) if i != coordinates.process.k_mean]
+    idle = [i for i in idle if i != coordinates.process.k_mean]
     rows = identity_of(theta.size)[idle or slice(0)]
     if coordinates.target is None and coordinates.constraints.restriction is None:
         return rows
@@ -223,9 +227,10 @@ def _covariance(
     """The covariance in the user's parameters, and which of them are unidentified."""
     if not parts.is_finite:
         return np.full_like(parts.bread, np.nan), ()
-    held = held_rows(coordinates, theta, to_user)
+    idle = idle_parameters(coordinates, theta)
+    held = _held_rows(coordinates, theta, to_user, idle)
     inverse, singular = restricted_inverse(parts.bread, held)
-    lost = sorted({*idle_parameters(coordinates, theta), *singular.nonzero()[0].tolist()})
+    lost = sorted({*idle, *singular.nonzero()[0].tolist()})
     cov = to_user.dot(parts.covariance(inverse, held)).dot(to_user.T)
     for position in (*lost, *coordinates.constraints.fixed):
         cov[position] = cov[:, position] = 0.0
@@ -316,7 +321,7 @@ def _trimmed_terms(terms: Terms) -> tuple[Array, tuple[int, int, int]]:
     """Positions of the trimmed terms, and how many are small, large or after a large residual."""
     if terms.kept is None:
         return np.empty(0, dtype=np.intp), (0, 0, 0)
-    dropped = np.flatnonzero(~terms.kept)
+    dropped = (~terms.kept).nonzero()[0]
     criterion = terms.criterion
     small, large = criterion.fractiles[:2] if criterion.trims else (0, 0)
     if criterion.widening > 1:

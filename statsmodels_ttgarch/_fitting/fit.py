@@ -117,10 +117,8 @@ class Fit:
     @classmethod
     def given(cls, params: Array, method: Method, filter_start: FilterStart, nobs: int) -> "Fit":
         """Parameters that were not estimated."""
-        cov, options = (
-            np.full((params.size,) * 2, np.nan),
-            FitOptions(filter_start.backcast, "none"),
-        )
+        cov = np.full((params.size, params.size), np.nan)
+        options = FitOptions(filter_start.backcast, "none")
         return cls(params, cov, method, filter_start, options, Outcome(nobs, estimated=False))
 
     @cached_property

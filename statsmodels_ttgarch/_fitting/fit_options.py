@@ -58,8 +58,11 @@ class FitOptions:
         maxiter: Any = 500,
         tol: Any = 1e-6,
     ) -> "FitOptions":
-        kinds, cov_kwds = cov_types(method), cov_kwds or {}
-        kind = kinds[next(iter(kinds)) if cov_type is None else choose("cov_type", cov_type, kinds)]
+        """From the user's arguments."""
+        kinds = cov_types(method)
+        cov_kwds = cov_kwds or {}
+        spelling = next(iter(kinds)) if cov_type is None else choose("cov_type", cov_type, kinds)
+        kind = kinds[spelling]
         refuse_unknown(f"cov_kwds for cov_type={kind!r}", cov_kwds, _KEYWORDS.get(kind, ()))
         if not flag("use_correction", cov_kwds.get("use_correction", True)):
             if method.is_rival or method.density.names or method.instruments or method.penalty:
@@ -68,5 +71,6 @@ class FitOptions:
                     "instruments or penalty."
                 )
             kind = UNCORRECTED
-        limits = whole_number("maxiter", maxiter), number_between("tol", tol, 0)
-        return cls(read_backcast(backcast, process), kind, *limits)
+        maxiter = whole_number("maxiter", maxiter)
+        tol = number_between("tol", tol, 0)
+        return cls(read_backcast(backcast, process), kind, maxiter, tol)
