@@ -14,7 +14,7 @@ import platformdirs
 CACHE_VARIABLE = "STATSMODELS_TTGARCH_CACHE"
 _PACKAGE = "statsmodels_ttgarch"
 # These decide how a routine is compiled and stored, so other text in them means another cache.
-_WRITERS = ("machine_code.py", "sealed_cache.py")
+_WRITERS = ("addresses.py", "machine_code.py", "sealed_cache.py")
 
 
 def cache_folder() -> Path:

@@ -11,6 +11,7 @@ import gc
 from collections.abc import Callable
 from typing import Any
 
+from .addresses import call_at, compiled_call_at
 from .cache_folder import cache_folder, write_whole
 from .routine import Routine, uint64
 from .sealed_cache import SealedCache
@@ -32,7 +33,11 @@ class _MachineCode:
 
         self._callees = {name: _code(callee, cache) for name, callee in routine.callees.items()}
         names = {name: callee.dispatcher for name, callee in self._callees.items()}
-        names |= {name: numba.uint64 for name, to in routine.references.items() if to is uint64}
+        for name, value in routine.references.items():
+            if value is uint64:
+                names[name] = numba.uint64
+            elif value is call_at:
+                names[name] = compiled_call_at()
         function = routine.rebound(names)
         folder = cache_folder() / routine.unique_name
 

@@ -64,6 +64,8 @@ class Routine:
         parts: list[object] = [function.__module__, self.source, self.reorder]
         parts += [_described(function.__code__, names), _described(function.__defaults__, names)]
         parts += [_described(item, names) for item in self.references.items()]
+        # Machine code finds the fields of a named tuple by their positions.
+        parts += [getattr(kind, "_fields", ()) for kind in function.__annotations__.values()]
         digest = hashlib.sha256(repr(parts).encode()).hexdigest()
         return f"{function.__name__}_{digest[:20]}"
 

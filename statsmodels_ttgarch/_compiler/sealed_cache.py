@@ -1,7 +1,7 @@
-"""A cache of machine code that checks what it loads. No other file uses numba's private names.
+"""A cache of machine code that checks what it loads.
 
 numba's public cache runs a damaged file unchecked, and raises when the disk is full. This one
-stands in for it for as long as those names work; `machine_code` falls back when they do not.
+stands in for it through private names of numba's; `machine_code` falls back if they change.
 """
 
 import contextlib

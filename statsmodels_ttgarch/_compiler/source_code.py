@@ -4,10 +4,12 @@ import functools
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from .._typing import Array
 from .jit import Jitted, uint64
 from .symbolic import Value, Writer
 
@@ -35,8 +37,19 @@ def indent(lines: Iterable[str]) -> list[str]:
     return ["    " + line for line in lines]
 
 
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    """A generated routine, and the `constants` that are its first argument."""
+
+    routine: Callable[..., None]
+    constants: Array
+
+    def __call__(self, *args: object) -> None:
+        self.routine(self.constants, *args)
+
+
 def build(source: str, callbacks: Mapping[str, Callable[..., Any]]) -> Callable[..., None]:
-    """The function `kernel` in `source`: compiled, unless it calls back into Python.
+    """The function `kernel` in `source`: a `Kernel`, unless it calls back into Python.
 
     The source may use `exp`, `inf`, `log`, `sqrt`, `tanh` and `uint64`, and may define helpers
     under `@jit` above the kernel.
@@ -44,10 +57,13 @@ def build(source: str, callbacks: Mapping[str, Callable[..., Any]]) -> Callable[
     if callbacks:
         names = {name: getattr(np, name) for name in _MATH_NAMES}
         return np.errstate(all="ignore")(_defined(source, names | dict(callbacks)))
+    return _kernel(source)
+
+
+@functools.lru_cache(maxsize=256)
+def _kernel(source: str) -> Kernel:
     general, constants = _without_constants(source)
-    if not constants:
-        return _compiled(general)
-    return functools.partial(_compiled(general), np.array(constants))
+    return Kernel(_compiled(general), np.array(constants, dtype=float))
 
 
 def _without_constants(source: str) -> tuple[str, list[float]]:
@@ -66,8 +82,6 @@ def _without_constants(source: str) -> tuple[str, list[float]]:
 
     helpers, opening, kernel = source.partition("def kernel(")
     arguments, body = _LITERAL.sub(named, kernel).split("\n", 1)
-    if not constants:
-        return source, constants
     head = f"{helpers}{opening}constants, {arguments}"
     lines = [head, *indent(loads("constant", len(constants), "constants[{}]")), body]
     return "\n".join(lines), constants

@@ -2,36 +2,23 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
+from .._compiler.jit import jit
 from .._criteria.terms import Criterion, Terms
 from .._criteria.trimming import after_largest
 from .._filtering.filter import Filter
 from .._processes.distributions import Density
 from .._processes.roots import is_stable
+from .._solver.flat_search import CompiledSystem
 from .._solver.search import Point
 from .._typing import Array
 from .instruments import Instruments
 from .penalty import PenaltyTerm
-from .sums import accumulate, cross, mean_square
+from .sums import Weights, accumulate, cross, mean_square
 
 _LONG_MOVING_AVERAGE = 20  # shorter ones often come back, and trying costs little
-
-
-class Weights(NamedTuple):
-    """Constants that scale the blocks of equations, so that steps are in standard errors.
-
-    With J the `scale_slope` and s and d the derivatives of ln h and of the mean over sqrt(h)::
-
-        scale * sum (r / J + ln L) s + location * sum (u / location_slope) d = 0
-    """
-
-    scale_slope: float
-    scale: float
-    location_slope: float = 1.0
-    location: float = 1.0
 
 
 def invert_degrees(density: Density, shape: Array) -> Array:
@@ -70,29 +57,42 @@ class Equations:
         ma = theta[process.k_linear :][: process.mean.ma]
         return ma.size > _LONG_MOVING_AVERAGE and not is_stable(-ma)
 
+    def compiled(self, theta: Array) -> CompiledSystem | None:
+        """`at` as machine code, which only `OnePassEquations` have."""
+        return None
+
     def terms(self, theta: Array) -> Terms:
         """Filter at `theta` and form the terms."""
         if self._latest is not None and self._latest[0] is theta:
             return self._latest[1]
         self._latest = None  # frees its arrays before the next are made
-        run, criterion = self.filter.run(theta), self.criterion
+        run = self.filter.run(theta)
+        criterion = self.criterion
         shape = invert_degrees(criterion.density, theta[run.process.k_params :])
         self._latest = theta, Terms(criterion, run.z, shape, self._dropped())
         return self._latest[1]
 
+    @property
+    def _periods_muted(self) -> int:
+        """A wild return is a wild regressor for as long as the mean's lags reach it."""
+        process = self.filter.process
+        return max(1, process.mean.max_lag) if process.k_mean else 0
+
     def _dropped(self) -> Array:
         """The terms that follow the largest residuals of the latest run."""
-        run, process = self.filter, self.filter.process
-        if self._lagged is None or (process.k_mean and self.criterion.fractiles.k_lag):
-            self._lagged = lagged_positions(run, self.criterion)
-            for position in self._lagged.tolist() if process.k_mean else ():
-                # A wild return is a wild regressor for as long as the mean's lags reach it.
-                run.mute_mean(position, position + max(1, process.mean.max_lag))
+        run = self.filter
+        count = self.criterion.fractiles.k_lag
+        moves_with_the_mean = count > 0 and run.process.k_mean > 0
+        if self._lagged is None or moves_with_the_mean:
+            self._lagged = lagged_positions(run.resid, run.data.news, count)
+        if moves_with_the_mean:
+            run.mute_mean(self._lagged, self._periods_muted)
         return self._lagged
 
     def multipliers(self) -> tuple[Array, Array]:
         """What the scale term and the location term are weighed by, at the latest run."""
-        scale, location = self.filter.log_variance_slopes, self.filter.mean_slopes
+        scale = self.filter.log_variance_slopes
+        location = self.filter.mean_slopes
         if self.observation_weights is not None:
             return scale * self.observation_weights, location * self.observation_weights
         if self.instruments is not None:
@@ -101,10 +101,14 @@ class Equations:
 
     def at(self, theta: Array) -> Point | None:
         """The equations at `theta`, or None where the variance is not positive and finite."""
-        terms, weights, run = self.terms(theta), self.weights, self.filter
-        total, information = np.zeros(theta.size), np.zeros((theta.size, theta.size))
+        terms = self.terms(theta)
+        weights = self.weights
+        run = self.filter
+        total = np.zeros(theta.size)
+        information = np.zeros((theta.size, theta.size))
         scale, location = self.multipliers()
-        gain, shift = weights.scale / weights.scale_slope, weights.scale * terms.log_level
+        gain = weights.scale / weights.scale_slope
+        shift = weights.scale * terms.log_level
         accumulate(scale, terms.scale, gain, shift, weights.scale, total, information)
         if location.size:
             accumulate(location, *self._location(terms), weights.location, total, information)
@@ -121,16 +125,17 @@ class Equations:
 
     def _location(self, terms: Terms) -> tuple[Array, float, float]:
         """The location term, and the gain and shift that it enters with."""
-        term, weights = terms.location_term(terms.z), self.weights
-        gain, shift = weights.location / weights.location_slope, 0.0
-        if self.criterion.anchors_mean:
-            shift = (
-                weights.location * terms.clipped(terms.z).sum() - gain * term.sum()
-            ) / term.size
-        return term, gain, shift
+        term = terms.location_term(terms.z)
+        weights = self.weights
+        gain = weights.location / weights.location_slope
+        if not self.criterion.anchors_mean:
+            return term, gain, 0.0
+        anchor = weights.location * terms.clipped(terms.z).sum()
+        return term, gain, (anchor - gain * term.sum()) / term.size
 
     def _add_shape(self, terms: Terms, total: Array, information: Array) -> None:
-        k, scores = self.filter.process.k_params, np.array(terms.shape_terms(terms.z))
+        k = self.filter.process.k_params
+        scores = np.array(terms.shape_terms(terms.z))
         total[k:] = scores.sum(axis=1)
         information[k:, k:] = cross(scores, scores)
         if self.criterion.is_likelihood:
@@ -143,7 +148,8 @@ class Equations:
 
     def variance_term(self, theta: Array) -> Array:
         """r / J + ln L, times its weight."""
-        terms, weights = self.terms(theta), self.weights
+        terms = self.terms(theta)
+        weights = self.weights
         return weights.scale * (terms.scale / weights.scale_slope + terms.log_level)
 
     def contributions(self, theta: Array) -> Array:
@@ -154,14 +160,17 @@ class Equations:
         term, gain, shift = self._location(terms)
         parts[: len(location)] += (gain * term + shift) * location
         parts = np.vstack([parts, *terms.shape_terms(terms.z)])
-        return (
-            parts if self.pull is None else parts + self.pull.at(theta).total[:, None] / term.size
-        )
+        if self.pull is not None:
+            parts += self.pull.at(theta).total[:, None] / term.size
+        return parts
 
 
-def lagged_positions(run: Filter, criterion: Criterion) -> Array:
-    """The terms that are dropped for following a very large residual, or very large news."""
-    sizes = run.resid
-    if run.process.k_news:
-        sizes = np.maximum(np.abs(sizes), np.abs(run.data.news[0]))
-    return after_largest(sizes, criterion.fractiles.k_lag)
+@jit
+def lagged_positions(resid: Array, news: Array, count: int) -> Array:
+    """The terms that are dropped for following the `count` largest residuals, or largest news."""
+    if len(news) == 0:
+        return after_largest(resid, count)
+    sizes = np.empty(resid.size)
+    for t in range(resid.size):
+        sizes[t] = max(abs(resid[t]), abs(news[0, t]))
+    return after_largest(sizes, count)

@@ -1,24 +1,41 @@
 """Sums over observations. Unlike BLAS, they give the same digits for any number of threads."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from .._compiler.jit import jit, uint64
+from .._compiler.jit import jit, jit_in_place_of, uint64
 from .._typing import Array
 
 _Four = tuple[float, float, float, float]
 
-_LARGE = 1e100
+_LARGE = 1e200
+_FACTORS = 128  # the product of this many variances of scaled data is seldom that large
 _BLOCK = 512  # rows of this length stay in the processor's nearest cache
 MANY_ROWS = 24  # from here, products are formed sixteen at a time
+
+
+class Weights(NamedTuple):
+    """Constants that scale the blocks of equations, so that steps are in standard errors.
+
+    With J the `scale_slope` and s and d the derivatives of ln h and of the mean over sqrt(h)::
+
+        scale * sum (r / J + ln L) s + location * sum (u / location_slope) d = 0
+    """
+
+    scale_slope: float
+    scale: float
+    location_slope: float = 1.0
+    location: float = 1.0
 
 
 def accumulate(
     rows: Array, term: Array, gain: float, shift: float, weight: float, total: Array, gram: Array
 ) -> None:
     """Add ``rows @ (gain * term + shift)`` to `total` and ``weight * rows @ rows.T`` to `gram`."""
-    if (k := len(rows)) < MANY_ROWS:
+    k = len(rows)
+    if k < MANY_ROWS:
         _accumulate_few(rows, term, gain, shift, weight, total, gram)
     else:
         total[:k] += np.einsum("it,t->i", rows, gain * term + shift)
@@ -65,14 +82,17 @@ def bordered_cross(left: Array, right: Array) -> Array:
         _cross_few(np.ascontiguousarray(left), np.ascontiguousarray(right), left is right, products)
     else:
         products[:-1, :-1] = cross(left, right)
-        products[:-1, -1], products[-1, :-1] = left.sum(axis=1), right.sum(axis=1)
+        products[:-1, -1] = left.sum(axis=1)
+        products[-1, :-1] = right.sum(axis=1)
     products[-1, -1] = left.shape[1]
     return products
 
 
 @jit
 def _cross_few(left: Array, right: Array, same: bool, products: Array) -> None:
-    (k, n), m, ones = left.shape, len(right), np.ones(_BLOCK)
+    k, n = left.shape
+    m = len(right)
+    ones = np.ones(_BLOCK)
     for start in range(0, n, _BLOCK):
         count = min(_BLOCK, n - start)
         for i in range(k + 1):
@@ -93,22 +113,32 @@ def _add_products(left: Array, right: Array, lower_only: bool, products: Array) 
 
     At the edges the last row is repeated, into the three spare rows and columns of `products`.
     """
-    (k, n), m = left.shape, len(right)
+    k, n = left.shape
+    m = len(right)
     for start in range(0, n, _BLOCK):
-        first, count = uint64(start), uint64(min(_BLOCK, n - start))
+        first = uint64(start)
+        count = uint64(min(_BLOCK, n - start))
         for i in range(0, k, 4):
-            i1, i2, i3 = min(i + 1, k - 1), min(i + 2, k - 1), min(i + 3, k - 1)
+            i1, i2, i3 = _next_three(i, k)
             for j in range(0, i + 1 if lower_only else m, 4):
-                j1, j2, j3 = min(j + 1, m - 1), min(j + 2, m - 1), min(j + 3, m - 1)
+                j1, j2, j3 = _next_three(j, m)
                 a = b = c = d = (0.0, 0.0, 0.0, 0.0)
                 for step in range(count):
                     t = first + step
                     column = right[j, t], right[j1, t], right[j2, t], right[j3, t]
-                    a, b = _plus(a, left[i, t], column), _plus(b, left[i1, t], column)
-                    c, d = _plus(c, left[i2, t], column), _plus(d, left[i3, t], column)
+                    a = _plus(a, left[i, t], column)
+                    b = _plus(b, left[i1, t], column)
+                    c = _plus(c, left[i2, t], column)
+                    d = _plus(d, left[i3, t], column)
                 for row, sums in enumerate((a, b, c, d)):
                     for offset in range(4):
                         products[i + row, j + offset] += sums[offset]
+
+
+@jit
+def _next_three(row: int, rows: int) -> tuple[int, int, int]:
+    last = rows - 1
+    return min(row + 1, last), min(row + 2, last), min(row + 3, last)
 
 
 @jit
@@ -125,30 +155,37 @@ def mean_square(values: Array) -> float:
     return total / values.size
 
 
-@jit
+def _sum_of_logs(values: Array) -> float:
+    return float(np.log(values).sum())
+
+
+@jit_in_place_of(_sum_of_logs)
 def log_sum(values: Array) -> float:
-    """The sum of the logs, taking a log only when a running product nears the end of the range."""
-    total, product = 0.0, 1.0
-    for t in range(values.size):
-        product *= values[t]
-        if not 1 / _LARGE < product < _LARGE:
-            total, product = total + math.log(product), 1.0
-    return total + math.log(product)
+    """The sum of the logs of positive values, with one log for each block's product."""
+    total = 0.0
+    for start in range(0, values.size, _FACTORS):
+        block = values[start : start + _FACTORS]
+        product = 1.0
+        for t in range(block.size):
+            product *= block[t]
+        if 1 / _LARGE < product < _LARGE:
+            total += math.log(product)
+        else:
+            for t in range(block.size):
+                total += math.log(block[t])
+    return total
 
 
 @jit
 def weighed_sums(
-    slopes: Array,
-    k: int,
-    scale: Array,
-    log_level: float,
-    location: Array,
-    weights: tuple[float, ...],
+    slopes: Array, k: int, scale: Array, log_level: float, location: Array, weights: Weights
 ) -> tuple[Array, Array]:
-    """The total and the information of a few equations, from their terms and `Weights`."""
-    scale_slope, weight, location_slope, location_weight = weights
-    total, information = np.zeros(k), np.zeros((k, k))
-    gains = weight / scale_slope, location_weight / location_slope
-    _accumulate_few(slopes[:k], scale, gains[0], weight * log_level, weight, total, information)
-    _accumulate_few(slopes[k:], location, gains[1], 0.0, location_weight, total, information)
+    """The total and the information of a few equations, from their scale and location terms."""
+    total = np.zeros(k)
+    information = np.zeros((k, k))
+    gain = weights.scale / weights.scale_slope
+    shift = weights.scale * log_level
+    _accumulate_few(slopes[:k], scale, gain, shift, weights.scale, total, information)
+    gain = weights.location / weights.location_slope
+    _accumulate_few(slopes[k:], location, gain, 0.0, weights.location, total, information)
     return total, information

@@ -1,17 +1,21 @@
 """Running a process over data: residuals, variances and their derivatives."""
 
+import math
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from .._compiler.jit import jit
+from .._compiler.addresses import Address, call_at
+from .._compiler.jit import address_of, jit
+from .._compiler.source_code import Kernel
 from .._limits import require_memory
 from .._processes.process import Process
 from .._processes.variance import VarianceModel
 from .._typing import Array
 from .looped import Sweep, loop_of
 from .looped_slopes import fill_slopes
-from .unrolled import filter_kernel, unrolls
+from .unrolled import filter_kernel
 
 _NORMAL_MEDIAN_SIZE = 0.6745
 _THINNED = 5000
@@ -86,7 +90,12 @@ class Data:
             _require_rows(2 * process.k_regressors, y.size)
             regressors = np.concatenate([process.mean.lag_columns(y), exog[:, first:]])
         given = None if given is None else given[first:] / unit**2
-        return cls(y[first:], regressors, np.ascontiguousarray(exog_vol[:, first:]), unit, given)
+        return cls(y[first:], regressors, exog_vol[:, first:].copy(), unit, given)
+
+    def over(self, unit: float) -> "Data":
+        """The same with the returns divided by `unit`, for a mean that has no lags."""
+        given = None if self.given is None else self.given / unit**2
+        return Data(self.y / unit, self.regressors, self.exog_vol, unit, given, self.news)
 
     def head(self, count: int) -> "Data":
         """The first observations."""
@@ -152,8 +161,19 @@ def robust_scale(residuals: Array, returns: Array | None = None) -> float:
 
 
 @jit
+def _clipped_root_mean_square(values: Array, limit: float) -> float:
+    total = 0.0
+    for t in range(values.size):
+        size = limit if abs(values[t]) > limit else abs(values[t])
+        total += size * size
+    return math.sqrt(total / values.size)
+
+
+@jit
 def clipped_size(values: Array, limit: float, power: float, decay: float) -> float:
     """The power mean of the sizes, clipped at `limit`, with weights that fall by `decay`."""
+    if power == 2 and decay == 1:
+        return _clipped_root_mean_square(values, limit)
     total = 0.0
     total_weight = 0.0
     weight = 1.0
@@ -209,6 +229,50 @@ def _standardise(resid: Array, variance: Array, z: Array, slopes: Array, k: int)
                 row[t] *= factor[t]
 
 
+class CompiledFilter(NamedTuple):
+    """A `Filter` for machine code, which shares its arrays. `kernel` is its recursion."""
+
+    kernel: Address
+    constants: Array
+    settings: Array
+    presample: Array
+    y: Array
+    regressors: Array
+    exog_vol: Array
+    news: Array
+    resid: Array
+    variance: Array
+    z: Array
+    slopes: Array
+    latest_params: Array
+    is_current: Array
+
+
+@jit
+def run_filter(run: CompiledFilter, params: Array) -> None:
+    """`Filter.run`, for machine code."""
+    arguments = (
+        run.constants, params, run.settings, run.presample, run.y, run.regressors, run.exog_vol,
+        run.news, run.resid, run.variance, run.slopes,
+    )  # fmt: skip
+    call_at(run.kernel, arguments, None)
+    k = run.latest_params.size
+    _standardise(run.resid, run.variance, run.z, run.slopes, k)
+    for i in range(k):
+        run.latest_params[i] = params[i]
+    run.is_current[0] = True
+
+
+@jit
+def mute_mean(mean_slopes: Array, starts: Array, periods: int, is_current: Array) -> None:
+    """Set the mean's slopes to zero for this many periods from each start, until the next run."""
+    for start in starts:
+        for t in range(start, min(start + periods, mean_slopes.shape[1])):
+            for i in range(len(mean_slopes)):
+                mean_slopes[i, t] = 0.0
+        is_current[0] = False
+
+
 class Filter:
     """A process bound to data. Each `run` overwrites the arrays of the one before.
 
@@ -237,8 +301,10 @@ class Filter:
         self.backcasts[:] = 0.0 if isinstance(backcast, str) else backcast
         self._matches_sample = isinstance(backcast, str) and backcast == "sample"
         self._settings = np.array(process.settings(data.unit), dtype=float)
-        self._latest_params: bytes | None = None  # those of the run that the arrays hold
-        self._kernel = filter_kernel(process) if unrolls(process) else None
+        # Whether the arrays hold a run, and at which parameters. Machine code writes to both.
+        self._is_current = np.zeros(1, dtype=bool)
+        self._latest_params = np.empty(process.k_params)
+        self._kernel = filter_kernel(process)
 
     @property
     def start(self) -> Backcast:
@@ -249,22 +315,40 @@ class Filter:
 
     def run(self, params: Array) -> "Filter":
         """Filter at `params`, which may end with distribution parameters."""
-        wanted = params[: self.process.k_params].tobytes()
-        if wanted == self._latest_params:
+        wanted = params[: self.process.k_params]
+        if self._is_current[0] and wanted.tobytes() == self._latest_params.tobytes():
             return self
-        self._latest_params = wanted
+        self._latest_params[:] = wanted
+        self._is_current[0] = True
         if self._matches_sample:
             self._match_sample(params)
         if self._kernel is None:
             self._run_looped(params)
             return self
-        data = self.data
-        self._kernel(
-            params, self._settings, self.presample, data.y, data.regressors, data.exog_vol,
-            data.news, self.resid, self.variance, self.slopes,
-        )  # fmt: skip
+        self._kernel(params, *self._kernel_arrays())
         _standardise(self.resid, self.variance, self.z, self.slopes, self.process.k_params)
         return self
+
+    def _kernel_arrays(self) -> tuple[Array, ...]:
+        data = self.data
+        inputs = self._settings, self.presample, data.y, data.regressors, data.exog_vol, data.news
+        return *inputs, self.resid, self.variance, self.slopes
+
+    def compiled(self, params: Array) -> CompiledFilter | None:
+        """This filter for machine code, or None if a run needs Python. `params` are any."""
+        kernel = self._kernel
+        if not isinstance(kernel, Kernel) or self._matches_sample:
+            return None
+        self._is_current[0] = False  # finding the address may run the kernel
+        address = address_of(kernel.routine, (kernel.constants, params, *self._kernel_arrays()))
+        if address is None:
+            return None
+        data = self.data
+        return CompiledFilter(
+            address, kernel.constants, self._settings, self.presample, data.y, data.regressors,
+            data.exog_vol, data.news, self.resid, self.variance, self.z, self.slopes,
+            self._latest_params, self._is_current,
+        )  # fmt: skip
 
     def _run_looped(self, params: Array) -> None:
         data = self.data
@@ -276,10 +360,9 @@ class Filter:
             np.divide(self.resid, np.sqrt(self.variance), out=self.z)
             fill_slopes(sweep, data.regressors, data.exog_vol, backcast_slopes, self.slopes)
 
-    def mute_mean(self, start: int, stop: int) -> None:
-        """Set the mean's slopes to zero in these periods, until the next run."""
-        self.mean_slopes[:, start:stop] = 0.0
-        self._latest_params = None
+    def mute_mean(self, starts: Array, periods: int) -> None:
+        """Set the mean's slopes to zero for this many periods from each start."""
+        mute_mean(self.mean_slopes, starts, periods, self._is_current)
 
     def sweep(self, params: Array) -> Sweep:
         """A pass of the looped kernel, which keeps what each period hands on."""

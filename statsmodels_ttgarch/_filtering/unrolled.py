@@ -141,8 +141,13 @@ def _simulator_source(process: Process) -> str:
 
 
 @functools.lru_cache(maxsize=256)
-def filter_kernel(process: Process) -> Callable[..., None]:
-    """Fills residuals, variances and `slopes`: d h, then d mean, by parameter."""
+def filter_kernel(process: Process) -> Callable[..., None] | None:
+    """Fills residuals, variances and `slopes`: d h, then d mean, by parameter.
+
+    A process that does not unroll has none.
+    """
+    if not unrolls(process):
+        return None
     return build(_filter_source(process), process.vol.callbacks())
 
 

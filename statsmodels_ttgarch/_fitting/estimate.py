@@ -11,6 +11,7 @@ from .._criteria.level_rule import unit_variance_scale
 from .._criteria.terms import Terms
 from .._equations.equations import Equations, invert_degrees
 from .._equations.likelihood import MANY_PARAMETERS
+from .._equations.sums import mean_square
 from .._filtering.filter import Filter
 from .._solver.region import Region
 from .._solver.search import Solution, solve
@@ -140,7 +141,8 @@ def pilot_fit(
     method = replace(method, tuning=None)
     with np.errstate(all="ignore"):
         starts = _starts(problem, coordinates, None)
-        first = next(_tuned_pilots(problem, method, coordinates, run, starts), None)
+        region = coordinates.region()
+        first = next(_tuned_pilots(problem, method, coordinates, run, starts, region), None)
     if first is None:
         raise ValueError(_NO_START)
     tuned, theta = first
@@ -158,9 +160,10 @@ def _pilot_scale(problem: Problem, method: Method) -> float:
     return unit_variance_scale(z) / Terms(tuned.criterion(z.size), z, ()).balancing_scale()
 
 
-def _starts(problem: Problem, coordinates: Coordinates, start: Array | None) -> list[Array]:
+def _starts(problem: Problem, coordinates: Coordinates, start: Array | None) -> Array:
+    """Where the pilot may start, in rows."""
     if start is not None:
-        return [coordinates.from_user(start)]
+        return coordinates.from_user(start)[None]
     process = problem.process
     linear = problem.linear_mean
     if not linear.size:
@@ -170,17 +173,23 @@ def _starts(problem: Problem, coordinates: Coordinates, start: Array | None) -> 
 
 
 def _tuned_pilots(
-    problem: Problem, method: Method, coordinates: Coordinates, run: Filter, starts: list[Array]
+    problem: Problem,
+    method: Method,
+    coordinates: Coordinates,
+    run: Filter,
+    starts: Array,
+    region: Region,
 ) -> Iterator[tuple[Method, Array]]:
     """The smooth robust fit that every estimator starts from, then fallbacks."""
-    region = coordinates.without_shape().region()
-    k = run.process.k_params
+    if coordinates.density.names:
+        region = coordinates.without_shape().region()
+        starts = starts[:, : run.process.k_params].copy()
     pull = method.pull(problem, coordinates.unit)
-    for first in pilots(run, region, [start[:k] for start in starts], pull):
+    for first in pilots(run, region, starts, pull):
         # The pilot saw only the start of a long sample.
-        if math.isfinite(run.run(first).z.sum()):
+        if math.isfinite(mean_square(run.run(first).z)):
             tuned, shape = tune(method, run)
-            yield tuned, np.append(first, invert_degrees(method.density, shape))
+            yield tuned, np.concatenate([first, invert_degrees(method.density, shape)])
 
 
 def _search(
@@ -195,7 +204,7 @@ def _search(
     starts = _starts(problem, coordinates, start)
     region = coordinates.region()
     attempts = []
-    for tuned, theta in _tuned_pilots(problem, method, coordinates, run, starts):
+    for tuned, theta in _tuned_pilots(problem, method, coordinates, run, starts, region):
         inside = _nearest(region, theta)
         if inside is None:
             continue
@@ -206,10 +215,9 @@ def _search(
             break
     if not attempts:
         raise ValueError(_NO_START)
-    tuned, equations, solution = min(
-        attempts, key=lambda attempt: (not attempt.solution.converged, attempt.solution.remaining)
-    )
+    tuned, equations, solution = attempts[0]
     if len(attempts) > 1:
+        tuned, equations, solution = min(attempts, key=_distance_from_a_root)
         equations = replace(equations)  # drops its latest terms, since attempts share one filter
     if equations.criterion.is_likelihood and not equations.is_hopeless(solution.theta):
         solution = _highest_peak(equations, region, solution, starts, options)
@@ -222,6 +230,10 @@ def _search(
         again = solve(equations, region, solution.theta, options.maxiter, options.tol)
         solution = replace(again, iterations=solution.iterations + again.iterations)
     return _Attempt(tuned, equations, solution)
+
+
+def _distance_from_a_root(attempt: _Attempt) -> tuple[bool, float]:
+    return not attempt.solution.converged, attempt.solution.remaining
 
 
 def _held_stationary(
@@ -260,13 +272,13 @@ def _held_stationary(
 
 
 def _highest_peak(
-    equations: Equations, region: Region, best: Solution, starts: list[Array], options: FitOptions
+    equations: Equations, region: Region, best: Solution, starts: Array, options: FitOptions
 ) -> Solution:
     """Climb from every start: outliers can put the highest peak far from the robust pilot."""
     density = equations.criterion.density
     shape = invert_degrees(density, np.array(density.starts[-1]))
     if best.theta.size > MANY_PARAMETERS:
-        starts = [starts[len(starts) // 2]]
+        starts = starts[[len(starts) // 2]]
     for start in starts:
         theta = start if start.size == best.theta.size else np.concatenate([start, shape])
         inside = _nearest(region, theta)

@@ -6,10 +6,11 @@ from functools import lru_cache
 from .._criteria.densities import PowerLaw, self_weights
 from .._criteria.terms import Criterion
 from .._criteria.trimming import Fractiles, Trimming
-from .._equations.equations import Equations, Weights
+from .._equations.equations import Equations
 from .._equations.gaussian import GaussianEquations, is_gaussian
 from .._equations.instruments import Instruments
 from .._equations.penalty import Penalty, PenaltyTerm
+from .._equations.sums import Weights
 from .._filtering.filter import Filter
 from .._processes.distributions import Density, Distribution
 from .._typing import Array

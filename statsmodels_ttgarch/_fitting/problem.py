@@ -72,7 +72,8 @@ class Problem:
 
     def bare(self) -> "Problem":
         """The same problem on the observations alone, without an index."""
-        process, vol = self.process, self.process.vol
+        process = self.process
+        vol = process.vol
         if isinstance(vol, FixedVariance):
             process = replace(process, vol=FixedVariance(vol.over(self.sample), vol.unit_scale))
         return replace(self, sample=self.sample.bare(), process=process, reader=Reader())
@@ -105,15 +106,19 @@ class Problem:
 
     def scaled_data(self, unit: float) -> Data:
         """The arrays to filter, with the returns divided by `unit`."""
-        columns = (self.sample.columns(role).values for role in ("exog", "exog_vol"))
+        return self._data_over(unit) if self.process.mean.windows else self.data.over(unit)
+
+    def _data_over(self, unit: float) -> Data:
+        exog = self.sample.columns("exog").values
+        exog_vol = self.sample.columns("exog_vol").values
         vol = self.process.vol
         given = vol.over(self.sample) if isinstance(vol, FixedVariance) else None
-        return Data.of(self.process, self.sample.y, next(columns), next(columns), unit, given)
+        return Data.of(self.process, self.sample.y, exog, exog_vol, unit, given)
 
     @cached_property
     def data(self) -> Data:
         """The arrays to filter, in the user's units."""
-        return self.scaled_data(1.0)
+        return self._data_over(1.0)
 
     @cached_property
     def measures(self) -> Measures:
@@ -139,7 +144,8 @@ class Problem:
     @cached_property
     def concerns(self) -> dict[str, str]:
         """Reasons to doubt a fit, by kind. A sample that cannot be fitted at all is refused."""
-        sample, process = self.sample, self.process
+        sample = self.sample
+        process = self.process
         if not (self.takes_short and self.nobs >= len(self.names)):
             screening.require_enough(self.nobs, len(self.names))
         screening.require_variation(sample.y)
@@ -150,16 +156,17 @@ class Problem:
                     "The regressors explain endog exactly. Is endog itself among them?"
                 )
         for role, noun in (("exog_vol", "variance regressors"), ("instruments", "instruments")):
-            if (block := sample.regressors.get(role)) is not None:
+            block = sample.regressors.get(role)
+            if block is not None:
                 columns = np.vstack([np.ones(sample.y.size), block.values])
                 names = ["the built-in constant", *block.names]
                 screening.require_independent(columns, names, noun)
         self.require_filterable()
         found = screening.concerns(sample.y, self.residuals, self.short)
-        if sample.given_index is not None and (
-            pattern := daily_pattern(sample.index, self.residuals, self.data.exog_vol)
-        ):
-            found["intraday"] = pattern
+        if sample.given_index is not None:
+            pattern = daily_pattern(sample.index, self.residuals, self.data.exog_vol)
+            if pattern:
+                found["intraday"] = pattern
         look_ahead = variance_look_ahead(sample.columns("exog_vol"), self.residuals)
         if look_ahead:
             found["look-ahead"] = look_ahead
@@ -180,5 +187,6 @@ def parameter_names(
     sample: Sample, process: Process, distribution: Distribution, intercept: str | None
 ) -> tuple[str, ...]:
     """All the names, in order."""
-    exog, exog_vol = (sample.columns(role).names for role in ("exog", "exog_vol"))
+    exog = sample.columns("exog").names
+    exog_vol = sample.columns("exog_vol").names
     return tuple(process.names(sample.name, exog, exog_vol, intercept, distribution.names))

@@ -10,8 +10,8 @@ from .._criteria.outliers import suspect_positions
 from .._criteria.ranking import Ranking
 from .._criteria.terms import Criterion, Terms
 from .._criteria.trimming import Fractiles
-from .._equations.equations import Weights, lagged_positions
-from .._equations.sums import mean_square
+from .._equations.equations import lagged_positions
+from .._equations.sums import Weights, mean_square
 from .._filtering.filter import Filter, on_trading_days
 from .._processes.distributions import Density
 from .._typing import Array
@@ -33,7 +33,7 @@ def tune(method: Method, run: Filter) -> tuple[Method, Array]:
             criterion = replace(
                 criterion, fractiles=_with_room(criterion.fractiles, count, run.nobs)
             )
-    lagged = lagged_positions(run, criterion)
+    lagged = lagged_positions(run.resid, run.data.news, criterion.fractiles.k_lag)
     z, shape = _at_level(criterion, run.z, lagged)
     if method.choose_trimming:
         criterion = _least_variance(criterion, z, shape, lagged)
@@ -108,12 +108,13 @@ def _least_variance(criterion: Criterion, z: Array, shape: Array, lagged: Array)
 
 def _weights_for(terms: Terms, has_mean: bool) -> Weights:
     """Efficient weights for centred terms; those of the plain score otherwise."""
-    slope, centred = terms.response, terms.criterion.level_rule is not None
-    scale = np.square(slope) / max(mean_square(terms.scale), 1e-12) if centred else slope / 2
+    slope = terms.response
+    centred = terms.criterion.level_rule is not None
+    scale = slope * slope / max(mean_square(terms.scale), 1e-12) if centred else slope / 2
     if not has_mean:
         return Weights(slope, scale)
     location_slope = max(terms.location_slope(terms.location_term), 1e-3)
     if not centred:
         return Weights(slope, scale, location_slope, location_slope)
     spread = max(mean_square(terms.location_term(terms.z)), 1e-12)
-    return Weights(slope, scale, location_slope, np.square(location_slope) / spread)
+    return Weights(slope, scale, location_slope, location_slope * location_slope / spread)

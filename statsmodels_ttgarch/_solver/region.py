@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, optimize
@@ -18,7 +19,8 @@ Conditions = Callable[[Array], Array]
 _MANY_PARAMETERS = 40  # from here adding one constraint at a time is slow
 _HANDFUL = 5
 _MOST_EXCHANGES = 30
-_MOST_PROJECTIONS = 30
+MOST_PROJECTIONS = 30
+_BITS = 63  # machine code marks the constraints that bind in one integer
 
 
 class _Linearised:
@@ -76,6 +78,16 @@ class Linear:
         return self.rows.dot(theta) + self.intercept
 
 
+class FlatRegion(NamedTuple):
+    """Bounds, and all the constraints as ``rows @ theta >= limits``. `held` are those that bind."""
+
+    lower: Array
+    upper: Array
+    rows: Array
+    limits: Array
+    held: Array
+
+
 class Region:
     """Bounds, `inequalities` that must not be negative and `equalities` that must be zero."""
 
@@ -86,8 +98,9 @@ class Region:
         inequalities: Conditions | None = None,
         equalities: Conditions | None = None,
     ) -> None:
-        self.lower = lower
-        self.upper = upper
+        # Copies, since machine code is compiled anew for an array that is strided or read-only.
+        self.lower = lower.copy()
+        self.upper = upper.copy()
         self.inequalities = None if inequalities is None else _Linearised(inequalities)
         self.equalities = None if equalities is None else _Linearised(equalities)
         # The finite bounds, as ``rows @ theta >= limits``.
@@ -97,6 +110,14 @@ class Region:
         # All the constraints in that form, once they are known to have it.
         self._few = equalities is None and lower.size < _MANY_PARAMETERS
         self._flat = (self._box, self._limits) if self._few and inequalities is None else None
+
+    def as_flat(self, theta: Array) -> FlatRegion | None:
+        """The region for machine code, if its constraints prove few and linear near `theta`."""
+        if self._few and self._rows is self._box and self.inequalities is not None:
+            self.rows(theta)
+        if self._flat is None or self._held.size > _BITS:
+            return None
+        return FlatRegion(self.lower, self.upper, *self._flat, self._held)
 
     def slack(self, theta: Array) -> Array:
         """Room left in each bound and inequality."""
@@ -130,8 +151,8 @@ class Region:
             return inside
         return None
 
-    def step(self, theta: Array, total: Array, information: Array) -> tuple[Array, bytes, float]:
-        """The scoring step under the linearised constraints, what stops it, and its length."""
+    def step(self, theta: Array, total: Array, information: Array) -> tuple[Array, int, float]:
+        """The scoring step, a bit for each linearised constraint that stops it, and its length."""
         step = np.empty(theta.size)
         length = math.nan
         if self._flat is not None:
@@ -140,7 +161,8 @@ class Region:
             solver = self._free_step if self.equalities is None else self._restricted_step
             step = solver(theta, total, information)
             length = math.sqrt(max(inner(step, information, step), 0.0))
-        return step, self._held.tobytes().rstrip(b"\0"), length
+        active = int.from_bytes(np.packbits(self._held, bitorder="little").tobytes(), "little")
+        return step, active, length
 
     def _restricted_step(self, theta: Array, total: Array, information: Array) -> Array:
         """A move back onto the equalities, plus the best step in the directions that they leave."""
@@ -179,7 +201,7 @@ class Region:
 
     def nearest(self, theta: Array, metric: Array) -> Array | None:
         """A point of the region close to `theta`, or None if none is found."""
-        for _ in range(_MOST_PROJECTIONS):
+        for _ in range(MOST_PROJECTIONS):
             inside = self._inside(theta)
             if inside is not None:
                 return inside

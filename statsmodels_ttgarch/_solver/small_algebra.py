@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from .._compiler.jit import jit
+from .._compiler.jit import jit, jit_in_place_of
 from .._typing import Array
 
 SLACK = 1e-11  # by which a constraint may be missed
@@ -28,6 +28,32 @@ def inner(left: Array, matrix: Array, right: Array) -> float:
     return total
 
 
+@jit_in_place_of(np.subtract)
+def difference(left: Array, right: Array) -> Array:
+    """``left - right``, which as a loop compiles far sooner."""
+    result = np.empty(left.size)
+    for i in range(left.size):
+        result[i] = left[i] - right[i]
+    return result
+
+
+@jit_in_place_of(np.dot)
+def dot(left: Array, right: Array) -> float:
+    """``left @ right``."""
+    total = 0.0
+    for i in range(left.size):
+        total += left[i] * right[i]
+    return total
+
+
+@jit
+def make_identity(matrix: Array) -> None:
+    """Overwrite a square matrix with the identity."""
+    for i in range(len(matrix)):
+        for j in range(len(matrix)):
+            matrix[i, j] = 1.0 if i == j else 0.0
+
+
 @jit
 def sharpen_in_place(step: Array, correction: Array, metric: Array, radius: float) -> float:
     """Apply the `correction` to `step`, cut it to `radius`, and return its length.
@@ -40,10 +66,9 @@ def sharpen_in_place(step: Array, correction: Array, metric: Array, radius: floa
         for j in range(k):
             sharper[i] += correction[i, j] * step[j]
     if not inner(sharper, metric, step) > 0:
+        make_identity(correction)
         for i in range(k):
             sharper[i] = step[i]
-            for j in range(k):
-                correction[i, j] = 1.0 if i == j else 0.0
     length = math.sqrt(max(inner(sharper, metric, sharper), 0.0))
     for i in range(k):
         step[i] = sharper[i] * (radius / length if length > radius else 1.0)
@@ -87,6 +112,18 @@ def clipped_into(theta: Array, lower: Array, upper: Array) -> bool:
     for i in range(theta.size):
         theta[i] = min(max(theta[i], lower[i]), upper[i])
     return True
+
+
+@jit
+def inside_flat(theta: Array, lower: Array, upper: Array, rows: Array, limits: Array) -> bool:
+    """`clipped_into`, where ``rows @ theta >= limits`` must hold too."""
+    for row in range(limits.size):
+        room = -limits[row]
+        for i in range(theta.size):
+            room += rows[row, i] * theta[i]
+        if not room >= -SLACK:
+            return False
+    return clipped_into(theta, lower, upper)
 
 
 @jit

@@ -23,6 +23,7 @@ def route(monkeypatch):
     """Calling this sends every call of a routine to ``function(routine, args)``."""
     monkeypatch.setenv(allowance.COMPILE_VARIABLE, "never")
     monkeypatch.setattr(allowance, "ALLOWANCE", allowance.Allowance())
+    monkeypatch.setattr("statsmodels_ttgarch._compiler.jit._addresses", {})
     slot = vars(Jitted)["__call__"]
 
     def to(function):

@@ -1,4 +1,4 @@
-"""`_compiler` is the only package that knows numba, and one file of it knows the private names."""
+"""`_compiler` is the only package that knows numba, and two files of it know the private names."""
 
 import re
 from pathlib import Path
@@ -17,7 +17,8 @@ def files_that_import(module):
 
 def test_only_the_compiler_imports_numba():
     assert files_that_import(r"(numba|llvmlite)\b") == {
+        "_compiler/addresses.py",
         "_compiler/machine_code.py",
         "_compiler/sealed_cache.py",
     }
-    assert files_that_import(r"numba\.") == {"_compiler/sealed_cache.py"}
+    assert files_that_import(r"numba\.") == {"_compiler/addresses.py", "_compiler/sealed_cache.py"}
