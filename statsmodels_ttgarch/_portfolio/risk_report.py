@@ -93,6 +93,8 @@ def _history_section(draft: Draft, source: PortfolioSource) -> Section:
     else:
         held = "amounts" if draft.in_money else "weights"
         remark = f"Past returns are applied to today's {held}, whatever was held at the time."
+    if not source.assets.live.all():
+        remark += " Periods before an asset that is held began to trade are left out."
     quantity = "gain" if draft.in_money else "return"
     past = Past(source, source.assets.index, source.returns, source.joint.fit.periods, quantity)
     return history_section(draft, past, remark)

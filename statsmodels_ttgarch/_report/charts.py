@@ -1,13 +1,16 @@
 """The charts of a page, as SVG. They hold none of the user's names."""
 
 import io
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._display import drawing
 from .._risk.charts import draw_risk
 from .content import CurveChart, HistoryChart, Style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # The same report gives the same bytes, since the salt fixes the ids inside the SVG.
 _SETTINGS = {"font.size": 9, "svg.hashsalt": "report"}
@@ -36,11 +39,11 @@ def svg_of(chart: CurveChart | HistoryChart) -> bytes:
     return stream.getvalue()
 
 
-def _draw_curve(chart: CurveChart, ax: Any) -> None:
+def _draw_curve(chart: CurveChart, ax: "Axes") -> None:
     horizons, volatility = chart.table.columns
     ax.plot(horizons.values, volatility.values, color=drawing.BLUE, lw=1.8)
     ax.set(xlabel=horizons.heading.lower(), ylabel=volatility.heading.lower())
-    ax.xaxis.get_major_locator().set_params(integer=True)
+    ax.locator_params("x", integer=True)
     # From zero, or a flat curve would look steep.
     highest = np.max(volatility.values)
     ax.set_ylim(0, 1.1 * highest if 0 < highest < np.inf else None)
@@ -49,7 +52,7 @@ def _draw_curve(chart: CurveChart, ax: Any) -> None:
     _label_ticks(ax, volatility.style)
 
 
-def _draw_history(chart: HistoryChart, ax: Any) -> None:
+def _draw_history(chart: HistoryChart, ax: "Axes") -> None:
     draw_risk(chart.history, chart.level, "", chart.quantity, None, ax)
     times = drawing.time_axis(chart.history.index)
     drawing.date_axis(ax, times)
@@ -60,8 +63,8 @@ def _draw_history(chart: HistoryChart, ax: Any) -> None:
     _label_ticks(ax, chart.style)
 
 
-def _label_ticks(ax: Any, style: Style) -> None:
-    def label(value: float, position: int) -> str:
+def _label_ticks(ax: "Axes", style: Style) -> None:
+    def label(value: float, position: float) -> str:
         return f"{round(value, 10) + 0.0:,.12g}{style.symbol}".replace("-", "\N{MINUS SIGN}")
 
     ax.yaxis.set_major_formatter(label)

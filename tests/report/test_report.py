@@ -348,6 +348,12 @@ def test_bad_requests_write_nothing(book, tmp_path, name, options, error, messag
     assert not list(tmp_path.iterdir())
 
 
+def test_the_result_of_a_scenario_is_refused(book, tmp_path):
+    """It may be another portfolio's, and its warnings would be missing."""
+    with pytest.raises(TypeError, match="the scenario itself"):
+        book.report(tmp_path / "risk.html", stress=[book.shock({"SPX": -10})])
+
+
 def test_a_missing_library_is_named(single, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(ImportError, match="pip install openpyxl"):
