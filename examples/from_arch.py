@@ -1,4 +1,4 @@
-"""Moving from arch.
+"""An arch script, moved over.
 
 Change one import. The script runs as before, and `estimator="qml"` gives arch's own numbers.
 """

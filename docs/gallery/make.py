@@ -41,8 +41,11 @@ INDEX = """\
 # Gallery
 
 Worked examples on real data, each with what it prints and draws. The scripts are in `examples/`,
-and need the extra `examples`. The data ship with `arch`: index prices from
-Yahoo Finance, and the price of oil from the US Energy Information Administration by way of FRED.
+and need the extra `examples`. An editor that knows `# %%` runs them as notebooks; elsewhere, add
+`matplotlib.pyplot.show()` to see the figures.
+
+The data ship with `arch`: index prices from Yahoo Finance, and the price of oil from the US Energy
+Information Administration by way of FRED.
 
 | example | picture |
 | --- | --- |
