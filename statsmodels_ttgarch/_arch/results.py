@@ -16,9 +16,7 @@ from .._inference.diagnostics import r_squared_on_lags
 from .._input.options import WrongType, flag, whole_number
 from .._input.sample import Sample
 from .._processes.variance import VarianceModel
-from .._report.request import Request
 from .._results import fit_risk as risk
-from .._results import risk_report
 from .._results.forecast_tables import Forecast
 from .._results.members import FitMembers
 from .._results.results import GARCHResults, filtered_of
@@ -255,9 +253,13 @@ class ARCHModelFixedResult(Versioned, FitMembers, Generic[Model]):
         **options: Any,
     ) -> Path:
         """`GARCHResults.report`, as of the end of the data even if `last_obs` is earlier."""
+        # Imported here, so that a script without a report does not pay for these modules.
+        from .._report.request import Request
+        from .._results.risk_report import write_report
+
         request = Request.read(path, level, method, horizon, title, options)
         with in_archs_classes():
-            return risk_report.write_report(self._at_risk(None), request, position, self.scale)
+            return write_report(self._at_risk(None), request, position, self.scale)
 
     def forecast(
         self,

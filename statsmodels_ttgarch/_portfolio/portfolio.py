@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from .._display.tables import Report
-from .._report.request import Request
 from .._results.forecast_tables import step_names
 from .._risk import engine
 from .._risk.horizon import Horizon, optional_horizon
@@ -24,7 +23,7 @@ from .._risk.measures import (
 from .._risk.term_structure import annualised_volatility, read_periods_per_year
 from .._typing import Array, Seed
 from .._values import Value
-from . import reports, risk_report
+from . import reports
 from .breakdown import Question, breakdown_table, read_figure, stand_alone, trade_table
 from .contributions import loss_parts
 from .groups import read_groups
@@ -509,10 +508,12 @@ class Portfolio(Value):
         pathlib.Path
             The file that was written.
         """
+        # Imported here, so that a script without a report does not pay for these modules.
+        from .._report.request import Request
+        from .risk_report import write_report
+
         request = Request.read(path, level, method, horizon, title, options)
-        return risk_report.write_report(
-            self._source, self._positions, request, groups, stress, proxies
-        )
+        return write_report(self._source, self._positions, request, groups, stress, proxies)
 
     def plot(
         self, level: float = 0.01, method: str = "empirical", ax: Any = None, **options: Any

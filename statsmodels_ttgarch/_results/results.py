@@ -16,7 +16,7 @@ from .._input.options import flag
 from .._input.reader import NewData
 from .._values import Value
 from . import fit_risk as risk
-from . import forecasting, risk_report, summary
+from . import forecasting, report_method, summary
 from .binding import as_method, as_residual_test, as_risk_figure, with_steps_keyword
 from .forecast_tables import Forecast
 from .members import FitMembers
@@ -55,7 +55,7 @@ class GARCHResults(Value, FitMembers, LikelihoodModelResults):
 
     summary = as_method(summary.summary)
     arch_lm_test = as_residual_test(diagnostics.arch_lm_test)
-    report = as_method(risk_report.report)
+    report = as_method(report_method.report)
     term_structure = as_method(risk.term_structure)
     value_at_risk = as_risk_figure(risk.value_at_risk)
     expected_shortfall = as_risk_figure(risk.expected_shortfall)

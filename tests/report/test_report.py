@@ -364,4 +364,4 @@ def test_a_missing_library_is_named(single, tmp_path, monkeypatch):
 def test_importing_the_package_loads_no_library_of_reports():
     script = "import sys, statsmodels_ttgarch; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert not {"jinja2", "matplotlib", "openpyxl"} & set(loaded)
+    assert not {"jinja2", "matplotlib", "openpyxl", "statsmodels_ttgarch._report"} & set(loaded)
