@@ -32,11 +32,12 @@ from .._processes.mean import read_mean
 from .._processes.process import Process
 from .._processes.variance import VarianceModel, read_variance
 from .._results.new_data import simulated
+from .._results.news_notes import news_concerns
 from .._results.results import GARCHResults
 from .._risk.caveats import UNSTABLE
 from .._typing import Array, Seed
 from .._values import Versioned, assembled, lasting
-from .news_option import kind_of_news, news_concerns
+from .news_option import kind_of_news
 
 Self = TypeVar("Self", bound="Estimator")
 _SHARED_OPTIONS = (
@@ -447,7 +448,8 @@ class Estimator(Versioned, Model):
             return equations.contributions(theta).T / coordinates.jacobian(theta).diagonal()
 
     def __repr__(self) -> str:
-        label, process = self._method().label, self._problem.process
+        label = self._method().label
+        process = self._problem.process
         mean = process.mean.describe(process.k_exog)
         return f"<{label}: {mean} mean, {process.vol.name}, {self.nobs} observations>"
 
@@ -477,8 +479,10 @@ def parts(model: Estimator) -> tuple[ModelTemplate, Problem, Method]:
 
 def announce(filtered: Filtered, disp: bool | str, show_warning: bool = True) -> None:
     """Print the outcome if asked to, and warn if the fit failed or is unstable."""
-    fit, spelt = filtered.fit, isinstance(disp, str)
-    if choose("disp", disp, ("final", "off")) == "final" if spelt else flag("disp", disp):
+    fit = filtered.fit
+    if isinstance(disp, str):
+        disp = choose("disp", disp, ("final", "off")) == "final"
+    if flag("disp", disp):
         print(f"{fit.method.label}: {fit.outcome.message} Iterations: {fit.outcome.iterations}.")
     if show_warning and fit.reason:
         warn(f"The fit did not converge. {fit.reason}", ConvergenceWarning)
@@ -492,5 +496,6 @@ def refusal(name: str, reason: str) -> Any:
     def refuse(self: Any, *args: Any, **kwargs: Any) -> Any:
         raise NotImplementedError(f"{name} is not available: {reason}")
 
-    refuse.__name__, refuse.__doc__ = name, f"Not available: {reason}"
+    refuse.__name__ = name
+    refuse.__doc__ = f"Not available: {reason}"
     return refuse

@@ -70,8 +70,10 @@ class MNWM(Estimator, GMM):
     ) -> None:
         self.transform = choose("transform", transform, TRANSFORMS)
         self.level = choose("level", level, RULES)
-        self.widen, self.keep_scores = flag("widen", widen), flag("keep_scores", keep_scores)
-        self.trim, self._instrumented = read_trim(trim, self.level), False
+        self.widen = flag("widen", widen)
+        self.keep_scores = flag("keep_scores", keep_scores)
+        self.trim = read_trim(trim, self.level)
+        self._instrumented = False
         if isinstance(trim, Trimming) and (trim.k1 or trim.ratio):
             raise ValueError("MNWM has no lower trimming. Leave k1 and ratio out of Trimming.")
         options |= {"mean": mean, "vol": vol, "dist": dist, "cap": cap, "missing": missing}
@@ -81,7 +83,8 @@ class MNWM(Estimator, GMM):
             self._check_instruments()
 
     def _check_instruments(self) -> None:
-        names, e = self._problem.sample.columns("instruments").names, self._problem.residuals
+        names = self._problem.sample.columns("instruments").names
+        e = self._problem.residuals
         for name, column in zip(names, self._method().instrument_values(self._problem)):
             if max(abs(stats.spearmanr(column, same_day)[0]) for same_day in (e, e * e)) > 0.8:
                 warn(
@@ -90,7 +93,8 @@ class MNWM(Estimator, GMM):
                 )
 
     def _own_method(self) -> Method:
-        law, smooth = self._problem.distribution, self.transform != "simple"
+        law = self._problem.distribution
+        smooth = self.transform != "simple"
         role = "replace" if not self.keep_scores else "join" if self._instrumented else None
         return Method(
             "MNWM",
@@ -142,7 +146,8 @@ class MNWM(Estimator, GMM):
         numpy.ndarray
             (observations, `nmoms`).
         """
-        combined, process = self.estimating_equations(params), self._problem.process
+        combined = self.estimating_equations(params)
+        process = self._problem.process
         equations, coordinates = self._reference.equations(unit=1.0)
         if equations.instruments is None:
             return combined

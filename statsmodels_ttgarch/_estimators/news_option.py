@@ -4,7 +4,6 @@ from typing import Any
 
 from .._input.options import choose
 from .._input.sample import Sample
-from .._results.news_notes import news_concerns as news_concerns
 
 
 def kind_of_news(news: Any, sample: Sample) -> str | None:

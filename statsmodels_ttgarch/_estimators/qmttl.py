@@ -81,6 +81,7 @@ class QMTTL(LikelihoodEstimator):
         self._specify(endog, exog, options)
 
     def _own_method(self) -> Method:
-        law, trimming = self._problem.distribution, settled(self.trim, RATIOS)
+        law = self._problem.distribution
+        trimming = settled(self.trim, RATIOS)
         trims = self.trim is not None or not law.bounded_scores
         return Method("QMTTL", law, self.level, trimming, trims, self.trim == "auto")

@@ -101,8 +101,10 @@ class PQML(_Rival):
         super().__init__(endog, exog, level=level, **options)
 
     def _own_method(self) -> Method:
-        trimming, trims = settled(self.trim, _PQMTTL_RATIOS), self.trim is not None
+        trimming = settled(self.trim, _PQMTTL_RATIOS)
+        trims = self.trim is not None
         # The paper's PQMTTL has no trimming by the lagged return.
         trimming = replace(trimming, k_lag=trimming.k_lag or 0)
-        label, density = "PQMTTL" if trims else "PQML", PowerLaw(self.index)
+        label = "PQMTTL" if trims else "PQML"
+        density = PowerLaw(self.index)
         return Method(label, density, self.level, trimming, trims, self.trim == "auto")

@@ -125,7 +125,8 @@ class Filtered:
         if self.fitted_suspects is not None:
             return self.fitted_suspects
         # Saved before suspects were kept.
-        limit = suspect_limit(sizes := np.abs(self.fitted_shocks) / self.scale)
+        sizes = np.abs(self.fitted_shocks) / self.scale
+        limit = suspect_limit(sizes)
         positions = np.flatnonzero(sizes > limit)
         named = tuple(f"period {t} of the fit" for t in positions)
         return Suspects.without_evidence(positions, limit, named)
@@ -155,7 +156,8 @@ class Filtered:
     def law(self, params: Array | None = None) -> CappedShocks:
         """The fitted distribution of the shocks, or that at other parameters."""
         shape = (self.fit.params if params is None else params)[self.process.k_params :]
-        law, cap = self.problem.distribution, self.process.cap
+        law = self.problem.distribution
+        cap = self.process.cap
         return CappedShocks(law, tuple(shape.tolist()), cap, self.scale)
 
     @cached_property
@@ -197,7 +199,8 @@ class Filtered:
 
     def long_run_variance(self, params: Array) -> float:
         """Where forecasts settle at these parameters, with regressors at their means."""
-        process, typical = self.process, self.typical_variance
+        process = self.process
+        typical = self.typical_variance
         offset = process.split(params)[2] @ self.regressor_mean
         shocks = self.driving(self.law(params))
         with np.errstate(over="ignore"):
@@ -247,12 +250,11 @@ class Filtered:
 
     def given(self, params: Any, backcast: Any = None) -> "Filtered":
         """These data at parameters that count as not estimated, with another backcast if given."""
-        filter_start, before = self.fit.filter_start, self.before
+        filter_start = self.fit.filter_start
+        before = self.before
         if backcast is not None:
-            filter_start, before = (
-                replace(filter_start, backcast=read_backcast(backcast, self.process)),
-                None,
-            )
+            filter_start = replace(filter_start, backcast=read_backcast(backcast, self.process))
+            before = None
         fit = Fit.given(self.vector(params), self.fit.method, filter_start, self.problem.nobs)
         return Filtered(self.problem, fit, before).checked()
 

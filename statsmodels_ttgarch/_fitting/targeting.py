@@ -57,7 +57,8 @@ class VarianceTarget:
         of ``e^2 - h + surprise / (1 - P)``, where a period's surprise is its total impact on later
         variances less the expected one. `gap` passes on (1 - P) / v of that.
         """
-        process, variance = run.process, run.variance
+        process = run.process
+        variance = run.variance
         once, twice = (
             process.vol.expected_total_impact(p, times * self.variance, shocks) for times in (1, 2)
         )

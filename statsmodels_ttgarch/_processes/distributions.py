@@ -100,7 +100,8 @@ class Distribution(Density):
 
 @dataclass(frozen=True)
 class Normal(Distribution):
-    key, name = "normal", "Normal"
+    key = "normal"
+    name = "Normal"
 
     def logpdf(self, z: Array, shape: Shape) -> Array:
         return -0.5 * (math.log(2 * math.pi) + z * z)
@@ -134,8 +135,10 @@ def _t_log_constant_slope(nu: float) -> float:
 
 @dataclass(frozen=True)
 class StudentT(Distribution):
-    key, name = "t", "Student's t"
-    names, bounds = ("nu",), ((2.05, 500.0),)
+    key = "t"
+    name = "Student's t"
+    names = ("nu",)
+    bounds = ((2.05, 500.0),)
     starts = ((3.0,), (6.0,), (20.0,))
     bounded_scores = degrees_of_freedom = True
 
@@ -153,10 +156,12 @@ class StudentT(Distribution):
         return [_t_log_constant_slope(nu) + 0.5 * (pull - np.log1p(ratio))]
 
     def partial_moment(self, power: float, low: float, high: float, shape: Shape) -> float:
-        if power >= (nu := shape[0]):
+        nu = shape[0]
+        if power >= nu:
             return super().partial_moment(power, low, high, shape)
         # z^2 / (nu - 2 + z^2) has a beta law, and so has its tilt by a power of z.
-        a, b = (power + 1) / 2, (nu - power) / 2
+        a = (power + 1) / 2
+        b = (nu - power) / 2
         half = (
             0.5
             * (nu - 2) ** (power / 2)
@@ -181,8 +186,10 @@ class StudentT(Distribution):
 class SkewT(Distribution):
     """Hansen's skewed t: two halves of a t with different widths, then standardised."""
 
-    key, name = "skewt", "Skewed t"
-    names, bounds = ("eta", "lambda"), ((2.05, 300.0), (-0.999, 0.999))
+    key = "skewt"
+    name = "Skewed t"
+    names = ("eta", "lambda")
+    bounds = ((2.05, 300.0), (-0.999, 0.999))
     starts = ((3.0, 0.0), (6.0, 0.0), (20.0, 0.0))
     bounded_scores = degrees_of_freedom = True
     symmetric = False
@@ -229,7 +236,7 @@ class SkewT(Distribution):
 
     def cdf(self, z: Any, shape: Shape) -> Array:
         t, width, side = self._unfold(z, shape)
-        return width * StudentT().cdf(t, shape) - shape[1] * (side > 0)
+        return width * StudentT().cdf(t, shape) - np.where(side > 0, shape[1], 0.0)
 
     def ppf(self, probability: Any, shape: Shape) -> Array:
         centre, spread, _ = self._moments(shape)
@@ -247,8 +254,10 @@ class SkewT(Distribution):
 
 @dataclass(frozen=True)
 class GED(Distribution):
-    key, name = "ged", "Generalized error"
-    names, bounds = ("nu",), ((1.01, 500.0),)
+    key = "ged"
+    name = "Generalized error"
+    names = ("nu",)
+    bounds = ((1.01, 500.0),)
     starts = ((1.1,), (1.4,), (2.0,))
 
     @staticmethod
@@ -256,11 +265,13 @@ class GED(Distribution):
         return math.exp(0.5 * (math.lgamma(1 / nu) - math.lgamma(3 / nu)))
 
     def logpdf(self, z: Array, shape: Shape) -> Array:
-        nu, width = shape[0], self._width(shape[0])
+        nu = shape[0]
+        width = self._width(shape[0])
         return math.log(nu / (2 * width)) - math.lgamma(1 / nu) - np.abs(z / width) ** nu
 
     def location_score(self, z: Array, shape: Shape) -> Array:
-        nu, width = shape[0], self._width(shape[0])
+        nu = shape[0]
+        width = self._width(shape[0])
         return nu / width * np.sign(z) * np.abs(z / width) ** (nu - 1)
 
     def shape_scores(self, z: Array, shape: Shape) -> list[Array]:
@@ -277,7 +288,8 @@ class GED(Distribution):
         return np.where(np.asarray(z) < 0, tail, 1 - tail)
 
     def ppf(self, probability: Any, shape: Shape) -> Array:
-        nu, tail = shape[0], np.minimum(probability, 1 - probability)
+        nu = shape[0]
+        tail = np.minimum(probability, 1 - probability)
         size = special.gammainccinv(1 / nu, 2 * tail) ** (1 / nu)
         return np.sign(probability - 0.5) * self._width(nu) * size
 
@@ -294,8 +306,10 @@ class GED(Distribution):
 class Pareto(Distribution):
     """The paper's errors: P(|u| > a) = (1 + a) ** -tail_index, symmetric and standardised."""
 
-    key, name = "pareto", "Pareto"
-    names, bounds = ("tail_index",), ((2.05, 500.0),)
+    key = "pareto"
+    name = "Pareto"
+    names = ("tail_index",)
+    bounds = ((2.05, 500.0),)
     degrees_of_freedom = True
 
     @staticmethod

@@ -34,6 +34,11 @@ class Mean:
         """Observations used up by the lags."""
         return max(last for _, last in self.windows) if self.windows else 0
 
+    @property
+    def k_premium(self) -> int:
+        """The number of parameters of the risk premium."""
+        return 0 if self.premium is None else 1
+
     def describe(self, k_exog: int = 0) -> str:
         """A short name for summaries."""
         lags = [last for _, last in self.windows]
@@ -44,8 +49,9 @@ class Mean:
             name = f"HAR({', '.join(map(str, lags))})" if self.averaged else f"AR({order})"
         else:
             name = "Regression" if k_exog else "Constant" if self.constant else "Zero"
-        name += "-X" * bool(k_exog and (lags or self.ma))
-        return name + " in-mean" * (self.premium is not None)
+        if k_exog and (lags or self.ma):
+            name += "-X"
+        return name if self.premium is None else f"{name} in-mean"
 
     def names(self, series: str, exog: Sequence[str], intercept: str | None, ma: str) -> list[str]:
         """Parameter names, as arch writes them."""
@@ -53,13 +59,13 @@ class Mean:
             series = f"{series[:4]}...{series[-3:]}"
         plain = not (self.windows or exog or self.premium is not None)
         lags = [f"{a}:{b}" if self.averaged else str(b) for a, b in self.windows]
-        return [
-            *[intercept or ("mu" if plain else "Const")] * self.constant,
-            *(f"{series}[{lag}]" for lag in lags),
-            *exog,
-            *(f"{ma}[{j + 1}]" for j in range(self.ma)),
-            *["kappa"] * (self.premium is not None),
-        ]
+        names = [intercept or ("mu" if plain else "Const")] if self.constant else []
+        names += [f"{series}[{lag}]" for lag in lags]
+        names += exog
+        names += [f"{ma}[{j + 1}]" for j in range(self.ma)]
+        if self.premium is not None:
+            names.append("kappa")
+        return names
 
     def lag_columns(self, y: Array) -> Array:
         """The lag regressors, as (windows, observations after the first `max_lag`)."""
@@ -68,9 +74,8 @@ class Mean:
         for column, (a, b) in zip(columns, self.windows):
             if b - a > _WIDEST_DIRECT_SUM:
                 totals = np.cumsum(np.r_[0.0, y])
-                column += (totals[first - a : y.size - a] - totals[first - b : y.size - b]) / (
-                    b - a
-                )
+                sums = totals[first - a : y.size - a] - totals[first - b : y.size - b]
+                column += sums / (b - a)
                 continue
             for lag in range(a + 1, b + 1):
                 column += y[first - lag : y.size - lag] / (b - a)
@@ -91,7 +96,7 @@ class Mean:
         self, params: Value, regressors: list[Value], errors: list[Value], variance: Value
     ) -> Value:
         """The conditional mean of one period."""
-        terms = [1.0] * self.constant + regressors + errors
+        terms = [1.0, *regressors, *errors] if self.constant else [*regressors, *errors]
         if self.premium is not None:
             terms.append(self.risk(variance))
         return sum((weight * term for weight, term in zip(params, terms)), 0.0)
@@ -101,7 +106,7 @@ class Mean:
         scaled = params.copy()
         first_exog = self.constant + len(self.windows)
         scaled[: self.constant] *= factor
-        scaled[first_exog : params.size - self.ma - (self.premium is not None)] *= factor
+        scaled[first_exog : params.size - self.ma - self.k_premium] *= factor
         if self.premium is not None:
             scaled[-1] *= factor ** (1 - self.premium)
             if self.premium == 0 and self.constant:

@@ -92,7 +92,7 @@ class Process:
 
     @cached_property
     def k_mean(self) -> int:
-        return self.k_linear + self.mean.ma + (self.mean.premium is not None)
+        return self.k_linear + self.mean.ma + self.mean.k_premium
 
     @cached_property
     def k_params(self) -> int:
@@ -182,9 +182,11 @@ class Process:
         self, params: Array, shocks: Shocks, variance: float, offset: float
     ) -> float:
         """The variance at which the expected level stays put, searching from `variance`."""
-        p, vol = self.split(params)[1], self.vol
+        p = self.split(params)[1]
+        vol = self.vol
         for _ in range(50):  # one Newton step is exact for all but a custom model
-            level, slope = vol.to_level(p, variance), self.persistence(params, shocks, variance)
+            level = vol.to_level(p, variance)
+            slope = self.persistence(params, shocks, variance)
             if not slope < 1 - 1e-9:
                 return np.inf
             if not (vol.has_floor or offset):
@@ -192,7 +194,8 @@ class Process:
             settled = vol.settled_level(p, shocks, variance, offset, slope)
             if not vol.logarithmic and settled <= 0:
                 settled = 0.1 * level
-            previous, variance = variance, float(vol.to_variance(p, settled))
+            previous = variance
+            variance = float(vol.to_variance(p, settled))
             if not 0 < variance < np.inf or abs(variance - previous) <= 1e-10 * variance:
                 break
         return variance

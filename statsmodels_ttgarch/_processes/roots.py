@@ -17,7 +17,8 @@ def is_stable(weights: Array) -> bool:
         return False
     # Levinson's recursion run backwards: every partial autocorrelation must be inside (-1, 1).
     while weights.size:
-        last, rest = weights[-1], weights[:-1]
+        last = weights[-1]
+        rest = weights[:-1]
         if not abs(last) < 1:
             return False
         weights = (rest + last * rest[::-1]) / (1 - last * last)

@@ -68,8 +68,11 @@ class PooledShocks:
 
 @functools.lru_cache(maxsize=256)
 def _sides(shocks: CappedShocks, power: float) -> tuple[float, float]:
-    law, shape, cap = shocks.distribution, shocks.shape, (shocks.cap or math.inf) / shocks.scale
-    down, up = law.partial_moment(power, -cap, 0, shape), law.partial_moment(power, 0, cap, shape)
+    law = shocks.distribution
+    shape = shocks.shape
+    cap = (shocks.cap or math.inf) / shocks.scale
+    down = law.partial_moment(power, -cap, 0, shape)
+    up = law.partial_moment(power, 0, cap, shape)
     if shocks.cap is not None:
         down += cap**power * float(law.cdf(-cap, shape))
         up += cap**power * (1 - float(law.cdf(cap, shape)))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..._compiler.symbolic import Value
 from ..._input.options import flag, number_between
-from .base import POSITIVE, UNIT, Bounds, LaggedModel, Params, Shocks
+from .base import POSITIVE, UNIT, Bounds, LaggedModel, Params, Shocks, if_estimated
 
 ASYMMETRY = (-0.9997, 0.9997)
 POWER = (0.05, 4.0)
@@ -45,7 +45,8 @@ class APARCH(LaggedModel):
     @property
     def name(self) -> str:
         power = "" if self.delta is None else f", power {self.delta:g}"
-        return super().name + power + ", common asymmetry" * bool(self.common_asym and self.o)
+        asymmetry = ", common asymmetry" if self.common_asym and self.o else ""
+        return super().name + power + asymmetry
 
     @property
     def linear_forecasts(self) -> bool:
@@ -55,7 +56,7 @@ class APARCH(LaggedModel):
         return ["gamma"] if self.common_asym and self.o else super().asymmetry_names()
 
     def parameter_names(self) -> list[str]:
-        return super().parameter_names() + ["delta"] * (self.delta is None)
+        return super().parameter_names() + if_estimated(self.delta, "delta")
 
     def level_power(self, p: Params) -> Value:
         return p[self.num_params - 1] if self.delta is None else self.delta
@@ -74,12 +75,12 @@ class APARCH(LaggedModel):
 
     def bounds(self) -> Bounds:
         lagged = [UNIT] * self.p + [ASYMMETRY] * len(self.asymmetry_names()) + [UNIT] * self.q
-        return [POSITIVE, *lagged, *[POWER] * (self.delta is None)]
+        return [POSITIVE, *lagged, *if_estimated(self.delta, POWER)]
 
     def starts(self) -> list[list[float]]:
-        return [start + [1.5] * (self.delta is None) for start in super().starts()]
+        return [start + if_estimated(self.delta, 1.5) for start in super().starts()]
 
     def unidentified(self, p: Params) -> list[int]:
         lost = super().unidentified(p)
         no_news = all(abs(alpha) < 1e-7 for alpha in p[1 : 1 + self.p])
-        return lost + [self.num_params - 1] * (no_news and self.delta is None)
+        return lost + if_estimated(self.delta, self.num_params - 1) if no_news else lost

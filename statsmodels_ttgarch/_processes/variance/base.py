@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 
@@ -21,6 +21,12 @@ UNIT = (0.0, 1.0)
 FREE = (-np.inf, np.inf)
 # Starts as (weight on news, weight on the past level).
 DYNAMICS = ((0.015, 0.982), (0.04, 0.94), (0.10, 0.87), (0.10, 0.70), (0.20, 0.30))
+Entry = TypeVar("Entry")
+
+
+def if_estimated(setting: float | None, entry: Entry) -> list[Entry]:
+    """A parameter's entry in a list of names, bounds or starts; nothing if a `setting` fixes it."""
+    return [entry] if setting is None else []
 
 
 class Shocks(Protocol):
@@ -137,7 +143,8 @@ class VarianceModel(ABC):
 
     def presample(self, p: Params, lag: int, backcast: Value) -> Value:
         """`carry` for a period before the sample: one standard deviation, up or down."""
-        size, level = sqrt(backcast), self.to_level(p, backcast)
+        size = sqrt(backcast)
+        level = self.to_level(p, backcast)
         return 0.5 * sum(self.carry(p, lag, e, backcast, level) for e in (size, -size))
 
     def empty_past(self, p: Params) -> Value:
@@ -333,10 +340,12 @@ class LaggedModel(VarianceModel):
 
     def all_starts(self) -> list[list[float]]:
         # Several betas give several peaks, often with one of the betas at zero.
-        starts, first = self.starts(), self.first_beta
+        starts = self.starts()
+        first = self.first_beta
         for start in starts[:3] if self.q > 1 else ():
             for lag in (0, self.q - 1):
-                betas = [sum(self.betas(start)) * (j == lag) for j in range(self.q)]
+                betas = [0.0] * self.q
+                betas[lag] = sum(self.betas(start))
                 starts.append(start[:first] + betas + start[first + self.q :])
         return starts
 

@@ -110,7 +110,8 @@ class Component(StateModel):
     def persistence(self, p: Params, shocks: Shocks, variance: float) -> float:
         """The larger root of the expected state's 2 x 2 recursion."""
         slow, fast = self._expected_impacts(p, shocks)
-        first, second = slow + p[3], fast + p[6]
+        first = slow + p[3]
+        second = fast + p[6]
         return (first + second + math.sqrt(max((first - second) ** 2 + 4 * slow * fast, 0.0))) / 2
 
     def bounds(self) -> Bounds:

@@ -65,7 +65,8 @@ class CustomVariance(Versioned, VarianceModel):
         start: Sequence[float],
         name: str = "Custom",
     ) -> None:
-        self._name, self._names = str(name), [str(item) for item in names]
+        self._name = str(name)
+        self._names = [str(item) for item in names]
         self._start = parameter_vector("start", start, self._names).tolist()
         if len(bounds) != len(self._names):
             raise ValueError(
@@ -176,7 +177,8 @@ class CustomVariance(Versioned, VarianceModel):
             return np.float64(np.nan)
 
     def _slope(self, position: float, *inputs: float) -> float:
-        i, variance = int(position), abs(inputs[1])
+        i = int(position)
+        variance = abs(inputs[1])
         typical = math.sqrt(variance) if i == 0 else 1e-3 * min(variance, 1.0)
         step = 1e-5 * max(abs(inputs[i]), typical)
         up, down = ([*inputs[:i], inputs[i] + move, *inputs[i + 1 :]] for move in (step, -step))

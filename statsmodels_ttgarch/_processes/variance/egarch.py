@@ -60,7 +60,8 @@ class EGARCH(LaggedModel):
 
     def forgetting(self, p: Params, nobs: int) -> dict[str, float]:
         # An error in ln h carries over by beta - (alpha |z| + gamma z) / 2, on average.
-        alpha, gamma = sum(p[1 : 1 + self.p]), sum(p[1 + self.p : 1 + self.p + self.o])
+        alpha = sum(p[1 : 1 + self.p])
+        gamma = sum(p[1 + self.p : 1 + self.p + self.o])
         kept = sum(self.betas(p)) - alpha * _NORMAL_MEAN_SIZE / 2
         slack = {f"beta - 0.4 alpha <= {_MOST_KEPT}": _MOST_KEPT - kept}
         if not self.o:

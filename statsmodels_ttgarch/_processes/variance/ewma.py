@@ -10,7 +10,7 @@ from ..._compiler.symbolic import Value
 from ..._input.options import number_between
 from ..._limits import MAX_COMPONENTS, within_limit
 from ..._typing import Array
-from .base import Bounds, Params, Shocks, VarianceModel
+from .base import Bounds, Params, Shocks, VarianceModel, if_estimated
 from .state import StateModel
 
 
@@ -53,7 +53,7 @@ class EWMAVariance(_Average):
         return "EWMA(estimated)" if self.lam is None else f"EWMA({self.lam:g})"
 
     def parameter_names(self) -> list[str]:
-        return ["lam"] * (self.lam is None)
+        return if_estimated(self.lam, "lam")
 
     def settings(self, unit: float) -> list[float]:
         return [] if self.lam is None else [self.lam]
@@ -65,7 +65,7 @@ class EWMAVariance(_Average):
         return ((1 - p[0]) * sum(shocks.sides(2.0)) + p[0]) * level
 
     def bounds(self) -> Bounds:
-        return [(1e-6, 1.0)] * (self.lam is None)
+        return if_estimated(self.lam, (1e-6, 1.0))
 
     def starts(self) -> list[list[float]]:
         return [[0.94], [0.99], [0.8]] if self.lam is None else [[]]
@@ -108,8 +108,9 @@ class RiskMetrics2006(_Average, StateModel):
 
     @property
     def name(self) -> str:
-        settings = f"({self.tau0:g}, {self.tau1:g}, {self.kmax}, {self.rho:g})"
-        return "RiskMetrics2006" + settings * (astuple(self) != astuple(RiskMetrics2006()))
+        if astuple(self) == astuple(RiskMetrics2006()):
+            return "RiskMetrics2006"
+        return f"RiskMetrics2006({self.tau0:g}, {self.tau1:g}, {self.kmax}, {self.rho:g})"
 
     @property
     def order(self) -> int:

@@ -38,12 +38,15 @@ class FixedVariance(VarianceModel):
 
     def __post_init__(self) -> None:
         source = split_columns(self.variance, "variance")
-        columns, index = source.to_floats("variance"), source.index
+        columns = source.to_floats("variance")
+        index = source.index
         if len(columns) != 1 or not columns.size or not (columns > 0).all():
             raise ValueError("variance must be one column of positive numbers, with none missing.")
         values = columns[0].copy()
-        if index is not None and (order := time_order(index, values > 0)) is not None:
-            values, index = values[order], index[order]
+        order = None if index is None else time_order(index, values > 0)
+        if index is not None and order is not None:
+            values = values[order]
+            index = index[order]
         values.flags.writeable = False
         object.__setattr__(self, "variance", values)
         object.__setattr__(self, "index", None if index is None else index.copy())
@@ -78,7 +81,7 @@ class FixedVariance(VarianceModel):
         return not self.unit_scale
 
     def parameter_names(self) -> list[str]:
-        return ["scale"] * (not self.unit_scale)
+        return [] if self.unit_scale else ["scale"]
 
     def scale(self, p: Params) -> Value:
         """What the given variances are multiplied by."""
@@ -86,10 +89,12 @@ class FixedVariance(VarianceModel):
 
     def over(self, sample: Sample) -> Array:
         """The variance of each observation, followed by those of later periods."""
-        positions, index = sample.rows, sample.given_index
+        positions = sample.rows
+        index = sample.given_index
         if not (self.index is None or index is None or self.index.equals(index)):
             positions = match_rows(self.index, sample.index, "variance")
-        if (lacking := (positions < 0) | (positions >= self.variance.size)).any():
+        lacking = (positions < 0) | (positions >= self.variance.size)
+        if lacking.any():
             raise ValueError(
                 f"FixedVariance has no value for {lacking.sum():,} period(s), the first at "
                 f"{sample.label(int(lacking.argmax()))}. Extend its variance over them."
@@ -122,7 +127,7 @@ class FixedVariance(VarianceModel):
         return self.scale(p) * np.median(self.variance)
 
     def bounds(self) -> Bounds:
-        return [(1e-12, np.inf)] * (not self.unit_scale)
+        return [] if self.unit_scale else [(1e-12, np.inf)]
 
     def starts(self) -> list[list[float]]:
         # The variances may be those of percent returns and the data decimal, or the reverse.

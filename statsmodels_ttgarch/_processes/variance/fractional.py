@@ -10,7 +10,7 @@ from ..._input.options import number_between
 from ..._limits import MAX_LAG, within_limit
 from ..._typing import Array
 from .aparch import ASYMMETRY, POWER, mean_power
-from .base import POSITIVE, Bounds, Params, Shocks
+from .base import POSITIVE, Bounds, Params, Shocks, if_estimated
 from .weighted import WeightedModel
 
 USUAL_TRUNCATION = 1000
@@ -24,7 +24,8 @@ def _fill_weights(phi: complex, d: complex, beta: complex, weights: Array) -> No
     """The coefficients of L, L^2, ... in ``1 - (1 - phi L) (1 - L)^d / (1 - beta L)``."""
     binomial = quotient = 1.0 + 0.0j
     for lag in range(weights.size):
-        previous, binomial = binomial, binomial * ((lag - d) * (1.0 / (lag + 1)))
+        previous = binomial
+        binomial = binomial * ((lag - d) * (1.0 / (lag + 1)))
         quotient = beta * quotient + binomial - phi * previous
         weights[lag] = -quotient
 
@@ -49,7 +50,7 @@ class _Fractional(WeightedModel):
     @property
     def _cut_off(self) -> str:
         """The end of the name."""
-        return f", truncation {self.truncation}" * (self.truncation != USUAL_TRUNCATION)
+        return "" if self.truncation == USUAL_TRUNCATION else f", truncation {self.truncation}"
 
     @property
     def scales_freely(self) -> bool:
@@ -66,7 +67,8 @@ class _Fractional(WeightedModel):
         return p[0] / (1 - self._memory(p)[2])
 
     def weights(self, p: Params) -> Array:
-        memory, weights = self._memory(p), np.empty(self.truncation, dtype=complex)
+        memory = self._memory(p)
+        weights = np.empty(self.truncation, dtype=complex)
         _fill_weights(*map(complex, memory), weights)
         return weights if isinstance(sum(memory), complex) else weights.real
 
@@ -123,7 +125,7 @@ class FIGARCH(_Fractional):
 
     @property
     def name(self) -> str:
-        power = f", power {self.power:g}" * (self.power != 2)
+        power = "" if self.power == 2 else f", power {self.power:g}"
         return f"FIGARCH({self.p}, d, {self.q}){power}{self._cut_off}"
 
     @property
@@ -174,7 +176,7 @@ class FIAPARCH(_Fractional):
     @property
     def name(self) -> str:
         power = "" if self.delta is None else f", power {self.delta:g}"
-        symmetry = ", symmetric" * (not self.o)
+        symmetry = "" if self.o else ", symmetric"
         return f"FIAPARCH({self.p}, d, {self.q}){symmetry}{power}{self._cut_off}"
 
     @property
@@ -182,7 +184,7 @@ class FIAPARCH(_Fractional):
         return self.delta == 2
 
     def parameter_names(self) -> list[str]:
-        return super().parameter_names() + ["gamma"] * self.o + ["delta"] * (self.delta is None)
+        return super().parameter_names() + ["gamma"] * self.o + if_estimated(self.delta, "delta")
 
     def _gamma(self, p: Params) -> Value:
         return p[2 + self.p + self.q] if self.o else 0.0
@@ -197,13 +199,13 @@ class FIAPARCH(_Fractional):
         return mean_power(self._gamma(p), self.level_power(p), shocks)
 
     def bounds(self) -> Bounds:
-        return super().bounds() + [ASYMMETRY] * self.o + [POWER] * (self.delta is None)
+        return super().bounds() + [ASYMMETRY] * self.o + if_estimated(self.delta, POWER)
 
     def starts(self) -> list[list[float]]:
         # The last is for the peak that single stocks often have at a low power and strong leverage.
         memories = super().starts()
         shapes = [(start, 0.0, 1.5) for start in memories] + [(memories[1], 0.7, 0.7)]
         return [
-            start + [gamma] * self.o + [delta] * (self.delta is None)
+            start + [gamma] * self.o + if_estimated(self.delta, delta)
             for start, gamma, delta in shapes
         ]

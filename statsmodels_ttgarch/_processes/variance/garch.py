@@ -50,7 +50,9 @@ class GARCH(LaggedModel):
             name = f"GARCH({self.p}, {self.q})" if self.q else f"ARCH({self.p})"
         if self.power != 2 and (self.power != 1 or not self.o):
             name += f", power {self.power:g}"
-        return name + f", threshold {self.threshold:g}" * bool(self.threshold)
+        if self.threshold:
+            name += f", threshold {self.threshold:g}"
+        return name
 
     @property
     def linear_forecasts(self) -> bool:

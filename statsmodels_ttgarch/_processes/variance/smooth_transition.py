@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..._compiler.symbolic import Value, tanh
 from ..._input.options import number_between
 from ..._typing import Array
-from .base import Bounds, LaggedModel, Params, Shocks
+from .base import Bounds, LaggedModel, Params, Shocks, if_estimated
 from .garch import GARCH
 
 
@@ -49,7 +49,7 @@ class STGARCH(LaggedModel):
         return True
 
     def parameter_names(self) -> list[str]:
-        return super().parameter_names() + ["speed"] * (self.speed is None)
+        return super().parameter_names() + if_estimated(self.speed, "speed")
 
     def settings(self, unit: float) -> list[float]:
         return [] if self.speed is None else [self.speed * unit]
@@ -65,17 +65,18 @@ class STGARCH(LaggedModel):
         return ((alpha + gamma / 2) * sum(shocks.sides(2.0)) + beta) * level
 
     def bounds(self) -> Bounds:
-        return self._limit.bounds() + [(0.2, 20.0)] * (self.speed is None)
+        return self._limit.bounds() + if_estimated(self.speed, (0.2, 20.0))
 
     def starts(self) -> list[list[float]]:
-        return [start + [2.0] * (self.speed is None) for start in self._limit.starts()]
+        return [start + if_estimated(self.speed, 2.0) for start in self._limit.starts()]
 
     def conditions(self, p: Params) -> dict[str, float]:
         return self._limit.conditions(p)
 
     def unidentified(self, p: Params) -> list[int]:
         flat = all(abs(self.at_lag(p, lag)[1]) < 1e-7 for lag in range(self.o))
-        return super().unidentified(p) + [self.num_params - 1] * (flat and self.speed is None)
+        speed = if_estimated(self.speed, self.num_params - 1) if flat else []
+        return super().unidentified(p) + speed
 
     def rescale(self, p: Array, factor: float) -> Array:
         scaled = super().rescale(p, factor)

@@ -57,7 +57,8 @@ class StateModel(VarianceModel):
         return self.state_level(p, state) + offset
 
     def level_after(self, p: Params, e: Value, variance: float, shocks: Shocks) -> Value:
-        state, level = self._state_at(p, variance), self.to_level(p, variance)
+        state = self._state_at(p, variance)
+        level = self.to_level(p, variance)
         return self.state_level(p, self.next_state(p, state, e, variance, level))
 
     def _state_at(self, p: Params, variance: float) -> Array:

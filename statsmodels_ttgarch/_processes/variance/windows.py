@@ -133,4 +133,4 @@ class MIDASHyperbolic(WeightedModel):
 
     def unidentified(self, p: Params) -> list[int]:
         no_news = abs(p[1]) + abs(self._gamma(p)) < 1e-7
-        return [self.num_params - 1] * bool(no_news or self.m == 1)
+        return [self.num_params - 1] if no_news or self.m == 1 else []
