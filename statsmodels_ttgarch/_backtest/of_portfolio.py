@@ -185,14 +185,16 @@ def backtest_portfolio(
         all_rows.append(rows)
         extended = problem.bare().on(sample)
         series.append(RollingSeries(extended, method, spec.options, schedule, rows, fewest))
-    histories = run_all(partial(_refit_asset, periods), series, n_jobs, progress, "assets")
+    histories = run_all(
+        partial(_refit_asset, periods), series, n_jobs, progress, "rolling_forecast: assets"
+    )
 
     outcomes = panel.positions.outcomes(schedule.horizon)
     portfolio = _RollingPortfolio(
         panel.names, series, all_rows, panel.holdings, outcomes, schedule, kind, panel.week
     )
     jobs = list(zip(schedule.origins(periods), zip(*histories)))
-    refits = run_all(portfolio.refit, jobs, n_jobs, progress, "correlations")
+    refits = run_all(portfolio.refit, jobs, n_jobs, progress, "rolling_forecast: portfolio")
 
     suspects = {panel.names[i]: _suspects(panel, i, histories[i]) for i in held}
     design = model_design(panel.positions.subject, problems[0], models[0].method)

@@ -27,6 +27,7 @@ from .._results.forecast_tables import step_names
 from .._results.new_data import with_new_data
 from .._results.results import GARCHResults, filtered_of, refiltered
 from .._risk.measures import read_level
+from .._running import progress_bar
 from .._typing import Array
 from .._values import Value, Versioned
 from .jobs import Attempt, attempts_at
@@ -177,13 +178,15 @@ class ManyResults(Value):
         table = self.forecast().xs("h.1", axis=1, level=1)
         return table.assign(volatility=np.sqrt(table["variance"]))
 
-    def forecast(self, horizon: int = 1, **options: Any) -> pd.DataFrame:
+    def forecast(self, horizon: int = 1, *, progress: bool = True, **options: Any) -> pd.DataFrame:
         """Forecast from the end of each series.
 
         Parameters
         ----------
         horizon : int
             The number of steps ahead.
+        progress : bool
+            Show a bar if the work takes more than two seconds.
         **options
             `method`, `simulations`, `seed`, `suspects`, `exog` and `exog_vol`, as for one fit's
             `forecast`.
@@ -202,7 +205,7 @@ class ManyResults(Value):
 
         columns = pd.MultiIndex.from_product([["mean", "variance"], steps])
         self._warn_of_stopped()
-        return self._by_series(self._each("forecasts", last_row), columns)
+        return self._by_series(self._each("forecasts", last_row, progress), columns)
 
     def value_at_risk(
         self,
@@ -210,6 +213,7 @@ class ManyResults(Value):
         method: str = "empirical",
         *,
         horizon: int | None = None,
+        progress: bool = True,
         **options: Any,
     ) -> pd.DataFrame:
         """Each series' value at risk, as a positive loss.
@@ -218,6 +222,8 @@ class ManyResults(Value):
         ----------
         level, method, horizon, **options
             As for one fit's `value_at_risk`.
+        progress : bool
+            As for `forecast`.
 
         Returns
         -------
@@ -225,7 +231,7 @@ class ManyResults(Value):
             Periods by series; with `horizon`, series by steps. A series that is too short for
             the level has NaN, and a warning names it.
         """
-        return self._risk(GARCHResults.value_at_risk, level, method, horizon, options)
+        return self._risk(GARCHResults.value_at_risk, level, method, horizon, progress, options)
 
     def expected_shortfall(
         self,
@@ -233,6 +239,7 @@ class ManyResults(Value):
         method: str = "empirical",
         *,
         horizon: int | None = None,
+        progress: bool = True,
         **options: Any,
     ) -> pd.DataFrame:
         """Each series' expected shortfall, as a positive loss.
@@ -241,13 +248,17 @@ class ManyResults(Value):
         ----------
         level, method, horizon, **options
             As for one fit's `value_at_risk`.
+        progress : bool
+            As for `forecast`.
 
         Returns
         -------
         pandas.DataFrame
             Laid out as by `value_at_risk`.
         """
-        return self._risk(GARCHResults.expected_shortfall, level, method, horizon, options)
+        return self._risk(
+            GARCHResults.expected_shortfall, level, method, horizon, progress, options
+        )
 
     def append(
         self, data: Any, exog: Any = None, *, exog_vol: Any = None, news: Any = None
@@ -342,19 +353,24 @@ class ManyResults(Value):
                 UserWarning,
             )
 
-    def _each(self, what: str, compute: Callable[[GARCHResults], Any]) -> dict[Any, Any]:
+    def _each(
+        self, what: str, compute: Callable[[GARCHResults], Any], progress: bool = False
+    ) -> dict[Any, Any]:
         """A value for each converged series, with one warning for all. If all fail, it raises."""
         found = {}
         said = {}
         failure = None
-        for name in self.status.index[self.converged]:
-            with collecting() as messages:
-                try:
-                    found[name] = compute(self.fits[name])
-                except ValueError as error:
-                    failure = failure or error
-                    said[name] = f"It has NaN. {error}"
-            said.setdefault(name, " ".join(messages))
+        names = self.status.index[self.converged]
+        with progress_bar(len(names), what, progress) as bar:
+            for name in names:
+                with collecting() as messages:
+                    try:
+                        found[name] = compute(self.fits[name])
+                    except ValueError as error:
+                        failure = failure or error
+                        said[name] = f"It has NaN. {error}"
+                said.setdefault(name, " ".join(messages))
+                bar.update()
         if failure and not found:
             raise failure
         warn_for_all(what, said)
@@ -379,10 +395,11 @@ class ManyResults(Value):
         level: float,
         method: str,
         horizon: int | None,
+        progress: bool,
         options: dict[str, Any],
     ) -> pd.DataFrame:
         figure = partial(measure, level=read_level(level), method=method, horizon=horizon)
-        found = self._each("risk figures", partial(figure, **options))
+        found = self._each("risk figures", partial(figure, **options), progress)
         if horizon is None:
             return self._over_time(found)
         self._warn_of_stopped()

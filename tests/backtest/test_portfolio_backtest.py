@@ -86,3 +86,14 @@ def test_a_panel_needs_weights_and_a_series_takes_none(panel):
 def test_assets_that_never_trade_together_are_refused(panel):
     with pytest.raises(ValueError, match="'A' cannot be held.*in common"):
         tt.rolling_forecast({"A": panel["A"][:400], "B": panel["B"][400:]}, 600, weights=[1, 1])
+
+
+@pytest.mark.parametrize("progress", [True, False])
+def test_long_work_shows_its_progress(panel, progress, monkeypatch, capsys):
+    monkeypatch.setattr("statsmodels_ttgarch._running._SECONDS_BEFORE_BAR", 0)
+    tt.rolling_forecast(panel, 800, 200, weights=WEIGHTS, progress=progress)
+    tt.rolling_forecast(panel["A"], 800, 200, progress=progress)
+    tt.fit_many(panel, progress=progress).value_at_risk(horizon=1, progress=progress)
+    shown = capsys.readouterr().err
+    for label in ("assets", "portfolio", "rolling_forecast", "fit_many", "risk figures"):
+        assert (f"{label}: 100%" in shown) == progress
