@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._input.messages import warn
 from .._input.options import number_between, whole_number
 from .._input.price_data import Prices
 from .._input.sample import Sample, SeveralSeries, read_sample
+from .._input.screening import concerns
 from .._input.trading import listed_periods
 from .._input.units import Unit, doubt_stated_unit, read_unit
 from .._limits import read_horizon
@@ -164,6 +166,9 @@ def _read(unit: Unit | None, missing: str, data: Any) -> _Series:
     sample = read_sample(data, missing, unit=unit, halts=True)
     if unit is not None and not isinstance(data, Prices):
         doubt_stated_unit(sample.y, sample.given_index, unit)
+    said = concerns(sample.y, sample.y - sample.y.mean())
+    if "prices" in said:
+        warn(said["prices"])
     return _Series(sample)
 
 

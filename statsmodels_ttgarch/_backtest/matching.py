@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._input.alignment import common_index, relabelled, require_one_frequency
+from .._input.alignment import common_index, relabelled, unlike_calendars
 from .._input.dates import as_dates, require_dates, warn_if_backwards
 from .._input.messages import names_of, show_label
 from .._input.numbers import split_columns
@@ -25,10 +25,13 @@ class _Input(NamedTuple):
 
 
 class Matched(NamedTuple):
-    """A `table` with the profits as "return", their `name`, and `remarks` on what is missing."""
+    """A `table` with the profits as "return", and `remarks` on what it lacks.
+
+    `names` has the name that each column came with, if any.
+    """
 
     table: pd.DataFrame
-    name: str
+    names: dict[str, str]
     remarks: list[str]
 
     @classmethod
@@ -42,7 +45,8 @@ class Matched(NamedTuple):
                 inputs[heading] = _Input(argument, constant, profits.labels, None)
             else:
                 inputs[heading] = _read(argument, given)
-        table = _joined({heading: _labelled(own, profits) for heading, own in inputs.items()})
+        leader = next((own for own in inputs.values() if own.labels is not None), profits)
+        table = _joined({heading: _labelled(own, leader) for heading, own in inputs.items()})
 
         # A period is scored with all of its figures or not at all.
         complete = table[list(figures)].notna().all(axis=1)
@@ -53,7 +57,8 @@ class Matched(NamedTuple):
             )
         table.loc[~complete, list(figures)] = np.nan
         table = table.iloc[int(complete.argmax()) :].dropna(how="all")
-        return cls(table, profits.name or "pnl", list(_gaps(table)))
+        names = {heading: own.name for heading, own in inputs.items() if own.name}
+        return cls(table, names, list(_gaps(table)))
 
 
 def _read(argument: str, given: Any) -> _Input:
@@ -61,28 +66,33 @@ def _read(argument: str, given: Any) -> _Input:
         raise WrongType(f"{argument} cannot be prices. For their returns, pass prices.returns().")
     if given is None or np.isscalar(given):
         raise WrongType(f"{argument} must be a Series or an array, with a value for each period.")
+    if isinstance(given, Mapping) and all(map(np.isscalar, given.values())):
+        given = pd.Series(given)
     source = split_columns(given, argument)
     if len(source.columns) != 1:
         raise ValueError(
             f"{argument} has {len(source.columns)} columns ({names_of(source.labels)}). Pass one "
             "of them, with its dates."
         )
+    if source.columns[0].dtype.kind == "b":
+        raise WrongType(f"{argument} holds True and False. Pass the amounts themselves.")
     values = source.to_floats(argument)[0]
     if np.isnan(values).all():
         raise ValueError(f"{argument} has no numbers. Check that it is the right column.")
     return _Input(argument, values, source.index, source.names[0])
 
 
-def _labelled(own: _Input, profits: _Input) -> pd.Series:
-    """The values, oldest first. Without labels on both sides, they take those of the profits."""
+def _labelled(own: _Input, leader: _Input) -> pd.Series:
+    """The values, oldest first. If they have no labels, they take the `leader`'s."""
     index = own.labels
-    if index is None or profits.labels is None:
-        if own.values.size != profits.values.size:
+    if index is None:
+        if own.values.size != leader.values.size:
             raise ValueError(
-                f"{own.argument} has {own.values.size} values, and pnl has {profits.values.size}. "
-                "Give one for each period, or pass both as Series to match them by date."
+                f"{own.argument} has {own.values.size} values, and {leader.argument} has "
+                f"{leader.values.size}. Give one for each period, or pass both as Series to match "
+                "them by date."
             )
-        index = pd.RangeIndex(own.values.size) if profits.labels is None else profits.labels
+        index = pd.RangeIndex(own.values.size) if leader.labels is None else leader.labels
     series = pd.Series(own.values, index, name=own.argument)
     dates = as_dates(index)
     if dates is None:
@@ -102,7 +112,13 @@ def _labelled(own: _Input, profits: _Input) -> pd.Series:
 
 def _joined(columns: Mapping[str, pd.Series]) -> pd.DataFrame:
     """One row for each period, though the series may spell or time its date differently."""
-    require_one_frequency({series.name: series.index for series in columns.values()})
+    calendars = unlike_calendars({series.name: series.index for series in columns.values()})
+    if calendars:
+        found = ", and ".join(f"{name} is {own.name}" for name, own in calendars.items())
+        raise ValueError(
+            f"{found}. Each profit needs a figure for its own period. If a figure holds until the "
+            "next is made, pass figure.reindex(pnl.index, method='ffill')."
+        )
     index = common_index([series.index for series in columns.values()])
     values = {heading: relabelled(series, index).to_numpy() for heading, series in columns.items()}
     return pd.DataFrame(values, index)

@@ -1,6 +1,8 @@
 """The usual mistakes in figures that are handed to a backtest: of sign, of unit and of dating."""
 
-from collections.abc import Iterator, Sequence
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -24,15 +26,24 @@ _RUNNING_TOTAL = 0.7
 # the right one. Volatility clusters, so a slow model shows some at every lag.
 _BEYOND_CHANCE = 3.5
 _CLEAR_LEAD = 1.5
+# A level in a name: "VaR 5%", "es_97.5" or "VaR99".
+_NAMED_LEVEL = re.compile(r"(?<![\d.])(?:(\d+(?:\.\d+)?) ?%|(9[0-9](?:\.\d+)?)(?![\d.]))")
 
 
-def doubts(table: pd.DataFrame, levels: Sequence[float], horizon: int) -> Iterator[str]:
+def in_values(table: pd.DataFrame, levels: Sequence[float], horizon: int) -> Iterator[str]:
     """Refuse what is certainly wrong with a backtest's rows, and yield what is likely to be."""
     scored = table.dropna()
     yield from _signs(scored)
     yield from _order_of_figures(scored, levels)
 
     level = levels[0]
+    unforeseen = (scored[risk_column("VaR", level)] == 0) & (scored["return"] != 0)
+    if unforeseen.any():
+        yield (
+            f"The value at risk is 0 in {unforeseen.sum()} period(s) that have a profit or a loss, "
+            f"the first {show_label(unforeseen.idxmax())}. If 0 stands for a missing figure, "
+            "replace it by NaN."
+        )
     at_risk = scored[scored[risk_column("VaR", level)] > 0]
     profits = at_risk["return"].to_numpy()
     value_at_risk = at_risk[risk_column("VaR", level)].to_numpy()
@@ -47,6 +58,28 @@ def doubts(table: pd.DataFrame, levels: Sequence[float], horizon: int) -> Iterat
     yield from _dating(profits, value_at_risk, horizon)
     if "volatility" in at_risk:
         _require_one_unit(at_risk["volatility"].to_numpy() * -special.ndtri(level), value_at_risk)
+
+
+def in_names(names: Mapping[str, str], levels: Sequence[float]) -> Iterator[str]:
+    """What the names that the columns came with, by heading, say against their use."""
+    if names.get("return", "").lower() in ("loss", "losses"):
+        yield (
+            f"pnl is called {names['return']!r}, but here a loss is negative. If its losses are "
+            "positive, pass it with a minus sign in front. If not, rename it."
+        )
+    for level in levels:
+        for measure in ("VaR", "ES"):
+            name = names.get(risk_column(measure, level), "")
+            found = _NAMED_LEVEL.search(name)
+            if found is None:
+                continue
+            share = float(found[1] or found[2]) / 100
+            tail = min(share, 1 - share)
+            if not math.isclose(tail, level):
+                yield (
+                    f"{name!r} is tested as the {risk_column(measure, level)}, though its name "
+                    f"suggests level={tail:g}. Give each figure its own level, or rename it."
+                )
 
 
 def _signs(scored: pd.DataFrame) -> Iterator[str]:

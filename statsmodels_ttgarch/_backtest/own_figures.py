@@ -81,16 +81,20 @@ def backtest(
         if shortfalls:
             given[risk_column("ES", p)] = ("expected_shortfall", shortfalls[p])
     matched = Matched.of(pnl, given)
-    remarks = [*matched.remarks, *mistakes.doubts(matched.table, tuple(risks), horizon)]
+    levels = tuple(risks)
+    remarks = [
+        *matched.remarks,
+        *mistakes.in_values(matched.table, levels, horizon),
+        *mistakes.in_names(matched.names, levels),
+    ]
     for remark in remarks:
         warn(remark)
 
     choices = [Choice.of("Forecasts By:", name), Choice.of("Horizon:", horizon)]
     if unit is not None:
         choices.append(Choice.of("Unit:", unit))
-    design = Design(matched.name, str(name), choices)
-    table = matched.table
-    return new_backtest(table, design, tuple(risks), horizon, symbol, _remarks=tuple(remarks))
+    design = Design(matched.names.get("return", "pnl"), str(name), choices)
+    return new_backtest(matched.table, design, levels, horizon, symbol, _remarks=tuple(remarks))
 
 
 def _is_by_level(figures: Any) -> bool:

@@ -53,9 +53,11 @@ def acerbi_szekely(losses: Array, var: Array, es: Array, level: float) -> Shortf
 
     Its law hardly depends on the shape of the tail, so the p-value takes an exponential one.
     """
-    total = float((losses / es)[losses > var].sum())
+    exceeded = losses > var
+    with np.errstate(divide="ignore"):  # a loss beyond a shortfall of 0 is infinitely large
+        total = float((losses[exceeded] / es[exceeded]).sum())
     # Under the null, each exception adds `least` and an exponential variable of mean 1 - least.
-    least = float(np.mean(var / es))
+    least = float(np.mean(var[es != 0] / es[es != 0]))
     counts, chances = _counts(losses.size, level)
     excess = np.maximum(total - counts * least, 0) / max(1 - least, 1e-12)
     pvalue = float((chances * special.gammaincc(counts, excess)).sum()) if total > 0 else 1.0

@@ -138,3 +138,8 @@ def test_money_needs_prices_or_a_unit(close, run):
     ]:
         with pytest.raises(ValueError, match=cause):
             run(data, 600, **options)
+
+
+def test_a_baseline_warns_of_prices_passed_as_returns(close):
+    with pytest.warns(tt.DataWarning, match="look like prices"):
+        tt.riskmetrics(close["A"])

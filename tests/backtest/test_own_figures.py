@@ -55,16 +55,31 @@ def test_a_value_at_risk_alone(pnl, var):
     "form",
     [
         lambda var: var.to_numpy(),
+        lambda var: var.to_dict(),
+        lambda var: var.rename("VaR 99% 1995"),
         lambda var: var.iloc[::-1],
         lambda var: var.dropna().reset_index(),
         lambda var: var.set_axis(var.index.strftime("%d/%m/%Y")),
         lambda var: var.set_axis((var.index + pd.Timedelta("17h")).tz_localize("America/New_York")),
     ],
-    ids=["array", "newest first", "date column", "day first", "stamped at the close"],
+    ids=[
+        "array",
+        "dict",
+        "named",
+        "newest first",
+        "date column",
+        "day first",
+        "stamped at the close",
+    ],
 )
 def test_figures_are_matched_in_any_form(pnl, var, form):
     plain, other = tt.backtest(pnl, var), tt.backtest(pnl, form(var))
     assert np.array_equal(plain.forecasts, other.forecasts)
+
+
+def test_profits_without_dates_take_those_of_the_figures(pnl, var):
+    run = tt.backtest(pnl.to_numpy()[::-1], var[::-1])
+    assert run.forecasts.equals(tt.backtest(pnl, var).forecasts)
 
 
 def test_compare_takes_them_beside_ours(pnl, var):
@@ -89,6 +104,8 @@ def test_compare_takes_them_beside_ours(pnl, var):
         (lambda pnl, var: (1e7 + pnl.cumsum(), var), "one sign only"),
         (lambda pnl, var: (pnl, var, None, 0.99), "pass 0.01"),
         (lambda pnl, var: (pnl, var.to_numpy()[1:]), "1199 values"),
+        (lambda pnl, var: (pnl < -var, var), "True and False"),
+        (lambda pnl, var: (pnl, var.resample("W").last()), "value_at_risk is weekly"),
         (lambda pnl, var: (pnl[:300], var[400:]), "No period has both"),
         (lambda pnl, var: (pd.concat([pnl, pnl[-1:]]), var), "several rows for 2018-12-31"),
         (lambda pnl, var: (pnl, {0.01: var}, {0.025: var}), "its own level"),
@@ -111,6 +128,10 @@ def test_certain_mistakes_are_refused(pnl, var, arguments, cause):
         (lambda pnl, var: (pnl, var.drop(var.index[[500, 600]])), "2 period.* lack a figure"),
         (lambda pnl, var: (pnl.drop(pnl.index[500]), var), "1 period.* no profit"),
         (lambda pnl, var: (pnl, var.where(var.index.year < 2018, -var)), "negative in 251"),
+        (lambda pnl, var: (pnl, var.where(var.index.year < 2018, 0), 1.2 * var), "0 in 251"),
+        (lambda pnl, var: (-pnl.rename("Loss"), var), "minus sign"),
+        (lambda pnl, var: (pnl, var.rename("VaR 5%")), "level=0.05"),
+        (lambda pnl, var: (pnl, var.rename("var99"), 1.1 * var.rename("es97.5")), "level=0.025"),
     ],
 )
 def test_likely_mistakes_warn_and_stay_in_the_summary(pnl, var, arguments, cause):
