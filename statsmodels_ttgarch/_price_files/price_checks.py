@@ -7,7 +7,7 @@ from .._input.dates import UNSTACK, mostly_shared
 from .._input.messages import show_label, warn
 from .._input.screening import jumps_about, warn_of_codes
 from .._typing import Array
-from .standstills import warn_of_standstill
+from .standstills import may_stand_still, warn_of_standstill
 
 # Nearly half of all returns are losses, and next to no prices are negative.
 _LOSSES_AMONG_RETURNS = 0.2
@@ -67,7 +67,7 @@ def check_closes(closes: Array, index: pd.Index, what: str) -> None:
             f"{what} has {bad.size} value(s) at or below zero, the first {prices[bad[0]]:g} at "
             f"{label(bad[0])}. {_remedy_for_negatives(prices, prices[bad[0]])}"
         )
-    if isinstance(index, pd.DatetimeIndex) and (prices[1:] == prices[:-1]).any():
+    if isinstance(index, pd.DatetimeIndex) and may_stand_still(prices):
         warn_of_standstill(prices, index if known.all() else index[known], what)
     # The two tests that follow are slow, so a quick one comes before each.
     recent = prices[-_MOST_PRICES_TO_JUDGE:]

@@ -92,7 +92,7 @@ class RawTable:
 
 
 def _spread(values: pd.Series) -> pd.Series:
-    return values.iloc[:: len(values) // _CELLS_INSPECTED + 1]
+    return values.take(np.arange(0, len(values), len(values) // _CELLS_INSPECTED + 1))
 
 
 def columns_under(

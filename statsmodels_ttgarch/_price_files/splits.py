@@ -47,7 +47,7 @@ def warn_of_splits(fields: dict[str, pd.DataFrame], unadjusted: Array, stated: A
     known = {(asset, close.index[position]) for asset, position, _ in settled}
     arrays = {name: values.to_numpy() for name, values in fields.items()}
     found = []
-    for at in np.flatnonzero(unadjusted):
+    for at in np.flatnonzero(unadjusted & _may_jump(arrays["close"])):
         own = {name: values[:, at] for name, values in arrays.items()}
         found += _likely_splits(close.columns[at], own, close.index)
     found = [split for split in found if (split.asset, split.date) not in known]
@@ -65,6 +65,14 @@ def warn_of_splits(fields: dict[str, pd.DataFrame], unadjusted: Array, stated: A
         f"prices, or pass splits={example}; a ratio of 1 says that the move was real."
     )
     return [_as_doubt(split) for split in found]
+
+
+def _may_jump(closes: Array) -> Array:
+    """A quick look at all the assets, for a large change or a gap that may hide one."""
+    with np.errstate(invalid="ignore"):
+        ratios = closes[1:] / closes[:-1]
+    largest = np.exp(_SMALLEST_JUMP)
+    return ~((ratios < largest) & (ratios > 1 / largest)).all(axis=0)
 
 
 def _as_doubt(split: _Split) -> Doubt:

@@ -13,6 +13,13 @@ _BY_CHANCE = 0.001
 _DAYS_AROUND = 120  # a cheap stock, quoted in large ticks, often stands still
 
 
+def may_stand_still(closes: Array) -> bool:
+    """A quick look for a long enough run of one price."""
+    repeats = np.flatnonzero(closes[1:] == closes[:-1])
+    reach = _FEWEST_DAYS - 1
+    return bool((repeats[reach:] - repeats[:-reach] == reach).any())
+
+
 def warn_of_standstill(closes: Array, dates: pd.Index, what: str) -> None:
     """Name the latest week or more of one daily price that ends, unless it is a holiday or chance.
 

@@ -6,7 +6,7 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -29,6 +29,21 @@ _BYTES_INSPECTED = 4_000
 _FORMULA_QUOTE = re.compile(rb'(^|[,;\t])="', re.MULTILINE)
 _QUOTED_ROW = re.compile(rb'^"((?:[^"\n]|"")*)"(?=\r?$)', re.MULTILINE)
 _MARKS = sorted({form for mark in MISSING_MARKS for form in (mark, mark.upper(), mark.title())})
+
+
+class _Body(NamedTuple):
+    """The records are the `text` from `start` on. Slicing it there would copy a large file."""
+
+    text: bytes
+    start: int
+
+    def has(self, part: bytes) -> bool:
+        return self.text.find(part, self.start) >= 0
+
+    def stream(self) -> io.BytesIO:
+        stream = io.BytesIO(self.text)
+        stream.seek(self.start)
+        return stream
 
 
 def text_table(data: bytes | str, options: ReadOptions) -> RawTable:
@@ -58,7 +73,7 @@ def text_table(data: bytes | str, options: ReadOptions) -> RawTable:
     width = max(map(len, header_lines + sample))
     end, footer_lines = _end_of_records(text, start, sep, records, sample)
     headers = _headers(top[:first], sample, width, sep)
-    body = text[start:end]
+    body = _Body(text[:end], start)
     cells = _cells_from_all_along(body, sample, sep)
     decimal = options.decimal or decimal_mark(cells, points_are_decimal=sep != ";")
     frame = _parsed(body, sep, decimal, sample, width, options.skiprows + first_line)
@@ -205,46 +220,51 @@ def _used_width(row: Row) -> int:
     return max(at + 1 for at, cell in enumerate(row) if not is_blank(cell))
 
 
-def _cells_from_all_along(body: bytes, sample: Sequence[Row], sep: str) -> Iterator[str]:
+def _cells_from_all_along(body: _Body, sample: Sequence[Row], sep: str) -> Iterator[str]:
     """Cells to judge the decimal mark by. A price may pass 1,000 anywhere in the file."""
     count = _CELLS_FOR_A_DECIMAL_MARK // len(sample[0]) + 1
     for row in sample[:count]:
         yield from row
-    for offset in range(0, len(body), max(len(body) // count, len(sample[0]) * 8)):
-        start = body.find(b"\n", offset) + 1
-        end = body.find(b"\n", start)
+    text = body.text
+    step = max((len(text) - body.start) // count, len(sample[0]) * 8)
+    for offset in range(body.start, len(text), step):
+        start = text.find(b"\n", offset) + 1
+        end = text.find(b"\n", start)
         if 0 < start < end:
-            yield from _split([body[start:end].decode()], sep)[0][0]
+            yield from _split([text[start:end].decode()], sep)[0][0]
 
 
-def _thousands_mark(body: bytes, sep: str, decimal: str) -> str | None:
+def _thousands_mark(body: _Body, sep: str, decimal: str) -> str | None:
     """The mark that read_csv may skip in numbers. It checks no grouping, so that is done here."""
     mark = "," if decimal == "." else "."
     if mark == sep:
-        is_used = b'"' in body
+        is_used = body.has(b'"')
         misplaced = rb'"\d+,(?!\d{3}\D)'
     else:
-        is_used = mark.encode() in body
+        is_used = body.has(mark.encode())
         # Dates such as 31.12.2018 have points too, and are kept as text.
         misplaced = rb"\%b(?!\d{3}\D|\d\d\.\d|(?:19|20)\d\d\D)" % mark.encode()
-    return mark if is_used and not re.search(misplaced, body) else None
+    return mark if is_used and not re.compile(misplaced).search(body.text, body.start) else None
 
 
 def _parsed(
-    body: bytes, sep: str, decimal: str, sample: Sequence[Row], width: int, lines_above: int
+    body: _Body, sep: str, decimal: str, sample: Sequence[Row], width: int, lines_above: int
 ) -> pd.DataFrame:
     examples = typical_rows(sample)[:5]
     cells = [[row[at] for row in examples if at < len(row)] for at in range(width)]
     as_dates = [at for at in range(width) if cells[at] and all(map(ISO_DATE.fullmatch, cells[at]))]
     as_text = [at for at in range(width) if at not in as_dates and _is_text(cells[at])]
     marks = {at: [""] if at in as_text + as_dates else _MARKS for at in range(width)}
+    # Skipping spaces slows the parser. Those of a stray cell are stripped later.
+    top = body.text[body.start : body.start + _BYTES_INSPECTED]
+    is_padded = body.has(b'"') or top.startswith(b" ") or f"{sep} ".encode() in top
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", pd.errors.ParserWarning)
             # A column with a stray word comes back as numbers and text, and is read later.
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             return pd.read_csv(
-                io.BytesIO(body),
+                body.stream(),
                 sep=r"\s+" if sep == " " else sep,
                 header=None,
                 names=range(width),
@@ -256,7 +276,7 @@ def _parsed(
                 decimal=decimal if decimal != sep else "\0",
                 na_values=marks,
                 keep_default_na=False,
-                skipinitialspace=True,
+                skipinitialspace=is_padded,
             )
     except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
         found = re.search(r"in line (\d+), saw (\d+)", str(error))
