@@ -40,6 +40,11 @@ def closes_alone(rows, path):
     return {"parse_dates": ["Date"]}
 
 
+def zoned_bars(rows, path):
+    bars(rows).tz_localize("UTC").to_csv(path)
+    return {"parse_dates": ["Date"]}
+
+
 def european_bars(rows, path):
     form = "%d.%m.%Y %H:%M"
     bars(rows)[::-1].to_csv(path, sep=";", decimal=",", date_format=form)
@@ -62,6 +67,7 @@ def long_panel(rows, path):
 LAYOUTS = {
     "minute bars": minute_bars,
     "minute closes": closes_alone,
+    "bars with an offset from UTC": zoned_bars,
     "bars, day first, decimal comma, newest first": european_bars,
     "bars with marks for thousands": grouped_thousands,
     "daily bars of 500 assets, in long form": long_panel,

@@ -25,6 +25,7 @@ _LINES_FOR_A_SEPARATOR = 30
 _SAMPLE_ROWS = 60
 _CELLS_FOR_A_DECIMAL_MARK = 4_000
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\r?\n?')  # a first line for Excel
+_STANDARD_DATE = re.compile(rf"{ISO_DATE.pattern}(Z|\+00:00)?|\d{{8}}[ T]\d{{6}}")
 _BYTES_INSPECTED = 4_000
 _FORMULA_QUOTE = re.compile(rb'(^|[,;\t])="', re.MULTILINE)
 _QUOTED_ROW = re.compile(rb'^"((?:[^"\n]|"")*)"(?=\r?$)', re.MULTILINE)
@@ -77,7 +78,7 @@ def text_table(data: bytes | str, options: ReadOptions) -> RawTable:
     cells = _cells_from_all_along(body, sample, sep)
     decimal = options.decimal or decimal_mark(cells, points_are_decimal=sep != ";")
     frame = _parsed(body, sep, decimal, sample, width, options.skiprows + first_line)
-    values = [frame[position] for position in range(width)]
+    values = [_days_without_a_zone(frame[position]) for position in range(width)]
 
     notes = []
     if guessed_encoding:
@@ -217,7 +218,7 @@ def _with_names_rejoined(words: Row, count: int) -> list[str]:
 
 
 def _used_width(row: Row) -> int:
-    return max(at + 1 for at, cell in enumerate(row) if not is_blank(cell))
+    return next(at + 1 for at in reversed(range(len(row))) if not is_blank(row[at]))
 
 
 def _cells_from_all_along(body: _Body, sample: Sequence[Row], sep: str) -> Iterator[str]:
@@ -252,7 +253,7 @@ def _parsed(
 ) -> pd.DataFrame:
     examples = typical_rows(sample)[:5]
     cells = [[row[at] for row in examples if at < len(row)] for at in range(width)]
-    as_dates = [at for at in range(width) if cells[at] and all(map(ISO_DATE.fullmatch, cells[at]))]
+    as_dates = [at for at in range(width) if _are_standard_dates(cells[at], body)]
     as_text = [at for at in range(width) if at not in as_dates and _is_text(cells[at])]
     marks = {at: [""] if at in as_text + as_dates else _MARKS for at in range(width)}
     # Skipping spaces slows the parser. Those of a stray cell are stripped later.
@@ -287,6 +288,21 @@ def _parsed(
             f"The file cannot be split into columns at {sep!r}: {cause}. Correct the line, or "
             "pass the right sep=."
         ) from None
+
+
+def _are_standard_dates(cells: Sequence[str], body: _Body) -> bool:
+    """Whether read_csv can parse these by itself, which is far quicker."""
+    if not cells or not all(map(_STANDARD_DATE.fullmatch, cells)):
+        return False
+    # London has the offset of UTC, but only in winter.
+    return not (cells[0].endswith("+00:00") and body.has(b"+01:00"))
+
+
+def _days_without_a_zone(values: pd.Series) -> pd.Series:
+    """Midnight in UTC stands for that day."""
+    if isinstance(values.dtype, pd.DatetimeTZDtype) and pd.Index(values.dropna()).is_normalized:
+        return values.dt.tz_localize(None)
+    return values
 
 
 def _is_text(cells: Sequence[str]) -> bool:

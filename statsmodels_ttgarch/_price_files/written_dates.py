@@ -12,7 +12,8 @@ from .._input.spellings import DayOrMonthFirst, from_text
 from .cells import ISO_DATE
 from .read_options import ReadOptions
 
-_ISO_WITH_OFFSET = re.compile(r"\d{4}-\d\d-\d\d[ T][\d:.]+([+-]\d\d:?\d\d|Z)")
+_OFFSET = re.compile(r"[+-]\d\d:?\d\d|Z")
+_ISO_WITH_OFFSET = re.compile(rf"\d{{4}}-\d\d-\d\d[ T][\d:.]+({_OFFSET.pattern})")
 _DAY_AND_CLOCK = re.compile(r"\S+ \d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AaPp][Mm])?")
 # From so many labels on, it pays to read each distinct day and time of day only once.
 _MANY_LABELS = 2_000
@@ -50,9 +51,10 @@ def read_dates(labels: pd.Index, options: ReadOptions, keep_zone: bool) -> pd.Da
         dates = pd.to_datetime(labels, format="ISO8601", errors="coerce", utc=True)
         if dates.notna().sum() == len(present):
             return dates.tz_localize(None)
-    if _ISO_WITH_OFFSET.fullmatch(example):
-        dates = _with_offsets(labels, keep_zone)
-        if dates.notna().sum() == len(present):
+    with_offset = _ISO_WITH_OFFSET.fullmatch(example)
+    if with_offset:
+        dates = _with_offsets(labels, len(with_offset[1]), keep_zone)
+        if dates is not None and dates.notna().sum() == len(present):
             return dates
     if len(labels) > _MANY_LABELS and _DAY_AND_CLOCK.fullmatch(example):
         dates = _days_and_clocks(labels, options)
@@ -139,15 +141,15 @@ def _days_and_clocks(labels: pd.Index, options: ReadOptions) -> pd.DatetimeIndex
     return None if days is None or times is None else days + times
 
 
-def _with_offsets(labels: pd.Index, keep_zone: bool) -> pd.DatetimeIndex:
-    text = [str(label) for label in labels.tolist()]
-    starts = [max(label.rfind("+"), label.rfind("-"), label.rfind("Z")) for label in text]
-    clock_text = [label[:start] for label, start in zip(text, starts)]
-    local = pd.to_datetime(clock_text, format="ISO8601", errors="coerce")
+def _with_offsets(labels: pd.Index, width: int, keep_zone: bool) -> pd.DatetimeIndex | None:
+    """Times that each end in an offset from UTC of `width` characters; None if some do not."""
+    codes, offsets = pd.factorize(labels.str[-width:])
+    if not all(map(_OFFSET.fullmatch, offsets)):
+        return None
+    local = pd.to_datetime(labels.str[:-width], format="ISO8601", errors="coerce", cache=False)
     # Midnight in any zone stands for that day, which in UTC could be the day before.
     if local.dropna().is_normalized:
         return local
-    codes, offsets = pd.factorize(pd.Index([label[start:] for label, start in zip(text, starts)]))
     epoch = [f"1970-01-01 00:00{offset}" for offset in offsets]
     shifts = pd.to_datetime(epoch, format="ISO8601", errors="coerce", utc=True).tz_localize(None)
     utc = local + (shifts - pd.Timestamp("1970-01-01")).take(codes)
