@@ -1,6 +1,7 @@
 """Warnings that point at the user's line, and labels as people read them."""
 
 import contextlib
+import functools
 import os
 import sys
 import warnings
@@ -13,6 +14,8 @@ import pandas as pd
 T = TypeVar("T")
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+# A cached property puts a frame of functools between the user's line and ours.
+_NOT_THE_USERS = (_PACKAGE, functools.__file__)
 _MOST_LISTED = 5
 _COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 _RECORDED: ContextVar[list[str] | None] = ContextVar("recorded", default=None)
@@ -38,7 +41,7 @@ def warn(message: str, category: type[Warning] = DataWarning) -> None:
         category = class_choice(category)
     frame = sys._getframe()
     level = 1
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(_NOT_THE_USERS):
         frame = frame.f_back
         level += 1
     warnings.warn(message, category, stacklevel=level)
