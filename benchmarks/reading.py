@@ -94,10 +94,12 @@ def speed_row(name, write, path):
 
 
 def growth_row(rows, path):
-    minute_bars(rows, path)
-    time = seconds(lambda: tt.read_prices(path))
+    arguments = minute_bars(rows, path)
+    theirs = seconds(lambda: pd.read_csv(path, **arguments))
+    ours = seconds(lambda: tt.read_prices(path))
     memory = peak_megabytes(lambda: tt.read_prices(path))
-    return [f"{rows:,}", f"{path.stat().st_size / 1e6:.0f}", f"{time:.2f}", f"{memory:.0f}"]
+    size = path.stat().st_size / 1e6
+    return [f"{rows:,}", f"{size:.0f}", f"{ours:.2f}", f"{ours / theirs:.1f}", f"{memory:.0f}"]
 
 
 if __name__ == "__main__":
@@ -107,6 +109,6 @@ if __name__ == "__main__":
         header = ["a million rows of", "read_csv, seconds", "read_prices, seconds", "ratio"]
         rows = [speed_row(name, write, file) for name, write in LAYOUTS.items()]
         report(arguments, "reading_speed", header, rows)
-        header = ["minute bars", "file, MB", "seconds", "peak memory, MB"]
+        header = ["minute bars", "file, MB", "seconds", "ratio to read_csv", "peak memory, MB"]
         rows = [growth_row(count, file) for count in (MILLION // 4, MILLION, 2 * MILLION)]
         report(arguments, "reading_growth", header, rows)
