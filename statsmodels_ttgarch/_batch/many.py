@@ -17,51 +17,21 @@ from .._fitting.problem import parameter_names
 from .._inference import estimates as inference
 from .._input.alignment import common_index, relabelled
 from .._input.messages import DataWarning, collecting, names_of, warn, warn_for_all
-from .._input.panels import is_blank, split_panel, split_update
-from .._input.price_data import Prices
-from .._input.reader import ROLES, NewData
+from .._input.panels import split_panel
+from .._input.reader import NewData
 from .._input.trading import stopped_among
-from .._input.updates import NothingNew
 from .._limits import read_horizon
 from .._results.forecast_tables import step_names
-from .._results.new_data import with_new_data
-from .._results.results import GARCHResults, filtered_of, refiltered
+from .._results.results import GARCHResults, filtered_of
 from .._risk.measures import read_level
 from .._running import progress_bar
 from .._typing import Array
 from .._values import Value, Versioned
+from .appending import appended_to_each
 from .jobs import Attempt, attempts_at
 from .many_summary import panel_summary
+from .panel_update import PanelUpdate
 from .peer_news import with_peer_news
-
-
-def _roles(filtered: Filtered) -> set[str]:
-    """Which of exog, exog_vol and news a fit takes."""
-    sample = filtered.problem.sample
-    return {role for role in (*ROLES, "news") if sample.columns(role).names}
-
-
-def _appended(old: Attempt, data: NewData, roles: set[str]) -> Attempt:
-    """A series whose new data are refused keeps its old fit, which then counts as failed.
-
-    Of the `roles` that some series take, it gets only its own.
-    """
-    if old.results is None or old.reason:
-        return old
-    longer = filtered_of(old.results)
-    data = replace(data, **dict.fromkeys(roles - _roles(longer)))
-    with collecting() as messages:
-        try:
-            if is_blank(data.endog):
-                return old
-            longer = with_new_data(longer, data, continuing=True)
-        except NothingNew:
-            if not messages:
-                return old
-        except ValueError as error:
-            return old._replace(reason=f"The new data could not be appended. {error}")
-    said = " ".join(filter(None, [old.warnings, *messages]))
-    return Attempt(refiltered(old.results, longer), "", said, ", ".join(longer.suspects.named))
 
 
 def _by_shared_names(
@@ -281,15 +251,10 @@ class ManyResults(Value):
             A series whose new data are refused counts as failed from then on; see `status`.
         """
         index = self.status.index
-        new = split_update(data, index)
+        new = PanelUpdate.read(data, index)
         old = self._attempts()
-        roles = {role for fit in self.fits.values() for role in _roles(filtered_of(fit))}
-        after = [
-            _appended(
-                attempt, NewData(new.get(name, np.nan), exog, exog_vol, news, self._labels), roles
-            )
-            for name, attempt in zip(index, old)
-        ]
+        shared = NewData(None, exog, exog_vol, news, self._labels)
+        after = appended_to_each(dict(zip(index, old)), new, shared)
         changed = {name: (a, b) for name, a, b in zip(index, old, after) if a is not b}
         refused = {name: b.reason for name, (_, b) in changed.items() if b.reason}
         if refused and len(refused) == len(changed):
@@ -309,8 +274,7 @@ class ManyResults(Value):
         said = {name: b.warnings[len(a.warnings) :].strip() for name, (a, b) in changed.items()}
         warn_for_all("new data", said)
         longer = ManyResults(index, with_peer_news(after))
-        from_prices = any(isinstance(series, Prices) for series in new.values())
-        if from_prices and longer.status["nobs"].equals(self.status["nobs"]) and not refused:
+        if new.has_prices and longer.status["nobs"].equals(self.status["nobs"]) and not refused:
             warn("The prices have no date after the sample's last. Nothing was appended.")
         return longer
 
@@ -326,8 +290,9 @@ class ManyResults(Value):
     def _labels(self) -> pd.Index | None:
         """The dates of the series that runs latest."""
         samples = (filtered_of(fit).problem.sample for fit in self.fits.values())
-        dated = [s.index for s in samples if isinstance(s.given_index, pd.DatetimeIndex)]
-        return max(dated, key=lambda dates: dates[-1].tz_localize(None), default=None)
+        dated = [s for s in samples if isinstance(s.given_index, pd.DatetimeIndex)]
+        latest = max(dated, key=lambda s: s.full_index[s.rows[-1]].tz_localize(None), default=None)
+        return None if latest is None else latest.index
 
     def summary(self) -> Report:
         """The model, the spread of the estimates across series, and those that need a look."""

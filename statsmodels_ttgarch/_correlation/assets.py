@@ -249,9 +249,17 @@ def common_unit(samples: Iterable[Sample]) -> Unit | None:
 
 def used_rows(labels: pd.Index, samples: Sequence[Sample]) -> tuple[pd.Index, list[Array]]:
     """The labels at which some sample has a return, and each sample's positions among them."""
-    rows = [rows_in(labels, sample.index) for sample in samples]
-    used = np.unique(np.concatenate(rows))
-    return labels[used], [np.searchsorted(used, own) for own in rows]
+    rows = [
+        sample.rows if sample.full_index.equals(labels) else rows_in(labels, sample.index)
+        for sample in samples
+    ]
+    used = np.zeros(len(labels), dtype=bool)
+    for own in rows:
+        used[own] = True
+    if used.all():
+        return labels, rows
+    positions = np.cumsum(used) - 1
+    return labels[used], [positions[own] for own in rows]
 
 
 def by_asset_and_date(found: Mapping[Any, pd.Series]) -> pd.Series:

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from .._batch.many import ManyResults
+from .._batch.panel_update import PanelUpdate
 from .._correlation.assets import Assets, common_unit
 from .._correlation.target import FEWEST_SHARED, shared_periods
 from .._input.alignment import common_index, require_one_frequency
 from .._input.dates import as_dates
 from .._input.messages import collecting, names_of, show_label, warn
 from .._input.numbers import split_columns
-from .._input.panels import split_update
 from .._input.sample import Sample
 from .._results.results import filtered_of
 from .._typing import Array
@@ -116,25 +116,36 @@ class FirstStep:
 
     def appended(self, old: Assets, data: Any, exog: Any, exog_vol: Any, news: Any) -> "FirstStep":
         """Every asset that still trades must be among the new data, and all must be accepted."""
-        new = split_update(data, self.many.status.index)
+        new = PanelUpdate.read(data, self.many.status.index)
         absent = [name for name in old.names[~old.stopped] if name not in new]
         if absent:
             raise ValueError(
                 f"The new data lack {names_of(absent)}. Pass NaN for an asset that did not trade."
             )
-        if old.index.dtype.kind in "iu" and as_dates(old.index) is None:
-            ends = dict(zip(old.names, (old.index[rows[-1]] for rows in old.rows)))
-            new |= {k: _numbered(new[k], end, old.index[-1]) for k, end in ends.items() if k in new}
+        blank = {name: np.full(1, np.nan) for name in self.many.status.index if name not in new}
+        new = new.with_series(_numbered_series(old, new) | blank)
         with collecting() as messages:
-            blank = dict.fromkeys(self.many.status.index, np.full(1, np.nan))
-            many = self.many.append(blank | new, exog, exog_vol=exog_vol, news=news)
-        for name in old.names[~many.converged[old.names]]:
-            raise ValueError(f"For {name!r}: {many.status.loc[name, 'reason']}")
+            many = self.many.append(new, exog, exog_vol=exog_vol, news=news)
+        refused = old.names[~many.converged[old.names]].tolist()
+        if refused:
+            raise ValueError(f"For {refused[0]!r}: {many.status.loc[refused[0], 'reason']}")
         for message in messages:
             warn(message)
         known = self.index[: self.index.get_loc(old.index[-1]) + 1]
-        labels = [filtered_of(many[name]).problem.sample.full_index for name in old.names]
-        return replace(self, many=many, index=common_index([known, *labels]))
+        indexes = (filtered_of(many[name]).problem.sample.full_index for name in old.names)
+        distinct = {id(index): index for index in indexes}
+        return replace(self, many=many, index=common_index([known, *distinct.values()]))
+
+
+def _numbered_series(old: Assets, new: PanelUpdate) -> dict[Any, Any]:
+    """In a panel without dates, each asset's new data on the numbers of their periods."""
+    if old.index.dtype.kind not in "iu" or as_dates(old.index) is not None:
+        return {}
+    return {
+        name: _numbered(new[name], old.index[rows[-1]], old.index[-1])
+        for name, rows in zip(old.names, old.rows)
+        if name in new
+    }
 
 
 def _numbered(series: Any, own_end: int, end: int) -> Any:

@@ -26,23 +26,25 @@ def warn_of_other_unit(old: Sample, sample: Sample, count: int, continuing: bool
     long_run = _typical_size(old.y)
     if np.isnan(long_run):
         return
-    usual = [long_run, _typical_size(old.y[-_LATELY:])]
+    lately = _typical_size(old.y[-_LATELY:])
+    calm = np.fmin(long_run, lately)
+    wild = np.fmax(long_run, lately)
     lengths = [count]
     if continuing:
         # The unit may have changed a few updates ago, or near the end of this one.
         lengths += range(_FEWEST, _LONGEST_RUN + 1)
     for length in lengths:
         latest = np.abs(sample.y[-length:])
-        sizes = latest[latest > _ROUNDING * np.nanmin(usual)]
+        sizes = latest[latest > _ROUNDING * calm]
         if sizes.size < max(_FEWEST, latest.size / 2):
             sizes = latest[latest > 0] if length == count > _LONGEST_RUN else sizes[:0]
         if sizes.size <= latest.size / 2:
             continue
         # A wrong price gives two huge returns, and is named as such elsewhere.
-        huge = np.count_nonzero(sizes > _OTHER_SCALE * np.nanmax(usual))
+        huge = np.count_nonzero(sizes > _OTHER_SCALE * wild)
         too_large = huge >= max(_FEWEST, sizes.size / 2)
         least_fall = _SUDDEN_FALL if continuing else _OTHER_SCALE  # another series may be calmer
-        if too_large or _too_small(sizes / np.nanmin(usual), least_fall):
+        if too_large or _too_small(sizes / calm, least_fall):
             known = "" if old.unit is None else f", which are in {old.unit.name!r}"
             warn(
                 f"The last {latest.size} returns are {np.median(sizes) / long_run:.3g} times the "
@@ -53,7 +55,12 @@ def warn_of_other_unit(old: Sample, sample: Sample, count: int, continuing: bool
 
 def _typical_size(y: Array) -> float:
     sizes = np.abs(y[y != 0])
-    return float(np.median(sizes)) if sizes.size else np.nan
+    return _median_of_ordered(np.sort(sizes)) if sizes.size else np.nan
+
+
+def _median_of_ordered(values: Array) -> float:
+    """A tenth of np.median's cost, which a nightly update of a whole market would notice."""
+    return float(values[(values.size - 1) // 2] + values[values.size // 2]) / 2
 
 
 def _too_small(shares: Array, least_fall: float) -> bool:
@@ -63,7 +70,7 @@ def _too_small(shares: Array, least_fall: float) -> bool:
     of those under c is binomial. That is tried for c at the median and at the largest of them.
     """
     ordered = np.sort(shares)
-    if np.median(ordered) > 1 / least_fall:
+    if _median_of_ordered(ordered) > 1 / least_fall:
         return False
     ranks = np.array([ordered.size // 2, ordered.size - 1])
     chances = bdtrc(ranks, ordered.size, np.minimum(ordered[ranks] / 2, 1.0))

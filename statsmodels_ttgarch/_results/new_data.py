@@ -40,14 +40,24 @@ def extended(problem: Problem, data: NewData, continuing: bool) -> Problem:
 def with_new_data(filtered: Filtered, data: NewData, continuing: bool) -> Filtered:
     """The fit over new data, which with `continuing` follow the present ones."""
     problem = extended(filtered.problem, data, continuing)
-    later = (filtered.continued(problem) if continuing else filtered.applied(problem)).checked()
-    for message in new_news_concerns(later, filtered.problem.nobs if continuing else 0):
-        warn(message)
-    if not continuing:
-        _warn_of_far_returns(later, first_new=0)
-        return later
-    _warn_of_far_returns(later, first_new=filtered.problem.nobs)
+    if continuing:
+        return with_longer_sample(filtered, problem)
+    other = filtered.applied(problem).checked()
+    _warn_of_new_periods(other, first_new=0)
+    return other
+
+
+def with_longer_sample(filtered: Filtered, problem: Problem) -> Filtered:
+    """The fit over a sample that begins with its own, after a word on the new periods."""
+    later = filtered.continued(problem).checked()
+    _warn_of_new_periods(later, first_new=filtered.problem.nobs)
     return _judged_again(later)
+
+
+def _warn_of_new_periods(later: Filtered, first_new: int) -> None:
+    for message in new_news_concerns(later, first_new):
+        warn(message)
+    _warn_of_far_returns(later, first_new)
 
 
 def _warn_of_far_returns(later: Filtered, first_new: int) -> None:
