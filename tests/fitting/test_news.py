@@ -122,6 +122,19 @@ def test_a_bar_changes_no_forecast_up_to_its_own_day(bars, field):
     assert (after.loc[day] > before.loc[day]).all()
 
 
+@pytest.mark.parametrize("options", [{"estimator": "auto"}, {"news": "range"}])
+def test_no_refit_of_a_backtest_sees_a_later_bar(bars, options):
+    day = bars.index[1200]
+    changed = bars.copy()
+    changed.loc[day, "low"] *= 0.98
+    before, after = (
+        tt.rolling_forecast(prices_of(table), 1000, 100, progress=False, **options).forecasts
+        for table in (bars, changed)
+    )
+    assert before[:day].equals(after[:day])
+    assert after["VaR 1%"][bars.index[1201]] > before["VaR 1%"][bars.index[1201]]
+
+
 def test_unusable_bars_fall_back_on_the_close_and_are_counted(bars):
     days = bars.index[[100, 200, 300, 400, 500, 600]]
     bars.loc[days[:2], "high"] = np.nan

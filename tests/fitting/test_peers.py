@@ -69,15 +69,39 @@ def test_peers_bring_the_volatility_nearer_to_the_truth(market):
     assert "other assets" not in " ".join(alone["a"].notes)
 
 
-def test_the_peers_bars_change_no_forecast_up_to_their_own_day(market):
-    tables, _ = market
-    day = DAYS[1000]
+def with_higher_highs(tables, day):
+    """The panel with one day's highs raised, in all assets but "a"."""
     changed = {name: table.copy() for name, table in tables.items()}
     for name in "bcdef":
         changed[name].loc[day, "high"] *= 1.01
-    before, after = (later_volatility(extended(panel), "a") for panel in (tables, changed))
+    return changed
+
+
+def appended_volatility(tables):
+    return later_volatility(extended(tables), "a")
+
+
+def backtested_volatility(tables):
+    weights = dict.fromkeys(tables, 0.0) | {"a": 1.0}
+    options = {"weights": weights, "estimator": "auto", "progress": False}
+    return tt.rolling_forecast(tt.read_prices(tables), FITTED, 150, **options).volatility
+
+
+@pytest.mark.parametrize("forecasts", [appended_volatility, backtested_volatility])
+def test_the_peers_bars_change_no_forecast_up_to_their_own_day(market, forecasts):
+    tables, _ = market
+    day = DAYS[1000]
+    before = forecasts(tables)
+    after = forecasts(with_higher_highs(tables, day))
     assert_array_equal(before[:day], after[:day])
     assert after[DAYS[1001]] > before[DAYS[1001]]
+
+
+def test_dcc_takes_the_same_news_as_fit_many(market):
+    tables, _ = market
+    prices = tt.read_prices(tables)
+    joint = tt.DCC(prices[:FITTED], estimator="auto").fit(progress=False).append(prices[FITTED:])
+    assert_allclose(later_volatility(joint.univariate, "a"), appended_volatility(tables))
 
 
 def test_a_panel_says_what_it_used(market):
