@@ -2,8 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -20,7 +20,36 @@ _LARGEST_BATCH = 50
 _BATCHES_A_WORKER = 4
 _SECONDS_BEFORE_BAR = 2.0
 _SECONDS_TO_JUDGE = 0.03
+# The wait for worker processes: new ones, and those that an earlier call left running.
 _SECONDS_TO_START = 2.0
+_SECONDS_TO_WAKE = 0.04
+_SECONDS_KEPT_IDLE = 300.0  # by joblib
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+
+class _Workers:
+    """What is known of joblib's worker processes: how many last worked for us, and when."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._last_used = -math.inf
+
+    def note_use(self, count: int) -> None:
+        """Record that this many have just finished."""
+        self._count = count
+        self._last_used = time.monotonic()
+
+    def wait_for(self, count: int) -> float:
+        """The seconds until this many would be at work."""
+        idle = time.monotonic() - self._last_used
+        if count == self._count and idle < _SECONDS_KEPT_IDLE:
+            return min(_SECONDS_TO_WAKE, _SECONDS_TO_START)
+        return _SECONDS_TO_START
+
+
+_WORKERS = _Workers()
 
 
 def progress_bar(total: int | None, label: str, progress: bool) -> "tqdm":
@@ -32,42 +61,39 @@ def progress_bar(total: int | None, label: str, progress: bool) -> "tqdm":
 
 
 def run_all(
-    function: Callable[[Any], Any],
-    jobs: Sequence[Any],
+    function: Callable[[Job], Result],
+    jobs: Sequence[Job],
     n_jobs: int | None,
     progress: bool,
     label: str,
-) -> list[Any]:
+) -> list[Result]:
     """``[function(job) for job in jobs]`` on joblib's active backend, in order."""
     import joblib
 
-    results: list[Any] = []
+    results: list[Result] = []
     workers = joblib.effective_n_jobs(n_jobs)
+    backend = joblib.parallel.get_active_backend()[0]
+    starts_processes = workers > 1 and isinstance(backend, joblib.parallel.LokyBackend)
     with progress_bar(len(jobs), label, progress) as bar:
         if len(jobs) > 1 and ALLOWANCE.is_left():
             results.append(_first_of_many(function, jobs))
             bar.update()
-        if workers > 1 and type(joblib.parallel.get_active_backend()[0]).__name__ == "LokyBackend":
-            for result in _while_short(function, jobs[len(results) :]):
+        if starts_processes:
+            for result in _while_short(function, jobs[len(results) :], _WORKERS.wait_for(workers)):
                 results.append(result)
                 bar.update()
         rest = jobs[len(results) :]
-        size = min(_LARGEST_BATCH, math.ceil(len(rest) / (_BATCHES_A_WORKER * workers)) or 1)
-        batches = (
-            joblib.delayed(_run_batch)(function, rest[i : i + size])
-            for i in range(0, len(rest), size)
-        )
-        try:
-            parallel = joblib.Parallel(n_jobs, batch_size=1, return_as="generator")
-        except ValueError:  # this backend hands results back only at the end
-            parallel = joblib.Parallel(n_jobs, batch_size=1)
-        for batch in parallel(batches) if len(rest) else ():
+        if len(rest) == 0:
+            return results
+        for batch in _in_batches(function, rest, n_jobs):
             results += batch
             bar.update(len(batch))
+    if starts_processes:
+        _WORKERS.note_use(workers)
     return results
 
 
-def _first_of_many(function: Callable[[Any], Any], jobs: Sequence[Any]) -> Any:
+def _first_of_many(function: Callable[[Job], Result], jobs: Sequence[Job]) -> Result:
     """Do the first job, and from its cost decide whether to compile before the rest."""
     before = ALLOWANCE.spent
     result = function(jobs[0])
@@ -75,23 +101,42 @@ def _first_of_many(function: Callable[[Any], Any], jobs: Sequence[Any]) -> Any:
     return result
 
 
-def _while_short(function: Callable[[Any], Any], jobs: Sequence[Any]) -> Iterator[Any]:
-    """Do jobs here for as long as the rest would be over before new processes had started."""
+def _while_short(
+    function: Callable[[Job], Result], jobs: Sequence[Job], wait: float
+) -> Iterator[Result]:
+    """Do jobs here, for as long as the rest would be over within the `wait` for workers."""
     began = time.perf_counter()
-    for done, job in enumerate(jobs):
-        if done == 1:  # the first may have compiled, so only a long wait for it counts
-            if time.perf_counter() - began > _SECONDS_TO_START:
-                return
-            began = time.perf_counter()
+    for job in jobs[:1]:
+        yield function(job)
+    # The first may have compiled or loaded code, so only a long time for it counts.
+    if time.perf_counter() - began > _SECONDS_TO_START:
+        return
+    began = time.perf_counter()
+    for timed, job in enumerate(jobs[1:]):
         spent = time.perf_counter() - began
-        if spent > _SECONDS_TO_JUDGE and spent * (len(jobs) - done) > _SECONDS_TO_START * (
-            done - 1
-        ):
+        can_judge = timed > 0 and spent > min(_SECONDS_TO_JUDGE, wait / 20)
+        if can_judge and spent / timed * (len(jobs) - 1 - timed) > wait:
             return
         yield function(job)
 
 
-def _run_batch(function: Callable[[Any], Any], jobs: Sequence[Any]) -> list[Any]:
+def _in_batches(
+    function: Callable[[Job], Result], jobs: Sequence[Job], n_jobs: int | None
+) -> Iterable[list[Result]]:
+    """The results, a batch at a time. Jobs are too short to be sent one by one."""
+    import joblib
+
+    batches = _BATCHES_A_WORKER * joblib.effective_n_jobs(n_jobs)
+    size = min(_LARGEST_BATCH, math.ceil(len(jobs) / batches))
+    try:
+        parallel = joblib.Parallel(n_jobs, batch_size=1, return_as="generator")
+    except ValueError:  # this backend hands results back only at the end
+        parallel = joblib.Parallel(n_jobs, batch_size=1)
+    starts = range(0, len(jobs), size)
+    return parallel(joblib.delayed(_run_batch)(function, jobs[i : i + size]) for i in starts)
+
+
+def _run_batch(function: Callable[[Job], Result], jobs: Sequence[Job]) -> list[Result]:
     return [function(job) for job in jobs]
 
 

@@ -89,8 +89,25 @@ def test_the_bar_shows_on_long_work_only(monkeypatch, capsys):
 
 
 def test_short_work_starts_no_processes(monkeypatch):
+    monkeypatch.setattr(_running, "_WORKERS", _running._Workers())
     monkeypatch.setattr(_running, "_SECONDS_TO_START", 1e6)
     assert set(_running.run_all(lambda _: os.getpid(), range(30), 2, False, "")) == {os.getpid()}
+
+
+@pytest.mark.slow
+def test_short_work_uses_processes_that_are_already_running(monkeypatch):
+    def processes(start):
+        def job(_):
+            time.sleep(0.02)
+            return os.getpid()
+
+        monkeypatch.setattr(_running, "_SECONDS_TO_START", start)
+        return set(_running.run_all(job, range(12), 2, False, ""))
+
+    monkeypatch.setattr(_running, "_WORKERS", _running._Workers())
+    assert processes(start=1e6) == {os.getpid()}
+    assert len(processes(start=0.0)) > 1
+    assert len(processes(start=1e6)) > 1
 
 
 def test_series_come_back_from_workers_on_their_own_dates(returns, monkeypatch):
