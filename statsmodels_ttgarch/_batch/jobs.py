@@ -45,21 +45,22 @@ class _Sent(NamedTuple):
     are the series' own.
     """
 
-    parts: tuple[ModelTemplate, Problem, Fit] | None
-    said: tuple[str, ...]
+    attempt: Attempt
+    parts: tuple[ModelTemplate, Problem, Fit] | None = None
     same_index: bool = False
     same_values: bool = False
 
     def received(self, series: Any) -> Attempt:
+        """The attempt with its results, given the series that was sent."""
         if self.parts is None:
-            return Attempt(None, *self.said)
+            return self.attempt
         template, problem, fit = self.parts
         if self.same_index:
             own: dict[str, Any] = {"given_index": series.index.view()}
             if self.same_values:
                 own |= {"y": series.to_numpy(copy=True), "rows": np.arange(len(series))}
             problem = problem.on(replace(problem.sample, **own))
-        return Attempt(GARCHResults(template, Filtered(problem, fit)), *self.said)
+        return self.attempt._replace(results=GARCHResults(template, Filtered(problem, fit)))
 
 
 def _fit_one(spec: EstimatorSpec, job: Any) -> _Sent:
@@ -68,19 +69,23 @@ def _fit_one(spec: EstimatorSpec, job: Any) -> _Sent:
         try:
             template, filtered = spec.fit(series)
         except Exception as error:  # one bad series must cost the others nothing
-            return _Sent(None, (reason(error), " ".join(messages)))
-    if filtered.fit.outcome.converged and not filtered.forgets:
+            return _Sent(Attempt(None, reason(error), " ".join(messages)))
+    fit = filtered.fit
+    if fit.outcome.converged and not filtered.forgets:
         messages.append(UNSTABLE)
-    said = filtered.fit.reason, " ".join(messages), ", ".join(filtered.suspects.named)
-    sample, same_values = filtered.problem.sample, False
-    if same_index := isinstance(series, pd.Series) and series.index.is_(sample.given_index):
+    attempt = Attempt(None, fit.reason, " ".join(messages), ", ".join(filtered.suspects.named))
+
+    sample = filtered.problem.sample
+    same_index = isinstance(series, pd.Series) and series.index.is_(sample.given_index)
+    same_values = same_index and _is_plain(series) and np.array_equal(sample.y, series.to_numpy())
+    if same_index:
         left_out: dict[str, Any] = {"given_index": None}
-        if same_values := _is_plain(series) and np.array_equal(sample.y, series.to_numpy()):
+        if same_values:
             left_out |= {"y": None, "rows": None}
         sample = replace(sample, **left_out)
     # A new problem, since a market's worth of cached arrays is not worth keeping.
-    parts = template, filtered.problem.on(sample), filtered.fit
-    return _Sent(parts, said, same_index, same_values)
+    parts = template, filtered.problem.on(sample), fit
+    return _Sent(attempt, parts, same_index, same_values)
 
 
 def _is_plain(series: Any) -> bool:

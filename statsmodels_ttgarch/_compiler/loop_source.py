@@ -100,7 +100,8 @@ def write(period: Period, series: Sequence[Value], separator: Separator) -> Prog
         code = loads("a", len(slots), "own[j, {}]")
         code += assignments("w", {"history[j, t]": template}, {})
         by_code.setdefault(tuple(code), []).append(j)
-    order, groups = [], [0]
+    order = []
+    groups = [0]
     for i, (body, members) in enumerate(sorted(by_code.items())):
         step += [f"for j in range(groups[{i}], groups[{i + 1}]):", *indent(body)]
         order += members
@@ -108,8 +109,10 @@ def write(period: Period, series: Sequence[Value], separator: Separator) -> Prog
 
     size = len(period.state)
     path = ["for t in range(values.shape[2]):", *indent(loads("s", size, "states[t, {}]") + step)]
-    start = ["for j in range(states.shape[1]):", "    states[0, j] = first[origin, j]"]
-    origin = [*start * bool(size), "for path in range(values.shape[1]):", *indent(path)]
+    start = []
+    if size:
+        start = ["for j in range(states.shape[1]):", "    states[0, j] = first[origin, j]"]
+    origin = [*start, "for path in range(values.shape[1]):", *indent(path)]
     whole = [
         *loads("c", len(shared), "shared[{}]"),
         "last = spans.shape[0] - 1",  # the moving average of the mean

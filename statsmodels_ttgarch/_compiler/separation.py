@@ -55,7 +55,8 @@ class Separator:
         if value in whole or value.op not in ("add", "sub", "neg", "mul", "where"):
             return [(1.0, value)]
         parts = [self._terms(arg, whole) for arg in value.args[-2:]]
-        left, right = parts[0], parts[-1]
+        left = parts[0]
+        right = parts[-1]
         if value.op == "mul":
             terms = [(a * b, x * y) for a, x in left for b, y in right]
         elif value.op == "where":

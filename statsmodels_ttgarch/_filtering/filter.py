@@ -155,7 +155,7 @@ def robust_scale(residuals: Array, returns: Array | None = None) -> float:
     Where the `returns` are zero the residuals are tiny, and would set the clip if there were many.
     """
     if returns is not None and np.count_nonzero(returns) < returns.size:
-        residuals = residuals * (returns != 0)
+        residuals = np.where(returns == 0, 0.0, residuals)
     residuals = _thinned(residuals)
     return clipped_size(residuals, 5 * median_size(residuals), 2.0, 1.0)
 

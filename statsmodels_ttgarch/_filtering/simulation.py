@@ -69,7 +69,8 @@ def simulate(
     >>> simulate([0.05, 0.05, 0.90, 2.5], 800, mean="zero", dist="pareto", seed=1).shape
     (800, 3)
     """
-    x, v = future_block(exog, "exog", "x"), future_block(exog_vol, "exog_vol", "v")
+    x = future_block(exog, "exog", "x")
+    v = future_block(exog_vol, "exog_vol", "v")
     process = Process.checked(read_mean(mean), read_variance(vol), len(x.names), len(v.names), cap)
     law = read_distribution(dist, simulating=True)
     if errors is not None and law.names:
@@ -125,7 +126,8 @@ def simulate_frame(
     require_memory(80 * total, f"Simulating {total:,} periods", "Simulate fewer at a time.")
     shape = tuple(params[process.k_params :])
     law.check(shape)
-    shocks, rng = CappedShocks(law, shape, process.cap, shock_scale), generator(seed)
+    shocks = CappedShocks(law, shape, process.cap, shock_scale)
+    rng = generator(seed)
     exog = _with_burn(exog, process.k_exog, nobs, burn, "exog")
     exog_vol = _with_burn(exog_vol, process.k_exog_vol, nobs, burn, "exog_vol")
     _, p, loadings = process.split(params)

@@ -29,9 +29,12 @@ class UserBounds:
         `own` are the model's bounds, `slopes` is d params / d theta at some point, and
         `to_theta` converts the value of one parameter. Parameters past `own` are left out.
         """
-        k, (lower, upper) = len(slopes), (bound.copy() for bound in own)
+        k = len(slopes)
+        lower = own[0].copy()
+        upper = own[1].copy()
         kept = ~self.rows[:, k:].any(axis=1)
-        rows, floors = list(self.rows[kept, :k]), list(self.floors[kept])
+        rows = list(self.rows[kept, :k])
+        floors = list(self.floors[kept])
         for sign, given in ((1.0, self.lower[:k]), (-1.0, self.upper[:k])):
             for i in np.flatnonzero(~np.isnan(given)):
                 side = lower if sign * slopes[i, i] > 0 else upper
