@@ -29,6 +29,9 @@ EXPECTED = {
     "arch_fit.model.simulate([0], 9)": "DataFrame",
     "arch_fit.std_err": "Series",
     "arch_fit.append(y).param_cov": "DataFrame",
+    "tt.rolling_forecast(y).forecasts": "DataFrame",
+    "tt.backtest(y, y).value_at_risk()": "Series",
+    "tt.fit_many(y).forecasts": "DataFrame",
     "tt.GARCHResults.load('fit.pkl').params": "Series",
 }
 PROGRAM = """
