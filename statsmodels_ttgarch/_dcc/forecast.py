@@ -1,7 +1,6 @@
 """The forecast of a fitted DCC, as tables."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,6 @@ from .._correlation.joint_forecast import JointForecast
 from .._correlation.target import unit_diagonal
 from .._input.messages import names_of, warn
 from .._portfolio.holdings import Holdings
-from .._portfolio.projection import PortfolioProjection
 from .._portfolio.source import PortfolioSource
 from .._results.forecast_tables import step_names
 from .._risk import engine
@@ -68,23 +66,12 @@ def trading_assets(joint: JointModel) -> PortfolioSource:
     return PortfolioSource.of(joint, Holdings.constant(weights, len(assets.index)))
 
 
-class _AlwaysOpen(PortfolioProjection):
-    """Every asset trades at every step, and no step ends a halt."""
-
-    @cached_property
-    def spans(self) -> Array:
-        return np.ones((self.horizon.steps, self.columns.size))
-
-
-def joint_forecast(
-    source: PortfolioSource, horizon: Horizon, suspects: Any, always_open: bool = False
-) -> JointForecast:
+def joint_forecast(source: PortfolioSource, horizon: Horizon, suspects: Any) -> JointForecast:
     """The means and covariances of a source's assets, after their warnings."""
     forecasts = []
 
     def compute(of: PortfolioSource, drop_suspects: bool, ahead: Horizon | None) -> engine.Computed:
-        kind = _AlwaysOpen if always_open else PortfolioProjection
-        projection = kind(of.joint, of.columns, of.weights.rows[0], engine.next_period(of), horizon)
+        projection = of.project(engine.next_period(of), horizon)
         variances = projection.expected_variances()
         forecasts.append(projection.forecast(variances))
         return engine.Computed(forecasts[-1].deviation, variances)

@@ -1,6 +1,7 @@
 """Expected returns and covariances in the unit and for the period that an optimiser asks for."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._correlation.joint import JointModel
 from .._input.calendars import Calendar, Frequency
 from .._input.options import choose, number_between
 from .._input.units import HOW_TO_STATE, Unit, read_unit
+from .._portfolio.projection import PortfolioProjection
 from .._portfolio.source import PortfolioSource
 from .._risk import engine
 from .._risk.horizon import Horizon
@@ -25,6 +27,19 @@ class ReturnMoments(NamedTuple):
 
     mean: pd.Series
     covariance: pd.DataFrame
+
+
+class _OpenProjection(PortfolioProjection):
+    @cached_property
+    def spans(self) -> Array:
+        return np.ones((self.horizon.steps, self.columns.size))
+
+
+class _OpenSource(PortfolioSource):
+    """Its assets trade at every step ahead, and no step ends a halt."""
+
+    def project(self, period: int, horizon: Horizon) -> PortfolioProjection:
+        return _OpenProjection(self.joint, self.columns, self.weights.rows[0], period, horizon)
 
 
 def return_moments(
@@ -74,7 +89,8 @@ def _at_average_rate(
 
     The average is over trading periods, so it does not depend on the day of the week.
     """
-    rates = joint_forecast(source, horizon, suspects, always_open=True).summed
+    always_open = _OpenSource(source.joint, source.columns, source.weights)
+    rates = joint_forecast(always_open, horizon, suspects).summed
     period = engine.next_period(source)
 
     def covariance_rate(synchronised: bool) -> Array:

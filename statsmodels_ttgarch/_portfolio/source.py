@@ -23,6 +23,7 @@ from .projection import PortfolioProjection
 
 # Among more assets, the fits without their suspects give all but the same history of shocks.
 _MOST_ASSETS_IN_FULL = 20
+_DAYS_IN_A_WEEK = 7
 
 
 def _pair_lacks_periods(names: Sequence[Hashable]) -> str:
@@ -141,6 +142,15 @@ class PortfolioSource:
                 "inferred from the other assets.",
                 UserWarning,
             )
+
+    def closed_for(self, steps: int) -> Sequence[tuple[Member, int]]:
+        """Within a week, every asset has a day on which it trades."""
+        if steps >= _DAYS_IN_A_WEEK or self.joint.assets.week is None:
+            return []
+        week = self.project(len(self.joint.assets.index), Horizon.read(_DAYS_IN_A_WEEK))
+        first_open = 1 + (week.spans > 0).argmax(axis=0)
+        closed = np.flatnonzero((first_open > steps) & (week.weights != 0))
+        return [(self.members[column], int(first_open[column])) for column in closed]
 
     def moments(self, first: int = 0) -> Moments:
         return self._moments[first:]

@@ -84,6 +84,19 @@ def check_trading(source: RiskSource) -> None:
     )
 
 
+def warn_if_closed(source: RiskSource, steps: int) -> None:
+    """Warn of assets that add no risk, since their market is closed throughout the horizon."""
+    closed = source.closed_for(steps)
+    if closed:
+        warn(
+            f"This figure has no risk from {names_of(member.name for member, _ in closed)}, whose "
+            f"market is closed for the next {steps} step(s). A step is a day on which any asset of "
+            f"the model trades. To take in their next return, pass "
+            f"horizon={max(step for _, step in closed)}.",
+            UserWarning,
+        )
+
+
 def warn_if_impossible(source: RiskSource, losses: Array) -> None:
     """Warn if a long position loses more than everything, in whatever unit its returns may be."""
     value = source.long_value

@@ -89,6 +89,7 @@ def with_warnings(
     is_rough = False
     if horizon is not None:
         caveats.check_trading(source)
+        caveats.warn_if_closed(source, horizon.steps)
         compared = horizon.with_same_draws()
         is_large = horizon.steps > 1 and len(source.members) > _MOST_MEMBERS_IN_FULL
         if is_large and rough_paths is not None and 2 * rough_paths < horizon.simulations:
@@ -137,12 +138,13 @@ def draw_paths(source: RiskSource, shocks: Shocks, horizon: Horizon) -> Draws:
 
 def exact_losses(moments: Moments, figures: Sequence[Figure], shocks: Shocks) -> Array:
     """The figures of returns that are ``mean + volatility * shock``, as (figures, rows)."""
-    return np.array([-moments.returns_at(figure.outcome(shocks.law)) for figure in figures])
+    returns = np.array([moments.returns_at(figure.outcome(shocks.law)) for figure in figures])
+    return 0.0 - returns  # no return is a loss of 0.0, where a minus sign would give -0.0
 
 
 def simulated_losses(returns: Empirical, figures: Sequence[Figure]) -> Array:
     """Each figure of a sample of simulated returns."""
-    return np.array([-figure.outcome(returns) for figure in figures])
+    return 0.0 - np.array([figure.outcome(returns) for figure in figures])
 
 
 def _losses_in_sample(

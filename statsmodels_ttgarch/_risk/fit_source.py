@@ -201,6 +201,9 @@ class FitSource:
     def holdings(self) -> Array:
         return np.zeros(self.filtered.problem.nobs + 1, dtype=np.intp)
 
+    def closed_for(self, steps: int) -> Sequence[tuple[Member, int]]:
+        return []  # a lone series' steps are its own trading periods
+
     def moments(self, first: int = 0) -> Moments:
         mean, volatility = fit_moments(self.filtered, self.overrides)
         return Moments.of_one(self.weight, mean[first:], volatility[first:], self.unit)

@@ -217,6 +217,9 @@ class RiskSource(Protocol):
     def arrays_for_paths(self) -> int:
         """How many arrays of the size of the paths a simulation holds at once."""
 
+    def closed_for(self, steps: int) -> Sequence[tuple[Member, int]]:
+        """The held members that are closed for all these steps, each with its first open step."""
+
     def moments(self, first: int = 0) -> Moments:
         """The moments of each period from `first` on, given the periods before it."""
 

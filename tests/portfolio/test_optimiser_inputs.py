@@ -50,7 +50,8 @@ def test_a_year_of_a_stock_beside_a_coin_is_the_same_on_a_friday(panel):
     data = panel.set_axis(pd.date_range(end="2020-01-03", periods=len(panel)))
     data.loc[data.index.day_of_week > 4, "A"] = np.nan
     res = tt.DCC(data, vol="constant", estimator="qml", missing="drop").fit()
-    assert res.covariance().loc["A", "A"] == 0
+    with pytest.warns(UserWarning, match="no risk from 'A'.*horizon=3"):
+        assert res.covariance().loc["A", "A"] == 0
     assert_allclose(np.diag(res.covariance(per="week")), [5, 7, 7] * data.var(), rtol=0.01)
     assert_allclose(res.expected_returns(per="week"), [5, 7, 7] * data.mean(), rtol=0.01)
     assert np.linalg.eigvalsh(res.covariance(per="year"))[0] > 0

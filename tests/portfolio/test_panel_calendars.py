@@ -103,6 +103,14 @@ def test_a_stock_beside_a_coin_has_five_days_of_risk_in_a_week(days_cut):
     )
 
 
+def test_a_figure_for_the_weekend_says_that_the_stock_is_closed():
+    res = tt.DCC(stock_and_coin(100)[:-2], correlation="constant", **STEADY).fit()
+    with pytest.warns(UserWarning, match="no risk from 'stock'.*horizon=3"):
+        assert str(res.portfolio([0, 1]).value_at_risk(horizon=1).item()) == "0.0"
+    assert res.portfolio([1, 0]).value_at_risk(horizon=1).item() > 2
+    assert res.portfolio([0, 1]).volatility(3).iloc[-1] == pytest.approx(1, abs=0.1)
+
+
 def three_sessions(assets, days, loading):
     """This many assets in each of three markets, which close a third of a day apart."""
     rng = np.random.default_rng(0)
