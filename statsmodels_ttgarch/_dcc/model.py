@@ -12,6 +12,7 @@ from .._estimators.spec import EstimatorSpec
 from .._input.messages import warn, warn_for_all
 from .._input.panels import split_panel
 from .._input.snapshot import snapshot
+from .._running import progress_bar
 from .._values import Versioned
 from .first_step import FirstStep
 from .given_fits import finished_fits
@@ -84,8 +85,10 @@ class DCC(Versioned):
 
         Parameters
         ----------
-        n_jobs, progress
+        n_jobs : int, optional
             As for `fit_many`, for the univariate fits.
+        progress : bool
+            Show a bar for either step, if it takes more than two seconds.
 
         Returns
         -------
@@ -99,7 +102,9 @@ class DCC(Versioned):
             said = first.many.status["warnings"]
             warn_for_all("returns", {name: said[name] for name in first.assets.names})
         kind = kind_of(self._dynamic, self._asymmetric)
-        joint = JointModel(first.assets, estimated(first.assets, kind)).run_to_end()
+        with progress_bar(None, "correlations, passes", progress) as bar:
+            fit = estimated(first.assets, kind, on_pass=bar.update)
+            joint = JointModel(first.assets, fit).run_to_end()
         for note in filter(None, (exclusion_note(first), twins_note(joint))):
             warn(note)
         if joint.fit.groups is not None:

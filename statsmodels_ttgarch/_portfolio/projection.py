@@ -13,10 +13,12 @@ from .._input.units import accumulated
 from .._risk.fit_source import SeriesForecast, mean_over_paths
 from .._risk.horizon import Horizon
 from .._risk.source import Draws, Moments, Paths
+from .._running import progress_bar
 from .._typing import Array
 from .step_residuals import StepResiduals
 
 _LARGEST_NEWS = 10.0  # without a cap: about where outliers begin, which move no correlation
+_FEWEST_FOR_A_BAR = 20  # assets
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,8 +88,19 @@ class PortfolioProjection:
 
     def asset_paths(self, draws: Draws) -> Iterator[tuple[Array, Array]]:
         """What each asset earns on the paths where the portfolio has these shocks, and its E[h]."""
-        for column, shocks in enumerate(self._asset_shocks(draws)):
+        for column, shocks in enumerate(self._with_progress(self._asset_shocks(draws), "paths")):
             yield self.run_asset(column, shocks)
+
+    def _with_progress(self, by_asset: Iterable[Array], label: str) -> Iterator[Array]:
+        """A backtest, whose projections start within the data, has a bar of its own."""
+        in_backtest = self.period < len(self.joint.assets.index)
+        if in_backtest or self.columns.size < _FEWEST_FOR_A_BAR:
+            yield from by_asset
+            return
+        with progress_bar(self.columns.size, label, progress=True) as bar:
+            for values in by_asset:
+                yield values
+                bar.update()
 
     def run_asset(self, column: int, shocks: Array) -> tuple[Array, Array]:
         """What one asset earns, as (paths, steps), from its shocks at the panel's steps; and E[h].
@@ -151,7 +164,8 @@ class PortfolioProjection:
         # The second row of each is for the falls, which only an asymmetric model needs.
         together = np.zeros((2, *size))
         apart = np.zeros((2, *size))
-        for series, own, exposure, share in zip(self._series, shocks, exposures.T, shares.T):
+        shocks = self._with_progress(shocks, "correlations on the paths")
+        for own, series, exposure, share in zip(shocks, self._series, exposures.T, shares.T):
             limit = series.filtered.problem.process.cap or _LARGEST_NEWS
             news = np.clip(own, -limit, limit, out=own)
             for row, values in enumerate([news, falls(news)] if recursion.g else [news]):

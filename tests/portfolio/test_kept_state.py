@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import statsmodels_ttgarch as tt
+from statsmodels_ttgarch import _running
 from statsmodels_ttgarch._correlation.recursion import Recursion
 
 FITTED = 630  # the appended periods run into a new stretch
@@ -60,6 +61,16 @@ def test_append_moves_the_state_on_by_the_new_periods_alone(dcc, prices, monkeyp
     covariance = later.forecast().covariance
     assert periods == [len(prices.index) - FITTED - 1]
     assert_allclose(covariance, later.append(prices[-1:]).conditional_covariance(-1), rtol=1e-12)
+
+
+def test_long_work_shows_its_progress(capsys, monkeypatch):
+    monkeypatch.setattr(_running, "_SECONDS_BEFORE_BAR", 0)
+    model = tt.DCC(plain_dcc.panel(20, 300, seed=0), vol="ewma")
+    model.fit(progress=False)
+    assert not capsys.readouterr().err
+    model.fit().portfolio(np.ones(20)).value_at_risk(0.05, horizon=2, simulations=500)
+    shown = capsys.readouterr().err
+    assert "correlations, passes" in shown and "paths: 100%" in shown
 
 
 def test_a_portfolio_after_append_equals_one_computed_afresh(dcc, prices):
