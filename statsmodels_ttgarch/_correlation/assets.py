@@ -101,8 +101,8 @@ class Assets:
         observations = int(self.rows[column].searchsorted(period))
         own_period = observations - self.fits[column].process.mean.max_lag
         if horizon.exog is not None or horizon.exog_vol is not None:
-            for role in self._unused_regressors[column]:
-                horizon = replace(horizon, **{role: None})
+            unused: dict[str, Any] = dict.fromkeys(self._unused_regressors[column])
+            horizon = replace(horizon, **unused) if unused else horizon
         elif period == len(self.index):
             # Every portfolio asks for the same, so the last answer is kept.
             known = self._upcoming.get(column)

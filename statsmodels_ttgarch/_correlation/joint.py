@@ -28,9 +28,10 @@ def overlap(spans: Array) -> Array:
 
 def _overlap_factors(spans: Array) -> Array:
     """Rows f whose outer products f f' add up to `overlap`: one for each distinct span."""
+    spans = np.fmax(spans, 1.0)
     levels = np.unique(spans)
     further_periods = np.diff(levels, prepend=0.0)
-    return (spans >= levels[:, None]) * np.sqrt(further_periods[:, None] / spans)
+    return np.where(spans >= levels[:, None], np.sqrt(further_periods[:, None] / spans), 0.0)
 
 
 class JointModel:
@@ -111,10 +112,10 @@ class JointModel:
         parts = exposures * self.path.times(periods, exposures, columns)
         if self.assets.spans is None:
             return parts
-        spans = np.fmax(in_columns(self.assets.spans, columns)[periods], 1.0)
-        after_halts = np.flatnonzero((spans > 1).any(axis=1))
+        spans = in_columns(self.assets.spans, columns)
+        after_halts = np.flatnonzero((spans > 1)[periods].any(axis=1))
         if after_halts.size:
-            pieces = [exposures[row] * _overlap_factors(spans[row]) for row in after_halts]
+            pieces = [exposures[row] * _overlap_factors(spans[periods[row]]) for row in after_halts]
             rows = np.repeat(after_halts, [len(piece) for piece in pieces])
             vectors = np.vstack(pieces)
             parts[after_halts] = 0.0

@@ -89,7 +89,9 @@ class CorrelationPath:
             stretch = self.recursion.stretch(q, self.news[periods], self._all)
             q = stretch.end()
             # What is unknown of assets that are not yet listed would take most of the memory.
-            stretches += (stretch.with_gaps_of(self._traded[periods].any(axis=0)),)
+            stretches += (
+                stretch.with_gaps_of(np.count_nonzero(self._traded[periods], axis=0) > 0),
+            )
         self._known = stretches
         self._after_known = q
         return stretches

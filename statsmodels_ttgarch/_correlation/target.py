@@ -15,7 +15,9 @@ _LEAST_EIGENVALUE = 1e-6
 _FACTOR_ROUNDS = 20
 # The share of its periods that an asset may give up to join a cohort. Each cohort costs a dozen
 # eigendecompositions, so a large panel makes do with fewer.
-_LEAST_SLACK, _SLACK_AN_ASSET, _MOST_SLACK = 0.02, 0.0004, 0.2
+_LEAST_SLACK = 0.02
+_SLACK_AN_ASSET = 0.0004
+_MOST_SLACK = 0.2
 # Assets that have only part of a cohort's periods add noise, so it takes one for this many.
 _PERIODS_A_PARTIAL = 50
 
@@ -55,22 +57,29 @@ def long_run_correlation(values: Array) -> Array:
     """From the longest histories to the shortest, each regressed on those before it.
 
     Correlations from different spans contradict each other, most of all where they are close to
-    1. So a late listing is compared with the others over its own span only, as by Stambaugh.
+    1. So a late listing is compared with the others over its own span only, as by Stambaugh
+    (1997).
     """
-    present, count = ~np.isnan(values), values.shape[1]
-    starts, stops = present.argmax(axis=0), len(values) - present[::-1].argmax(axis=0)
-    matrix, placed = np.zeros((count, count)), np.empty(0, dtype=np.intp)
+    present = ~np.isnan(values)
+    starts = present.argmax(axis=0)
+    stops = len(values) - present[::-1].argmax(axis=0)
+    matrix = np.zeros((starts.size, starts.size))
+    placed = np.empty(0, dtype=np.intp)
     for cohort in _cohorts(starts, stops):
-        start, stop = starts[cohort].max(), stops[cohort].min()
-        whole = (starts[placed] <= start) & (stops[placed] >= stop)
+        start = starts[cohort].max()
+        stop = stops[cohort].min()
         span = values[start:stop]
-        old = np.append(placed[whole], _closest(span, placed[~whole], cohort))
-        local, k = shrunk_correlation(span[:, np.append(old, cohort)]), old.size
-        slopes = np.linalg.solve(local[:k, :k], local[:k, k:])
-        across = matrix[:, old] @ slopes
-        matrix[:, cohort], matrix[cohort] = across, across.T
-        rest = local[k:, k:] - local[k:, :k] @ slopes
-        matrix[np.ix_(cohort, cohort)] = slopes.T @ across[old] + rest
+        throughout = (starts[placed] <= start) & (stops[placed] >= stop)
+        regressors = np.append(placed[throughout], _closest(span, placed[~throughout], cohort))
+        local = shrunk_correlation(span[:, np.append(regressors, cohort)])
+        old = slice(regressors.size)
+        new = slice(regressors.size, None)
+        slopes = np.linalg.solve(local[old, old], local[old, new])
+        unexplained = local[new, new] - local[new, old] @ slopes
+        with_placed = matrix[:, regressors] @ slopes
+        matrix[:, cohort] = with_placed
+        matrix[cohort] = with_placed.T
+        matrix[np.ix_(cohort, cohort)] = slopes.T @ with_placed[regressors] + unexplained
         placed = np.append(placed, cohort)
     return unit_diagonal((matrix + matrix.T) / 2)
 
@@ -85,9 +94,11 @@ def unit_diagonal(covariance: Array) -> Array:
 
 def _cohorts(starts: Array, stops: Array) -> Iterator[Array]:
     """Groups of assets with about the same span, the longest first."""
-    left, slack = np.lexsort((starts, starts - stops)), _LEAST_SLACK
+    left = np.lexsort((starts, starts - stops))
+    slack = _LEAST_SLACK
     while left.size:
-        start, stop = starts[left[0]], stops[left[0]]
+        start = starts[left[0]]
+        stop = stops[left[0]]
         lost = np.maximum(starts[left] - start, 0) + np.maximum(stop - stops[left], 0)
         joining = lost <= min(slack * (stop - start), max(stop - start - 2 * FEWEST_SHARED, 0))
         yield left[joining]
@@ -109,10 +120,12 @@ def shrunk_correlation(values: Array) -> Array:
     Sample eigenvalues spread too far, and the smallest look like riskless portfolios. So each is
     replaced by the variance that its eigenvector has on periods that were left out.
     """
-    filled, norms = np.nan_to_num(values), _norms(values)
+    filled = np.nan_to_num(values)
+    norms = _norms(values)
     matrix = filled.T @ filled / norms
     guessed = _guessed(matrix, np.isinf(norms))
-    matrix, variances = matrix + guessed, np.zeros(len(matrix))
+    matrix += guessed
+    variances = np.zeros(len(matrix))
     for fold in range(_FOLDS):
         part = filled[fold::_FOLDS]
         held_out = part.T @ part / norms + guessed / _FOLDS
@@ -128,21 +141,28 @@ def shrunk_correlation(values: Array) -> Array:
 
 def _guessed(matrix: Array, unknown: Array) -> Array:
     """The unknown entries, as one common factor would have them."""
-    guess, vector = np.zeros_like(matrix), np.ones(len(matrix))
-    for _ in range(_FACTOR_ROUNDS * bool(unknown.any())):
+    guess = np.zeros_like(matrix)
+    if not unknown.any():
+        return guess
+    vector = np.ones(len(matrix))
+    for _ in range(_FACTOR_ROUNDS):
         image = (matrix + guess) @ vector
-        vector = image / (size := np.linalg.norm(image))
-        guess = np.clip(size * np.outer(vector, vector), -1, 1) * unknown
+        size = np.linalg.norm(image)
+        vector = image / size
+        guess = np.where(unknown, np.clip(size * np.outer(vector, vector), -1, 1), 0.0)
     return guess
 
 
 def _rising(values: Array) -> Array:
     """The nearest sequence that never falls, by pooling neighbours."""
-    pools: list[tuple[float, int]] = []
-    for total in values.tolist():
+    means: list[float] = []
+    counts: list[int] = []
+    for mean in values.tolist():
         count = 1
-        while pools and pools[-1][0] / pools[-1][1] > total / count:
-            earlier = pools.pop()
-            total, count = total + earlier[0], count + earlier[1]
-        pools.append((total, count))
-    return np.concatenate([np.full(count, total / count) for total, count in pools])
+        while means and means[-1] > mean:
+            earlier = counts.pop()
+            mean = (means.pop() * earlier + mean * count) / (earlier + count)
+            count += earlier
+        means.append(mean)
+        counts.append(count)
+    return np.repeat(means, counts)

@@ -28,11 +28,14 @@ def shared_index(names: Iterable[Any], samples: Sequence[Sample]) -> pd.Index:
             "The series differ in length and not all have dates, so they cannot be matched. Pass "
             "them as one DataFrame, with NaN where one has no return."
         )
-    for index in (sample.full_index for sample in samples if not sample.full_index.is_unique):
-        raise ValueError(
-            f"The index repeats {show_label(index[index.duplicated()][0])}, so the assets cannot "
-            "be matched period by period. Remove the duplicates: data[~data.index.duplicated()]."
-        )
+    for sample in samples:
+        index = sample.full_index
+        if not index.is_unique:
+            raise ValueError(
+                f"The index repeats {show_label(index[index.duplicated()][0])}, so the assets "
+                "cannot be matched period by period. Remove the duplicates: "
+                "data[~data.index.duplicated()]."
+            )
     require_one_frequency({name: sample.index for name, sample in zip(names, samples)})
     return common_index([sample.full_index for sample in samples])
 
@@ -91,13 +94,15 @@ class FirstStep:
 
     @cached_property
     def assets(self) -> Assets:
+        """The fits that are not left out, side by side."""
         names = self.many.status.index
         names = names[~names.isin(self.excluded.index)]
         return Assets.by_label(names, [filtered_of(self.many[name]) for name in names], self.index)
 
     def require_fitted(self, names: Iterable[Any]) -> None:
         """Refuse the series that were left out."""
-        if lost := [name for name in names if name in self.excluded.index]:
+        lost = [name for name in names if name in self.excluded.index]
+        if lost:
             raise ValueError(
                 f"The model leaves out {names_of(lost)}, so that cannot be held or asked for. For "
                 f"{lost[0]!r}: {self.excluded[lost[0]]}"
@@ -110,7 +115,8 @@ class FirstStep:
             return np.arange(len(names))
         chosen = list(dict.fromkeys([chosen] if isinstance(chosen, str | int) else chosen))
         self.require_fitted(chosen)
-        if (unknown := [name for name in chosen if name not in names]) or not chosen:
+        unknown = [name for name in chosen if name not in names]
+        if unknown or not chosen:
             raise ValueError(f"There is no asset {names_of(unknown)}. Choose from .assets.")
         return np.array([names.get_loc(name) for name in chosen])
 
@@ -148,7 +154,7 @@ def _numbered_series(old: Assets, new: PanelUpdate) -> dict[Any, Any]:
     }
 
 
-def _numbered(series: Any, own_end: int, end: int) -> Any:
+def _numbered(series: Any, own_end: int, end: int) -> object:
     """Rows without labels of their own follow the panel's end, which may be after the asset's."""
     source = split_columns(series, "data")
     if source.index is not None and (source.index.dtype.kind not in "iu" or source.index[0] > 0):

@@ -10,6 +10,7 @@ from .._correlation.assets import Assets
 from .._correlation.joint import JointModel
 from .._input.dates import position_of
 from .._limits import require_memory
+from .._risk.horizon import Horizon
 from .._typing import Array
 from .first_step import FirstStep
 
@@ -18,9 +19,8 @@ def conditional(
     joint: JointModel, first: FirstStep, date: Any, chosen: Any, covariance: bool
 ) -> pd.DataFrame:
     """One period's matrix, or every period's stacked."""
-    if isinstance(date, list | pd.Index | np.ndarray) or (
-        isinstance(date, str) and date in joint.assets.names
-    ):
+    names_an_asset = isinstance(date, str) and date in joint.assets.names
+    if names_an_asset or isinstance(date, list | pd.Index | np.ndarray):
         raise ValueError("The first argument is one date. To choose assets, write assets=[...].")
     columns = first.columns(chosen)
     assets = joint.assets.only(columns)
@@ -48,18 +48,24 @@ def conditional(
 
 def _deviations(assets: Assets) -> Array:
     """A closed asset has the volatility of its next return, which its past already fixes."""
-    return pd.DataFrame(np.vstack([assets.volatility, _following(assets)])).bfill().to_numpy()[:-1]
+    with_following = pd.DataFrame(np.vstack([assets.volatility, _following(assets)]))
+    return with_following.bfill().to_numpy()[:-1]
 
 
 def _following(assets: Assets) -> list[float]:
-    """After each asset's last return. With regressors, that of the last return stands in."""
-    return [
-        fit.volatility[-1]
-        if fit.process.k_exog or fit.process.k_exog_vol or rows[-1] == len(assets.index) - 1
-        else fit.scale
-        * fit.forecast_state(fit.problem.nobs - 1, 1).expected_variance(fit.law()).item() ** 0.5
-        for fit, rows in zip(assets.fits, assets.rows)
-    ]
+    """Each asset's volatility after its last return.
+
+    That of the last return stands in if the next would need regressors, or will not be shown.
+    """
+    volatilities = []
+    for column, fit in enumerate(assets.fits):
+        ends_the_panel = assets.rows[column][-1] == len(assets.index) - 1
+        if ends_the_panel or fit.process.k_exog or fit.process.k_exog_vol:
+            volatilities.append(fit.volatility[-1])
+        else:
+            series = assets.forecast(column, len(assets.index), Horizon.read(1))
+            volatilities.append(series.deviation(series.first_variance).item())
+    return volatilities
 
 
 def _period(date: Any, given: pd.Index, index: pd.Index) -> int:

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,14 +12,19 @@ from .._correlation.estimation import delta_of
 from .._correlation.joint import JointModel
 from .._correlation.recursion import Recursion
 from .._correlation.search import MOST_PERSISTENCE
-from .._correlation.target import FEWEST_SHARED, shared_periods
+from .._correlation.target import FEWEST_SHARED
 from .._display import drawing
 from .._display.tables import Report, estimates_table
 from .._input.messages import listed, names_of, show_label
+from .._input.trading_week import missed_periods
 from .._results.news_notes import panel_news_notes
 from .._risk.caveats import named_suspects
 from .._typing import Array
 from .first_step import FirstStep
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _MOST_LINES = 4  # assets, which make six pairs
 _MOST_PAIRS_DRAWN = 2000
@@ -37,7 +42,8 @@ def exclusion_note(first: FirstStep) -> str:
 def twins_note(joint: JointModel) -> str:
     """The series that copy another, if any."""
     names = joint.assets.names
-    if not (twins := tuple(f"{names[i]!r} and {names[j]!r}" for i, j in joint.fit.twins.tolist())):
+    twins = tuple(f"{names[i]!r} and {names[j]!r}" for i, j in joint.fit.twins.tolist())
+    if not twins:
         return ""
     return (
         f"These series are duplicates, or multiples of each other: {listed(twins)}. They are kept, "
@@ -47,7 +53,7 @@ def twins_note(joint: JointModel) -> str:
 
 def overlap_note(joint: JointModel) -> str:
     """The pairs that have too few periods in common, if any."""
-    count = np.triu(shared_periods(joint.assets.trusted) < FEWEST_SHARED, 1).sum()
+    count = np.triu(joint.too_few_shared, 1).sum()
     if not count:
         return ""
     found = f"{count} pair(s) share fewer than {FEWEST_SHARED} periods"
@@ -56,6 +62,17 @@ def overlap_note(joint: JointModel) -> str:
     return (
         f"{found}. Where no other asset links them, their correlation is unknown: it is NaN, and "
         "no portfolio can hold both. Check their dates."
+    )
+
+
+def _week_note(assets: Assets) -> str:
+    if assets.week is None:
+        return ""
+    days = assets.week.week.size
+    resting = assets.names[assets.week.trades.sum(axis=0) < days]
+    return (
+        f"A week has {days} steps. These rest on some of them, and add no risk then: "
+        f"{names_of(resting)}."
     )
 
 
@@ -72,7 +89,8 @@ def _lag_note(joint: JointModel) -> str:
 
 def dcc_summary(joint: JointModel, first: FirstStep, estimates: Array, alpha: float) -> Report:
     """`estimates` has the columns of `estimates_table`."""
-    assets, fit = joint.assets, joint.fit
+    assets = joint.assets
+    fit = joint.fit
     trading = np.flatnonzero(~assets.stopped)
     left = _shared_facts(assets) | {
         "Sample:": show_label(assets.index[0]),
@@ -142,22 +160,30 @@ def _is_most_persistent(recursion: Recursion) -> bool:
 
 
 def _data_notes(joint: JointModel, first: FirstStep) -> Iterator[str]:
-    assets, names = joint.assets, joint.assets.names
-    starts = np.array([rows[0] for rows in assets.rows])
-    if (late := starts > 0).any():
+    assets = joint.assets
+    names = assets.names
+    late = np.array([rows[0] > 0 for rows in assets.rows])
+    if late.any():
         yield f"Listed late: {names_of(names[late])}."
     if assets.stopped.any():
         yield f"Stopped trading, and so have no forecast: {names_of(names[assets.stopped])}."
-    if gaps := sum(rows[-1] - rows[0] + 1 - rows.size for rows in assets.rows):
+    gaps = sum(
+        missed_periods(assets.week, column, rows[0] - 1, rows[-1] + 1) - rows.size
+        for column, rows in enumerate(assets.rows)
+    )
+    if gaps > 0:
         yield f"{gaps} return(s) are missing inside a series. The other assets' are used there."
+    yield _week_note(assets)
     yield overlap_note(joint)
     yield _lag_note(joint)
     yield twins_note(joint)
     yield from panel_news_notes(dict(zip(names, assets.fits)))
     said = first.many.status["warnings"]
-    if warned := [name for name in names if said[name]]:
+    warned = [name for name in names if said[name]]
+    if warned:
         yield f"Drew warnings: {names_of(warned)}; see .univariate.status."
-    if named := named_suspects(assets.members):
+    named = named_suspects(assets.members)
+    if named:
         effect = (
             "They inflate the variances and risk figures; check them, or refit with cap=5."
             if any(fit.process.cap is None for fit in assets.fits)
@@ -166,24 +192,27 @@ def _data_notes(joint: JointModel, first: FirstStep) -> Iterator[str]:
         yield f"Likely errors in the data: {listed(named)}; see .suspects. {effect}"
 
 
-def plot_correlations(joint: JointModel, columns: Array, ax: Any) -> Any:
+def plot_correlations(joint: JointModel, columns: Array, ax: "Axes | None") -> "Figure":
     """A line for each pair of a few assets; for more, the mean and the range across pairs."""
     if columns.size < 2:
         raise ValueError("A correlation takes two assets. Name two or more.")
-    assets, pairs = joint.assets.only(columns), list(itertools.combinations(range(columns.size), 2))
+    assets = joint.assets.only(columns)
+    pairs = list(itertools.combinations(range(columns.size), 2))
     if len(pairs) > _MOST_PAIRS_DRAWN:
         pairs = np.random.default_rng(0).choice(pairs, _MOST_PAIRS_DRAWN, replace=False).tolist()
     first, second = np.array(pairs).T
     values = np.vstack([block[:, first, second] for _, block in joint.blocks(columns)])
     values[~(assets.live[:, first] & assets.live[:, second])] = np.nan
-    ax, times = drawing.axes(ax), drawing.time_axis(assets.index)
+    ax = drawing.axes(ax)
+    times = drawing.time_axis(assets.index)
     if columns.size <= _MOST_LINES:
         for (i, j), line in zip(pairs, values.T):
             label = drawing.plain(f"{assets.names[i]} and {assets.names[j]}")
             ax.plot(times, line, lw=0.9, label=label.lstrip("_"))
     else:
         shown = ~np.isnan(values).all(axis=1)
-        times, values = times[shown], values[shown]
+        times = times[shown]
+        values = values[shown]
         band = np.nanquantile(values, [0.1, 0.9], axis=1)
         label = "10% to 90% of the pairs"
         ax.fill_between(times, *band, color=drawing.BLUE, alpha=0.18, lw=0, label=label)

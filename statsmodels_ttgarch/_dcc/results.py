@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,10 @@ from . import matrices, reports
 from .first_step import FirstStep
 from .forecast import DCCForecast, forecast_of, trading_assets
 from .moments import return_moments
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 class DCCResults(Value):
@@ -392,7 +396,7 @@ class DCCResults(Value):
         columns = [self.params, self.bse, self.tvalues, self.pvalues, self.conf_int(alpha)]
         return reports.dcc_summary(self._joint, self._first, np.column_stack(columns), alpha)
 
-    def plot(self, assets: Any = None, ax: Any = None) -> Any:
+    def plot(self, assets: Any = None, ax: "Axes | None" = None) -> "Figure":
         """Draw the correlations over time: each pair of up to four assets, or else their range.
 
         Parameters
@@ -431,7 +435,8 @@ class DCCResults(Value):
         -------
         DCCResults
         """
-        if not isinstance(found := files.read(fname), DCCResults):
+        found = files.read(fname)
+        if not isinstance(found, DCCResults):
             raise ValueError(
                 f"{fname!s} holds a {type(found).__name__}, not a DCC. Open it with pickle.load."
             )

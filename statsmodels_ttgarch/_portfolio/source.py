@@ -149,7 +149,7 @@ class PortfolioSource:
             return []
         week = self.project(len(self.joint.assets.index), Horizon.read(_DAYS_IN_A_WEEK))
         first_open = 1 + (week.spans > 0).argmax(axis=0)
-        closed = np.flatnonzero((first_open > steps) & (week.weights != 0))
+        closed = np.flatnonzero((first_open > steps) & (week.weights != 0)).tolist()
         return [(self.members[column], int(first_open[column])) for column in closed]
 
     def moments(self, first: int = 0) -> Moments:
