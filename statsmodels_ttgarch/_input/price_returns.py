@@ -26,19 +26,22 @@ class PriceReturns:
     def of(cls, prices: Prices, unit: Unit, close_before: float | None = None) -> "PriceReturns":
         """The first date has a return only if the `close_before` it is known."""
         close = prices.close
-        previous = close.ffill().shift()
+        filled = close.ffill().to_numpy()
+        previous = np.append(np.nan, filled[:-1])
+        rows = slice(1, None)
         if close_before is not None:
-            previous = previous.fillna(close_before)
-        dates = slice(1 if close_before is None else 0, None)
-        ratios = (close / previous).iloc[dates]
-        returns = pd.Series(unit.of_ratios(ratios.to_numpy()), ratios.index, name=close.name)
+            previous[np.isnan(previous)] = close_before
+            rows = slice(None)
+        dates = close.index[rows]
+        ratios = (close.to_numpy() / previous)[rows]
+        returns = pd.Series(unit.of_ratios(ratios), dates, name=close.name)
+        fields = {field: getattr(prices, field) for field in FIELDS}
         bars = None
-        if prices.high is not None and prices.low is not None:
-            fields = pd.DataFrame({field: getattr(prices, field) for field in FIELDS}, dtype=float)
-            bars = 100 * np.log(fields.div(previous, axis=0).iloc[dates])
-        known = close.dropna()
-        last_close = float(known.iloc[-1]) if len(known) else np.nan
-        return cls(returns, bars, last_close, prices.doubts)
+        if fields["high"] is not None and fields["low"] is not None:
+            blank = np.full(len(close), np.nan)
+            levels = np.array([blank if own is None else own.to_numpy() for own in fields.values()])
+            bars = pd.DataFrame(100 * np.log(levels / previous).T[rows], dates, list(FIELDS))
+        return cls(returns, bars, float(filled[-1]), prices.doubts)
 
     def after(self, row: int) -> "PriceReturns":
         """Without the first rows."""
