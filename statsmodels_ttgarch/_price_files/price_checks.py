@@ -11,6 +11,7 @@ from .standstills import may_stand_still, warn_of_standstill
 
 # Nearly half of all returns are losses, and next to no prices are negative.
 _LOSSES_AMONG_RETURNS = 0.2
+_MOST_CODES = 3  # distinct negative values that may each mark a missing price
 # Fewer prices than this can jump about by chance.
 _PRICES_TO_JUDGE = 100
 _MOST_PRICES_TO_JUDGE = 20_000
@@ -84,7 +85,8 @@ def check_closes(closes: Array, index: pd.Index, what: str) -> None:
 
 def _remedy_for_negatives(values: Array, first: float) -> str:
     negatives = np.unique(values[values < 0]).size
-    if negatives <= max(1, _LOSSES_AMONG_RETURNS * np.unique(values).size):
+    is_rare = negatives <= max(1, _LOSSES_AMONG_RETURNS * np.unique(values).size)
+    if is_rare and negatives <= _MOST_CODES:
         return (
             f"A return needs positive prices. If it marks a missing price, pass na_values="
             f"[{first:g}]; if it is real, end the sample before it or model prices.diff()."

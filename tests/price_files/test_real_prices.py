@@ -102,3 +102,9 @@ def test_a_crash_or_a_tick_is_no_split():
     tick["2017-06-02"] /= 10
     for prices in (crash, tick):
         assert "split" not in repr(tt.read_prices(prices))
+
+
+def test_a_rate_that_is_seldom_negative_is_no_missing_value_code():
+    rate = sp500.load()["Close"] / 1000 - 1
+    with pytest.raises(ValueError, match="spread or a rate"):
+        tt.read_prices(rate)
