@@ -309,7 +309,7 @@ class Backtest(Value):
         -------
         matplotlib.figure.Figure
         """
-        title = f"{self._subject}: out-of-sample risk"
+        title = f"{self._subject}: {self._method if self._is_given else 'out-of-sample risk'}"
         what = self._outcome if self.horizon == 1 else f"{self.horizon}-period {self._outcome}"
         return draw_risk(self.scored, self._level(level), title, what, self.unit, ax)
 
