@@ -79,15 +79,14 @@ def forecast_block(
     forecaster = build(windows)
     capped = is_capped(forecaster.source)
     outcomes = outcomes[origin : origin + schedule.every]
-    block = _forecasts(
-        forecaster, schedule, origin, outcomes, drops_suspects(capped, schedule.suspects)
-    )
+    drop_suspects = drops_suspects(capped, schedule.suspects)
+    block = _forecasts(forecaster, schedule, origin, outcomes, drop_suspects)
     if capped or schedule.suspects == "keep":
         return block
     if not any(window.has_unmeasured_suspects for window in forecaster.windows):
         return block
     calm = build([window.without_suspects() for window in windows])
-    others = _forecasts(calm, schedule, origin, outcomes, True)
+    others = _forecasts(calm, schedule, origin, outcomes, drop_suspects=True)
     return replace(block, effect=largest_change(np.maximum(block.risk, others.risk), others.risk))
 
 
@@ -114,15 +113,8 @@ def _forecasts(
                 columns[figure.column][periods] = values
             block.ranks[periods] = shocks.law.rank(own.shock_of(outcomes[periods]))
         else:
-            _simulate(
-                block,
-                forecaster,
-                schedule,
-                schedule.horizon_from(origin),
-                shocks,
-                periods,
-                outcomes,
-            )
+            horizon = schedule.horizon_from(origin)
+            _simulate(block, forecaster, schedule, horizon, shocks, periods, outcomes)
     return block
 
 
@@ -162,9 +154,8 @@ def _total_returns(
                 return paths.returns[:, -1]
     # The paths cannot be believed, so the first period's mean and volatility are held constant.
     block.replaced[period] = True
-    totals = _at_constant_volatility(
-        forecaster.source.moments(forecaster.first + period)[:1], draws
-    )
+    first_step = forecaster.source.moments(forecaster.first + period)[:1]
+    totals = _at_constant_volatility(first_step, draws)
     mean[period] *= horizon.steps
     volatility[period] *= np.sqrt(horizon.steps)
     return totals

@@ -36,10 +36,14 @@ def with_placeholder(
     spans = None
     if sample.spans is not None or span > 1:
         spans = np.append(sample.all_spans, span)
-    longer = Sample.of(np.append(sample.y, 0.0))
-    return replace(
-        longer, regressors=blocks, unit=sample.unit, spans=spans, halt_rule=sample.halt_rule
-    ), known
+    longer = replace(
+        Sample.of(np.append(sample.y, 0.0)),
+        regressors=blocks,
+        unit=sample.unit,
+        spans=spans,
+        halt_rule=sample.halt_rule,
+    )
+    return longer, known
 
 
 def _next_row(given: Any, block: Regressors, role: str) -> Array:

@@ -70,9 +70,9 @@ class RollingSeries:
                     filtered = self._fitted(origin, last)
                     tuned_at = origin
                 why = why_unusable(filtered)
-                refit = (
-                    Refit(filtered.fit, why) if why else self._used(use, filtered, origin, fresh)
-                )
+                refit: Refit[Result] = Refit(filtered.fit, why)
+                if not why:
+                    refit = self._used(use, filtered, origin, fresh)
             except ValueError as error:
                 refit = Refit(None, reason(error))
             refits.append(refit)

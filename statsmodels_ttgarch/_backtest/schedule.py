@@ -16,6 +16,7 @@ from .._risk.caveats import drops_suspects
 from .._risk.horizon import Horizon, require_enough_paths
 from .._risk.measures import Figure, figures_at, read_level
 from .._risk.shock_laws import METHODS
+from .._typing import Seed
 from .design import Choice
 
 # Warm starts run in chains of a fixed length, so that no result depends on the workers.
@@ -47,25 +48,38 @@ class Schedule:
     seed: int
 
     @classmethod
-    def read(cls, **given: Any) -> "Schedule":
+    def read(
+        cls,
+        *,
+        window: Any,
+        refit_every: Any,
+        expanding: Any,
+        warm_start: Any,
+        levels: Any,
+        method: Any,
+        suspects: Any,
+        horizon: Any,
+        simulations: Any,
+        seed: Seed,
+    ) -> "Schedule":
         """From the arguments of `rolling_forecast`."""
-        levels = read_levels(given["levels"])
-        horizon = read_horizon(given["horizon"])
-        simulations = whole_number("simulations", given["simulations"], 1)
+        levels = read_levels(levels)
+        horizon = read_horizon(horizon)
+        simulations = whole_number("simulations", simulations, 1)
         if horizon > 1:
             require_enough_paths(min(levels), simulations)
-        drops_suspects(False, given["suspects"])  # refuses an unknown choice
+        drops_suspects(False, suspects)  # refuses an unknown choice
         return cls(
-            window=whole_number("window", given["window"], 1),
-            every=whole_number("refit_every", given["refit_every"], 1),
-            expanding=flag("expanding", given["expanding"]),
-            warm_start=flag("warm_start", given["warm_start"]),
+            window=whole_number("window", window, 1),
+            every=whole_number("refit_every", refit_every, 1),
+            expanding=flag("expanding", expanding),
+            warm_start=flag("warm_start", warm_start),
             levels=levels,
-            risk_method=choose("method", given["method"], METHODS),
-            suspects=given["suspects"],
+            risk_method=choose("method", method, METHODS),
+            suspects=suspects,
             horizon=horizon,
             simulations=simulations,
-            seed=int(generator(given["seed"]).integers(2**63)),
+            seed=int(generator(seed).integers(2**63)),
         )
 
     def check(self, problem: Problem, periods: int) -> None:
@@ -129,10 +143,9 @@ class Schedule:
     @property
     def choices(self) -> list[Choice]:
         """These choices, as a summary shows them."""
+        kind = "expanding from" if self.expanding else "moving"
         return [
-            Choice.of(
-                "Window:", f"{'expanding from' if self.expanding else 'moving'} {self.window}"
-            ),
+            Choice.of("Window:", f"{kind} {self.window}"),
             Choice.of("Refit Every:", self.every, "refit every {}"),
             Choice.of("Horizon:", self.horizon),
             Choice.of("Risk Method:", self.risk_method),
