@@ -14,6 +14,7 @@ _DAY = 86_400
 _WEEK = 7 * _DAY
 _DAYS_IN_A_YEAR = 365.25
 _TICKS_IN_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+TICKS_IN_A_DAY = {unit: _DAY * ticks for unit, ticks in _TICKS_IN_A_SECOND.items()}
 _EPOCH_WEEKDAY = 3  # 1970-01-01 was a Thursday
 _SATURDAY = 5
 _FRIDAY = 4

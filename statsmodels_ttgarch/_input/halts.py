@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
-from .calendars import Calendar, Frequency, trading_days
+from .calendars import TICKS_IN_A_DAY, Calendar, Frequency, trading_days
 from .dates import as_dates
 from .holidays import Closures, has_holidays, recurs_yearly
 
@@ -139,11 +139,13 @@ def _may_lack_a_week(dates: pd.DatetimeIndex | None) -> bool:
     """A quick look, which spares most daily series the work of finding their calendar."""
     if dates is None or len(dates) < 2:
         return False
-    ticks_in_a_day = np.timedelta64(1, "D") / np.timedelta64(1, dates.unit)
-    steps = np.diff(dates.asi8)
+    day = TICKS_IN_A_DAY[dates.unit]
+    ticks = dates.asi8
+    steps = ticks[1:] - ticks[:-1]
+    mean_step = (ticks.item(-1) - ticks.item(0)) / steps.size
     # Five weekdays come with a weekend, unless the market has none.
-    weekend = 0 if steps.mean() < 1.2 * ticks_in_a_day else 2
-    return bool(steps.max() > (_FEWEST_ABSENT_DAYS + weekend + 0.5) * ticks_in_a_day)
+    weekend = 0 if mean_step < 1.2 * day else 2
+    return bool(steps.item(steps.argmax()) > (_FEWEST_ABSENT_DAYS + weekend + 0.5) * day)
 
 
 def find_halts(
@@ -155,7 +157,7 @@ def find_halts(
     """
     rule = HaltRule(absent=from_prices)
     present = ~np.isnan(y)
-    rows = np.flatnonzero(present)
+    rows = present.nonzero()[0]
     labels = index if index is None or rows.size == y.size else index[rows]
     has_empty_rows = rows[-1] - rows[0] >= rows.size
     dates = None if labels is None else as_dates(labels)

@@ -48,7 +48,9 @@ def _is_staggered(source: Columns) -> bool:
         return False
     if source.index.hasnans or not source.index.is_unique:
         return False
-    return is_staggered(source.index, np.column_stack([pd.notna(c) for c in source.columns]))
+    # Arrays, since pandas would wrap each answer in a Series.
+    known = [pd.notna(np.asarray(column)) for column in source.columns]
+    return is_staggered(source.index, np.column_stack(known))
 
 
 def _named(series: Any, key: Any) -> Any:

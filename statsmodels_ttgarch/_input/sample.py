@@ -235,23 +235,22 @@ def read_sample(
             y = y[order]
             complete = complete[order]
             blocks = _at_rows(blocks, order)
-        rows = np.flatnonzero(complete)
+        rows = complete.nonzero()[0]
         # A date without a price loses nothing, since the next return spans it.
         if prices is None or missing == "raise" or rows.size < np.count_nonzero(~np.isnan(y)):
             _report_gaps(complete, rows, index, missing)
+        rule, spans = find_halts(y, index, prices is not None) if halts else (None, None)
         name = source.names[0] or "y"
-        sample = Sample(y[rows], rows, y.size, index, name, _at_rows(blocks, rows), unit)
+        blocks = _at_rows(blocks, rows)
+        sample = Sample(y[rows], rows, y.size, index, name, blocks, unit, halt_rule=rule)
         _warn_of_values(sample)
 
     if prices is not None:
         sample = sample.doubted(doubt.text for doubt in prices.doubts)
         if np.isnan(y[rows[-1] + 1 :]).all():
             sample = replace(sample, last_close=prices.last_close)
-    if halts:
-        rule, spans = find_halts(y, index, from_prices=prices is not None)
-        sample = replace(sample, halt_rule=rule)
-        if spans is not None:
-            sample = sample.spanning(spans[rows])
+    if spans is not None:
+        sample = sample.spanning(spans[rows])
     return sample.doubted(doubts)
 
 

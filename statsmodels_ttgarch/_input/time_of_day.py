@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
+from .calendars import TICKS_IN_A_DAY
 from .dates import as_dates
 
 _STRONG = 1.5
 _STANDARD_ERRORS = 4.5  # some hundreds of times of day are tried
 _FEWEST_DAYS = 5
 _MOST_BARS = 100_000
-_DAY = {unit: 86_400 * 1000**power for power, unit in enumerate(("s", "ms", "us", "ns"))}
 
 
 def daily_pattern(index: pd.Index, residuals: Array, regressors: Array) -> str:
@@ -61,4 +61,4 @@ def _loudest(sizes: Array, days: Array, slots: Array) -> tuple[int, float] | Non
 
 def _spans_few_days(dates: pd.DatetimeIndex) -> bool:
     stamps = dates.asi8  # every dated fit passes here, and Timestamps are slow to make
-    return stamps.item(-1) - stamps.item(0) <= 0.9 * stamps.size * _DAY[dates.unit]
+    return stamps.item(-1) - stamps.item(0) <= 0.9 * stamps.size * TICKS_IN_A_DAY[dates.unit]
