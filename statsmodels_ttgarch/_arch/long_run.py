@@ -18,11 +18,10 @@ from .._fitting.problem import Problem
 from .._fitting.targeting import VarianceTarget
 from .._processes.shocks import CappedShocks
 from .._processes.variance import NAGARCH
+from .._results.summary import TOLERATED_LEVEL
 from . import spaces
 from .alerts import alert
 
-# A long-run volatility of more than this many times the sample's counts as lost.
-_TOLERATED_RATIO = 2.0
 # Without a target to offer, only a level that is plainly absurd is worth a warning. A sample with a
 # crisis can well be twice as volatile as the long run, so this is also the limit on the low side.
 _ABSURD_RATIO = 5.0
@@ -85,13 +84,13 @@ def with_sound_level(
     ratio = _ratio(free)
     problem = free.problem
     takes_target = problem.process.vol.takes_target
-    if not _is_lost(ratio, _TOLERATED_RATIO if takes_target else _ABSURD_RATIO):
+    if not _is_lost(ratio, TOLERATED_LEVEL if takes_target else _ABSURD_RATIO):
         return free
 
     if takes_target:
         constraints = replace(problem.constraints, variance_targeting=True)
         tied = fit_again(replace(problem, constraints=constraints))
-        if tied.fit.outcome.converged and not _is_lost(_ratio(tied), _TOLERATED_RATIO):
+        if tied.fit.outcome.converged and not _is_lost(_ratio(tied), TOLERATED_LEVEL):
             return _noted(
                 tied,
                 f"Without the target, the estimates implied {_described(ratio)}. "

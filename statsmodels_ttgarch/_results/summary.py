@@ -7,6 +7,7 @@ import numpy as np
 from .._display.tables import Report, Table, estimates_table
 from .._filtering.forecast_state import arma_coefficients
 from .._fitting.filtered import Filtered
+from .._fitting.targeting import VarianceTarget
 from .._inference import estimates as inference
 from .._inference.diagnostics import tail_estimate
 from .._inference.interval_notes import interval_notes
@@ -17,6 +18,9 @@ from .._processes.roots import is_stable, roots_nearly_cancel
 from .._risk.caveats import UNSTABLE
 from .news_notes import news_notes
 from .summary_facts import facts
+
+# A long-run volatility of more than this many times the sample's counts as lost.
+TOLERATED_LEVEL = 2.0
 
 
 def summary(
@@ -158,6 +162,20 @@ def _persistence_notes(filtered: Filtered) -> Iterator[str]:
         yield note
     elif not vol.has_half_life:
         yield "Persistence here is the total weight on past shocks, not a rate of decay."
+    elif vol.takes_target and filtered.fit.outcome.estimated:
+        yield from _level_notes(filtered)
+
+
+def _level_notes(filtered: Filtered) -> Iterator[str]:
+    if filtered.problem.constraints.variance_targeting or filtered.fitted_shocks is not None:
+        return
+    long_run_variance = filtered.long_run_variance(filtered.fit.params)
+    ratio = np.sqrt(long_run_variance / VarianceTarget.of(filtered.problem, 1.0).variance)
+    if TOLERATED_LEVEL < ratio < np.inf:
+        yield (
+            f"The long-run volatility is {ratio:,.1f} times the sample's, so distant forecasts "
+            "are likely too high. variance_targeting=True ties it to the sample's."
+        )
 
 
 def doubts(filtered: Filtered) -> Iterator[str]:

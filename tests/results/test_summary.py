@@ -125,3 +125,13 @@ def test_the_summary_names_a_halt(returns):
     returns.iloc[507] = 6.0
     text = " ".join(str(tt.QMTTL(returns, missing="drop").fit().summary()).split())
     assert f"{returns.index[507].date()} (8 periods)" in text
+
+
+def test_the_summary_says_when_the_long_run_is_far_above_the_sample(markets):
+    returns = markets["sp500"]
+    free = tt.QMTTL(returns, cap=5).fit()
+    ratio = free.long_run_variance**0.5 / returns.std()
+    assert ratio > 2
+    assert any(f"{ratio:.1f} times the sample's" in note for note in free.notes)
+    tied = tt.QMTTL(returns, cap=5, variance_targeting=True).fit()
+    assert not any("times the sample's" in note for note in tied.notes)
