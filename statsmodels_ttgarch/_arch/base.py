@@ -127,7 +127,7 @@ class ARCHModel(Versioned):
         # arch takes each return for one period's, and bare returns must give its figures.
         sample = read_sample(y, missing, unit=unit, halts=from_prices, **regressors)
         if unit is not None and not from_prices:
-            doubt_stated_unit(sample.y, sample.given_index, unit)
+            doubt_stated_unit(sample.y, sample.observed_index, unit)
         if isinstance(y, pd.Series) and y.name is None:
             return replace(sample, name="None")  # scripts read params["None[1]"]
         return sample

@@ -122,6 +122,14 @@ class Sample:
         """Labels of the observations."""
         return self.full_index if self.rows.size == self.length else self.full_index[self.rows]
 
+    @property
+    def observed_index(self) -> pd.Index | None:
+        """Labels of the observations, if any were given. They show the series' own calendar.
+
+        Its empty rows may not: beside a coin, a stock has one for each day of the weekend.
+        """
+        return None if self.given_index is None else self.index
+
     def label(self, observation: int) -> str:
         """The date or label of one observation, as text."""
         return show_label(self.full_index[self.rows[observation]])

@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from .._limits import MAX_HORIZON
+from .calendars import Calendar
 from .dates import as_dates, numbers_after
 from .messages import show_label
 from .next_dates import dates_after
 from .options import WrongType
+from .sample import Sample
 
 # A date after the data is first looked for among this many periods.
 _FIRST_REACH = 64
@@ -24,11 +26,24 @@ class Timeline:
 
     The first `observed` rows reach to the last observation. Any others are empty, and label the
     first periods ahead. The user sees the rows from `first` on, and counts positions from there.
+    Later dates keep the pace of `own_dates`, if those are given, and otherwise that of the rows.
     """
 
     index: pd.Index
     observed: int
     first: int = 0
+    own_dates: pd.DatetimeIndex | None = None
+
+    @classmethod
+    def of(cls, sample: Sample, first: int) -> "Timeline":
+        """Empty rows in which the series never trades, such as weekends, label no period ahead."""
+        observed = int(sample.rows[-1]) + 1
+        if sample.y.size < sample.length:
+            own = Calendar.of(sample.index)
+            given = Calendar.of(sample.full_index)
+            if own and given and own.periods_per_year < given.periods_per_year:
+                return cls(sample.full_index[:observed], observed, first, as_dates(sample.index))
+        return cls(sample.full_index, observed, first)
 
     @cached_property
     def _dates(self) -> pd.DatetimeIndex | None:
@@ -62,6 +77,8 @@ class Timeline:
     def _continued_dates(self, dates: pd.DatetimeIndex, count: int) -> pd.DatetimeIndex:
         if isinstance(self.index, pd.PeriodIndex):
             return self._continued(count).to_timestamp()
+        if self.own_dates is not None:
+            return dates.append(dates_after(self.own_dates, count).as_unit(dates.unit))
         if dates.freq is not None:
             length = len(dates) + count
             return pd.date_range(dates[0], periods=length, freq=dates.freq, unit=dates.unit)

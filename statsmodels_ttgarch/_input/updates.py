@@ -94,7 +94,7 @@ def unit_for_prices(old: Sample, prices: Prices, held: Array | None = None) -> U
             best = min(misses, key=lambda unit: np.median(misses[unit][telling]))
             if np.median(misses[best][telling] / np.abs(held[telling])) < _REVISED:
                 return best
-    if largest_plausible_whole(old.y, old.given_index) != 1:
+    if largest_plausible_whole(old.y, old.observed_index) != 1:
         return PERCENT
     warn(
         "The sample's returns have no stated unit. By their size they are decimals, so the returns "

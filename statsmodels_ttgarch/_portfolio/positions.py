@@ -157,7 +157,7 @@ def warn_if_weights_are_money(assets: Assets, weights: Array) -> None:
         return
     sample = assets.fits[0].problem.sample
     unit = assets.unit
-    whole = largest_plausible_whole(sample.y, sample.given_index) if unit is None else unit.whole
+    whole = largest_plausible_whole(sample.y, sample.observed_index) if unit is None else unit.whole
     if whole == 100:
         remedy = "pass amounts= or shares=" + (", after a fit with unit=" if unit is None else "")
         warn(

@@ -135,7 +135,7 @@ def term_structure(
         On the horizons 1 to `horizon`, in the unit of the returns.
     """
     ahead = Horizon.read(horizon, exog=exog, exog_vol=exog_vol)
-    year = read_periods_per_year(periods_per_year, filtered.problem.sample.given_index)
+    year = read_periods_per_year(periods_per_year, filtered.problem.sample.observed_index)
     return annualised_volatility(FitSource(filtered), ahead, year, suspects)
 
 

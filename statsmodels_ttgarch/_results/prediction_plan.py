@@ -71,8 +71,7 @@ class PredictionPlan:
 
 def timeline_of(filtered: Filtered, first_row: int) -> Timeline:
     """The timeline of the rows that the results show, which begin at `first_row`."""
-    sample = filtered.problem.sample
-    return Timeline(sample.full_index, int(sample.rows[-1]) + 1, first_row)
+    return Timeline.of(filtered.problem.sample, first_row)
 
 
 def row_of_each_period(filtered: Filtered, stop_row: int) -> Array:

@@ -21,7 +21,7 @@ Fact = tuple[str, str]
 
 def facts(filtered: Filtered, yname: str | None) -> list[list[str]]:
     """Rows of two labelled facts: the model and the data on the left, and figures on the right."""
-    calendar = Calendar.of(filtered.problem.sample.given_index)
+    calendar = Calendar.of(filtered.problem.sample.observed_index)
     left = [*_model(filtered, yname), *_data(filtered, calendar), _covariance(filtered)]
     right = [*_figures(filtered), *_annualised(filtered, calendar)]
     return [[*one, *other] for one, other in zip_longest(left, right, fillvalue=("", ""))]

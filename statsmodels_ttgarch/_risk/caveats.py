@@ -105,7 +105,7 @@ def warn_if_impossible(source: RiskSource, losses: Array) -> None:
     wholes = []
     for member in source.members:
         sample = member.filtered.problem.sample
-        wholes.append(largest_plausible_whole(sample.y, sample.given_index) or 0.0)
+        wholes.append(largest_plausible_whole(sample.y, sample.observed_index) or 0.0)
         if np.nanmax(losses) <= value * wholes[-1]:
             return
     everything = value * (max(wholes) or np.inf)
