@@ -103,7 +103,7 @@ def estimated(
         pairs=len(members),
         twins=twins,
         reason=reason,
-        lagged=lagged_correlations(news, recursion.target),
+        lagged=lagged_correlations(news, returns == 0, recursion.target),
         groups=groups,
         asymmetric=kind is ASYMMETRIC,
     )

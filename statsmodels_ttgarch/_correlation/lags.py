@@ -28,15 +28,17 @@ _RIDGE = 0.05
 _LEAST_EIGENVALUE = 1e-4
 
 
-def lagged_correlations(news: Array, target: Array) -> Array | None:
+def lagged_correlations(news: Array, unchanged: Array, target: Array) -> Array | None:
     """G, with 0 wherever one asset does not plainly lead the other. None if none does.
 
     The lag between two single stocks is often lost in noise, yet it adds up in a portfolio. So it
     is taken from the factors that move them, unless the pair's own lag is plainly another.
+
+    `unchanged` marks the returns of exactly 0, which many files have on a market's holidays.
     """
     present = (~np.isnan(news)).astype(float)
     filled = np.nan_to_num(news)
-    following = _next_shocks(news)
+    following = _next_shocks(np.where(unchanged, np.nan, news))
     shared = present.T @ present
     shared[shared < FEWEST_SHARED] = np.inf
     own = filled[:-1].T @ following / shared
