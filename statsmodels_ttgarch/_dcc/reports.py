@@ -177,7 +177,8 @@ def _data_notes(joint: JointModel, first: FirstStep) -> Iterator[str]:
     yield overlap_note(joint)
     yield _lag_note(joint)
     yield twins_note(joint)
-    yield from panel_news_notes(dict(zip(names, assets.fits)))
+    if len({fit.fit.method.label for fit in assets.fits}) == 1:  # or else the user chose the news
+        yield from panel_news_notes(dict(zip(names, assets.fits)))
     said = first.many.status["warnings"]
     warned = [name for name in names if said[name]]
     if warned:
