@@ -105,10 +105,14 @@ def rows(designs, correlation, samples):
 
 
 if __name__ == "__main__":
-    arguments = parser(__doc__, samples=300).parse_args()
+    options = parser(__doc__, samples=200)
+    options.add_argument("--only", choices=["dynamic", "asymmetric"], help="one table")
+    arguments = options.parse_args()
     samples = arguments.samples
     header = ["assets", "days", "shocks", "a", "median", "covered", "b", "median", "covered"]
     note = f"{samples} panels a row. A fit without a standard error counts as a miss."
-    report(arguments, "dcc_recovery", header, rows(SYMMETRIC, "dynamic", samples), note)
-    header += ["g", "median", "covered"]
-    report(arguments, "adcc_recovery", header, rows(ASYMMETRIC, "asymmetric", samples), note)
+    if arguments.only != "asymmetric":
+        report(arguments, "dcc_recovery", header, rows(SYMMETRIC, "dynamic", samples), note)
+    if arguments.only != "dynamic":
+        header += ["g", "median", "covered"]
+        report(arguments, "adcc_recovery", header, rows(ASYMMETRIC, "asymmetric", samples), note)
