@@ -3,6 +3,7 @@
 import doctest
 import re
 import runpy
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,11 @@ def blocks(page):
     return re.findall(r"^```(\S*)[^\n]*\n(.*?)^```$", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
+def lacks_its_optimiser(code):
+    """The manual shows two libraries that are no dependencies. Each runs if it is installed."""
+    return any(f"from {name}" in code and not find_spec(name) for name in ("pypfopt", "skfolio"))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_code_blocks(page, tmp_path, monkeypatch, capsys):
     """Python runs; a text block is what the code before it printed; commands name real scripts."""
@@ -24,7 +30,7 @@ def test_code_blocks(page, tmp_path, monkeypatch, capsys):
     namespace, printed = {"__name__": "__main__"}, ""
     for language, code in blocks(page):
         assert language in ("python", "text", "sh")  # a directive would not show on a git host
-        if language == "python":
+        if language == "python" and not lacks_its_optimiser(code):
             exec(compile(code, page.name, "exec"), namespace)
             printed = capsys.readouterr().out
         elif language == "text":
