@@ -30,18 +30,18 @@ class _Linearised:
         self.function = function
         self.curved: Array = np.empty(0, dtype=bool)
         self.latest: Array | None = None
-        self._linear = False
+        self.is_linear = False
         self._last_theta = b""
         self._last_value = np.empty(0)
         if isinstance(function, Linear):
             self.latest = function.rows
             self.intercept = function.intercept
-            self._linear = True
+            self.is_linear = True
             self.curved = np.zeros(len(function.rows), dtype=bool)
 
     def value(self, theta: Array) -> Array:
         """The function at `theta`."""
-        if self._linear and self.latest is not None:
+        if self.is_linear and self.latest is not None:
             return self.latest.dot(theta) + self.intercept
         key = theta.tobytes()
         if key != self._last_theta:
@@ -58,10 +58,10 @@ class _Linearised:
             far = jacobian(self.function, 0.9 * theta + 0.01, steps)
             self.curved = ~(np.abs(near - far).max(axis=1) <= 1e-10 * np.abs(near).max())
             self.latest = near
-            self._linear = not self.curved.any()
+            self.is_linear = not self.curved.any()
             self.intercept = self.function(theta) - near @ theta
             self._moving = np.flatnonzero((near != 0).any(axis=0) | (far != 0).any(axis=0))
-        if not self._linear:
+        if not self.is_linear:
             self.latest = np.zeros_like(self.latest)
             self.latest[:, self._moving] = jacobian(self.function, theta, along=self._moving)
         return self.latest
@@ -113,7 +113,11 @@ class Region:
 
     def as_flat(self, theta: Array) -> FlatRegion | None:
         """The region for machine code, if its constraints prove few and linear near `theta`."""
-        if self._few and self._rows is self._box and self.inequalities is not None:
+        inequalities = self.inequalities
+        if self._few and inequalities is not None and inequalities.latest is None:
+            inequalities.rows(theta)
+        # Curved ones are left unused, so that asking does not change the steps that follow.
+        if self._flat is None and inequalities is not None and inequalities.is_linear:
             self.rows(theta)
         if self._flat is None or self._held.size > _BITS:
             return None
