@@ -11,19 +11,6 @@ from .separation import Separator
 from .source_code import assignments, indent, loads
 from .symbolic import Expression, Value, symbol
 
-# A function of its own, because only this sum may be reordered. A row of `spans` is the end of a
-# series' weights, which run from the oldest lag to the latest, their number, and the least delay.
-_PREAMBLE = """@jit
-def lagged(weights, spans, history, j, t):
-    stop = t + 1 - spans[j, 2]
-    count = max(min(spans[j, 1], stop), 0)
-    row, weight, period = uint64(j), uint64(spans[j, 0] - count), uint64(stop - count)
-    total = 0.0
-    for i in range(uint64(count)):
-        total += weights[weight + i] * history[row, period + i]
-    return total
-
-"""
 _HEAD = (
     "def kernel(simulating, shared, own, groups, weights, spans, first, offsets, values, news, "
     "variance, levels, history, states):"
@@ -119,5 +106,5 @@ def write(period: Period, series: Sequence[Value], separator: Separator) -> Prog
         "for origin in range(values.shape[0]):",
         *indent(origin),
     ]
-    source = "\n".join([_PREAMBLE, _HEAD, *indent(whole), ""])
+    source = "\n".join([_HEAD, *indent(whole), ""])
     return Program(source, shared, [own[j] for j in order], order, groups)

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from .._typing import Array
-from .jit import Jitted, uint64
+from .jit import Jitted
+from .lagged_sum import lagged
 from .symbolic import Value, Writer
 
 _MATH_NAMES = ("exp", "inf", "log", "sqrt", "tanh")
@@ -51,8 +52,7 @@ class Kernel:
 def build(source: str, callbacks: Mapping[str, Callable[..., Any]]) -> Callable[..., None]:
     """The function `kernel` in `source`: a `Kernel`, unless it calls back into Python.
 
-    The source may use `exp`, `inf`, `log`, `sqrt`, `tanh` and `uint64`, and may define helpers
-    under `@jit` above the kernel.
+    The source may use `exp`, `inf`, `log`, `sqrt`, `tanh` and `lagged`.
     """
     if callbacks:
         names = {name: getattr(np, name) for name in _MATH_NAMES}
@@ -80,9 +80,8 @@ def _without_constants(source: str) -> tuple[str, list[float]]:
         constants.append(value)
         return f"(constant{len(constants) - 1})"
 
-    helpers, opening, kernel = source.partition("def kernel(")
-    arguments, body = _LITERAL.sub(named, kernel).split("\n", 1)
-    head = f"{helpers}{opening}constants, {arguments}"
+    head, body = _LITERAL.sub(named, source).split("\n", 1)
+    head = head.replace("def kernel(", "def kernel(constants, ")
     lines = [head, *indent(loads("constant", len(constants), "constants[{}]")), body]
     return "\n".join(lines), constants
 
@@ -95,7 +94,6 @@ def _compiled(source: str) -> Jitted:
 
 def _defined(source: str, names: Mapping[str, object]) -> Callable[..., None]:
     """Run the source, and return its function `kernel`."""
-    namespace: dict[str, Any] = {"__name__": __name__, "uint64": uint64, **names}
-    namespace["jit"] = functools.partial(Jitted, reorder=True, source=source)
+    namespace: dict[str, Any] = {"__name__": __name__, "lagged": lagged, **names}
     exec(compile(source, "<generated>", "exec"), namespace)
     return namespace["kernel"]

@@ -83,6 +83,7 @@ WORKFLOWS = {
     "mnwm": lambda y: simulated_risk(tt.MNWM(y).fit()),
     "qml": lambda y: simulated_risk(tt.QML(y).fit()),
     "looped": lambda y: simulated_risk(tt.QMTTL(y, vol=tt.GARCH(2, 1), dist="t").fit()),
+    "long memory": lambda y: simulated_risk(tt.QMTTL(y, vol="figarch").fit()),
     "dcc": correlations,
 }
 
