@@ -8,6 +8,7 @@ import time
 
 import numpy as np
 import psutil
+from arch.data import sp500
 from common import parser, report
 
 DATA = """
@@ -53,36 +54,46 @@ def clock(kind):
     return times.children_user + times.children_system
 
 
-def first_run_seconds(script, folder, kind):
-    """The time of one run of the script in `folder`, with every cache of machine code empty."""
+def seconds(script, folder, kind, variables):
+    """The time of one run of the script in `folder`, with these environment variables."""
+    # pip gives an installed package its bytecode, as arch has it here.
+    variables = os.environ | variables | {"PYTHONDONTWRITEBYTECODE": ""}
+    command = [sys.executable, "-c", DATA + script]
+    start = clock(kind)
+    subprocess.run(command, cwd=folder, env=variables, check=True, stdout=subprocess.DEVNULL)
+    return clock(kind) - start
+
+
+def with_empty_caches(script, folder, kind):
     with tempfile.TemporaryDirectory() as empty:
-        variables = os.environ | {"NUMBA_CACHE_DIR": empty, "STATSMODELS_TTGARCH_CACHE": empty}
-        variables.pop("STATSMODELS_TTGARCH_COMPILE", None)
-        # pip gives an installed package its bytecode, as arch has it here.
-        variables.pop("PYTHONDONTWRITEBYTECODE", None)
-        command = [sys.executable, "-c", DATA + script]
-        start = clock(kind)
-        subprocess.run(command, cwd=folder, env=variables, check=True, stdout=subprocess.DEVNULL)
-        return clock(kind) - start
+        variables = {"NUMBA_CACHE_DIR": empty, "STATSMODELS_TTGARCH_CACHE": empty}
+        return seconds(script, folder, kind, variables | {"STATSMODELS_TTGARCH_COMPILE": "auto"})
+
+
+def with_compiled_code(script, folder, kind):
+    return seconds(script, folder, kind, {"STATSMODELS_TTGARCH_COMPILE": "always"})
 
 
 def rows(runs, kind):
-    from arch.data import sp500
-
     with tempfile.TemporaryDirectory() as folder:
         sp500.load().iloc[-2501:].to_csv(os.path.join(folder, "sp500.csv"))
-        first_run_seconds("import statsmodels_ttgarch", folder, kind)  # writes the bytecode
-        for name, scripts in SCRIPTS.items():
-            pairs = [[first_run_seconds(one, folder, kind) for one in scripts] for _ in range(runs)]
-            theirs, ours = np.array(pairs).T
-            ratio = np.median(ours / theirs)
-            yield [name, f"{np.median(theirs):.2f}", f"{np.median(ours):.2f}", f"{ratio:.2f}"]
+        for name, (theirs, ours) in SCRIPTS.items():
+            with_compiled_code(ours, folder, kind)  # fills the usual cache
+            turn = (
+                (with_empty_caches, theirs),
+                (with_empty_caches, ours),
+                (with_compiled_code, ours),
+            )
+            times = [[run(script, folder, kind) for run, script in turn] for _ in range(runs)]
+            base, first, cached = np.transpose(times)
+            figures = np.median([base, first / base, cached / base], axis=1)
+            yield [name, *(f"{figure:.2f}" for figure in figures)]
 
 
 if __name__ == "__main__":
     options = parser(__doc__, samples=5)
     options.add_argument("--clock", choices=["wall", "processor"], default="wall")
     arguments = options.parse_args()
-    header = ["script", "arch, s", "ours, s", "ours over arch's"]
-    note = f"The median of {arguments.samples} pairs of runs, in {arguments.clock} time."
+    header = ["script", "arch, s", "ours, every cache empty", "ours, compiled code cached"]
+    note = f"The median of {arguments.samples} turns, in {arguments.clock} time."
     report(arguments, "speed_script", header, rows(arguments.samples, arguments.clock), note)

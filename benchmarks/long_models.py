@@ -52,18 +52,14 @@ LONG_MEMORY = {
 
 
 def first_fit(fits):
-    """CPU seconds with no model's loop cached, and with nothing cached; how many fits converged."""
+    """CPU seconds with every cache empty, and how many fits converged."""
     command = [sys.executable, "-W", "ignore", "-c", SCRIPT.format(fits=fits)]
-    seconds = []
-    with tempfile.TemporaryDirectory() as helpers:
-        for _ in range(2):  # the first run leaves the solver's helpers compiled
-            with tempfile.TemporaryDirectory() as folder:
-                caches = {"STATSMODELS_TTGARCH_CACHE": folder, "NUMBA_CACHE_DIR": helpers}
-                variables = os.environ | caches | {"OPENBLAS_NUM_THREADS": "1"}
-                run = subprocess.run(command, env=variables, capture_output=True, check=True)
-            spent, converged, count = run.stdout.decode().split()
-            seconds.insert(0, f"{float(spent):.1f}")
-    return *seconds, f"{converged} of {count}"
+    with tempfile.TemporaryDirectory() as empty:
+        caches = {"STATSMODELS_TTGARCH_CACHE": empty, "NUMBA_CACHE_DIR": empty}
+        choices = {"STATSMODELS_TTGARCH_COMPILE": "auto", "OPENBLAS_NUM_THREADS": "1"}
+        printed = subprocess.check_output(command, env=os.environ | caches | choices, text=True)
+    spent, converged, count = printed.split()
+    return f"{float(spent):.1f}", f"{converged} of {count}"
 
 
 def beside_arch(name, options, stocks):
@@ -95,10 +91,11 @@ def main():
     report(
         arguments,
         "speed_first_fits",
-        ["model", "empty cache of models, s", "first use after installing, s", "converged"],
+        ["model", "seconds", "converged"],
         [[name, *first_fit(fits)] for name, fits in FIRST_FITS.items()],
         "CPU time of QMTTL and a summary on 5,030 days of the S&P 500, compilation included.",
     )
+    os.environ["STATSMODELS_TTGARCH_COMPILE"] = "always"
     prices = load_sp500_dataset().iloc[-5001:]
     stocks = [100 * np.log(prices[name]).diff().dropna() for name in prices]
     warnings.simplefilter("ignore")

@@ -1,8 +1,8 @@
 """When to stop interpreting routines and compile them.
 
-Compiling a fit takes as long as interpreting ten or twenty. So routines are interpreted until that
-has cost about as much as compiling would have, and are compiled from then on. The cost is added up
-over runs, in the cache folder, so a script that runs every night is compiled in the end too.
+Compiling a fit takes as long as interpreting about fifty. So routines are interpreted until that
+has cost a good part of the wait, and are compiled from then on. The cost is added up over runs, in
+the cache folder, so a script that runs every night is compiled in the end too.
 
 All times are the processor's, so a busy machine makes the same choices as an idle one.
 """
@@ -21,7 +21,8 @@ from typing import Any
 from .cache_folder import cache_folder, write_whole
 
 COMPILE_VARIABLE = "STATSMODELS_TTGARCH_COMPILE"
-_SECONDS_TO_COMPILE_ALL = 8.0
+# About half of what compiling takes, since compiled code also serves every later run.
+_SECONDS_ALLOWED = 8.0
 _SECONDS_TO_COMPILE_ONE = 2.0
 # Cached code takes this long to load, so a run that interprets for less has lost nothing.
 _SECONDS_TO_LOAD = 0.7
@@ -51,7 +52,7 @@ class Allowance:
     @functools.cached_property
     def _granted(self) -> float:
         """What earlier runs have left to this one."""
-        return _SECONDS_TO_COMPILE_ALL - _read_total()
+        return _SECONDS_ALLOWED - _read_total()
 
     def is_left(self) -> bool:
         """Whether to interpret the next call of a routine."""
@@ -68,7 +69,7 @@ class Allowance:
         """
         if 0 < self._granted <= self.spent + seconds and _choice() != "never":
             self._granted = 0.0
-            _write_total(_SECONDS_TO_COMPILE_ALL)
+            _write_total(_SECONDS_ALLOWED)
 
     def record(self) -> None:
         """Add what this run lost by interpreting to the total of all runs."""
