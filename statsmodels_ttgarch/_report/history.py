@@ -57,7 +57,7 @@ def history_section(draft: Draft, past: Past, remark: str = "") -> Section:
     tables.append(_by_date(title, draft, past, listed, Place.WORKBOOK))
 
     definition = (
-        f"An exception is a {draft.period} whose loss was larger than its value at risk. {remark}"
+        f"An exception is any {draft.period} whose loss was larger than its value at risk. {remark}"
     )
     description = f"The last {draft.periods(len(recent))} against their value at risk"
     return Section(

@@ -45,7 +45,8 @@ def report(
     """
     # Imported here, so that a script without a report does not pay for these modules.
     from .._report.request import Request
-    from .risk_report import write_report
+    from .risk_report import refuse_portfolio_options, write_report
 
+    refuse_portfolio_options(options)
     request = Request.read(path, level, method, horizon, title, options)
     return write_report(filtered, request, position)

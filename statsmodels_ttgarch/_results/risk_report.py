@@ -1,13 +1,14 @@
 """The risk report of one fit."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._fitting.filtered import Filtered
+from .._input.options import WrongType
 from .._input.units import accumulated
 from .._report.content import Column, Doubt, Number, Place, Section, Style, Table
 from .._report.draft import Draft
@@ -41,6 +42,17 @@ def write_report(filtered: Filtered, request: Request, position: Any, scale: flo
         sections=sections,
         doubts=[Doubt(str(sample.name), text) for text in warnings],
     )
+
+
+def refuse_portfolio_options(options: Mapping[str, Any]) -> None:
+    """The report of one fit lacks these options, so say what does their work."""
+    for name in ("stress", "proxies", "groups"):
+        if name in options:
+            raise WrongType(
+                f"{name}= is for the report of a portfolio. For one series, fit it with any other "
+                "and hold it alone: tt.DCC({'a': fit, 'b': other_fit}).fit().portfolio([1, 0])"
+                f".report(path, {name}=...)."
+            )
 
 
 def fit_warnings(filtered: Filtered) -> Iterator[str]:

@@ -33,7 +33,7 @@ def closes():
 
 
 def fitted(closes):
-    return tt.DCC(tt.read_prices(closes), cap=5, stationary=True).fit()
+    return tt.DCC(tt.read_prices(closes), cap=5, variance_targeting=True).fit()
 
 
 @pytest.fixture(scope="module")
