@@ -37,6 +37,11 @@ class Unit:
         """What to write after a simple return, or beside an axis."""
         return "%" if self.whole == 100 else "decimal"
 
+    @property
+    def of_simple_returns(self) -> "Unit":
+        """The unit of what `simple` gives."""
+        return UNITS["percent" if self.whole == 100 else "decimal"]
+
     def of_ratios(self, ratios: Array) -> Array:
         """The returns of prices that were multiplied by these ratios."""
         return self.whole * (np.log(ratios) if self.logarithmic else ratios - 1)

@@ -13,8 +13,15 @@ from .._input.dates import as_dates
 from .._input.messages import names_of, show_label, warn
 from .._input.options import WrongType
 from .._input.trading import LONGEST_CLOSURE
+from .._input.trading_week import missed_periods
+from .._input.units import Unit, accumulated
 from .._typing import Array
 from .asset_names import columns_named
+
+
+def unit_of_past_returns(assets: Assets) -> Unit | None:
+    """Simple returns add up across assets, so those are what a past period gives."""
+    return None if assets.unit is None else assets.unit.of_simple_returns
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,17 +60,17 @@ class PastPeriod:
         )
 
     def returns(self, assets: Assets, columns: Array, drop_suspects: bool) -> Array:
-        """These assets' returns as (periods, assets), with 0 where a market was closed."""
+        """These assets' simple returns as (periods, assets), with 0 where a market was closed."""
         table = assets.returns[self.rows]
         if drop_suspects:
             table = np.where(self.suspects(assets), 0.0, table)
         returns = table[:, columns]
         uncovered = []
         for own, column in zip(returns.T, columns.tolist()):
-            unlisted = self._unlisted(assets, column)
+            unknown = self._unknown(assets, column)
             proxy = self.proxies.get(column, column)
-            own[unlisted] = table[unlisted, proxy]
-            if (unlisted & self._unlisted(assets, proxy)).any():
+            own[unknown] = table[unknown, proxy]
+            if (unknown & self._unknown(assets, proxy)).any():
                 uncovered.append(assets.names[column])
         if uncovered:
             raise ValueError(
@@ -71,11 +78,35 @@ class PastPeriod:
                 f"asset that does as a stand-in, with proxies={{{uncovered[0]!r}: ...}}, or choose "
                 "another period."
             )
-        return np.nan_to_num(returns)
+        return accumulated(np.nan_to_num(returns), assets.unit, cumulative=False)
 
     def suspects(self, assets: Assets) -> Array:
         """Where a return is a likely error, as (periods, assets)."""
         return np.isnan(assets.trusted[self.rows]) & ~np.isnan(assets.z[self.rows])
+
+    def _unknown(self, assets: Assets, column: int) -> Array:
+        """The periods in which an asset's returns do not tell what it gained."""
+        return self._unlisted(assets, column) | self._in_cut_halts(assets, column)
+
+    def _in_cut_halts(self, assets: Assets, column: int) -> Array:
+        """The periods of a long halt that runs across either end, with the return that closes it.
+
+        That return has the whole halt's news, of which only a part belongs to this period.
+        """
+        periods = np.arange(self.start, self.stop)
+        rows = assets.rows[column]
+        halted = np.zeros(periods.size, dtype=bool)
+        for edge in (self.start, self.stop):
+            position = int(rows.searchsorted(edge))
+            if not 0 < position < rows.size:
+                continue
+            last_before = int(rows[position - 1])
+            reopening = int(rows[position])
+            is_long = missed_periods(assets.week, column, last_before, reopening) > LONGEST_CLOSURE
+            misplaced = edge - last_before - 1
+            if is_long and misplaced > periods.size // 10:
+                halted |= (periods > last_before) & (periods <= reopening)
+        return halted
 
     def _unlisted(self, assets: Assets, column: int) -> Array:
         """The periods before an asset's first return or after its last, beyond a holiday."""

@@ -17,7 +17,7 @@ from .._risk.horizon import Horizon
 from .._typing import Array
 from .._values import Value
 from .asset_names import columns_named
-from .past_period import PastPeriod
+from .past_period import PastPeriod, unit_of_past_returns
 from .source import PortfolioSource
 
 _MOST_ROWS = 20
@@ -94,7 +94,7 @@ def replayed(
         fate = "were left out" if drop_suspects else "count in the replay"
         warn(f"Likely errors in the data {fate}: {named}. Pass suspects='keep' or 'drop'.")
 
-    moves = accumulated(returns.T, source.unit, cumulative=True).T
+    moves = accumulated(returns.T, unit_of_past_returns(assets), cumulative=True).T
     gains = source.weights.rows[0] * moves
     return ProfitAndLoss(
         scenario=f"Replay of {period.label(assets)}",

@@ -9,7 +9,7 @@ import numpy as np
 from .._correlation.joint import JointModel
 from .._correlation.joint_forecast import ExpectedCorrelations, JointForecast, on_panel_steps
 from .._correlation.recursion import falls
-from .._input.units import accumulated
+from .._input.units import Unit, accumulated
 from .._risk.fit_source import SeriesForecast, mean_over_paths
 from .._risk.horizon import Horizon
 from .._risk.source import Draws, Moments, Paths
@@ -35,6 +35,11 @@ class PortfolioProjection:
     def _series(self) -> list[SeriesForecast]:
         assets = self.joint.assets
         return [assets.forecast(i, self.period, self.horizon) for i in self.columns.tolist()]
+
+    @property
+    def unit(self) -> Unit | None:
+        """That of the assets' returns."""
+        return self.joint.assets.unit
 
     @cached_property
     def spans(self) -> Array:
@@ -76,7 +81,7 @@ class PortfolioProjection:
 
     def _weighted(self, forecast: JointForecast) -> Moments:
         variance_parts = self.weights * forecast.with_portfolio(self.weights)
-        return Moments.of(self.weights, forecast.mean, variance_parts, self.joint.assets.unit)
+        return Moments.of(self.weights, forecast.mean, variance_parts, self.unit)
 
     def simulate(self, draws: Draws) -> Paths:
         total = np.zeros(draws.values.shape)
@@ -112,7 +117,7 @@ class PortfolioProjection:
             shocks = shocks[:, np.argsort(spans == 0, kind="stable")]  # its trading days first
         returns, variance = self._series[column].simulate(np.ascontiguousarray(shocks))
         returns = on_panel_steps(returns, spans)
-        earned = accumulated(returns, self.joint.assets.unit, self.horizon.cumulative)
+        earned = accumulated(returns, self.unit, self.horizon.cumulative)
         return earned, mean_over_paths(variance)
 
     def step_residuals(self, drop_suspects: bool) -> StepResiduals:

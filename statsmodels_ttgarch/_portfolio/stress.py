@@ -8,14 +8,14 @@ import numpy as np
 
 from .._correlation.joint_forecast import ExpectedCorrelations, JointForecast
 from .._correlation.lags import synchronised
-from .._input.units import accumulated
+from .._input.units import Unit, accumulated
 from .._processes.distributions import read_distribution
 from .._risk.horizon import Horizon
 from .._risk.shock_laws import Parametric
 from .._risk.source import Moments, Shocks
 from .._typing import Array
 from .history import fitted_shape
-from .past_period import PastPeriod
+from .past_period import PastPeriod, unit_of_past_returns
 from .projection import PortfolioProjection
 from .source import PortfolioSource
 from .step_residuals import StepResiduals
@@ -67,13 +67,31 @@ class StressedSource(PortfolioSource):
     period: PastPeriod
 
     @cached_property
+    def _rows(self) -> Array:
+        """The days to draw from: those of the period on whose weekday all that is held trades.
+
+        A stock's weekends beside a coin would otherwise pass for days on which it did not move.
+        """
+        rows = np.arange(self.period.start, self.period.stop)
+        week = self.joint.assets.week
+        if week is None:
+            return rows
+        all_trade = week.trades[:, self.columns].all(axis=1)
+        return rows[all_trade[week.weekdays[rows]]]
+
+    @cached_property
     def law(self) -> PeriodLaw:
         """That of the held assets."""
         assets = self.joint.assets
+        drawn = self._rows - self.period.start
         return PeriodLaw(
-            observed=self.period.returns(assets, self.columns, drop_suspects=False),
-            trusted=self.period.returns(assets, self.columns, drop_suspects=True),
+            observed=self.period.returns(assets, self.columns, drop_suspects=False)[drawn],
+            trusted=self.period.returns(assets, self.columns, drop_suspects=True)[drawn],
         )
+
+    @property
+    def unit(self) -> Unit | None:
+        return unit_of_past_returns(self.joint.assets)
 
     @property
     def failure(self) -> str:
@@ -87,13 +105,13 @@ class StressedSource(PortfolioSource):
     def traded(self) -> Array:
         """The weights in the stress period, and NaN in the others."""
         weights = np.full((len(self.assets.index), self.columns.size), np.nan)
-        weights[self.period.rows] = self.weights.rows[0]
+        weights[self._rows] = self.weights.rows[0]
         return weights
 
     @cached_property
     def returns(self) -> Array:
         returns = np.zeros(self.traded.shape)
-        returns[self.period.rows] = accumulated(self.law.observed, self.unit, cumulative=False)
+        returns[self._rows] = self.law.observed
         return (self.traded * returns).sum(axis=1)
 
     @property
@@ -135,7 +153,14 @@ class StressedProjection(PortfolioProjection):
 
     @cached_property
     def spans(self) -> Array:
-        return np.ones((self.horizon.steps, self.columns.size))
+        week = self.joint.assets.week
+        if week is None:
+            return np.ones((self.horizon.steps, self.columns.size))
+        return week.open_from(self.period, self.horizon.steps)[:, self.columns].astype(float)
+
+    @property
+    def unit(self) -> Unit | None:
+        return unit_of_past_returns(self.joint.assets)
 
     @cached_property
     def correlations(self) -> ExpectedCorrelations:
@@ -164,7 +189,8 @@ class StressedProjection(PortfolioProjection):
 
     def run_asset(self, column: int, shocks: Array) -> tuple[Array, Array]:
         returns = self.law.mean[column] + self.law.deviation[column] * shocks
-        earned = accumulated(returns, self.joint.assets.unit, self.horizon.cumulative)
+        returns *= self.spans[:, column]
+        earned = accumulated(returns, self.unit, self.horizon.cumulative)
         return earned, np.ones(self.horizon.steps)
 
     def step_residuals(self, drop_suspects: bool) -> StepResiduals:

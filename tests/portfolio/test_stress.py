@@ -77,6 +77,50 @@ def test_a_period_that_cannot_serve_is_refused(closes, book):
     assert young.replay("2012", proxies={"B": "A"}).total == pytest.approx(100 * (growth - 1))
 
 
+def test_stress_tests_do_not_depend_on_the_unit(closes, book):
+    in_logs = tt.DCC(tt.read_prices(closes), unit="log").fit().portfolio(amounts=AMOUNTS)
+    ahead = {"horizon": 3, "simulations": 2000}
+    expected = book.stressed("2012").expected_shortfall(**ahead)
+    assert_allclose(in_logs.stressed("2012").expected_shortfall(**ahead), expected)
+    assert_allclose(in_logs.replay("2012").path, book.replay("2012").path)
+
+
+def test_a_coins_weekends_do_not_calm_a_stressed_stock(closes):
+    coin = closes["B"].set_axis(pd.date_range("2011-01-01", periods=len(closes)))[:"2014-12-30"]
+    prices = tt.read_prices({"stock": closes["A"]["2011":"2014-12-30"], "coin": coin})
+    dcc = tt.DCC(prices).fit()
+    gains = 100 * closes["A"].pct_change()["2012"]
+    for coins in (0.0, 1e-6):
+        stressed = dcc.portfolio(amounts={"stock": 100.0, "coin": coins}).stressed("2012")
+        quantile = np.quantile(gains, 0.01, method="weibull")
+        assert stressed.value_at_risk(horizon=1).item() == pytest.approx(-quantile)
+        assert stressed.volatility(7).iloc[-1] == pytest.approx(gains.std(ddof=0) * np.sqrt(5))
+        by_day = stressed.value_at_risk(horizon=5, simulations=2000)
+        assert by_day["h.5"] == pytest.approx(by_day["h.3"], rel=1e-4)  # Sunday and Friday
+
+
+def test_a_period_that_cuts_a_halt_needs_a_stand_in(closes):
+    halted = closes.iloc[:, :2].copy()
+    halted.loc["2012-05-15":"2012-07-16", "B"] = np.nan
+    book = tt.DCC(tt.read_prices(halted)).fit().portfolio(amounts={"B": 100.0})
+    for month in ("2012-05", "2012-06", "2012-07"):
+        with pytest.raises(ValueError, match="'B'.*proxies"):
+            book.replay(month)
+    growth = closes.loc["2012-12-31", "B"] / closes.loc["2011-12-30", "B"]
+    assert book.replay("2012").total == pytest.approx(100 * (growth - 1))
+    growth = closes.loc["2012-07-17", "A"] / closes.loc["2012-06-29", "A"]
+    growth *= closes.loc["2012-07-31", "B"] / closes.loc["2012-07-17", "B"]
+    assert book.replay("2012-07", proxies={"B": "A"}).total == pytest.approx(100 * (growth - 1))
+
+
+def test_the_report_of_one_fit_says_how_to_get_stress_tests(priced, tmp_path):
+    fits = {"a": priced.univariate["A"], "b": priced.univariate["B"]}
+    with pytest.raises(TypeError, match=r"DCC.*portfolio\(\[1, 0\]\)"):
+        fits["a"].report(tmp_path / "risk.xlsx", stress="2012")
+    alone = tt.DCC(fits).fit().portfolio([1, 0])
+    assert alone.report(tmp_path / "risk.xlsx", horizon=1, stress="2012").exists()
+
+
 @pytest.mark.parametrize("horizon", [1, 10])
 def test_scenarios_agree_with_our_own_figures(priced, horizon):
     scenarios = priced.scenarios(horizon, 100_000, unit="decimal")
