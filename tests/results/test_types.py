@@ -33,6 +33,16 @@ EXPECTED = {
     "tt.backtest(y, y).value_at_risk()": "Series",
     "tt.fit_many(y).forecasts": "DataFrame",
     "tt.GARCHResults.load('fit.pkl').params": "Series",
+    "tt.auto(prices).value_at_risk(horizon=2)": "Series",
+    "prices.returns()": "Series | pandas.DataFrame",
+    "tt.select(prices).best.params": "Series",
+    "tt.fit_many(prices)[0].params": "Series",
+    "dcc.params": "Series",
+    "dcc.conf_int()": "DataFrame",
+    "dcc.forecast(1).covariance": "DataFrame",
+    "dcc.covariance(10)": "DataFrame",
+    "dcc.scenarios()": "DataFrame",
+    "dcc.append(prices).portfolio([1]).stressed(2008).value_at_risk()": "Series",
 }
 PROGRAM = """
 import pandas as pd
@@ -40,6 +50,8 @@ import statsmodels_ttgarch as tt
 y: pd.Series
 fit = tt.QMTTL(y).fit()
 arch_fit = tt.arch_model(y).fit()
+prices = tt.read_prices("prices.csv")
+dcc = tt.DCC(prices).fit()
 """
 # pandas-stubs is no dependency, and these two names are all that the check needs of it.
 PANDAS_STUB = """
