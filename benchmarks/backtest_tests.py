@@ -34,7 +34,7 @@ CELLS = [
     Cell(250, "true: t", partial(garch, method="parametric", dist="t")),
     Cell(1000, "true: t", partial(garch, method="parametric", dist="t")),
     Cell(1000, "true: residuals", garch),
-    Cell(1000, "true: residuals of 250 days", garch, window=250),
+    Cell(1000, "noisy: fitted to 250 days", garch, window=250),
     Cell(1000, "true: residuals, 5 days ahead", partial(garch, horizon=5, simulations=1000)),
     Cell(1000, "wrong: normal", NORMAL),
     Cell(1000, "wrong: historical simulation", tt.historical_simulation, window=250),
@@ -62,7 +62,7 @@ def rows(samples):
 
 
 if __name__ == "__main__":
-    arguments = parser(__doc__, samples=400).parse_args()
+    arguments = parser(__doc__, samples=200).parse_args()
     tests = [f"{test} {100 * level:g}%" for test in ("AS", "DE", "DQ") for level in LEVELS]
     note = (
         "Rejections at 5% by the Acerbi-Szekely (AS), Du-Escanciano (DE) and dynamic quantile (DQ) "
