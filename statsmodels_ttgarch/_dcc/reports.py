@@ -16,6 +16,7 @@ from .._correlation.target import FEWEST_SHARED
 from .._display import drawing
 from .._display.tables import Report, estimates_table
 from .._input.messages import listed, names_of, show_label
+from .._input.trading import LONGEST_CLOSURE
 from .._input.trading_week import missed_periods
 from .._results.news_notes import panel_news_notes
 from .._risk.caveats import named_suspects
@@ -162,7 +163,7 @@ def _is_most_persistent(recursion: Recursion) -> bool:
 def _data_notes(joint: JointModel, first: FirstStep) -> Iterator[str]:
     assets = joint.assets
     names = assets.names
-    late = np.array([rows[0] > 0 for rows in assets.rows])
+    late = np.array([rows[0] > LONGEST_CLOSURE for rows in assets.rows])
     if late.any():
         yield f"Listed late: {names_of(names[late])}."
     if assets.stopped.any():
