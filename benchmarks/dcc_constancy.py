@@ -33,7 +33,7 @@ def rows(samples):
 
 
 if __name__ == "__main__":
-    arguments = parser(__doc__, samples=500).parse_args()
+    arguments = parser(__doc__, samples=400).parse_args()
     header = ["correlations", "assets", "days", "shocks", *(f"`lags={lags}`" for lags in LAGS)]
     note = f"{arguments.samples} panels a row."
     report(arguments, "dcc_constancy", header, rows(arguments.samples), note)

@@ -145,8 +145,8 @@ class DCCResults(Value):
         Parameters
         ----------
         lags : int
-            How many past products of whitened residuals may predict the next. Slow changes show
-            best with many.
+            How many past products of whitened residuals may predict the next. One alone has little
+            power against slow changes.
 
         Returns
         -------
