@@ -58,6 +58,8 @@ def aggregated(bars: Mapping[str, Table], labels: pd.DatetimeIndex) -> dict[str,
     """The first open, the highest high, the lowest low and the last close under each label."""
     close = bars["close"]
     found = {"close": close.groupby(labels).last()}
+    if "quoted" in bars:
+        found["quoted"] = bars["quoted"].groupby(labels).last()
     if "open" in bars:
         # A period whose first bar has no open must not take that of its second.
         marked = bars["open"].fillna(np.inf).where(close.notna())

@@ -10,7 +10,7 @@ from .alignment import is_staggered
 from .date_column import may_name_dates
 from .dates import UNSTACK, as_dates, mostly_shared, refuse_long_panel
 from .numbers import Columns, holds_numbers, split_columns
-from .price_data import FIELDS, Prices
+from .price_data import KEPT_FIELDS, Prices
 
 
 def split_panel(data: Any) -> tuple[pd.Index, list[Any]]:
@@ -70,7 +70,7 @@ def named_prices(prices: Prices, name: Any) -> Prices:
             "name one asset, or pass the panel itself."
         )
     asset = prices[prices.assets[0]]
-    bars = {field: getattr(asset, field) for field in FIELDS}
+    bars = {field: getattr(asset, field) for field in KEPT_FIELDS}
     renamed = {field: values.rename(name) for field, values in bars.items() if values is not None}
     return Prices(**renamed, notes=asset.notes, doubts=asset.doubts)
 

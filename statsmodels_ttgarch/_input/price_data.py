@@ -18,6 +18,7 @@ from .messages import show_label
 from .options import WrongType, choose
 
 FIELDS = ("open", "high", "low", "close")
+KEPT_FIELDS = (*FIELDS, "quoted")  # no model reads the last, which only values shares
 _ASSETS_SHOWN = 8
 _DOUBTS_SHOWN = 4
 
@@ -51,6 +52,8 @@ class Prices(Value):
         What was found and chosen in reading them.
     doubts : iterable, optional
         The `doubts` of the prices that these were made from.
+    quoted : pandas.Series or pandas.DataFrame, optional
+        The closes before adjustment, if `close` is adjusted.
     """
 
     _doubts: tuple[Doubt, ...] = ()  # prices that were saved without any
@@ -63,10 +66,11 @@ class Prices(Value):
         low: Field | None = None,
         notes: Iterable[str] = (),
         doubts: Iterable[Doubt] = (),
+        quoted: Field | None = None,
     ) -> None:
         _require_clean(close)
         self._bars: dict[str, Field] = {"close": close.astype(float).copy()}
-        for name, values in {"open": open, "high": high, "low": low}.items():
+        for name, values in {"open": open, "high": high, "low": low, "quoted": quoted}.items():
             if values is None:
                 continue
             _require_labels_of(close, values, name)
@@ -99,6 +103,11 @@ class Prices(Value):
     def low(self) -> Field | None:
         """Each period's lowest price, laid out like `close`; None if there are none."""
         return self._bars.get("low")
+
+    @property
+    def quoted(self) -> Field | None:
+        """The closes before adjustment, at which shares are valued; None if they are `close`."""
+        return self._bars.get("quoted")
 
     @property
     def index(self) -> pd.Index:

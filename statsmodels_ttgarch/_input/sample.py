@@ -55,7 +55,8 @@ class Sample:
 
     A return after a halt `spans` several periods. `y` has it divided by the root of their number,
     so that every model sees one period's variance, and `returns` has it as it was. Without a
-    `halt_rule` no gap is a halt. `last_close` is known if the latest returns came from prices.
+    `halt_rule` no gap is a halt. `last_close` is known if the latest returns came from prices,
+    and `last_quote` is that close before adjustment, if they had both.
     `doubts` are the warnings that reading the data drew, and appending to them.
     """
 
@@ -70,6 +71,7 @@ class Sample:
     halt_rule: HaltRule | None = None
     last_close: float | None = None
     doubts: tuple[str, ...] = ()
+    last_quote: float | None = None
 
     @classmethod
     def of(cls, y: Array) -> "Sample":
@@ -80,6 +82,11 @@ class Sample:
     def returns(self) -> Array:
         """The returns as they were observed."""
         return self.stretched(self.y)
+
+    @property
+    def share_price(self) -> float | None:
+        """What one share was worth at the end, if that is known."""
+        return self.last_close and (self.last_quote or self.last_close)
 
     def stretched(self, values: Array) -> Array:
         """The last observations' means, residuals or deviations, from one period to their spans."""
@@ -191,6 +198,7 @@ class Sample:
             regressors=regressors,
             spans=spans,
             last_close=later.last_close,
+            last_quote=later.last_quote,
         ).doubted(later.doubts)
 
     @property
@@ -256,7 +264,7 @@ def read_sample(
     if prices is not None:
         sample = sample.doubted(doubt.text for doubt in prices.doubts)
         if np.isnan(y[rows[-1] + 1 :]).all():
-            sample = replace(sample, last_close=prices.last_close)
+            sample = replace(sample, last_close=prices.last_close, last_quote=prices.last_quote)
     if spans is not None:
         sample = sample.spanning(spans[rows])
     return sample.doubted(doubts)

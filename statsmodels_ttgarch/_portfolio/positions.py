@@ -42,7 +42,7 @@ class Positions:
         """Nothing held yet. The user's `prices` take the place of the last closes."""
         if assets.unit is None:
             raise ValueError(f"Figures in money need the unit of the returns. {HOW_TO_STATE}")
-        closes = [fit.problem.sample.last_close for fit in assets.fits]
+        closes = [fit.problem.sample.share_price for fit in assets.fits]
         known = np.array(closes, dtype=float)
         if prices is not None:
             given = read_quantities(prices, "prices", assets.names)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._input.messages import collecting, recording, warn
 from .._input.numbers import is_missing_mark
-from .._input.price_data import FIELDS, Doubt, Prices
+from .._input.price_data import FIELDS, KEPT_FIELDS, Doubt, Prices
 from .cells import is_number_cell
 from .dated_tables import DatedTable, dated_tables
 from .joining import joined, unstaggered
@@ -150,7 +150,7 @@ def _of_prices(prices: Prices, options: ReadOptions) -> Found:
     is_panel = prices.is_panel
     panel = prices[list(prices.assets)]
     priced = panel.close.notna().any(axis=1)
-    fields = {name: getattr(panel, name) for name in FIELDS}
+    fields = {name: getattr(panel, name) for name in KEPT_FIELDS}
     kept = {name: values[priced] for name, values in fields.items() if values is not None}
     # They were looked at for splits when they were read, and are again only if some are given.
     adjusted = np.full(len(prices.assets), options.splits is None)

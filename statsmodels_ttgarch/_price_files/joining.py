@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._input.alignment import common_index, is_staggered, require_one_frequency, rows_in
 from .._input.messages import warn
-from .._input.price_data import FIELDS, Doubt
+from .._input.price_data import KEPT_FIELDS, Doubt
 from . import sources
 from .table_prices import Found
 
@@ -29,7 +29,7 @@ def joined(parts: Sequence[Found], refuse_mixed_frequencies: bool = True) -> Fou
     sources.require_within_limit(8 * len(index) * len(names), "Side by side, the assets take")
     rows = [rows_in(index, close.index) for close in closes]
     fields = {}
-    for name in FIELDS:
+    for name in KEPT_FIELDS:
         if not any(name in part.fields for part in parts):
             continue
         blocks = [np.full((len(index), close.shape[1]), np.nan) for close in closes]

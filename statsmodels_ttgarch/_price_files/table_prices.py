@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._input.dates import require_dates
-from .._input.price_data import FIELDS, Doubt
+from .._input.price_data import KEPT_FIELDS, Doubt
 from .._typing import Array
 from .asset_columns import AssetColumns, asset_columns
 from .bar_structure import lies_within
@@ -53,7 +53,7 @@ def table_prices(table: DatedTable, options: ReadOptions) -> Found:
     index = table.labels if table.dates is None else table.dates
     fields = {
         name: pd.DataFrame(np.array([own.get(name, blank) for own in each]).T, index, names)
-        for name in FIELDS
+        for name in KEPT_FIELDS
         if any(name in own for own in each)
     }
     if table.dates is not None:
@@ -164,6 +164,9 @@ def _fields_of(
         factor = others.get(Role.MULTIPLIER, 1.0) / others.get(Role.DIVISOR, 1.0)
         if isinstance(factor, np.ndarray):
             close = close * pd.Series(factor).ffill().bfill().fillna(1.0).to_numpy()
+    closes = {"close": close}
+    if quoted is not close and not np.array_equal(quoted, close, equal_nan=True):
+        closes["quoted"] = quoted
     if "high" in bar and "low" in bar and not lies_within(quoted, bar["low"], bar["high"]):
         # Some sources adjust the highs and lows too, and others have none that fit the close.
         fits_adjusted = quoted is not close and lies_within(close, bar["low"], bar["high"])
@@ -171,12 +174,12 @@ def _fields_of(
             notes.append(
                 f"The closes of {asset.name!r} lie outside their bars, which are left out."
             )
-            return {"close": close}
+            return closes
         quoted = close
     if quoted is not close:
         with np.errstate(invalid="ignore", divide="ignore"):
             bar = {name: values * (close / quoted) for name, values in bar.items()}
-    return {"close": close} | bar
+    return closes | bar
 
 
 def _positive_numbers(column: Column, table: DatedTable, notes: list[str]) -> Array:

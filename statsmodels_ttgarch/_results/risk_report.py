@@ -103,7 +103,7 @@ def _facts(draft: Draft, filtered: Filtered) -> list[Number]:
     with draft.computing("Headline figures"):
         volatility = engine.moments(draft.source, request.over(1), request.suspects).volatility[0]
     facts = [Number(f"Volatility, {draft.periods(1)}", volatility, draft.style)]
-    close = filtered.problem.sample.last_close
+    close = filtered.problem.sample.share_price
     if close is not None:
         facts.append(Number("Last close", close, Style.of_prices([close])))
     return facts

@@ -208,3 +208,18 @@ def test_a_book_is_saved_with_its_positions(book):
         opened = pickle.loads(pickle.dumps(saved))
         assert opened.positions.equals(book.positions)
         assert opened.breakdown(horizon=2, **FEW).equals(saved.breakdown(horizon=2, **FEW))
+
+
+def test_shares_are_valued_at_the_quoted_close_and_not_the_adjusted(closes):
+    quoted = closes[["A", "B"]].iloc[:800]
+    paid_out = np.where(np.arange(800) < 400, 0.7, 0.8)
+    files = {
+        "A": pd.DataFrame({"Close": quoted["A"], "Adj Close": quoted["A"] * paid_out}),
+        "B": quoted["B"],
+    }
+    prices = tt.read_prices(files)
+    dcc = tt.DCC(prices[:790]).fit()
+    for fit, row in ((dcc, 789), (dcc.append(prices[785:]), 799)):
+        book = pickle.loads(pickle.dumps(fit)).portfolio(shares={"A": 10, "B": 10})
+        assert_allclose(book.positions["amount"], 10 * quoted.iloc[row])
+    assert prices.resample("M").quoted["A"].iloc[-1] == quoted["A"].iloc[-1]

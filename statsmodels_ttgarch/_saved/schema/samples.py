@@ -11,7 +11,8 @@ RECORDS = [
     record(
         "sample",
         Sample,
-        "y rows length given_index name regressors unit spans halt_rule last_close doubts",
+        "y rows length given_index name regressors unit spans halt_rule last_close doubts "
+        "last_quote",
     ),
     record("unit", Unit, "name whole logarithmic"),
     record("halt-rule", HaltRule, "short long absent holiday"),
