@@ -65,10 +65,10 @@ def _warn_of_far_returns(later: Filtered, first_new: int) -> None:
     suspects = later.suspects
     errors = [name for name, at in zip(suspects.named, suspects.known_at) if at >= first_new]
     if errors:
-        warn(
-            f"The new data show likely errors: {listed(errors)}. Check that they are returns, not "
-            "prices, and in the sample's units."
-        )
+        advice = "Check those prices."
+        if later.problem.sample.last_close is None:
+            advice = "Check that they are returns, not prices, and in the sample's units."
+        warn(f"The new data show likely errors: {listed(errors)}. {advice}")
     if later.problem.nobs - 1 in suspects.crashes:
         warn(
             f"The last return is extreme, and counts as real: {suspects.named_crashes[-1]}. "
