@@ -153,6 +153,20 @@ class Doubt(NamedTuple):
     text: str
 
 
+def once_for_each_cause(doubts: Iterable[Doubt]) -> list[Doubt]:
+    """Of warnings that open with the same sentence, only those that are worded as the first.
+
+    One bad price draws a warning for every figure, each with its own size of the effect.
+    """
+    first_wordings: dict[str, str] = {}
+    kept = []
+    for doubt in doubts:
+        opening = doubt.text.partition(". ")[0]
+        if first_wordings.setdefault(opening, doubt.text) == doubt.text:
+            kept.append(doubt)
+    return kept
+
+
 def merged(doubts: Iterable[Doubt]) -> list[Doubt]:
     """Each text once, in the order of first mention, with all its subjects."""
     subjects: dict[str, dict[str, None]] = {}

@@ -14,7 +14,7 @@ from .._risk import engine
 from .._risk.measures import EXPECTED_SHORTFALL, VALUE_AT_RISK
 from .._risk.source import RiskSource
 from .._typing import Array
-from .content import Document, Doubt, Number, Section, Style, merged
+from .content import Document, Doubt, Number, Section, Style, merged, once_for_each_cause
 from .request import Request
 
 _PERIOD_NAMES = {
@@ -109,7 +109,7 @@ class Draft:
             unit=unit,
             headlines=self._headlines(),
             facts=facts,
-            warnings=merged([*self._doubts, *doubts]),
+            warnings=merged([*once_for_each_cause(self._doubts), *doubts]),
             sections=sections,
         )
         self.request.destination.write(document)

@@ -365,3 +365,13 @@ def test_importing_the_package_loads_no_library_of_reports():
     script = "import sys, statsmodels_ttgarch; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"jinja2", "matplotlib", "openpyxl", "statsmodels_ttgarch._report"} & set(loaded)
+
+
+def test_one_bad_price_is_not_warned_of_for_every_figure(closes, tmp_path):
+    wrong = closes.copy()
+    wrong.iloc[-1, 0] /= 2
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        book = tt.DCC(tt.read_prices(wrong), cap=5).fit().portfolio(shares=SHARES)
+        workbook = Workbook(book, tmp_path)
+    assert sum("change this figure" in text for text in workbook.warnings) == 1
