@@ -112,7 +112,7 @@ class Estimator(Versioned, Model):
         elif unit is not None:
             sample = replace(sample, unit=unit)
         if raw and unit is not None and not isinstance(endog, Prices):
-            doubt_stated_unit(sample.y, sample.given_index, unit)
+            doubt_stated_unit(sample.y, sample.observed_index, unit)
         sample, intercept = without_constant(sample) if mean.constant else (sample, None)
         k_exog, k_exog_vol = (len(sample.columns(role).names) for role in ("exog", "exog_vol"))
         kind = self._kind_of_news(news, sample)
@@ -121,7 +121,7 @@ class Estimator(Versioned, Model):
         reader = Reader(missing, intercept=intercept)
         self._problem = Problem(sample, process, distribution, names, constraints, reader, robust)
         if flag("penalty", options.get("penalty", False)):
-            self._penalty = Penalty.of(process.vol, sample.given_index)
+            self._penalty = Penalty.of(process.vol, sample.observed_index)
             self._problem = replace(self._problem, short=SHORT_WITH_A_PENALTY)
         if raw:
             for message in self._problem.concerns.values():

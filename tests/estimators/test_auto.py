@@ -92,6 +92,12 @@ def test_monthly_returns_draw_no_warning_and_beat_a_constant_variance(markets):
     )
 
 
+def test_a_weekly_series_from_a_daily_panel_is_fitted_as_weekly(returns):
+    weekly = returns.resample("W-FRI").sum()
+    padded = weekly.asfreq("B")
+    assert_allclose(tt.auto(padded, missing="drop").params, tt.auto(weekly).params, rtol=1e-6)
+
+
 def test_studies_and_archs_interface_take_the_new_options(returns):
     study = tt.monte_carlo(
         [0, 0.05, 0.05, 0.9], 500, {"a": {"estimator": "auto"}}, replications=3, seed=0
