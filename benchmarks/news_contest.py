@@ -90,9 +90,12 @@ def contest(window):
     on_bars, our_seconds = timed(partial(tt.auto, window.past))
     on_closes = tt.auto(window.past, news="close")
     theirs, their_seconds = rival_losses(window.prices.returns().to_numpy(), window.fitted)
+    whole = on_bars.append(window.future)
+    exceeded = -window.prices.returns() > whole.value_at_risk(0.01).dropna()
     return dict(zip(ARCH, theirs)) | {
         "closes": window.losses(on_closes, on_closes.append(window.future)),
-        "bars": window.losses(on_bars, on_bars.append(window.future)),
+        "bars": window.losses(on_bars, whole),
+        "exceptions": exceeded.iloc[window.fitted :].mean(),
         "HAR": har_losses(window),
         "speed": their_seconds / our_seconds,
     }
@@ -216,7 +219,13 @@ if __name__ == "__main__":
     arguments = parser(__doc__).parse_args()
     tables = markets()
     speed = pd.concat(tables.values())["speed"].median()
-    note = f"In the median window, `auto` on bars fits {speed:.1f} times as fast as arch's GJR."
+    exceptions = pd.concat(tables.values())["exceptions"].mean()
+    by_market = [table["exceptions"].mean() for table in tables.values()]
+    note = (
+        f"On bars, the 1% value at risk is exceeded on {exceptions:.2%} of all days, and on "
+        f"{min(by_market):.2%} to {max(by_market):.2%} by group. In the median window, `auto` on "
+        f"bars fits {speed:.1f} times as fast as arch's GJR."
+    )
     header = ["markets", "windows", "`auto` is given", *MEASURES]
     report(arguments, "bar_forecasts", header, rows_against_arch(tables), note)
     against_har = [[name, *cells(lead(table, "bars", ["HAR"]))] for name, table in tables.items()]
