@@ -1,6 +1,7 @@
 """The assets' returns in a past period, for stress tests."""
 
 import numbers
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +18,8 @@ from .._input.trading_week import missed_periods
 from .._input.units import Unit, accumulated
 from .._typing import Array
 from .asset_names import columns_named
+
+_DAY_AND_MONTH = re.compile(r"\s*(\d{1,2})[-/.](\d{1,2})[-/.]\d")
 
 
 def unit_of_past_returns(assets: Assets) -> Unit | None:
@@ -143,6 +146,10 @@ def _rows_by_label(index: pd.Index, start: Any, end: Any, span: str) -> slice:
 
 def _span_of(when: Any, name: str) -> tuple[pd.Timestamp, pd.Timestamp]:
     """The first and the last moment, in local time, of a year, a month, a day or a time."""
+    if isinstance(when, str) and _has_two_readings(when):
+        raise ValueError(
+            f"{name}={when!r} may have the day or the month first. Write it as '2008-09-15'."
+        )
     try:
         if isinstance(when, str | numbers.Integral):
             when = pd.Period(str(when))
@@ -152,3 +159,11 @@ def _span_of(when: Any, name: str) -> tuple[pd.Timestamp, pd.Timestamp]:
         return when.start_time, when.end_time
     except (ValueError, TypeError, AttributeError):
         raise ValueError(f"{name}={when!r} is not a date. Write it as '2008-09-15'.") from None
+
+
+def _has_two_readings(text: str) -> bool:
+    found = _DAY_AND_MONTH.match(text)
+    if found is None:
+        return False
+    first, second = map(int, found.groups())
+    return first != second and max(first, second) <= 12

@@ -66,6 +66,8 @@ def test_stressed_figures_over_days_compound_days_of_the_period(closes, book):
 def test_a_period_that_cannot_serve_is_refused(closes, book):
     with pytest.raises(ValueError, match="1987"):
         book.stressed("1987")
+    with pytest.raises(ValueError, match="day or the month first"):
+        book.replay("01/02/2012", "15/02/2012")
     with pytest.raises(ValueError, match="use replay"):
         book.stressed("2012-03-01", "2012-03-05")
     late = closes.iloc[:, :2].copy()
