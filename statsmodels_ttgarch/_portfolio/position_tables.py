@@ -1,5 +1,6 @@
 """Quantities by asset, from a mapping, a Series, a table or a positions file."""
 
+import re
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,7 @@ import pandas as pd
 from .._input.messages import listed, names_of
 from .._input.numbers import as_frame, holds_numbers, to_floats
 from .._input.options import WrongType
+from .._input.price_data import Prices
 from .._price_files.sources import is_file
 from .._price_files.table_reader import read_table
 from .._price_files.vocabulary import letters
@@ -34,6 +36,12 @@ _DATE_HEADERS = "date asof asofdate positiondate valuationdate reportdate datum 
 _SIDE_HEADERS = "side direction longshort ls buysell bs action"
 _LONG = {"long", "buy", "bought", "l", "b"}
 _SHORT = {"short", "sell", "sold", "sellshort", "s"}
+_OPTIONS = {"put", "call", "puts", "calls", "option", "options", "opt", "equityoption", "warrant"}
+# How a header says that its numbers count thousands or millions, as in "Value (000s)" or "MV $m".
+_SCALE = re.compile(
+    r"(?<![\d,.])000|1[,.]?000|thousand|million|billion|\b(?:k|m|mm|mn|mio|bn|tsd)\b|万",
+    re.IGNORECASE,
+)
 _TOTALS = {"total", "totals", "grandtotal", "accounttotal", "sum", "summe", "gesamt", "合计"}
 
 
@@ -59,8 +67,14 @@ def read_quantities(given: Any, kind: str, names: pd.Index) -> Quantities:
     table = _without_total(table.set_index(_name_header(table, kind, names)), names)
     columns = columns_named(table.index, names, kind)
     _refuse_mixtures(table)
+    _refuse_options(table)
 
     header = _quantity_header(table, kind)
+    if _SCALE.search(str(header)):
+        raise ValueError(
+            f"The column {header!r} seems to count thousands or millions. Multiply it out, and "
+            f"rename it to {kind!r}."
+        )
     values = _signed(_numbers(table, header), table)
     multiplier = _header_among(table, _MULTIPLIER_HEADERS)
     if kind == "shares" and multiplier is not None:
@@ -80,7 +94,9 @@ def read_quantities(given: Any, kind: str, names: pd.Index) -> Quantities:
 
 def _as_table(given: Any, kind: str, names: pd.Index) -> pd.DataFrame:
     """A frame with the assets' names in one of its columns."""
-    if is_file(given):
+    if isinstance(given, Prices) and kind == "prices":
+        given = _last_prices(given, names)
+    elif is_file(given):
         given = read_table(given)
     elif hasattr(given, "get_columns"):
         given = as_frame(given)
@@ -94,6 +110,15 @@ def _as_table(given: Any, kind: str, names: pd.Index) -> pd.DataFrame:
             "of a positions file."
         )
     return pd.DataFrame(list(given.items()), columns=["asset", kind])
+
+
+def _last_prices(prices: Prices, names: pd.Index) -> pd.Series:
+    """The last price of each asset that the model has."""
+    panel = prices[list(prices.assets)]
+    closes = panel.close if panel.quoted is None else panel.quoted.fillna(panel.close)
+    last = closes.ffill().iloc[-1]
+    in_model = find_columns(last.index, names) >= 0
+    return last[in_model] if in_model.any() else last
 
 
 def _name_header(table: pd.DataFrame, kind: str, names: pd.Index) -> Hashable:
@@ -196,3 +221,18 @@ def _refuse_mixtures(table: pd.DataFrame) -> None:
         if header is not None and table[header].nunique() > 1:
             found = listed([str(value) for value in table[header].dropna().unique()])
             raise ValueError(f"The positions differ in {header!r}: {found}. {remedy}")
+
+
+def _refuse_options(table: pd.DataFrame) -> None:
+    """An option that is listed under its underlying's name would be counted as shares of it."""
+    for header, cells in table.items():
+        if holds_numbers(cells):
+            continue
+        is_option = cells.map(letters).isin(_OPTIONS).to_numpy()
+        if is_option.any():
+            underlyings = names_of(table.index[is_option].unique())
+            raise ValueError(
+                f"The column {header!r} shows options on {underlyings}, which do not move like "
+                "shares. Replace each by its delta in shares, or revalue them on dcc.scenarios(). "
+                "If they are not options, drop that column."
+            )

@@ -223,3 +223,22 @@ def test_shares_are_valued_at_the_quoted_close_and_not_the_adjusted(closes):
         book = pickle.loads(pickle.dumps(fit)).portfolio(shares={"A": 10, "B": 10})
         assert_allclose(book.positions["amount"], 10 * quoted.iloc[row])
     assert prices.resample("M").quoted["A"].iloc[-1] == quoted["A"].iloc[-1]
+
+
+@pytest.mark.parametrize("header", ["Value (000s)", "Market value ($m)", "Wert in Mio", "MV $'000"])
+def test_amounts_in_thousands_are_not_taken_at_face_value(priced, header):
+    with pytest.raises(ValueError, match="thousands or millions"):
+        priced.portfolio(amounts=pd.DataFrame({header: [1.5, 2.0]}, ["A", "B"]))
+
+
+def test_an_option_is_not_counted_as_shares(priced):
+    table = pd.DataFrame({"type": ["Stock", "Put"], "qty": [100, 10]}, ["A", "A"])
+    with pytest.raises(ValueError, match="options on 'A'"):
+        priced.portfolio(shares=table)
+
+
+def test_prices_value_the_shares_of_a_model_of_returns(closes):
+    prices = tt.read_prices(closes.iloc[-600:])
+    model = tt.DCC(prices[["A", "B"]].returns(), unit="percent").fit()
+    book = model.portfolio(shares={"A": 2}, prices=prices)
+    assert book.positions["amount"].item() == 2 * closes["A"].iloc[-1]
