@@ -90,6 +90,39 @@ def workflows():
     yield "portfolio", book
 
 
+def bars(returns):
+    close = 100 * (1 + returns / 100).cumprod()
+    before = close.shift(fill_value=100.0)
+    reach = 1 + np.abs(returns.to_numpy()[::-1]) / 400 + 0.002
+    ends = {"high": np.maximum(close, before) * reach, "low": np.minimum(close, before) / reach}
+    return pd.DataFrame({"open": before, **ends, "close": close})
+
+
+def from_prices():
+    prices = tt.read_prices({"a": bars(Y), "b": bars((Y + Y.to_numpy()[::-1]) / 2)})
+    fit = tt.QMTTL(prices["a"], news="range", cap=5).fit()
+    dcc = tt.DCC(prices, estimator="auto").fit()
+    shares = {"a": 100, "b": -40}
+    book = dcc.portfolio(shares=shares)
+    halted = Y.mask((DATES > "2020-06-01") & (DATES < "2020-06-12"))
+    yield "prices", prices
+    yield "fit to the range", fit
+    yield "fit to bars, appended", tt.auto(prices["a"][: DATES[-6]]).append(prices["a"])
+    yield "fit to realised variances", tt.MNWM(Y, news=0.5 * Y**2 + 0.5).fit()
+    yield "fit with a target", tt.QMTTL(Y, variance_targeting=True, unit="log percent").fit()
+    yield "fit with a halt", tt.QMTTL(halted, missing="drop").fit()
+    yield "prediction", fit.get_forecast(3)
+    yield "correlations of bars", dcc
+    yield "correlations with asymmetry", tt.DCC(prices, correlation="asymmetric").fit()
+    yield "correlations of fits", tt.DCC({"a": fit, "b": tt.QML(prices["b"]).fit()}).fit()
+    yield "portfolio in money", book
+    yield "portfolio under stress", book.stressed("2020")
+    yield "gain in a replay", book.replay("2020-03")
+    yield "backtest in money", tt.rolling_forecast(prices, 300, 50, shares=shares)
+    yield "record of a baseline", tt.historical_simulation(prices, shares=shares)
+    yield "record of given figures", tt.backtest(Y, value_at_risk=2.5 + 0.1 * LAGGED["size"])
+
+
 def things():
     """Everything that a user might pickle, by name."""
     for name, model in models():
@@ -136,6 +169,7 @@ def things():
     yield "mean", tt.InMean("var", tt.ARMA(2, 1))
     yield "law", univariate.StudentsT(seed=0)
     yield from workflows()
+    yield from from_prices()
 
 
 def fit_figures(fit):
@@ -174,6 +208,10 @@ FIGURES = {
     "correlations": lambda dcc: [dcc.params, dcc.bse, dcc.forecast().covariance, *dcc.assets],
     "unfitted correlations": lambda dcc: [dcc.fit().params],
     "covariances": lambda forecast: [forecast.variance, forecast.cumulative_covariance],
+    "prices": lambda prices: [prices.returns(), prices.high, repr(prices)],
+    "prediction": lambda prediction: [prediction.summary_frame()],
+    "gain": lambda gain: [gain.by_asset, gain.path, gain.scenario],
+    "record": lambda run: [run.forecasts, run.kupiec().pvalue],
     "portfolio": lambda book: [book.value_at_risk(0.05).iloc[-40::4], book.volatility(5)],
 }
 
