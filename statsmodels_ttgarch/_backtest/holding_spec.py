@@ -12,6 +12,7 @@ from .._input.alignment import rows_in
 from .._input.messages import names_of
 from .._input.options import number_between
 from .._input.price_data import Prices
+from .._input.price_returns import known_price
 from .._input.sample import Sample, one_asset
 from .._input.units import HOW_TO_STATE, Unit
 from .._portfolio.holdings import Holdings, read_weights
@@ -136,9 +137,13 @@ def _prices_before(name: Any, prices: Any, dates: pd.Index) -> Array:
             f"Shares need prices, and {names_of([name])} has only returns. Pass "
             "tt.read_prices(...), or give amounts=."
         )
-    close = one_asset(prices).close.ffill()
+    asset = one_asset(prices)
+    close = asset.close.ffill()
     rows = close.index.get_indexer(dates)
-    return close.to_numpy()[np.append(rows - 1, rows[-1])]
+    closes = close.to_numpy()[np.append(rows - 1, rows[-1])]
+    # Adjusted closes may have any level, so they are brought to that of the last quote.
+    quote = None if asset.quoted is None else known_price(asset.quoted.iloc[rows[-1]])
+    return closes if quote is None else closes * quote / closes[-1]
 
 
 def _quantities(kind: str, given: Any, panel: PanelInput) -> Array:

@@ -1,6 +1,7 @@
 """The new data of many series: each in its own right, and the plain ones as bare numbers."""
 
 from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from .._input.panels import split_update
 from .._input.price_data import FIELDS, Prices
+from .._input.price_returns import known_price
 from .._input.sample import Regressors, Sample
 from .._typing import Array
 
@@ -105,6 +107,12 @@ class PanelUpdate(Mapping[Any, Any]):
                 fields[:, row] = values.to_numpy().T
         return fields
 
+    @cached_property
+    def _last_quotes(self) -> Array:
+        assert self._prices is not None
+        quoted = self._prices.quoted
+        return np.full(len(self._columns), np.nan) if quoted is None else quoted.to_numpy()[-1]
+
     def _from_prices(self, column: int, count: int, old: Sample) -> Sample | None:
         fields = self._fields[column]
         closes = fields[FIELDS.index("close")]
@@ -122,7 +130,9 @@ class PanelUpdate(Mapping[Any, Any]):
                 return None
             regressors["bars"] = Regressors(bars, FIELDS)
         y = old.unit.of_ratios(new / previous)
-        return Sample(y, np.arange(count), count, regressors=regressors, last_close=float(new[-1]))
+        sample = Sample(y, np.arange(count), count, regressors=regressors)
+        quote = known_price(self._last_quotes[column])
+        return replace(sample, last_close=float(new[-1]), last_quote=quote)
 
 
 def _repeats(closes: Array, old: Sample) -> bool:

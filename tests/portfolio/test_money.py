@@ -215,13 +215,15 @@ def test_shares_are_valued_at_the_quoted_close_and_not_the_adjusted(closes):
     paid_out = np.where(np.arange(800) < 400, 0.7, 0.8)
     files = {
         "A": pd.DataFrame({"Close": quoted["A"], "Adj Close": quoted["A"] * paid_out}),
-        "B": quoted["B"],
+        "B": pd.DataFrame({"Close": quoted["B"], "Adj Close": quoted["B"] * 3}),
     }
     prices = tt.read_prices(files)
     dcc = tt.DCC(prices[:790]).fit()
     for fit, row in ((dcc, 789), (dcc.append(prices[785:]), 799)):
         book = pickle.loads(pickle.dumps(fit)).portfolio(shares={"A": 10, "B": 10})
         assert_allclose(book.positions["amount"], 10 * quoted.iloc[row])
+    gains = tt.riskmetrics(prices, shares={"A": 10}).forecasts["return"]
+    assert gains.iloc[-2] == pytest.approx(10 * quoted["A"].diff().iloc[-1])
     assert prices.resample("M").quoted["A"].iloc[-1] == quoted["A"].iloc[-1]
 
 
