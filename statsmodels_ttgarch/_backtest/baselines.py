@@ -165,7 +165,7 @@ class _Series(NamedTuple):
 def _read(unit: Unit | None, missing: str, data: Any) -> _Series:
     sample = read_sample(data, missing, unit=unit, halts=True)
     if unit is not None and not isinstance(data, Prices):
-        doubt_stated_unit(sample.y, sample.given_index, unit)
+        doubt_stated_unit(sample.y, sample.observed_index, unit)
     said = concerns(sample.y, sample.y - sample.y.mean())
     if "prices" in said:
         warn(said["prices"])

@@ -17,6 +17,7 @@ from .._input.sample import Sample, one_asset
 from .._input.units import HOW_TO_STATE, Unit
 from .._portfolio.holdings import Holdings, read_weights
 from .._portfolio.position_tables import read_quantities
+from .._portfolio.positions import warn_if_weights_are_money
 from .._risk.fit_source import read_position
 from .._typing import Array
 from .positions import Positions
@@ -75,7 +76,9 @@ class HoldingSpec:
         An amount A in an asset whose return is r gains A * r / 100, for returns in percent.
         """
         if not self.money:
-            return read_weights(self.weights, panel.names, panel.failed, panel.index, panel.given)
+            held = read_weights(self.weights, panel.names, panel.failed, panel.index, panel.given)
+            warn_if_weights_are_money(panel.samples[0], common_unit(panel.samples), held.rows)
+            return held
         amounts = np.zeros((len(panel.index) + 1, len(panel.names)))
         for kind, given in self.money.items():
             quantities = _quantities(kind, given, panel)
@@ -150,7 +153,7 @@ def _quantities(kind: str, given: Any, panel: PanelInput) -> Array:
     """The shares or amounts in each period and in the next; NaN before a dated table starts."""
     names = panel.names
     if isinstance(given, pd.DataFrame) and len(given) > 1 and given.columns.isin(names).any():
-        return read_weights(given, names, names, panel.index, panel.given).by_period
+        return read_weights(given, names, names, panel.index, panel.given, kind).by_period
     found = read_quantities(given, kind, names)
     quantities = np.zeros((len(panel.index) + 1, len(names)))
     quantities[:, found.columns] = found.values

@@ -353,7 +353,8 @@ class DCCResults(Value):
         holdings = read_weights(weights, names, optional, self._joint.assets.index, first.index)
         first.require_fitted(names[holdings.rows.any(axis=0)])
         holdings = replace(holdings, rows=holdings.rows[:, names.get_indexer(self.assets)])
-        warn_if_weights_are_money(self._joint.assets, holdings.rows)
+        assets = self._joint.assets
+        warn_if_weights_are_money(assets.fits[0].problem.sample, assets.unit, holdings.rows)
         source = PortfolioSource.of(self._joint, holdings)
         source.check_overlap()
         return Portfolio(source, first.index)

@@ -58,22 +58,28 @@ class Holdings:
 
 
 def read_weights(
-    weights: Any, names: pd.Index, optional: Collection[Any], index: pd.Index, given: pd.Index
+    weights: Any,
+    names: pd.Index,
+    optional: Collection[Any],
+    index: pd.Index,
+    given: pd.Index,
+    kind: str = "weights",
 ) -> Holdings:
     """A column for each of the `names`. The `optional` ones need not be mentioned.
 
-    `index` has the periods, and `given` also the rows of the data that had no return.
+    `index` has the periods, and `given` also the rows of the data that had no return. `kind` is
+    what messages call the weights, which may also be shares or amounts.
     """
     weights = _as_pandas(weights, names, given)
-    _refuse_percent_signs(weights)
+    _refuse_percent_signs(weights, kind)
     if isinstance(weights, pd.Series):
-        values = to_floats(weights, "weights", weights.index)[None]
-        rows = _by_asset(values, weights.index, names, optional)
+        values = to_floats(weights, kind, weights.index)[None]
+        rows = _by_asset(values, weights.index, names, optional, kind)
         return Holdings.constant(rows[0], len(index))
-    source = split_columns(weights, "weights")
-    table = _by_asset(source.to_floats("weights").T, source.labels, names, optional)
+    source = split_columns(weights, kind)
+    table = _by_asset(source.to_floats(kind).T, source.labels, names, optional, kind)
     assert source.index is not None
-    in_force = _in_force(source.index, index)
+    in_force = _in_force(source.index, index, kind)
     distinct, which_distinct = np.unique(table, axis=0, return_inverse=True)
     choice = np.where(in_force >= 0, which_distinct.ravel()[in_force], -1)
     return Holdings(distinct, choice, varying=True).during(slice(None))
@@ -103,50 +109,52 @@ def _as_pandas(weights: Any, names: pd.Index, given: pd.Index) -> pd.Series | pd
     )
 
 
-def _refuse_percent_signs(weights: pd.Series | pd.DataFrame) -> None:
+def _refuse_percent_signs(weights: pd.Series | pd.DataFrame, kind: str) -> None:
     """In returns the sign is dropped, which here would make every figure 100 times too large."""
     cells = weights.to_numpy()
     if cells.dtype == object and any("%" in cell for cell in cells.flat if isinstance(cell, str)):
-        raise ValueError("The weights have percent signs. Give them as numbers: 0.25 for 25%.")
+        raise ValueError(f"The {kind} have percent signs. Give them as numbers: 0.25 for 25%.")
 
 
-def _by_asset(values: Array, labels: pd.Index, names: pd.Index, optional: Collection[Any]) -> Array:
+def _by_asset(
+    values: Array, labels: pd.Index, names: pd.Index, optional: Collection[Any], kind: str
+) -> Array:
     """The rows of weights with a column for each of the model's assets, in its order."""
-    faults = list(_faults(values, labels, names, optional))
+    faults = list(_faults(values, labels, names, optional, kind))
     if faults:
         raise ValueError(" ".join(faults))
     if not values.any():
-        raise ValueError("The weights are all zero. Hold at least one asset.")
+        raise ValueError(f"The {kind} are all zero. Hold at least one asset.")
     table = np.zeros((len(values), len(names)))
     table[:, names.get_indexer(labels)] = values
     return table
 
 
 def _faults(
-    values: Array, labels: pd.Index, names: pd.Index, optional: Collection[Any]
+    values: Array, labels: pd.Index, names: pd.Index, optional: Collection[Any], kind: str
 ) -> Iterator[str]:
     unknown = [name for name in labels if name not in names]
     if unknown:
-        yield f"The weights name {names_of(unknown)}, which the data do not have."
+        yield f"The {kind} name {names_of(unknown)}, which the data do not have."
     lacking = [name for name in names if name not in labels and name not in optional]
     if lacking:
-        yield f"The weights lack {names_of(lacking)}: give 0 to an asset that is not held."
+        yield f"The {kind} lack {names_of(lacking)}: give 0 to an asset that is not held."
     if labels.has_duplicates:
-        yield f"The weights name {names_of(labels[labels.duplicated()])} more than once."
+        yield f"The {kind} name {names_of(labels[labels.duplicated()])} more than once."
     not_finite = labels[~np.isfinite(values).all(axis=0)]
     if len(not_finite):
         yield (
-            f"The weights of {names_of(not_finite)} are not all finite: give 0 where an asset is "
+            f"The {kind} of {names_of(not_finite)} are not all finite: give 0 where an asset is "
             "not held."
         )
 
 
-def _in_force(labels: pd.Index, index: pd.Index) -> Array:
+def _in_force(labels: pd.Index, index: pd.Index, kind: str) -> Array:
     """For each period and the next, the latest row of weights dated no later, or -1."""
     if not labels.is_unique:
         repeated = show_label(labels[labels.duplicated()][0])
-        raise ValueError(f"The weights have several rows for {repeated}. Keep one.")
-    starts, periods = _comparable(labels, index)
+        raise ValueError(f"The {kind} have several rows for {repeated}. Keep one.")
+    starts, periods = _comparable(labels, index, kind)
     by_date = starts.argsort()
     rows_begun = starts[by_date].searchsorted(periods, side="right")
 
@@ -159,12 +167,12 @@ def _in_force(labels: pd.Index, index: pd.Index) -> Array:
 
     if rows_begun[-1] == 0:
         raise ValueError(
-            f"The weights start at {show_label(labels[by_date[0]])}, but the returns end at "
+            f"The {kind} start at {show_label(labels[by_date[0]])}, but the returns end at "
             f"{show_label(index[-1])}. Date each row by the first period in which it is held."
         )
     if waiting.size:
         warn(
-            f"{waiting.size} row(s) of the weights, from {show_label(labels[waiting[0]])} on, are "
+            f"{waiting.size} row(s) of the {kind}, from {show_label(labels[waiting[0]])} on, are "
             "dated after the next period, so they set no figure yet. To see their risk, pass one "
             "of them as a Series.",
             UserWarning,
@@ -180,7 +188,7 @@ def _just_after(start: Any, periods: pd.Index) -> bool:
     return bool(start - periods[-2] <= (recent[1:] - recent[:-1]).max())
 
 
-def _comparable(labels: pd.Index, index: pd.Index) -> tuple[pd.Index, pd.Index]:
+def _comparable(labels: pd.Index, index: pd.Index, kind: str) -> tuple[pd.Index, pd.Index]:
     """The rows' labels and the periods', with the next one's, as dates or as numbers."""
     starts = as_dates(labels)
     dates = as_dates(index)
@@ -192,7 +200,7 @@ def _comparable(labels: pd.Index, index: pd.Index) -> tuple[pd.Index, pd.Index]:
                 dates = dates.tz_localize(None)
         elif (starts.tz is None) != (dates.tz is None):
             raise ValueError(
-                "Only one of the weights and the returns has a time zone. Use tz_localize."
+                f"Only one of the {kind} and the returns has a time zone. Use tz_localize."
             )
         later = dates.append(pd.Index([next_label(dates)]))
         return starts.as_unit("ns"), later.as_unit("ns")
@@ -202,6 +210,6 @@ def _comparable(labels: pd.Index, index: pd.Index) -> tuple[pd.Index, pd.Index]:
     elif labels.isin(index).all():
         return pd.Index(index.get_indexer(labels)), pd.RangeIndex(len(index) + 1)
     raise ValueError(
-        "The rows of the weights cannot be matched with the returns. Give both the same kind of "
-        "index; for weights that do not change, pass a Series."
+        f"The rows of the {kind} cannot be matched with the returns. Give both the same kind of "
+        f"index; for {kind} that do not change, pass a Series."
     )

@@ -13,8 +13,9 @@ import pandas as pd
 
 from .._correlation.assets import Assets
 from .._input.messages import listed, names_of, show_label, warn
+from .._input.sample import Sample
 from .._input.trading_week import missed_periods
-from .._input.units import HOW_TO_STATE, largest_plausible_whole
+from .._input.units import HOW_TO_STATE, Unit, largest_plausible_whole
 from .._typing import Array
 from .position_tables import Quantities, read_quantities
 
@@ -150,16 +151,19 @@ def _other_prices(names: pd.Index, stated: Array, used: Array) -> Iterator[str]:
         )
 
 
-def warn_if_weights_are_money(assets: Assets, weights: Array) -> None:
-    """With returns in percent, amounts passed as weights make every figure 100 times too large."""
+def warn_if_weights_are_money(sample: Sample, unit: Unit | None, weights: Array) -> None:
+    """With returns in percent, amounts passed as weights make every figure 100 times too large.
+
+    `sample` has the returns of any one asset, whose size stands in for an unknown `unit`.
+    """
     largest = float(np.abs(weights).max())
     if largest <= _LARGEST_WEIGHT:
         return
-    sample = assets.fits[0].problem.sample
-    unit = assets.unit
     whole = largest_plausible_whole(sample.y, sample.observed_index) if unit is None else unit.whole
     if whole == 100:
-        remedy = "pass amounts= or shares=" + (", after a fit with unit=" if unit is None else "")
+        remedy = "pass amounts= or shares=" + (
+            ", and state unit= for the returns" if unit is None else ""
+        )
         warn(
             f"A weight of {largest:,.6g} is no share of a portfolio. With returns in percent, the "
             f"figures are then 100 times the loss in the weights' own unit. For money, {remedy}.",

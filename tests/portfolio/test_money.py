@@ -244,3 +244,18 @@ def test_prices_value_the_shares_of_a_model_of_returns(closes):
     model = tt.DCC(prices[["A", "B"]].returns(), unit="percent").fit()
     book = model.portfolio(shares={"A": 2}, prices=prices)
     assert book.positions["amount"].item() == 2 * closes["A"].iloc[-1]
+
+
+@pytest.mark.parametrize(
+    "backtest", [tt.rolling_forecast, tt.historical_simulation, tt.riskmetrics]
+)
+def test_a_backtest_questions_money_that_is_passed_as_weights(closes, backtest):
+    prices = tt.read_prices(closes.iloc[:510, :2])
+    with pytest.warns(UserWarning, match="100 times.*amounts="):
+        backtest(prices, window=500, weights={"A": 1e6, "B": 5e5})
+
+
+def test_errors_about_a_dated_frame_of_shares_call_them_shares(closes):
+    shares = pd.DataFrame({"A": [1.0, np.nan]}, closes.index[[0, 9]])
+    with pytest.raises(ValueError, match="The shares of 'A'"):
+        tt.riskmetrics(tt.read_prices(closes), shares=shares)
