@@ -144,10 +144,11 @@ class _Lead:
     def _index_after(self, before: Sample) -> pd.Index | None:
         """Series that had equal indexes get one and the same, which is quick to match later."""
         index = before.given_index
-        if index is None or self._labels is None:
+        values = None if index is None else label_values(index)
+        if index is None or values is None or self._labels is None:
             return None
         length = before.rows[-1] + 1
-        key = index.name, index.values[:length].tobytes()
+        key = index.name, values[:length].tobytes()
         if key not in self._indexes:
             self._indexes[key] = index[:length].append(self._labels).rename(index.name)
         return self._indexes[key]

@@ -20,8 +20,9 @@ _ROUNDING = 0.01
 
 def label_values(index: pd.Index) -> Array | None:
     """Dates or numbers as an array that is quick to compare; None for other labels."""
-    is_quick = isinstance(index, pd.DatetimeIndex) or index.dtype.kind in "iu"
-    return np.asarray(index.values) if is_quick else None
+    if isinstance(index, pd.DatetimeIndex):
+        return index.asi8
+    return index.to_numpy() if index.dtype.kind in "iu" else None
 
 
 class PanelUpdate(Mapping[Any, Any]):
