@@ -1,5 +1,6 @@
 """Univariate fits and their correlations, run over data together."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -26,12 +27,22 @@ def overlap(spans: Array) -> Array:
     return np.minimum.outer(spans, spans) / np.sqrt(np.outer(spans, spans))
 
 
-def _overlap_factors(spans: Array) -> Array:
-    """Rows f whose outer products f f' add up to `overlap`: one for each distinct span."""
-    spans = np.fmax(spans, 1.0)
-    levels = np.unique(spans)
-    further_periods = np.diff(levels, prepend=0.0)
-    return np.where(spans >= levels[:, None], np.sqrt(further_periods[:, None] / spans), 0.0)
+def _further_periods(spans: Array) -> tuple[Array, Array]:
+    """For each span above 1 in a row of `spans`: that row, and a vector f.
+
+    A row's matrix of min(j, k) is 1 plus the sum of its f f'. Each f has the root of the periods
+    that its span adds to the next shorter one, for the assets that span at least as many.
+    """
+    rows = []
+    vectors = []
+    for row in np.flatnonzero((spans > 1).any(axis=1)).tolist():
+        own = spans[row]
+        shorter = 1.0
+        for span in sorted(set(own[own > 1].tolist())):
+            rows.append(row)
+            vectors.append(np.where(own >= span, math.sqrt(span - shorter), 0.0))
+            shorter = span
+    return np.array(rows, dtype=np.intp), np.array(vectors).reshape(len(rows), spans.shape[1])
 
 
 class JointModel:
@@ -109,17 +120,20 @@ class JointModel:
         """
         if columns.size == 1:
             return exposures**2
-        parts = exposures * self.path.times(periods, exposures, columns)
         if self.assets.spans is None:
-            return parts
-        spans = in_columns(self.assets.spans, columns)
-        after_halts = np.flatnonzero((spans > 1)[periods].any(axis=1))
-        if after_halts.size:
-            pieces = [exposures[row] * _overlap_factors(spans[periods[row]]) for row in after_halts]
-            rows = np.repeat(after_halts, [len(piece) for piece in pieces])
-            vectors = np.vstack(pieces)
-            parts[after_halts] = 0.0
-            np.add.at(parts, rows, vectors * self.path.times(periods[rows], vectors, columns))
+            return exposures * self.path.times(periods, exposures, columns)
+        # Returns over j and k periods have the covariance of min(j, k) single periods.
+        spans = np.fmax(in_columns(self.assets.spans, columns)[periods], 1.0)
+        single = exposures / np.sqrt(spans)
+        parts = single * self.path.times(periods, single, columns)
+        rows, further = _further_periods(spans)
+        further *= single[rows]
+        more = further**2  # right for a lone asset, whose correlation with itself is 1
+        shared = np.count_nonzero(further, axis=1) > 1
+        products = self.path.times(periods[rows[shared]], further[shared], columns)
+        more[shared] = further[shared] * products
+        for row, values in zip(rows.tolist(), more):
+            parts[row] += values
         return parts
 
     @cached_property
