@@ -16,6 +16,7 @@ from .._running import progress_bar
 from .._values import Versioned
 from .first_step import FirstStep
 from .given_fits import finished_fits
+from .mismatches import calendar_notes, doubt_unstated_units
 from .reports import exclusion_note, overlap_note, twins_note
 from .results import DCCResults
 
@@ -105,8 +106,11 @@ class DCC(Versioned):
         with progress_bar(None, "correlations, passes", progress) as bar:
             fit = estimated(first.assets, kind, on_pass=bar.update)
             joint = JointModel(first.assets, fit).run_to_end()
-        for note in filter(None, (exclusion_note(first), twins_note(joint))):
+        for note in filter(
+            None, (exclusion_note(first), twins_note(joint), *calendar_notes(joint))
+        ):
             warn(note)
+        doubt_unstated_units(first.assets)
         if joint.fit.groups is not None:
             warn(overlap_note(joint), UserWarning)
         if joint.fit.reason:

@@ -22,6 +22,7 @@ from .._results.news_notes import panel_news_notes
 from .._risk.caveats import named_suspects
 from .._typing import Array
 from .first_step import FirstStep
+from .mismatches import calendar_notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -177,6 +178,7 @@ def _data_notes(joint: JointModel, first: FirstStep) -> Iterator[str]:
     yield _week_note(assets)
     yield overlap_note(joint)
     yield _lag_note(joint)
+    yield from calendar_notes(joint)
     yield twins_note(joint)
     if len({fit.fit.method.label for fit in assets.fits}) == 1:  # or else the user chose the news
         yield from panel_news_notes(dict(zip(names, assets.fits)))

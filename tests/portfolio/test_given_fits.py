@@ -69,3 +69,10 @@ def test_what_cannot_be_joined_is_refused(fits, panel):
     units = {"A": tt.auto(panel["A"], unit="percent"), "B": tt.auto(panel["B"] / 100, unit="log")}
     with pytest.raises(ValueError, match="different units"):
         tt.DCC(units).fit()
+
+
+def test_bare_decimals_beside_a_fit_in_percent_draw_a_warning(panel):
+    in_percent = tt.auto(panel["A"], unit="percent")
+    tt.DCC({"A": in_percent, "B": tt.auto(panel["B"])}).fit()
+    with pytest.warns(tt.DataWarning, match="in 'percent'.*'B' are not"):
+        tt.DCC({"A": in_percent, "B": tt.auto(panel["B"] / 100)}).fit()

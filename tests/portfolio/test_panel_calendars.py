@@ -166,3 +166,19 @@ def test_assets_that_nothing_links_have_no_correlation():
     assert np.isnan(res.conditional_correlation(500).loc["A", "C"])
     with pytest.raises(ValueError, match="no other asset links"):
         res.portfolio([1, 0, 1, 0])
+
+
+def test_weeks_dated_by_the_sunday_before_draw_a_warning(panel):
+    weekly = panel.set_axis(pd.date_range("2000-01-07", periods=len(panel), freq="W-FRI"))
+    tt.DCC(weekly).fit()
+    by_sundays = weekly["B"].set_axis(weekly.index - pd.Timedelta(days=5))
+    with pytest.warns(tt.DataWarning, match="'A' moves with 'B' a period later"):
+        tt.DCC({"A": weekly["A"], "B": by_sundays}).fit()
+
+
+def test_intraday_assets_with_different_hours_draw_a_warning():
+    hourly = plain_dcc.panel(2, 2000, seed=0)
+    hourly.index = pd.date_range("2020-01-06", periods=len(hourly), freq="h")
+    tt.DCC(hourly).fit()
+    with pytest.warns(tt.DataWarning, match="different hours.*'B'.*resample"):
+        tt.DCC({"A": hourly["A"], "B": hourly["B"].between_time("09:00", "15:00")}).fit()
