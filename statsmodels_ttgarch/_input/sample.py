@@ -330,6 +330,10 @@ def _realised_variances(news: Any, y: Array, endog: Columns) -> Regressors:
     name = endog.labels[0]
     if isinstance(news, pd.DataFrame | Mapping) and name in news:
         news = news[name]
+    if isinstance(news, list | tuple) and len(news) < y.size and str in map(type, news):
+        raise ValueError(
+            f"news takes one kind, not {news!r}. Fit each, and set them side by side with compare."
+        )
     source = split_columns(news, "news")
     if len(source.columns) != 1:
         raise ValueError(

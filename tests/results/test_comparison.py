@@ -125,3 +125,9 @@ def test_the_latex_compiles(frame, tmp_path):
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-draftmode", "tables.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-2000:]
+
+
+def test_several_kinds_of_news_are_sent_to_compare():
+    returns = tt.simulate([0, 0.05, 0.1, 0.8], 300, seed=1)["data"]
+    with pytest.raises(ValueError, match="one kind.*compare"):
+        tt.select(returns, news=["close", "range"])
