@@ -159,7 +159,8 @@ def _position_warnings(today: PortfolioSource, positions: Positions | None) -> l
     with collecting() as texts:
         today.check_overlap()
         if positions is None:
-            warn_if_weights_are_money(today.joint.assets, today.weights.rows)
+            sample = today.assets.fits[0].problem.sample
+            warn_if_weights_are_money(sample, today.unit, today.weights.rows)
     if positions is not None:
         texts += positions.doubts
     names = today.joint.assets.names

@@ -76,8 +76,8 @@ class StressedSource(PortfolioSource):
         week = self.joint.assets.week
         if week is None:
             return rows
-        all_trade = week.trades[:, self.columns].all(axis=1)
-        return rows[all_trade[week.weekdays[rows]]]
+        trades = week.trades[np.ix_(week.weekdays[rows], self.columns)]
+        return rows[trades.all(axis=1)]
 
     @cached_property
     def law(self) -> PeriodLaw:
