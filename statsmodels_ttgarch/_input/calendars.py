@@ -168,6 +168,16 @@ def trading_days(index: pd.Index) -> Array:
     return _trading_days(dates, _clock_seconds(dates))
 
 
+def local_times(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """Dates without their zone. Daily or slower ones are moved to their own trading date."""
+    local = dates.tz_localize(None)
+    calendar = None if dates.tz is None else Calendar.of(dates)
+    if calendar is None or calendar.frequency is Frequency.INTRADAY:
+        return local
+    days_off = trading_days(dates) - _clock_seconds(dates) // _DAY
+    return local + pd.to_timedelta(days_off, unit="D")
+
+
 def _trading_days(dates: pd.DatetimeIndex, seconds: Array) -> Array:
     days = seconds // _DAY
     time_of_day = seconds - days * _DAY

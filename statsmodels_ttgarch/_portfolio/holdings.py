@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._input.calendars import Calendar, Frequency
+from .._input.calendars import Calendar, Frequency, local_times
 from .._input.dates import as_dates, next_label
 from .._input.messages import names_of, show_label, warn
 from .._input.numbers import as_frame, split_columns, to_floats
@@ -197,7 +197,7 @@ def _comparable(labels: pd.Index, index: pd.Index, kind: str) -> tuple[pd.Index,
         if calendar is not None and calendar.frequency is not Frequency.INTRADAY:
             if starts.tz != dates.tz:  # they meet on the local date
                 starts = starts.tz_localize(None)
-                dates = dates.tz_localize(None)
+                dates = local_times(dates)
         elif (starts.tz is None) != (dates.tz is None):
             raise ValueError(
                 f"Only one of the {kind} and the returns has a time zone. Use tz_localize."

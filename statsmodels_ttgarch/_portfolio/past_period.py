@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._correlation.assets import Assets
+from .._input.calendars import local_times
 from .._input.dates import as_dates
 from .._input.messages import names_of, show_label, warn
 from .._input.options import WrongType
@@ -127,7 +128,7 @@ def _rows_between(index: pd.Index, start: Any, end: Any) -> slice:
         return _rows_by_label(index, start, end, span)
     first = _span_of(start, "start")[0]
     last = _span_of(end, "end")[1]
-    dates = dates.tz_localize(None)
+    dates = local_times(dates)
     inside = np.flatnonzero((dates >= first) & (dates <= last))
     if not inside.size:
         raise ValueError(f"There are no returns from {start!r} to {end!r}. {span}")

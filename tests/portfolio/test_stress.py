@@ -138,3 +138,13 @@ def test_scenarios_are_labelled_and_seeded(priced):
     assert scenarios.equals(priced.scenarios(3, 500, seed=1))
     assert not scenarios.equals(priced.scenarios(3, 500, seed=2))
     assert_allclose(priced.scenarios(3, 500, seed=1, unit="log"), np.log1p(scenarios / 100))
+
+
+def test_dates_mean_trading_days_when_labels_were_converted_to_another_zone(closes):
+    local = closes.loc["2012":"2013", ["A", "B"]]
+    dcc = tt.DCC(tt.read_prices(local.tz_localize("Asia/Tokyo").tz_convert("UTC"))).fit()
+    moves = 100 * local.pct_change().loc["2013-03-06"]
+    assert dcc.portfolio([1, 0]).replay("2013-03-06").total == pytest.approx(moves["A"])
+    switch = pd.DataFrame(np.eye(2), pd.to_datetime(["2012-01-01", "2013-03-06"]), ["A", "B"])
+    row = local.index.get_loc("2013-03-06") - 1
+    assert dcc.portfolio(switch).returns.iloc[row] == pytest.approx(moves["B"])
