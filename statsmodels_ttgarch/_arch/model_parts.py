@@ -13,7 +13,7 @@ from .._processes.variance.base import Bounds
 from .._typing import Array
 from . import arguments, overrides, spaces
 from . import overridden_bounds as limits
-from .blocks import VolatilityProcess
+from .building_blocks import VolatilityProcess
 from .distributions import Distribution
 from .overridden_bounds import Space
 from .pairing import pairs_by_position

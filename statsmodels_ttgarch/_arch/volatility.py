@@ -15,7 +15,7 @@ from .._typing import Array
 from .._values import assembled
 from . import arguments, overrides
 from .alerts import alert
-from .blocks import VolatilityProcess
+from .building_blocks import VolatilityProcess
 from .simulation import NO_SIMULATION
 
 

@@ -13,8 +13,8 @@ from .._typing import Array
 from .backtest import Backtest, new_backtest
 from .blocks import Block
 from .design import Design
+from .followed import Positions
 from .notes import replacement_note, suspects_note
-from .positions import Positions
 from .schedule import Schedule
 
 

@@ -26,9 +26,9 @@ from .._typing import Array
 from .assembly import warn_of_blanks
 from .backtest import Backtest, new_backtest
 from .design import Choice, Design
+from .followed import Positions
 from .holding_spec import HoldingSpec
 from .panel import Panel
-from .positions import Positions
 from .schedule import read_levels
 
 _NORMAL = Parametric(Normal(), ())

@@ -20,7 +20,7 @@ from .._portfolio.position_tables import read_quantities
 from .._portfolio.positions import warn_if_weights_are_money
 from .._risk.fit_source import read_position
 from .._typing import Array
-from .positions import Positions
+from .followed import Positions
 
 
 @dataclass(frozen=True, eq=False)

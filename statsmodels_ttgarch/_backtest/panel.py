@@ -17,8 +17,8 @@ from .._input.trading import listed_periods
 from .._input.trading_week import TradingWeek, missed_periods
 from .._portfolio.holdings import Holdings
 from .._typing import Array
+from .followed import Positions
 from .holding_spec import HoldingSpec, PanelInput
-from .positions import Positions
 
 
 class _HasSample(Protocol):

@@ -10,9 +10,9 @@ from .._typing import Array
 from .assets import Assets
 from .kinds import ASYMMETRIC, CONSTANT, CorrelationKind, kind_of
 from .lags import lagged_correlations
+from .maximum import MOST_PERSISTENCE, maximum
 from .pairs import Pairs, chosen_pairs
 from .recursion import Recursion, falls, rescaled, root_mean_square
-from .search import MOST_PERSISTENCE, maximum
 from .standard_errors import covariance
 from .target import linked_groups, long_run_correlation, pairwise_correlation
 

@@ -14,10 +14,10 @@ from .._input.panels import split_panel
 from .._input.snapshot import snapshot
 from .._running import progress_bar
 from .._values import Versioned
+from .dcc_summary import exclusion_note, overlap_note, twins_note
 from .first_step import FirstStep
 from .given_fits import finished_fits
 from .mismatches import calendar_notes, doubt_unstated_units
-from .reports import exclusion_note, overlap_note, twins_note
 from .results import DCCResults
 
 

@@ -25,7 +25,7 @@ from .._portfolio.source import PortfolioSource
 from .._risk.horizon import Horizon
 from .._typing import Array, Seed
 from .._values import Value
-from . import matrices, reports
+from . import dcc_summary, matrices
 from .first_step import FirstStep
 from .forecast import DCCForecast, forecast_of, trading_assets
 from .moments import return_moments
@@ -395,7 +395,7 @@ class DCCResults(Value):
         statsmodels.iolib.summary.Summary
         """
         columns = [self.params, self.bse, self.tvalues, self.pvalues, self.conf_int(alpha)]
-        return reports.dcc_summary(self._joint, self._first, np.column_stack(columns), alpha)
+        return dcc_summary.dcc_summary(self._joint, self._first, np.column_stack(columns), alpha)
 
     def plot(self, assets: Any = None, ax: "Axes | None" = None) -> "Figure":
         """Draw the correlations over time: each pair of up to four assets, or else their range.
@@ -411,7 +411,7 @@ class DCCResults(Value):
         -------
         matplotlib.figure.Figure
         """
-        return reports.plot_correlations(self._joint, self._first.columns(assets), ax)
+        return dcc_summary.plot_correlations(self._joint, self._first.columns(assets), ax)
 
     def save(self, fname: Any) -> None:
         """Write the results to a file. An old one is replaced only once the new one is whole.

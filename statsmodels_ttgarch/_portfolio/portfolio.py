@@ -23,7 +23,7 @@ from .._risk.measures import (
 from .._risk.term_structure import annualised_volatility, read_periods_per_year
 from .._typing import Array, Seed
 from .._values import Value
-from . import reports
+from . import portfolio_summary
 from .breakdown import Question, breakdown_table, read_figure, stand_alone, trade_table
 from .contributions import loss_parts
 from .groups import read_groups
@@ -469,7 +469,7 @@ class Portfolio(Value):
         statsmodels.iolib.summary.Summary
         """
         question = Question.read(method, 1 if horizon is None else horizon, **options)
-        return reports.portfolio_summary(
+        return portfolio_summary.summary(
             self._source.upcoming, self._positions, read_level(level), question
         )
 
@@ -534,10 +534,12 @@ class Portfolio(Value):
         matplotlib.figure.Figure
         """
         in_money = self._positions is not None
-        return reports.plot_risk(self._source, in_money, read_level(level), method, ax, **options)
+        return portfolio_summary.plot_risk(
+            self._source, in_money, read_level(level), method, ax, **options
+        )
 
     def __repr__(self) -> str:
-        return f"<{reports.description(self._source, self._positions)}>"
+        return f"<{portfolio_summary.description(self._source, self._positions)}>"
 
     def _sizes(self, source: PortfolioSource) -> Array:
         """The held assets' amounts, or else their weights."""

@@ -10,18 +10,18 @@ import pandas as pd
 from .._input.messages import collecting, listed, show_label
 from .._report.content import Column, Doubt, Number, Place, Section, Style, Table
 from .._report.draft import Draft
-from .._report.history import Past, history_section
-from .._report.method import risk_sentences
+from .._report.history_section import Past, history_section
+from .._report.method_section import risk_sentences
 from .._report.request import Request
-from .._report.term_structure import term_structure_section
+from .._report.term_structure_section import term_structure_section
 from .._results.risk_report import fit_warnings, model_sentences
 from .._risk import caveats, engine
 from .._risk.source import Member
 from .groups import read_groups
+from .portfolio_summary import description, stress_period
 from .positions import Positions, warn_if_weights_are_money
 from .report_contributions import Contributions
 from .report_stress import read_scenarios, stress_section
-from .reports import description, stress_period
 from .source import PortfolioSource
 
 _WEIGHT = Style(1, is_share=True)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._input.messages import show_label
-from .charts import svg_of
 from .content import Column, CurveChart, Document, HistoryChart, Place
+from .svg_charts import svg_of
 
 _WARNINGS_ON_TOP = 4  # the rest follow the method, so that the figures stay on the first sheet
 

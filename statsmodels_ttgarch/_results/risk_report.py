@@ -12,10 +12,10 @@ from .._input.options import WrongType
 from .._input.units import accumulated
 from .._report.content import Column, Doubt, Number, Place, Section, Style, Table
 from .._report.draft import Draft
-from .._report.history import Past, history_section
-from .._report.method import risk_sentences
+from .._report.history_section import Past, history_section
+from .._report.method_section import risk_sentences
 from .._report.request import Request
-from .._report.term_structure import term_structure_section
+from .._report.term_structure_section import term_structure_section
 from .._risk import engine
 from .._risk.fit_source import FitSource, read_position
 from . import summary

@@ -1,6 +1,6 @@
 """The variance models, in place of ``arch.univariate.volatility``."""
 
-from .._arch.blocks import VarianceForecast, VolatilityProcess
+from .._arch.building_blocks import VarianceForecast, VolatilityProcess
 from .._arch.volatility import (
     APARCH,
     ARCH,

@@ -2,7 +2,7 @@
 
 from ..._arch import distributions, models, volatility
 from ..._arch.base import ARCHModel
-from ..._arch.blocks import VarianceForecast, VolatilityProcess
+from ..._arch.building_blocks import VarianceForecast, VolatilityProcess
 from ..._arch.coverage import TrafficLightResult
 from ..._arch.hypothesis_tests import CoverageTestStatistic, WaldTestStatistic
 from ..._arch.results import ARCHModelFixedResult, ARCHModelResult

@@ -44,7 +44,7 @@ def description(source: PortfolioSource, positions: Positions | None) -> str:
     return f"{text}, stressed as in {period}" if period else text
 
 
-def portfolio_summary(
+def summary(
     source: PortfolioSource, positions: Positions | None, level: float, question: Question
 ) -> Report:
     """For a portfolio with one row of weights."""

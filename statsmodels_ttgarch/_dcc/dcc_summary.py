@@ -10,8 +10,8 @@ from .._batch.many_summary import facts_table, model_facts, spread_table
 from .._correlation.assets import Assets
 from .._correlation.estimation import delta_of
 from .._correlation.joint import JointModel
+from .._correlation.maximum import MOST_PERSISTENCE
 from .._correlation.recursion import Recursion
-from .._correlation.search import MOST_PERSISTENCE
 from .._correlation.target import FEWEST_SHARED
 from .._display import drawing
 from .._display.tables import Report, estimates_table
