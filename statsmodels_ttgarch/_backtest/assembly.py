@@ -13,7 +13,7 @@ from .._typing import Array
 from .backtest import Backtest, new_backtest
 from .blocks import Block
 from .design import Design
-from .followed import Positions
+from .followed import Followed
 from .notes import replacement_note, suspects_note
 from .schedule import Schedule
 
@@ -29,7 +29,7 @@ class Refits:
 
 def assembled_backtest(
     schedule: Schedule,
-    positions: Positions,
+    positions: Followed,
     refits: Refits,
     *,
     design: Design,

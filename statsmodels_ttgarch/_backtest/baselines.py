@@ -26,7 +26,7 @@ from .._typing import Array
 from .assembly import warn_of_blanks
 from .backtest import Backtest, new_backtest
 from .design import Choice, Design
-from .followed import Positions
+from .followed import Followed
 from .holding_spec import HoldingSpec
 from .panel import Panel
 from .schedule import read_levels
@@ -172,7 +172,7 @@ def _read(unit: Unit | None, missing: str, data: Any) -> _Series:
     return _Series(sample)
 
 
-def _positions(data: Any, holding: HoldingSpec, unit: str | None, missing: str) -> Positions:
+def _positions(data: Any, holding: HoldingSpec, unit: str | None, missing: str) -> Followed:
     read = partial(_read, read_unit(unit), missing)
     if holding.is_portfolio:
         panel, _ = Panel.read(data, holding, read)
@@ -187,7 +187,7 @@ def _positions(data: Any, holding: HoldingSpec, unit: str | None, missing: str) 
 
 
 def _backtest(
-    method: _Method, positions: Positions, window: int, levels: tuple[float, ...], horizon: int
+    method: _Method, positions: Followed, window: int, levels: tuple[float, ...], horizon: int
 ) -> Backtest:
     periods = len(positions.labels)
     if window > periods:
@@ -230,7 +230,7 @@ def _backtest(
 class _Scenarios:
     """What each period's positions would have earned in each period of the window before it."""
 
-    def __init__(self, positions: Positions, window: int, horizon: int) -> None:
+    def __init__(self, positions: Followed, window: int, horizon: int) -> None:
         self.window = window
         self.earned = positions.earned(1)
         self.listed = listed_periods(positions.returns)

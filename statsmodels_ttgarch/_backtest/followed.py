@@ -14,7 +14,7 @@ from .design import MONEY, Choice
 
 
 @dataclass(frozen=True, eq=False)
-class Positions:
+class Followed:
     """Weights in some assets. A single series is one asset with a weight of 1.
 
     `returns` is (periods, assets) on the `labels`, with NaN where there is none. `weights` has one

@@ -20,7 +20,7 @@ from .._portfolio.position_tables import read_quantities
 from .._portfolio.positions import warn_if_weights_are_money
 from .._risk.fit_source import read_position
 from .._typing import Array
-from .followed import Positions
+from .followed import Followed
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class HoldingSpec:
         """Whether the data are a panel. One series takes one number, of shares or of money."""
         return self.weights is not None or not all(map(_is_number, self.money.values()))
 
-    def in_series(self, data: Any, sample: Sample) -> Positions:
+    def in_series(self, data: Any, sample: Sample) -> Followed:
         """The position in one series, of which `sample` has the returns."""
         weights = np.full(sample.y.size + 1, self.side)
         for kind, given in self.money.items():
@@ -66,7 +66,7 @@ class HoldingSpec:
                 weights *= _prices_before(sample.name, data, sample.index)
         subject = sample.name if weights[0] > 0 else f"short {sample.name}"
         returns = sample.returns[:, None]
-        return Positions(
+        return Followed(
             sample.index, returns, weights[:, None], sample.unit, subject, bool(self.money)
         )
 

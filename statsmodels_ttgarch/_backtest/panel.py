@@ -17,7 +17,7 @@ from .._input.trading import listed_periods
 from .._input.trading_week import TradingWeek, missed_periods
 from .._portfolio.holdings import Holdings
 from .._typing import Array
-from .followed import Positions
+from .followed import Followed
 from .holding_spec import HoldingSpec, PanelInput
 
 
@@ -111,9 +111,9 @@ class Panel:
         return table
 
     @cached_property
-    def positions(self) -> Positions:
+    def positions(self) -> Followed:
         """What is held in each period."""
         subject = f"portfolio of {np.count_nonzero(self.holdings.ever_held)}"
         unit = common_unit(self.samples)
         weights = self.holdings.by_period
-        return Positions(self.index, self.returns, weights, unit, subject, self.in_money)
+        return Followed(self.index, self.returns, weights, unit, subject, self.in_money)
