@@ -84,7 +84,8 @@ class SeriesForecast:
 
     def expected_variance(self) -> Array:
         """E[h] at each step, under the fitted distribution."""
-        vol, law = self.filtered.process.vol, self.filtered.law()
+        vol = self.filtered.process.vol
+        law = self.filtered.law()
         if self.steps == 1 or (vol.linear_forecasts and not vol.forecasts_need_symmetry):
             return positive(self.state.expected_variance(law))[0]
         require_paths(_PATHS_FOR_A_VARIANCE, self.steps)
