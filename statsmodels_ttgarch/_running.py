@@ -22,7 +22,7 @@ _SECONDS_BEFORE_BAR = 2.0
 _SECONDS_TO_JUDGE = 0.03
 # The wait for worker processes: new ones, and those that an earlier call left running.
 _SECONDS_TO_START = 2.0
-_SECONDS_TO_WAKE = 0.04
+_SECONDS_TO_WAKE = 0.2  # below this, sending the work and its results costs more than it gains
 _SECONDS_KEPT_IDLE = 300.0  # by joblib
 
 Job = TypeVar("Job")
@@ -76,7 +76,8 @@ def run_all(
     starts_processes = workers > 1 and isinstance(backend, joblib.parallel.LokyBackend)
     with progress_bar(len(jobs), label, progress) as bar:
         if len(jobs) > 1 and ALLOWANCE.is_left():
-            results.append(_first_of_many(function, jobs))
+            with ALLOWANCE.to_be_repeated(len(jobs) - 1):
+                results.append(function(jobs[0]))
             bar.update()
         if starts_processes:
             for result in _while_short(function, jobs[len(results) :], _WORKERS.wait_for(workers)):
@@ -91,14 +92,6 @@ def run_all(
     if starts_processes:
         _WORKERS.note_use(workers)
     return results
-
-
-def _first_of_many(function: Callable[[Job], Result], jobs: Sequence[Job]) -> Result:
-    """Do the first job, and from its cost decide whether to compile before the rest."""
-    before = ALLOWANCE.spent
-    result = function(jobs[0])
-    ALLOWANCE.foresee((ALLOWANCE.spent - before) * (len(jobs) - 1))
-    return result
 
 
 def _while_short(

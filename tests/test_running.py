@@ -98,7 +98,7 @@ def test_short_work_starts_no_processes(monkeypatch):
 def test_short_work_uses_processes_that_are_already_running(monkeypatch):
     def processes(start):
         def job(_):
-            time.sleep(0.02)
+            time.sleep(0.04)
             return os.getpid()
 
         monkeypatch.setattr(_running, "_SECONDS_TO_START", start)

@@ -71,6 +71,13 @@ class Allowance:
             self._granted = 0.0
             _write_total(_SECONDS_ALLOWED)
 
+    @contextlib.contextmanager
+    def to_be_repeated(self, times: int) -> Iterator[None]:
+        """Time some work, and `foresee` that it will be done this many times more."""
+        before = self.spent
+        yield
+        self.foresee((self.spent - before) * times)
+
     def record(self) -> None:
         """Add what this run lost by interpreting to the total of all runs."""
         if self.spent > _SECONDS_TO_LOAD and self._granted > 0 and _choice() != "never":

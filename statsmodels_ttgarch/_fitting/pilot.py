@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from .._compiler.allowance import ALLOWANCE
 from .._equations.penalty import PenaltyTerm
 from .._equations.student import PilotEquations
 from .._filtering.filter import Filter
@@ -15,6 +16,7 @@ _OBSERVATIONS = 10_000  # enough to start from, however long the sample
 # Tight enough that the estimate does not depend on where the pilot began.
 _TOLERANCE = 1e-3
 _MAXITER = 100
+_EVALUATIONS_A_FIT = 25  # a model too large to interpret shows it at the first
 
 
 def grid(process: Process, linear_mean: Array) -> Array:
@@ -63,7 +65,10 @@ def _usable(equations: PilotEquations, region: Region, starts: Array) -> list[tu
     usable = []
     for start in starts:
         theta = region.nearest(start, identity)
-        point = None if theta is None else equations.at(theta)
-        if theta is not None and point is not None:
+        if theta is None:
+            continue
+        with ALLOWANCE.to_be_repeated(_EVALUATIONS_A_FIT):
+            point = equations.at(theta)
+        if point is not None:
             usable.append((theta, point))
     return sorted(usable, key=lambda pair: -(pair[1].objective or 0.0))

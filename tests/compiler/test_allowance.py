@@ -57,6 +57,14 @@ def test_many_jobs_are_compiled_after_the_first(monkeypatch, jobs, interpreted):
     assert sum(_running.run_all(job, range(jobs), 1, False, "")) == interpreted
 
 
+@pytest.mark.parametrize(("seconds", "goes_on"), [(0.1, True), (0.5, False)])
+def test_a_slow_evaluation_turns_to_compiling_at_once(seconds, goes_on):
+    run = allowance.Allowance()
+    with run.to_be_repeated(25):
+        run.spent += seconds
+    assert run.is_left() == goes_on
+
+
 def test_the_variable_overrides_the_choice(monkeypatch):
     monkeypatch.setenv(allowance.COMPILE_VARIABLE, "never")
     assert interprets(100) and interprets(100)
