@@ -93,7 +93,7 @@ def draw_times(times, path):
         bars = axes.barh(names, milliseconds, color=["0.65", "0.65", "tab:blue"])
         axes.bar_label(bars, fmt="%.1f ms", padding=3)
         axes.set_title(f"{nobs:,} observations", fontsize=10, loc="left")
-        axes.set(xticks=[], xlim=(0, 1.4 * milliseconds.max()), ylim=(2.6, -0.6))
+        axes.set(xticks=[], xlim=(0, 1.5 * milliseconds.max()), ylim=(2.6, -0.6))
         axes.spines[["top", "right", "bottom"]].set_visible(False)
     figure.suptitle("Time to fit GARCH(1, 1), with standard errors")
     figure.savefig(path, dpi=120)
