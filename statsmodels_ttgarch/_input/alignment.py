@@ -84,6 +84,29 @@ def relabelled(series: pd.Series, common: pd.Index) -> pd.Series:
     return pd.Series(values, common, name=series.name)
 
 
+def in_periods_of(target: pd.Index, own: pd.Index) -> pd.Index:
+    """Daily or slower labels, with each that shares a period with one of `target` given its date.
+
+    Labels that cannot be matched one to one by period are returned as they are.
+    """
+    if _same(own, target):
+        return own
+    target_dates = as_dates(target)
+    own_dates = as_dates(own)
+    if target_dates is None or own_dates is None or target_dates.hasnans or own_dates.hasnans:
+        return own
+    found = {calendar.frequency for calendar in map(Calendar.of, (target, own)) if calendar}
+    if len(found) != 1 or not found <= set(RESAMPLING_RULES):
+        return own
+    frequency = found.pop()
+    periods = pd.Index(_periods(target, frequency))
+    own_periods = pd.Index(_periods(own, frequency))
+    if not (periods.is_unique and own_periods.is_unique):
+        return own
+    rows = periods.get_indexer(own_periods)
+    return target_dates[rows].where(rows >= 0, _stamped_like(target_dates, own))
+
+
 def labelled_like(old: pd.Index, new: pd.Index) -> pd.Index:
     """Later dates with the kind of labels that earlier ones have: their zone, periods or text."""
     is_dated = isinstance(new, pd.DatetimeIndex | pd.PeriodIndex) and not new.hasnans

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
+from .alignment import in_periods_of, unlike_calendars
 from .dates import as_dates, continued, match_rows, time_order
 from .halts import HaltRule, find_halts
 from .messages import locate, recording, show_label, warn
@@ -24,6 +25,8 @@ from .units import PERCENT, Unit
 _DEFAULT_NAMES = {"exog": "x", "exog_vol": "v", "instruments": "z", "news": "news"}
 # These blocks are observed with each period's return, not before it, and may have NaN.
 OBSERVED_ROLES = ("bars", "news", "peers")
+# In fewer dates, a few holidays could pass for a lower frequency.
+_FEWEST_FOR_A_FREQUENCY = 20
 
 
 class SeveralSeries(ValueError):
@@ -334,16 +337,37 @@ def _realised_variances(news: Any, y: Array, endog: Columns) -> Regressors:
         raise ValueError(
             f"news takes one kind, not {news!r}. Fit each, and set them side by side with compare."
         )
+    if isinstance(news, Prices):
+        raise ValueError(
+            "news takes realised variances, not prices. Make them from intraday prices with "
+            "tt.realised_variance(prices)."
+        )
     source = split_columns(news, "news")
     if len(source.columns) != 1:
         raise ValueError(
             f"news has {len(source.columns)} columns, and none is called {name!r}. Pass one series "
             "of realised variances, or a column for each asset under its name."
         )
+    if source.index is not None and endog.index is not None and not same_rows(source, endog):
+        _refuse_finer_news(source.index[~pd.isna(source.columns[0])], endog.index[~np.isnan(y)])
+        source = replace(source, index=in_periods_of(endog.index, source.index))
     block = _aligned(source, "news", y, endog, "drop")
     if (block.values < 0).any():
         raise ValueError("news has negative values. Pass realised variances, not returns or logs.")
     return Regressors(block.values, ("news",))
+
+
+def _refuse_finer_news(news: pd.Index, returns: pd.Index) -> None:
+    """Matched by label, one hour's variance would stand for a whole day's."""
+    if min(len(news), len(returns)) < _FEWEST_FOR_A_FREQUENCY or news.equals(returns):
+        return
+    calendars = unlike_calendars({"news": news, "returns": returns})
+    if calendars and calendars["returns"].step >= 2 * calendars["news"].step:
+        raise ValueError(
+            f"news is {calendars['news'].name}, but the returns are {calendars['returns'].name}. "
+            "Each row must hold the variance realised during its whole return. Add the variances "
+            "up by period, with news.resample(...).sum(min_count=1)."
+        )
 
 
 def _why_none(y: Array, name: str | None, blocks: dict[str, Regressors]) -> str:

@@ -237,3 +237,39 @@ def test_what_cannot_work_is_refused(bars):
         tt.QMTTL(returns, news=returns)
     with pytest.raises(ValueError, match="does not respond to news"):
         tt.QMTTL(prices_of(bars), news="range", vol="constant")
+
+
+@pytest.mark.parametrize("rule", ["W-FRI", "W", "M"])
+def test_news_of_a_higher_frequency_is_refused(bars, rule):
+    with pytest.raises(ValueError, match=r"news is daily, but the returns are (weekly|monthly)"):
+        tt.QMTTL(prices_of(bars).resample(rule), news=squared_range(bars))
+
+
+@pytest.mark.parametrize(
+    "relabel",
+    [
+        lambda dates: dates.tz_localize("Asia/Tokyo"),
+        lambda dates: dates + pd.Timedelta(hours=16),
+        lambda dates: dates.to_period("D"),
+    ],
+)
+def test_news_is_matched_on_the_trading_date(bars, relabel):
+    news = squared_range(bars)
+    prices = prices_of(bars)
+    fit = tt.QMTTL(prices[:-3], news=news).fit()
+    news_otherwise = news.set_axis(relabel(news.index))
+    other = tt.QMTTL(prices[:-3], news=news_otherwise).fit()
+    assert_array_equal(other.params, fit.params)
+    assert_array_equal(
+        other.append(prices, news=news_otherwise).conditional_volatility,
+        fit.append(prices, news=news).conditional_volatility,
+    )
+
+
+def test_weekly_news_may_be_dated_by_another_day_of_the_week(bars):
+    weekly = prices_of(bars).resample("W")
+    fits = [
+        tt.QMTTL(weekly, news=squared_range(bars).resample(rule).sum()).fit()
+        for rule in ("W", "W-FRI")
+    ]
+    assert_array_equal(fits[0].params, fits[1].params)
