@@ -15,6 +15,7 @@ from .results import GARCHResults, filtered_of
 
 # These facts follow from the others as often as not.
 _FINER = ("sample", "settings", "trimming", "errors")
+_NEWS = {None: "closes", "range": "ranges", "bars": "whole bars", "realised": "realised variances"}
 _USUAL_STARS = (0.1, 0.05, 0.01)
 
 
@@ -198,7 +199,7 @@ def _facts(fit: GARCHResults) -> dict[str, str]:
         "series": sample.name,
         "mean": f"{process.mean.describe(process.k_exog)} mean",
         "variance": f"{process.vol.name}-X" if process.k_exog_vol else process.vol.name,
-        "news": f"{process.news or 'close'} news",
+        "news": _NEWS[process.news],
         "distribution": problem.distribution.key,
         "cap": "no cap" if process.cap is None else f"cap {process.cap:g}",
         "penalty": "unpenalised" if method.penalty is None else "penalised",

@@ -53,7 +53,7 @@ def test_a_name_in_two_groups_has_a_row_in_each(frame):
 def test_fits_that_differ_in_their_news_are_told_apart():
     prices = tt.read_prices(sp500.load())["2014":]
     table = tt.compare(tt.QMTTL(prices).fit(), tt.QMTTL(prices, news="range").fit())
-    assert list(table.params) == ["close news", "range news"]
+    assert list(table.params) == ["closes", "ranges"]
 
 
 def test_the_lags_of_several_series_share_a_row(frame):
