@@ -4,6 +4,8 @@ A draw keeps the dates of the rows that it copies, so they repeat and jump about
 very thing that was drawn, and must stay.
 """
 
+import inspect
+
 import numpy as np
 import pandas as pd
 
@@ -29,6 +31,21 @@ def is_bootstrap_draw(dates: pd.DatetimeIndex, values: Array) -> bool:
     if not pd.DataFrame(values).equals(pd.DataFrame(values[first_row[rank]])):
         return False  # a date has different values, as in a panel
     return not (_in_order_but_for_repeats(rank, first_row) or _overlapping_downloads(rank))
+
+
+def is_drawn_by_arch(dates: pd.DatetimeIndex) -> bool:
+    """Whether these dates jump about because one of arch's bootstraps called us.
+
+    A draw of a few long blocks can look just like a file with a stretch pasted in twice.
+    """
+    if dates.is_monotonic_increasing or dates.is_monotonic_decreasing:
+        return False
+    frame = inspect.currentframe()
+    while frame is not None:
+        if frame.f_globals.get("__name__") == "arch.bootstrap.base":
+            return True
+        frame = frame.f_back
+    return False
 
 
 def _in_order_but_for_repeats(rank: Array, first_row: Array) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
-from .bootstrap_draws import is_bootstrap_draw
+from .bootstrap_draws import is_bootstrap_draw, is_drawn_by_arch
 from .messages import locate, show_label, warn
 from .next_dates import dates_after, spelled_like
 from .spellings import from_numbers, from_text, month_named
@@ -94,6 +94,8 @@ def time_order(index: pd.Index, used: Array, returns: Array | None = None) -> Ar
         return None
     require_dates(index, dates, used)
     dates_used = dates[used]
+    if returns is not None and is_drawn_by_arch(dates_used):
+        return _order_of_draw(dates_used, len(index))
     if not dates_used.is_unique:
         if returns is not None and is_bootstrap_draw(dates_used, returns[used]):
             return _order_of_draw(dates_used, len(index))

@@ -148,3 +148,12 @@ def test_use_t_can_be_set_on_arch_style_results(returns):
     normal = fit.pvalues
     fit.use_t = True
     assert (fit.pvalues["mu"] > normal["mu"]) and fit.results.use_t
+
+
+@pytest.mark.parametrize("scheme", [bootstrap.MovingBlockBootstrap, bootstrap.StationaryBootstrap])
+def test_a_draw_of_a_few_long_blocks_keeps_its_order(returns, scheme):
+    def moved(draw):
+        resid = tt.QML(draw, mean="zero").filter([0.1, 0.1, 0.8]).resid
+        return np.array([np.abs(resid.to_numpy() - draw.to_numpy()).max()])
+
+    assert_allclose(scheme(300, returns[-600:], seed=1).apply(moved, 30), 0, atol=1e-12)
