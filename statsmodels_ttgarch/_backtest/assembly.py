@@ -8,7 +8,8 @@ import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from .._input.messages import show_label, warn
-from .._risk.caveats import TOLERATED_EFFECT, drops_suspects
+from .._input.units import largest_plausible_whole
+from .._risk.caveats import TOLERATED_EFFECT, drops_suspects, warn_if_beyond
 from .._typing import Array
 from .backtest import Backtest, new_backtest
 from .blocks import Block
@@ -76,6 +77,7 @@ def assembled_backtest(
     _warn_of_refits(backtest, refits.reasons)
     _warn_of_suspects(backtest, max(block.effect for block in blocks), schedule.suspects)
     warn_of_blanks(backtest, positions.due()[schedule.window :])
+    warn_of_ruin(backtest, positions)
     return backtest
 
 
@@ -113,3 +115,17 @@ def warn_of_blanks(backtest: Backtest, due: Array) -> None:
             "or the weights had not begun. A frame of weights can hold an asset only while it "
             "trades.",
         )
+
+
+def warn_of_ruin(backtest: Backtest, positions: Followed) -> None:
+    """Warn if long positions lose more than everything, as returns that are added up can."""
+    if positions.unit is not None or (positions.weights < 0).any():
+        return
+    losses = backtest.value_at_risk(min(backtest.levels)).dropna().to_numpy()
+    wholes = []
+    for returns in positions.returns.T:
+        known = ~np.isnan(returns)
+        if known.any():
+            wholes.append(largest_plausible_whole(returns[known], positions.labels[known]) or 0.0)
+    if losses.size and any(wholes):
+        warn_if_beyond(np.nansum(positions.weights, axis=1).max() * max(wholes), losses)

@@ -23,7 +23,7 @@ from .._processes.distributions import Normal
 from .._risk.measures import figures_at
 from .._risk.shock_laws import Empirical, Parametric, ShockLaw
 from .._typing import Array
-from .assembly import warn_of_blanks
+from .assembly import warn_of_blanks, warn_of_ruin
 from .backtest import Backtest, new_backtest
 from .design import Choice, Design
 from .followed import Followed
@@ -224,6 +224,7 @@ def _backtest(
     design = Design(positions.subject, method.name, choices)
     backtest = new_backtest(table, design, levels, horizon, positions.symbol, _ranks=ranks[window:])
     warn_of_blanks(backtest, positions.due()[window:])
+    warn_of_ruin(backtest, positions)
     return backtest
 
 

@@ -108,7 +108,11 @@ def warn_if_impossible(source: RiskSource, losses: Array) -> None:
         wholes.append(largest_plausible_whole(sample.y, sample.observed_index) or 0.0)
         if np.nanmax(losses) <= value * wholes[-1]:
             return
-    everything = value * (max(wholes) or np.inf)
+    warn_if_beyond(value * (max(wholes) or np.inf), losses)
+
+
+def warn_if_beyond(everything: float, losses: Array) -> None:
+    """Warn if a loss exceeds `everything`, the value of a long position in an unstated unit."""
     if np.nanmax(losses) > everything:
         warn(
             f"A loss of {np.nanmax(losses):.4g} is more than a long position is worth, which here "

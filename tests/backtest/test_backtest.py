@@ -154,3 +154,13 @@ def test_daily_refits_carried_forward_equal_fresh_ones(markets, options):
     gaps = (warm.value_at_risk() / cold.value_at_risk() - 1).abs()
     assert gaps.median() < 0.001 and gaps.max() < 0.05  # now and then they take different roots
     assert warm.suspects.equals(cold.suspects) and warm.params.diff().abs().sum(axis=1)[1:].all()
+
+
+@pytest.mark.parametrize("make", [tt.rolling_forecast, tt.riskmetrics])
+@pytest.mark.parametrize("size", [1.0, 0.01])
+def test_a_loss_of_more_than_everything_is_called_out(make, size):
+    wild = size * 6 * np.random.default_rng(0).standard_normal(502)
+    with pytest.warns(UserWarning, match=f"more than a long position .* be {100 * size:g}\\."):
+        make(wild, window=500, horizon=90)
+    make(wild, window=500, horizon=90, position="short")
+    make(wild, window=500, horizon=5)
