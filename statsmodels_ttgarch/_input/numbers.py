@@ -25,6 +25,7 @@ _PLAIN = str.maketrans(
 GROUPED_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([, '])(?:\d{2,3}\1)*\d{3}(?:\.\d*)?")
 _NUMBER_LIKE = re.compile(r"[-+]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)? ?%?")
 _BRACKETED = re.compile(r"\(\s*([\d.][^()]*)\)(\s*%)?")
+_MINUS_LAST = re.compile(r"\d[\d.,' ]*-")
 _SPREADSHEET_ERROR = re.compile(r"#[\w/ ]+[!?]|#{3,}|Err:\d+")
 
 
@@ -199,8 +200,10 @@ def to_floats(column: Any, what: str, index: pd.Index | None) -> Array:
 
 
 def plain_text(cell: Any) -> str:
-    """A cell as text with a plain minus sign, which accountants write as brackets."""
+    """A cell as text with a plain minus sign, which accountants write as brackets or last."""
     text = str(int(cell) if isinstance(cell, bool) else cell).translate(_PLAIN).strip()
+    if _MINUS_LAST.fullmatch(text):
+        return f"-{text[:-1].rstrip()}"
     bracketed = _BRACKETED.fullmatch(text)
     return f"-{bracketed[1]}{bracketed[2] or ''}" if bracketed else text
 

@@ -12,6 +12,7 @@ from .._input.messages import listed, names_of
 from .._input.numbers import as_frame, holds_numbers, to_floats
 from .._input.options import WrongType
 from .._input.price_data import Prices
+from .._price_files.cells import NotANumber
 from .._price_files.sources import is_file
 from .._price_files.table_reader import read_table
 from .._price_files.vocabulary import letters
@@ -97,7 +98,10 @@ def _as_table(given: Any, kind: str, names: pd.Index) -> pd.DataFrame:
     if isinstance(given, Prices) and kind == "prices":
         given = _last_prices(given, names)
     elif is_file(given):
-        given = read_table(given)
+        try:
+            given = read_table(given)
+        except NotANumber as error:
+            raise ValueError(f"{error.finding}. Correct it in the file.") from None
     elif hasattr(given, "get_columns"):
         given = as_frame(given)
     if isinstance(given, pd.DataFrame):

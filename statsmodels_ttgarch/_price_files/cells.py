@@ -54,6 +54,18 @@ class UnclearDecimalMark(ValueError):
         )
 
 
+class NotANumber(ValueError):
+    """A cell that is no number: the `finding`, and the argument of `read_prices` that mends it."""
+
+    def __init__(self, finding: str, remedy: str) -> None:
+        super().__init__(finding, remedy)
+        self.finding = finding
+        self.remedy = remedy
+
+    def __str__(self) -> str:
+        return f"{self.finding}. {self.remedy}"
+
+
 def is_blank(cell: Any) -> bool:
     """Whether a cell holds nothing at all."""
     return not cell.strip() if isinstance(cell, str) else bool(pd.isna(cell))
@@ -176,11 +188,11 @@ def _refuse_cell(
     """Refuse a cell that an argument of `read_prices` can mend. `to_floats` judges any other."""
     found = f"{what} has {cell!r} at {locate(index, row)}, which is not a number"
     if re.fullmatch(r"[-+]?[\d.,]+", str(cell).strip()):
-        raise ValueError(
-            f"{found} if the decimal mark is {decimal!r}. Correct it, or pass the right decimal=."
+        raise NotANumber(
+            f"{found} if the decimal mark is {decimal!r}", "Correct it, or pass the right decimal=."
         )
     if among_numbers and not re.search(r"^#|[;\t|%]", str(cell)):
-        raise ValueError(f"{found}. If it marks a missing price, pass na_values=[{cell!r}].")
+        raise NotANumber(found, f"If it marks a missing price, pass na_values=[{cell!r}].")
 
 
 def _is_text(cell: Any) -> bool:

@@ -165,6 +165,8 @@ def test_selling_everything_leaves_no_risk(book):
         "A,B,C\n1000,300,-4000\n",
         'Symbol,Quantity\nA,"1,000"\nB,300\nC,"(4,000)"\n',
         "Symbol;Quantity\nA;1.000\nB;300\nC;-4.000\n",
+        "Symbol;Quantity\nA;1.000\nB;300\nC;4.000-\n",
+        "Symbol,Quantity\nA,1000\nB,300\nC,4000-\n",
     ],
 )
 def test_positions_files_as_brokers_write_them(priced, tmp_path, text):
@@ -259,3 +261,10 @@ def test_errors_about_a_dated_frame_of_shares_call_them_shares(closes):
     shares = pd.DataFrame({"A": [1.0, np.nan]}, closes.index[[0, 9]])
     with pytest.raises(ValueError, match="The shares of 'A'"):
         tt.riskmetrics(tt.read_prices(closes), shares=shares)
+
+
+def test_a_word_among_the_quantities_is_to_be_corrected_in_the_file(priced, tmp_path):
+    path = tmp_path / "positions.csv"
+    path.write_text("ticker,shares\nA,1000\nB,pending\nC,-4000\n")
+    with pytest.raises(ValueError, match=r"'pending'.*Correct it in the file\.$"):
+        priced.portfolio(shares=path)
