@@ -11,6 +11,7 @@ from .bar_structure import find_bar, is_market_value, is_volume, short_bar
 from .cells import is_date_cell, numbers_where_possible
 from .dated_tables import DatedTable
 from .helper_columns import without_helper_columns
+from .quotes import without_other_sides
 from .raw_table import Column, label_of, listing
 from .vocabulary import Role, Term, asset_rank, has_a_close_and_more, term_of, ticker_and_term
 
@@ -35,6 +36,8 @@ class AssetColumns:
 def asset_columns(table: DatedTable, wanted: Any) -> list[AssetColumns]:
     """The assets of a table, or those that the argument `column` asks for."""
     columns = [column for column in table.columns if not _counts_rows(column)]
+    if wanted is None:
+        columns = without_other_sides(columns, table.decimal)
     bars = _by_name(columns)
     if not bars:
         bars = _by_structure(table, columns)

@@ -342,3 +342,31 @@ def test_what_spreadsheets_leave_behind(text):
     close = read(text).close
     assert list(close.index) == DAYS
     assert_allclose(close, CLOSE)
+
+
+def quotes(**ratios):
+    """A file whose columns are these multiples of the close."""
+    table = pd.DataFrame({name: np.multiply(CLOSE, ratio) for name, ratio in ratios.items()}, DAYS)
+    return io.StringIO(table.to_csv(index_label="Date"))
+
+
+@pytest.mark.parametrize(
+    "ratios",
+    [
+        {"Bid": 1, "Ask": 1.001},
+        {"Geld": 1, "Brief": 1.001},
+        {"Bid": 0.999, "Offer": 1.001, "Last": 1},
+        {"EURUSD Bid": 0.999, "EURUSD Ask": 1.001, "EURUSD Mid": 1},
+        {"BidClose": 1, "AskClose": 1.001},
+    ],
+)
+def test_a_bid_and_an_ask_are_one_asset(ratios):
+    prices = tt.read_prices(quotes(**ratios))
+    assert prices.close.ndim == 1
+    assert_allclose(prices.close, CLOSE)
+    assert "Not used" in str(prices)
+
+
+def test_the_ask_can_be_chosen_and_tickers_are_no_quotes():
+    assert_allclose(tt.read_prices(quotes(Bid=0.999, Ask=1), column="Ask").close, CLOSE)
+    assert list(tt.read_prices(quotes(BID=1, ASK=3)).close) == ["BID", "ASK"]
