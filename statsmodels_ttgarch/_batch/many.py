@@ -16,7 +16,14 @@ from .._fitting.filtered import Filtered
 from .._fitting.problem import parameter_names
 from .._inference import estimates as inference
 from .._input.alignment import common_index, relabelled
-from .._input.messages import DataWarning, collecting, names_of, warn, warn_for_all
+from .._input.messages import (
+    DataWarning,
+    collecting,
+    names_of,
+    one_of_each_kind,
+    warn,
+    warn_for_all,
+)
 from .._input.panels import split_panel
 from .._input.reader import NewData
 from .._input.trading import stopped_among
@@ -411,10 +418,11 @@ def fit_many(
 
 
 def _count_in_a_warning(texts: pd.Series, what: str, category: type[Warning]) -> None:
-    """Count the series that have a text, and quote the first."""
+    """Count the series that have a text, and quote one of each kind."""
     said = texts[texts != ""]
     if len(said):
-        name, text = next(iter(said.items()))
+        name, *others = one_of_each_kind(said.to_dict())
+        text = " ".join([said[name], *(f"For {other!r}: {said[other]}" for other in others)])
         warn(
             f"{len(said)} of {len(texts)} series {what}; see .status. The first, {name!r}: {text}",
             category,

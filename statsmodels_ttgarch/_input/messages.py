@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import os
+import re
 import sys
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
@@ -17,6 +18,7 @@ _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 # A cached property puts a frame of functools between the user's line and ours.
 _NOT_THE_USERS = (_PACKAGE, functools.__file__)
 _MOST_LISTED = 5
+_MOST_QUOTED = 4
 _COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 _RECORDED: ContextVar[list[str] | None] = ContextVar("recorded", default=None)
 ClassChoice = Callable[[type[Warning]], type[Warning]]
@@ -110,5 +112,19 @@ def warn_for_all(what: str, said: Mapping[Any, str], category: type[Warning] = D
     """One warning for all the series that have something to say."""
     names = [name for name, text in said.items() if text]
     if names:
-        first = f"For {names[0]!r}: {said[names[0]]}"
-        warn(f"The {what} of {names_of(names)} drew warnings. {first}", category)
+        quotes = " ".join(f"For {name!r}: {said[name]}" for name in one_of_each_kind(said))
+        warn(f"The {what} of {names_of(names)} drew warnings. {quotes}", category)
+
+
+def one_of_each_kind(said: Mapping[Any, str]) -> list[Any]:
+    """The first few series that say something new, so that a slight doubt hides no grave one."""
+    heard: set[str] = set()
+    names = []
+    for name, text in said.items():
+        # Two sentences are of one kind if they start alike, but for their figures and names.
+        sentences = re.split(r"(?<=\.) ", re.sub(r"'[^' ]*'", "", text))
+        kinds = {" ".join(re.findall(r"[A-Za-z]{2,}", each)[:3]) for each in sentences}
+        if text and not kinds <= heard:
+            heard |= kinds
+            names.append(name)
+    return names[:_MOST_QUOTED]

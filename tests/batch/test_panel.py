@@ -128,3 +128,21 @@ def test_append_says_what_it_could_not_use(returns):
         many.append(dict.fromkeys("abcd", old))
     with pytest.raises(ValueError, match="none of the series"):
         many.append(np.zeros(4))
+
+
+@pytest.mark.parametrize("fit", [tt.fit_many, lambda data: tt.DCC(data).fit()])
+def test_a_slight_warning_on_one_series_hides_no_other_kind(fit):
+    draws = np.random.default_rng(0).standard_normal((600, 4))
+    data = pd.DataFrame(draws, pd.bdate_range("2015", periods=600), list("abcd"))
+    data.iloc[100, 0] = -999
+    data.iloc[200, 1] = -999
+    data.iloc[300:340, 3] = 0.0
+    with pytest.warns() as issued:
+        fit(data)
+    (text,) = (
+        str(w.message)
+        for w in issued
+        if "drew warnings" in str(w.message) and "code" in str(w.message)
+    )
+    assert "For 'd': 7% of the returns are exactly zero" in text
+    assert "For 'b'" not in text
