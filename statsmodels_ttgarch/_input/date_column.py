@@ -41,6 +41,7 @@ def find_dates(
         if readings:
             found[at] = readings
     if len(found) > 1:
+        _refuse_own_dates([(names[at], readings[0]) for at, readings in found.items()])
         named = [at for at in found if str(names[at]).strip().lower() in PLAIN_NAMES]
         if len(named) != 1:
             _warn_of_several({names[at]: readings[0] for at, readings in found.items()})
@@ -61,6 +62,19 @@ def find_dates(
             if clock is not None:
                 return at_times(dates, clock).rename(names[at]), [at, other]
     return dates.rename(names[at]), [at]
+
+
+def _refuse_own_dates(columns: list[tuple[str | None, pd.DatetimeIndex]]) -> None:
+    """Refuse series that stand side by side, each with a column "Date", if those differ."""
+    first_called: dict[str, pd.DatetimeIndex] = {}
+    for name, dates in columns:
+        word = re.sub(r"\.\d+$", "", str(name))  # read_csv numbers the names that repeat
+        if not first_called.setdefault(word, dates).equals(dates):
+            raise ValueError(
+                f"Several columns are called {word!r} and hold different dates, so a row is not "
+                "one period. Pass a dict of Series, each on its own dates. For prices, "
+                "tt.read_prices reads such a table."
+            )
 
 
 def _readings(column: Any, name: str | None, first: bool) -> list[pd.DatetimeIndex]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._input.calendars import Calendar
 from .._input.date_column import CODES_FOR_PROOF, PLAIN_NAMES
 from .._input.dates import at_times
 from .._input.spellings import from_calendar_codes, from_numbers, named_as_dates
@@ -141,6 +142,9 @@ def _from_columns(
         chosen = None if chosen is None else new[chosen]
         table = replace(table, columns=renamed)
     blocks = _blocks_with_own_dates(table.columns, found)
+    if not blocks and table.columns[-1] in found:  # each column of dates may follow its prices
+        mirrored = _blocks_with_own_dates(table.columns[::-1], found)
+        blocks = {leader: mirrored[leader][::-1] for leader in reversed(mirrored)}
     if not blocks:
         chosen = chosen or _main_date_column(found)
         blocks = {chosen: [column for column in table.columns if column not in found]}
@@ -322,7 +326,15 @@ def _blocks_with_own_dates(
         return {}
     closes = [any(map(_names_a_price, block)) for block in blocks.values()]
     alike = all(closes) or (not any(closes) and len(set(map(len, blocks.values()))) == 1)
-    return blocks if alike else {}
+    return blocks if alike or _are_separate_histories([found[leader] for leader in blocks]) else {}
+
+
+def _are_separate_histories(dates: list[pd.DatetimeIndex]) -> bool:
+    """Whether columns of dates have one frequency and several lengths, as no dividend's have."""
+    known = [each.dropna() for each in dates]
+    calendars = [Calendar.of(each) for each in known]
+    frequencies = {None if calendar is None else calendar.frequency for calendar in calendars}
+    return len(frequencies) == 1 and None not in frequencies and len(set(map(len, known))) > 1
 
 
 def _names_a_price(column: Column) -> bool:

@@ -122,3 +122,12 @@ def test_a_long_table_says_pivot(backwards):
         for call in (tt.QMTTL, tt.fit_many, tt.returns):
             with pytest.raises(ValueError, match="pivot"):
                 call(table)
+
+
+@pytest.mark.parametrize("second", ["Date", "Date.1"])
+def test_returns_side_by_side_on_different_dates_are_refused(second):
+    days = pd.bdate_range("2020", periods=301)
+    draws = np.random.default_rng(0).standard_normal((2, 300))
+    table = pd.DataFrame({0: days[:-1], 1: draws[0], 2: days[1:], 3: draws[1]})
+    with pytest.raises(ValueError, match="hold different dates"):
+        tt.DCC(table.set_axis(["Date", "a", second, "b"], axis=1))

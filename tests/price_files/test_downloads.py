@@ -370,3 +370,23 @@ def test_a_bid_and_an_ask_are_one_asset(ratios):
 def test_the_ask_can_be_chosen_and_tickers_are_no_quotes():
     assert_allclose(tt.read_prices(quotes(Bid=0.999, Ask=1), column="Ask").close, CLOSE)
     assert list(tt.read_prices(quotes(BID=1, ASK=3)).close) == ["BID", "ASK"]
+
+
+@pytest.mark.parametrize(
+    "left, right",
+    [
+        (["A", "Date"], ["B", "Date"]),
+        (["Date", "A", "Volume"], ["Date", "B"]),
+        (["A", "Volume", "Date"], ["B", "Date"]),
+    ],
+)
+def test_each_security_stays_on_its_own_dates(left, right):
+    days = pd.bdate_range("2020", periods=200, name="Date")
+    rng = np.random.default_rng(0)
+    closes = pd.DataFrame(100 + rng.standard_normal((200, 2)).cumsum(axis=0), days, ["A", "B"])
+    table = closes.assign(Volume=rng.integers(1, 10**6, 200)).reset_index()
+    sides = pd.concat([table[left], table[right][50:].reset_index(drop=True)], axis=1)
+    found = tt.read_prices(io.StringIO(sides.to_csv(index=False))).close
+    closes.iloc[:50, 1] = np.nan
+    assert list(found) == ["A", "B"]
+    assert_allclose(found, closes)
