@@ -35,7 +35,7 @@ class AssetColumns:
 
 def asset_columns(table: DatedTable, wanted: Any) -> list[AssetColumns]:
     """The assets of a table, or those that the argument `column` asks for."""
-    columns = [column for column in table.columns if not _counts_rows(column)]
+    columns = [column for column in table.columns if not column.counts_rows]
     if wanted is None:
         columns = without_other_sides(columns, table.decimal)
     bars = _by_name(columns)
@@ -55,12 +55,6 @@ def _completed(named: AssetColumns, by_structure: list[AssetColumns]) -> AssetCo
         if {bar.close, bar.roles[Role.CLOSE]} & set(named.roles.values()):
             return replace(named, roles=named.roles | bar.roles)
     return named
-
-
-def _counts_rows(column: Column) -> bool:
-    """Whether this is the column of row numbers that to_csv writes."""
-    unnamed = column.label == "Unnamed: 0" or (column.label == 0 and column.header == ("",))
-    return unnamed and column.values.dtype.kind == "i"
 
 
 def _own_name(column: Column) -> Any:

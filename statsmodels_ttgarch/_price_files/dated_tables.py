@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from .vocabulary import letters, names_dates, names_times, term_of
 from .written_dates import clock_times, read_dates
 
 _SMALLEST_CODE = 18_000_101
+_LEAST_DISTINCT = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,6 +149,7 @@ def _from_columns(
         blocks = {leader: mirrored[leader][::-1] for leader in reversed(mirrored)}
     if not blocks:
         chosen = chosen or _main_date_column(found)
+        _refuse_separate_histories(chosen, found)
         blocks = {chosen: [column for column in table.columns if column not in found]}
     return [_dated(undated, leader, found[leader], block) for leader, block in blocks.items()]
 
@@ -212,9 +215,10 @@ def _date_columns(
     if len(table.columns) < 2 and may_lead:
         return found
     for position, column in enumerate(table.columns):
-        if not _may_hold_dates(column, leads=may_lead and position == 0):
+        is_like_the_first = table.columns[0] in found and _codes_like(column, table.columns[0])
+        if not (is_like_the_first or _may_hold_dates(column, leads=may_lead and position == 0)):
             continue
-        is_named_so = any(
+        is_named_so = is_like_the_first or any(
             _surely_names_dates(part, may_lead and position == 0) for part in column.parts
         )
         name = "date" if is_named_so else None
@@ -230,6 +234,17 @@ def _date_columns(
         if dates is not None:
             found[column] = dates
     return found
+
+
+def _codes_like(column: Column, leader: Column) -> bool:
+    """Whether these are numbers in order, most of which are among those that date `leader`."""
+    if column.values.dtype.kind not in "fiu" or leader.values.dtype.kind not in "fiu":
+        return False
+    codes = column.values.dropna()
+    in_order = codes.is_monotonic_increasing or codes.is_monotonic_decreasing
+    if not in_order or codes.nunique() < CODES_FOR_PROOF:
+        return False
+    return bool(codes.isin(leader.values).sum() > min(codes.size, leader.values.count()) / 2)
 
 
 def _coded_dates(columns: list[Column]) -> dict[Column, pd.DatetimeIndex]:
@@ -320,21 +335,53 @@ def _blocks_with_own_dates(
         elif blocks and column.is_numeric and not column.is_empty:
             leader = next(reversed(blocks))
             blocks[leader].append(column if column.parts else _named_after(column, leader))
-    if len(blocks) < 2 or not all(blocks.values()):
-        return {}
-    if not all(found[leader].dropna().is_unique for leader in blocks):
+    leads_with_prices = columns[0].is_numeric and not columns[0].counts_rows
+    if leads_with_prices and columns[0] not in found and columns[-1] in found:
+        return {}  # the dates follow their prices
+    if any(blocks[leader] and not blocks[before] for before, leader in pairwise(blocks)):
+        return {}  # two columns of dates stand together
+    blocks = {leader: block for leader, block in blocks.items() if block}
+    if len(blocks) < 2 or not all(_seldom_repeat(found[leader]) for leader in blocks):
         return {}
     closes = [any(map(_names_a_price, block)) for block in blocks.values()]
     alike = all(closes) or (not any(closes) and len(set(map(len, blocks.values()))) == 1)
-    return blocks if alike or _are_separate_histories([found[leader] for leader in blocks]) else {}
+    first, *others = blocks
+    if alike or all(_are_separate_histories(first, other, found) for other in others):
+        return blocks
+    return {}
 
 
-def _are_separate_histories(dates: list[pd.DatetimeIndex]) -> bool:
-    """Whether columns of dates have one frequency and several lengths, as no dividend's have."""
-    known = [each.dropna() for each in dates]
-    calendars = [Calendar.of(each) for each in known]
-    frequencies = {None if calendar is None else calendar.frequency for calendar in calendars}
-    return len(frequencies) == 1 and None not in frequencies and len(set(map(len, known))) > 1
+def _seldom_repeat(dates: pd.DatetimeIndex) -> bool:
+    """A history may hold a few rows twice, where an expiry repeats throughout."""
+    return bool(dates.nunique() >= _LEAST_DISTINCT * dates.notna().sum())
+
+
+def _are_separate_histories(
+    one: Column, other: Column, found: dict[Column, pd.DatetimeIndex]
+) -> bool:
+    """Whether two columns date different series, and not a price and its settlement or dividend."""
+    dates = found[one].tz_localize(None)
+    other_dates = found[other].tz_localize(None)
+    both = dates.notna() & other_dates.notna()
+    if not _seldom_repeat(other_dates) or dates[both].equals(other_dates[both]):
+        return False
+    calendar = Calendar.of(dates.dropna())
+    other_calendar = Calendar.of(other_dates.dropna())
+    if calendar is None or other_calendar is None or calendar.frequency != other_calendar.frequency:
+        return False
+    same_name = letters(one.label) == letters(other.label)
+    return same_name or bool((dates.isna() != other_dates.isna()).any())
+
+
+def _refuse_separate_histories(chosen: Column, found: dict[Column, pd.DatetimeIndex]) -> None:
+    """One column of dates must not date the prices that belong to another."""
+    for other in found:
+        if _are_separate_histories(chosen, other, found):
+            raise ValueError(
+                f"The columns {chosen.label!r} and {other.label!r} hold different dates, and it is "
+                "unclear which prices belong to each. Put each column of dates just before its "
+                "own prices, or if one of them dates all, name it with date_column=."
+            )
 
 
 def _names_a_price(column: Column) -> bool:
@@ -344,6 +391,8 @@ def _names_a_price(column: Column) -> bool:
 
 def _named_after(column: Column, leader: Column) -> Column:
     """A ticker may stand above the dates, with nothing above the prices."""
+    if not column.header:  # a file without a header names its assets by their positions
+        return replace(column, header=(column.label,))
     if not leader.parts or names_dates(leader.parts[-1]):
         return column
     return replace(column, label=label_of(leader.parts), header=leader.header)

@@ -65,6 +65,12 @@ class Column:
             return False
         return bool(self.values.isna().all())
 
+    @property
+    def counts_rows(self) -> bool:
+        """Whether this is the column of row numbers that to_csv writes."""
+        unnamed = self.label == "Unnamed: 0" or (self.label == 0 and self.header == ("",))
+        return unnamed and self.values.dtype.kind == "i"
+
     def at_rows(self, rows: Array) -> "Column":
         """The column at some positions."""
         return replace(self, values=self.values.iloc[rows].reset_index(drop=True))

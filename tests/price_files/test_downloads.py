@@ -390,3 +390,49 @@ def test_each_security_stays_on_its_own_dates(left, right):
     closes.iloc[:50, 1] = np.nan
     assert list(found) == ["A", "B"]
     assert_allclose(found, closes)
+
+
+@pytest.fixture
+def two_histories():
+    """Closes of two assets, each of which lacks as many days as the other, but different ones."""
+    days = pd.bdate_range("2020", periods=200, name="Date")
+    steps = np.random.default_rng(0).standard_normal((200, 2))
+    closes = pd.DataFrame(100 + steps.cumsum(axis=0), days, ["A", "B"])
+    return closes["A"].drop(days[3::20]), closes["B"].drop(days[9::20])
+
+
+def side_by_side(*tables):
+    return pd.concat([table.reset_index() for table in tables], axis=1)
+
+
+def coded(closes):
+    return closes.set_axis(closes.index.strftime("%Y%m%d"))
+
+
+def as_serials(closes):
+    return closes.set_axis((closes.index - pd.Timestamp("1899-12-30")).days)
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda a, b: side_by_side(a.to_frame().assign(Volume=7), b).to_csv(index=False),
+        lambda a, b: side_by_side(a, b, (a * np.nan).rename("C")).to_csv(index=False),
+        lambda a, b: side_by_side(a, b, a.rename("C")).iloc[:, :-1].to_csv(),
+        lambda a, b: side_by_side(pd.concat([a, a[-1:]]), b).to_csv(index=False),
+        lambda a, b: side_by_side(coded(a), coded(b)).to_csv(index=False, header=False),
+        lambda a, b: side_by_side(as_serials(a), as_serials(b)).to_csv(index=False, header=False),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*repeat an earlier date")
+def test_untidy_histories_side_by_side_keep_their_dates(two_histories, write):
+    found = tt.read_prices(io.StringIO(write(*two_histories))).close
+    assert_allclose(found, pd.concat(two_histories, axis=1, sort=True))
+    assert list(found) in (["A", "B"], [1, 3])
+
+
+def test_dates_that_stand_apart_from_their_prices_are_refused(two_histories):
+    a, b = two_histories
+    table = side_by_side(a, b[50:]).iloc[:, [0, 2, 1, 3]]
+    with pytest.raises(ValueError, match="unclear which prices belong"):
+        tt.read_prices(io.StringIO(table.to_csv(index=False)))
