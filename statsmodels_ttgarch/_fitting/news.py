@@ -35,6 +35,7 @@ _MOST_RISE = 3.0
 _RECENT_DECAY = 0.9
 _FIRST_PERIODS = 20
 FEWEST_TO_JUDGE = 100
+_FEWEST_TO_SCALE = 20  # which gives the scale to within about a sixth
 # The peers' shares of the size and of the fall, as multiples of their rank correlation with the
 # asset's own. Chosen on every other one of 31 stocks.
 _SHARES_OF_PEERS = (0.6, 1.0)
@@ -149,7 +150,8 @@ class PeerWeight:
 class NewsScale:
     """What the measures are multiplied by, to be as large as the residuals of the fit's sample.
 
-    In a panel, `peers` has a weight for the size and one for the fall.
+    In a panel, `peers` has a weight for the size and one for the fall. A `size` of 0 says that the
+    sample had too few measures to tell, so that later ones fall back on the close too.
     """
 
     size: float = 1.0
@@ -160,7 +162,9 @@ class NewsScale:
     def of(cls, measures: Measures, residuals: Array, process: Process) -> "NewsScale":
         """Equal mean squares for one signed series, and equal means for size and fall."""
         used = measures.conditions == Condition.USED
-        if not (used.any() and residuals[used].any()):
+        if used.sum() < _FEWEST_TO_SCALE and not measures.are_mostly_usable:
+            return cls(size=0.0)
+        if not residuals[used].any():
             return cls()
         power = 2.0 if process.k_news == 1 else 1.0
         wanted = typical_size(residuals[used], power)
@@ -205,6 +209,8 @@ class News:
         """In the units of `residuals`. No period's news depends on a later period's measures."""
         of_close = np.abs(residuals)
         conditions = measures.conditions.copy()
+        if scale.size == 0:
+            conditions[conditions == Condition.USED] = Condition.MISSING
         size = np.where(conditions == Condition.USED, scale.size * measures.size, of_close)
         first = typical_size(np.ascontiguousarray(residuals[:_FIRST_PERIODS]), 1.0)
         usual = np.maximum(recent_sizes(size, of_close, first, _RECENT_DECAY), of_close)

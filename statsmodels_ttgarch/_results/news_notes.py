@@ -143,6 +143,14 @@ def new_news_concerns(later: Filtered, first_new: int) -> Iterator[str]:
     kind = problem.process.news
     if kind is None or first_new >= problem.nobs:
         return
+    scale = later.fit.filter_start.news_scale
+    if scale is not None and scale.size == 0:
+        if (problem.measures.conditions[first_new:] == Condition.USED).any():
+            yield (
+                "The fit's sample had too little news to learn its scale, so the new periods fall "
+                "back on the close too. Fit again to use their news."
+            )
+        return
     if kind == "realised":
         noun = "realised variance"
         remedy = "Pass the new realised variances as news=."

@@ -273,3 +273,25 @@ def test_weekly_news_may_be_dated_by_another_day_of_the_week(bars):
         for rule in ("W", "W-FRI")
     ]
     assert_array_equal(fits[0].params, fits[1].params)
+
+
+@pytest.mark.parametrize("unit_of_news", [1e-4, 1.0, 1e4])
+@pytest.mark.filterwarnings("ignore::statsmodels_ttgarch.DataWarning")
+def test_news_that_begins_after_a_refit_is_not_used_unscaled(bars, unit_of_news):
+    news = unit_of_news * squared_range(bars).iloc[1020:]
+    late, closes = (
+        tt.rolling_forecast(prices_of(bars), 1000, 100, news=given).volatility.iloc[:100]
+        for given in (news, "close")
+    )
+    assert_allclose(late, closes, rtol=0.1)
+
+
+def test_news_that_begins_after_the_fit_is_set_aside_with_a_word(bars):
+    news = squared_range(bars).iloc[-60:]
+    prices = prices_of(bars)
+    with pytest.warns(tt.DataWarning, match="Most periods have no usable news"):
+        fit = tt.QMTTL(prices[:-50], news=news).fit()
+    with pytest.warns(tt.DataWarning, match="too little news"):
+        longer = fit.append(prices, news=news)
+    closes = tt.QMTTL(prices[:-50]).fit().append(prices)
+    assert_allclose(longer.conditional_volatility[-50:], closes.conditional_volatility[-50:], 0.05)
