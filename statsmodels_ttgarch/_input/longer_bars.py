@@ -28,6 +28,8 @@ _OFFSETS = {
 _CLOCK_RULE = re.compile(r"([1-9]\d*)?(H|MIN|T|S)")
 _SECONDS = {"H": 3_600, "MIN": 60, "T": 60, "S": 1}
 _DAY = 86_400
+# Two days in five begin a week, which is too common for a warning. The notes still name it.
+_FEWEST_ROWS_TO_WARN = 6
 
 
 def period_labels(index: pd.DatetimeIndex, rule: str) -> pd.DatetimeIndex:
@@ -89,6 +91,21 @@ def unfinished_period(index: pd.DatetimeIndex, labels: pd.DatetimeIndex) -> str:
     return (
         f"The last period, {show_label(labels[-1])}, may be unfinished: the prices ended on "
         f"{show_label(index[-1])}. [:-1] leaves it out."
+    )
+
+
+def barely_begun(index: pd.DatetimeIndex, labels: pd.DatetimeIndex) -> str:
+    """What to warn of if the last period has under half of its rows yet; otherwise ""."""
+    _, counts = np.unique(labels.asi8, return_counts=True)
+    usual = int(np.median(counts))
+    if usual < _FEWEST_ROWS_TO_WARN or 2 * counts[-1] >= usual:
+        return ""
+    if not unfinished_period(index, labels):
+        return ""
+    return (
+        f"The last period, {show_label(labels[-1])}, has only {counts[-1]} of the usual {usual} "
+        "prices so far. A model takes it for a whole, calm period, and understates the risk. To "
+        f"leave it out, resample prices[:-{counts[-1]}]."
     )
 
 

@@ -13,8 +13,8 @@ import pandas as pd
 from .._typing import Array
 from .._values import Value
 from .calendars import Calendar
-from .longer_bars import aggregated, period_labels, unfinished_period
-from .messages import show_label
+from .longer_bars import aggregated, barely_begun, period_labels, unfinished_period
+from .messages import show_label, warn
 from .options import WrongType, choose
 
 FIELDS = ("open", "high", "low", "close")
@@ -180,7 +180,8 @@ class Prices(Value):
         Prices
             Dated as pandas dates them: by a period's last calendar day, or by the start of a part
             of a day. Periods without a price are left out, and a thin Sunday evening session
-            counts as Monday's. An unfinished last period is kept, and the `notes` say so.
+            counts as Monday's. An unfinished last period is kept, and the `notes` say so. A
+            month, or a day of intraday bars, that is not half over draws a warning too.
         """
         dates = self._dates("resampled")
         labels = period_labels(dates, rule)
@@ -189,6 +190,10 @@ class Prices(Value):
         notes = [*self._notes, f"Resampled to {rule!r}.", unfinished_period(dates, labels)]
         kept = {name: values[priced] for name, values in bars.items()}
         doubts = [replace(doubt, date=None) for doubt in self._doubts]
+        too_short = barely_begun(dates, labels)
+        if too_short:
+            warn(too_short)
+            doubts.append(Doubt(too_short, date=labels[-1]))
         return Prices(**kept, notes=filter(None, notes), doubts=doubts)
 
     def __len__(self) -> int:

@@ -78,3 +78,20 @@ def test_prices_pickle(panel):
     opened = pickle.loads(pickle.dumps(panel.resample("W")))
     assert_frame_equal(opened.low, panel.resample("W").low)
     assert repr(opened) == repr(panel.resample("W"))
+
+
+def test_a_month_that_has_barely_begun_draws_a_warning(panel):
+    with pytest.warns(tt.DataWarning, match=r"only 2 of the usual 2\d prices.*prices\[:-2\]"):
+        monthly = panel[:"2018-12-04"].resample("M")
+    assert len(monthly.doubts) == 1
+    assert not monthly[:-1].doubts
+    assert not panel[:"2018-11-30"].resample("M").doubts
+    assert not panel[:"2018-12-04"].resample("W").doubts
+
+
+def test_a_download_in_the_morning_draws_a_warning():
+    hours = pd.date_range("2021-01-04", periods=24 * 40 + 3, freq=pd.offsets.Hour())
+    prices = tt.Prices(pd.Series(np.arange(1.0, len(hours) + 1), hours))
+    with pytest.warns(tt.DataWarning, match="only 3 of the usual 24"):
+        prices.resample("D")
+    assert not prices[:-3].resample("D").doubts
