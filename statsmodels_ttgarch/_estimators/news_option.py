@@ -17,6 +17,7 @@ def kind_of_news(news: Any, sample: Sample) -> str | None:
     if "bars" not in sample.regressors and sample.y.size > 1:
         raise ValueError(
             f"news={kind!r} needs highs and lows, and these data have none. Pass Prices that hold "
-            "them, from read_prices, in place of the returns."
+            "them, from read_prices, in place of the returns. If the file has them, print the "
+            "Prices to see why they were left out."
         )
     return kind
