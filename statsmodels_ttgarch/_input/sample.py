@@ -19,7 +19,7 @@ from .options import choose
 from .panels import refuse_long_table
 from .price_data import Prices
 from .price_returns import PriceReturns
-from .screening import gross_returns, warn_of_codes
+from .screening import gross_returns, warn_of_codes, warn_of_spliced_units
 from .units import PERCENT, Unit
 
 _DEFAULT_NAMES = {"exog": "x", "exog_vol": "v", "instruments": "z", "news": "news"}
@@ -263,6 +263,8 @@ def read_sample(
         blocks = _at_rows(blocks, rows)
         sample = Sample(y[rows], rows, y.size, index, name, blocks, unit, halt_rule=rule)
         _warn_of_values(sample)
+        if prices is None:
+            warn_of_spliced_units(sample.y, sample.label)
 
     if prices is not None:
         sample = sample.doubted(doubt.text for doubt in prices.doubts)

@@ -19,6 +19,13 @@ MISSING_CODES = np.array(
 )  # fmt: skip
 # In basis points -99 is an ordinary day, so a code must be this many times a large value.
 _CODE_DISTANCE = 5
+# No market's volatility changes by this factor, from both its recent and its long-run level.
+OTHER_SCALE = 30.0
+# An unchanged price leaves a return this small, relative to the usual, once it has been adjusted.
+ADJUSTMENT_ROUNDING = 2e-4
+# A run of so many returns lies under this share of the mean size. A long one may hold a crash.
+_CEILINGS_OF_A_SPLICE = {5: 1 / 8, 20: 1 / 2}
+_BEFORE_A_SPLICE = 60
 
 
 def require_enough(nobs: int, parameters: int) -> None:
@@ -88,6 +95,29 @@ def warn_of_codes(values: Array, what: str, label: Callable[[int], str]) -> None
         "like a code for a missing value. It is kept as a number; to leave it out, use "
         f"data.replace([{codes}], np.nan), or na_values= in pandas.read_csv."
     )
+
+
+def warn_of_spliced_units(y: Array, label: Callable[[int], str]) -> None:
+    """Warn if the returns end in a run far smaller than those before, as decimals after percent."""
+    sizes = np.abs(y)
+    mean = sizes.sum() / sizes.size
+    for shortest, share in _CEILINGS_OF_A_SPLICE.items():
+        ceiling = share * mean
+        if sizes[-1] >= ceiling or sizes[-shortest:].max() >= ceiling:
+            continue
+        start = int(np.flatnonzero(sizes >= ceiling)[-1]) + 1
+        usual = np.median(sizes[:start])
+        run = sizes[start:]
+        moves = run[run > ADJUSTMENT_ROUNDING * usual]
+        if start < _BEFORE_A_SPLICE or moves.size < shortest:
+            continue
+        if np.median(moves) < usual / OTHER_SCALE:
+            warn(
+                f"From about {label(start)} on, the returns are {np.median(moves) / usual:.2g} "
+                "times the size of those before. Were decimals joined to percent? Put all in one "
+                "unit."
+            )
+            return
 
 
 def gross_returns(y: Array) -> str:

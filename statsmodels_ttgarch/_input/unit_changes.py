@@ -6,17 +6,14 @@ from scipy.special import bdtrc
 from .._typing import Array
 from .messages import warn
 from .sample import Sample
+from .screening import ADJUSTMENT_ROUNDING, OTHER_SCALE
 
 _FEWEST = 3  # a daily update brings one return, which says nothing alone
 _LONGEST_RUN = 10  # of updates that are judged together
 _LATELY = 60  # periods
-# No market's volatility changes by this factor, from both its recent and its long-run level.
-_OTHER_SCALE = 30.0
 # Volatility jumps, but falls slowly. So a smaller fall is doubted too, unless chance explains it.
 _SUDDEN_FALL = 8.0
 _BY_CHANCE = 1e-5
-# An unchanged price leaves a return this small, relative to the usual, once it has been adjusted.
-_ROUNDING = 2e-4
 
 
 def warn_of_other_unit(old: Sample, sample: Sample, count: int, continuing: bool) -> None:
@@ -35,15 +32,15 @@ def warn_of_other_unit(old: Sample, sample: Sample, count: int, continuing: bool
         lengths += range(_FEWEST, _LONGEST_RUN + 1)
     for length in lengths:
         latest = np.abs(sample.y[-length:])
-        sizes = latest[latest > _ROUNDING * calm]
+        sizes = latest[latest > ADJUSTMENT_ROUNDING * calm]
         if sizes.size < max(_FEWEST, latest.size / 2):
             sizes = latest[latest > 0] if length == count > _LONGEST_RUN else sizes[:0]
         if sizes.size <= latest.size / 2:
             continue
         # A wrong price gives two huge returns, and is named as such elsewhere.
-        huge = np.count_nonzero(sizes > _OTHER_SCALE * wild)
+        huge = np.count_nonzero(sizes > OTHER_SCALE * wild)
         too_large = huge >= max(_FEWEST, sizes.size / 2)
-        least_fall = _SUDDEN_FALL if continuing else _OTHER_SCALE  # another series may be calmer
+        least_fall = _SUDDEN_FALL if continuing else OTHER_SCALE  # another series may be calmer
         if too_large or _too_small(sizes / calm, least_fall):
             known = "" if old.unit is None else f", which are in {old.unit.name!r}"
             warn(

@@ -174,3 +174,12 @@ def test_a_wrong_price_is_no_change_of_unit(january):
     with pytest.warns(tt.DataWarning, match="likely errors") as said:
         january.append(tick)
     assert not any("same units" in str(each.message) for each in said)
+
+
+@pytest.mark.parametrize("make", [tt.QMTTL, tt.arch_model, tt.riskmetrics])
+@pytest.mark.parametrize("count", [5, 30, 300])
+def test_decimals_joined_to_percent_before_the_fit_are_noticed(make, count):
+    y = tt.returns(sp500.load())[-1000:]
+    spliced = pd.concat([y[:-count], y[-count:] / 100])
+    with pytest.warns(tt.DataWarning, match="Were decimals joined to percent"):
+        make(spliced)
