@@ -7,7 +7,7 @@ import numpy as np
 
 from .._fitting.filtered import Filtered
 from .._fitting.news import Condition
-from .._fitting.news_checks import doubts, fault_of_bars
+from .._fitting.news_checks import doubts, fault_of_bars, filled_in_stretch
 from .._fitting.problem import Problem
 from .._input.messages import names_of
 from .._typing import Array
@@ -126,6 +126,8 @@ def news_concerns(problem: Problem) -> Iterator[str]:
             f"The bars seem to have been filled in: {fault}. They would forecast worse than the "
             "closes alone. Check the data, or leave news out."
         )
+    elif kind != "realised":
+        yield from filter(None, [filled_in_stretch(problem.sample)])
     if conditions[-1] == Condition.MISSING:
         last = int(np.flatnonzero(conditions != Condition.MISSING)[-1])
         what = "realised variances" if kind == "realised" else "highs and lows"

@@ -295,3 +295,20 @@ def test_news_that_begins_after_the_fit_is_set_aside_with_a_word(bars):
         longer = fit.append(prices, news=news)
     closes = tt.QMTTL(prices[:-50]).fit().append(prices)
     assert_allclose(longer.conditional_volatility[-50:], closes.conditional_volatility[-50:], 0.05)
+
+
+@pytest.mark.parametrize("rows", [slice(1, 600), slice(-40, None)])
+def test_a_stretch_of_filled_in_bars_is_named(bars, rows):
+    days = bars.index[rows]
+    bars.loc[days, "high"] = bars.loc[days, ["open", "close"]].max(axis=1)
+    bars.loc[days, "low"] = bars.loc[days, ["open", "close"]].min(axis=1)
+    with pytest.warns(tt.DataWarning, match=f"From {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d} the"):
+        tt.auto(prices_of(bars))
+
+
+@pytest.mark.parametrize("count", [25, 700])
+def test_realised_variances_in_two_units_are_noticed(bars, count):
+    news = squared_range(bars)
+    news.iloc[-count:] *= 1e4
+    with pytest.warns(tt.DataWarning, match="different units joined"):
+        tt.QMTTL(prices_of(bars), news=news)
