@@ -14,6 +14,10 @@ matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
 
+# A switch from interpreting to compiling within a test would move last digits. The tests in
+# compiler/ choose their own path.
+os.environ.setdefault("STATSMODELS_TTGARCH_COMPILE", "always")
+
 # Third-party files that the project does not ship.
 REFERENCE_DATA = os.environ.get("TTGARCH_DATA")
 

@@ -5,7 +5,6 @@ import threading
 import time
 
 import joblib
-import numba
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
@@ -25,10 +24,9 @@ def all_workflows(returns, n_jobs):
 
 
 def assert_same(tables, expected):
-    # Under numba 0.59, code that was just compiled rounds differently from its cached copy.
-    exact = numba.version_info.short > (0, 59)
+    # Code that was just compiled can differ from its cached copy in the last bit.
     for ours, serial in zip(tables, expected, strict=True):
-        pd.testing.assert_frame_equal(ours, serial, check_exact=exact, rtol=1e-12, atol=1e-14)
+        pd.testing.assert_frame_equal(ours, serial, check_exact=False, rtol=1e-12, atol=1e-14)
 
 
 @pytest.mark.slow
