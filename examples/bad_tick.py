@@ -24,11 +24,12 @@ fits = {
     ("QMTTL", "clean"): tt.QMTTL(clean, cap=5).fit(),
     ("QMTTL", "bad tick"): tt.QMTTL(spoiled, cap=5).fit(),
 }
-print(pd.DataFrame({key: fit.params for key, fit in fits.items()}).round(3))
+print(pd.DataFrame({data: fits["QMTTL", data].params for data in ("clean", "bad tick")}).round(3))
 
 # %%
 # Trimming keeps the two wrong returns out of the estimates. `cap=5` limits what they do to the
-# variance of the days after them.
+# variance of the days after them. arch's volatility is wrong for all ten years, and where its
+# estimates end up depends on the machine's rounding.
 figure, axes = plt.subplots(1, 2, figsize=(9, 3.4), sharey=True, layout="constrained")
 for ax, name, color in zip(axes, ["arch", "QMTTL"], ["#c8372d", "#1f5fa8"]):
     ax.plot(fits[name, "clean"].conditional_volatility, color="#b8bcc2", lw=2, label="clean")
