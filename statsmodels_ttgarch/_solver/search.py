@@ -148,7 +148,7 @@ def _shortest_blend(here: Probe, nearby: list[Probe]) -> Array:
     system = np.vstack([(vectors * np.sqrt(np.maximum(values, 0))).T, np.ones(len(steps))])
     try:
         shares = optimize.nnls(system, np.eye(len(system))[-1], maxiter=50 * len(steps))[0]
-    except (RuntimeError, np.linalg.LinAlgError):
+    except (RuntimeError, ValueError, np.linalg.LinAlgError):  # SciPy 1.13 raises all three
         return here.step
     return shares @ steps / shares.sum()
 

@@ -31,4 +31,5 @@ def test_the_step_meets_the_kuhn_tucker_conditions(seed, size, count, with_equal
         normals = np.vstack([np.eye(size), -np.eye(size), rows])[slack < 1e-7]
         normals = np.vstack([normals, np.outer([1, -1], plane * with_equality)])
         left = information @ step - total
-        assert_allclose(normals.T @ optimize.nnls(normals.T, left)[0], left, atol=1e-6)
+        mix = optimize.lsq_linear(normals.T, left, (0, np.inf), method="bvls").x
+        assert_allclose(normals.T @ mix, left, atol=1e-6)
