@@ -98,7 +98,7 @@ def test_a_stock_beside_a_coin_has_five_days_of_risk_in_a_week(days_cut):
     volatility = np.sqrt(four_weeks.sum())
     assert book.volatility(28).iloc[-1] == pytest.approx(volatility, rel=0.03)
     loss = book.value_at_risk(0.05, horizon=28, simulations=10_000).iloc[-1]
-    assert loss + res.forecast(28).mean.sum(axis=None) == pytest.approx(
+    assert loss + res.forecast(28).mean.to_numpy().sum() == pytest.approx(
         1.645 * volatility, rel=0.05
     )
 
