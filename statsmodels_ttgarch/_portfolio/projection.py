@@ -8,7 +8,7 @@ import numpy as np
 
 from .._correlation.joint import JointModel
 from .._correlation.joint_forecast import ExpectedCorrelations, JointForecast, on_panel_steps
-from .._correlation.recursion import falls
+from .._correlation.recursion import falls, submatrix
 from .._input.units import Unit, accumulated
 from .._risk.fit_source import SeriesForecast, mean_over_paths
 from .._risk.horizon import Horizon
@@ -123,7 +123,7 @@ class PortfolioProjection:
     def step_residuals(self, drop_suspects: bool) -> StepResiduals:
         """The past residuals, with the correlations of each step."""
         past = self.joint.residuals(drop_suspects)[:, self.columns]
-        usual = self.joint.fit.recursion.target[np.ix_(self.columns, self.columns)]
+        usual = submatrix(self.joint.fit.recursion.target, self.columns)
         return StepResiduals.of(past, usual, self.correlations, self.horizon.steps)
 
     def _asset_shocks(self, draws: Draws) -> Iterator[Array]:
