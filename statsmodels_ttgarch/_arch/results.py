@@ -254,11 +254,9 @@ class ARCHModelFixedResult(Versioned, FitMembers, Generic[Model]):
     ) -> Path:
         """`GARCHResults.report`, as of the end of the data even if `last_obs` is earlier."""
         # Imported here, so that a script without a report does not pay for these modules.
-        from .._report.request import Request
-        from .._results.risk_report import refuse_portfolio_options, write_report
+        from .._results.risk_report import read_request, write_report
 
-        refuse_portfolio_options(options)
-        request = Request.read(path, level, method, horizon, title, options)
+        request = read_request(path, level, method, horizon, title, options)
         with in_archs_classes():
             return write_report(self._at_risk(None), request, position, self.scale)
 

@@ -15,7 +15,7 @@ from .._report.method_section import risk_sentences
 from .._report.request import Request
 from .._report.term_structure_section import term_structure_section
 from .._results.risk_report import fit_warnings, model_sentences
-from .._risk import caveats, engine
+from .._risk import caveats
 from .._risk.source import Member
 from .groups import read_groups
 from .portfolio_summary import description, stress_period
@@ -75,13 +75,11 @@ def _unit_sentence(draft: Draft) -> str:
 
 
 def _facts(draft: Draft, today: PortfolioSource, positions: Positions | None) -> list[Number]:
-    request = draft.request
-    with draft.computing("Headline figures"):
-        volatility = engine.moments(today, request.over(1), request.suspects).volatility[0]
+    volatility = draft.volatility()
     sizes = today.next_weights if positions is None else positions.amounts
     style = _WEIGHT if positions is None else draft.style
     return [
-        Number(f"Volatility, {draft.periods(1)}", volatility, draft.style),
+        volatility,
         Number("Net position", sizes.sum(), style),
         Number("Gross position", np.abs(sizes).sum(), style),
     ]

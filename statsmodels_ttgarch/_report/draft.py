@@ -93,6 +93,12 @@ class Draft:
             return Style(0)
         return Style(max(2, Style.fitting(size).decimals))
 
+    def volatility(self) -> Number:
+        """The volatility of the next period, which stands under the headline figures."""
+        with self.computing("Headline figures"):
+            moments = engine.moments(self.source, self.request.over(1), self.request.suspects)
+        return Number(f"Volatility, {self.periods(1)}", moments.volatility[0], self.style)
+
     def finish(
         self,
         subject: str,

@@ -44,9 +44,7 @@ def report(
         The file that was written.
     """
     # Imported here, so that a script without a report does not pay for these modules.
-    from .._report.request import Request
-    from .risk_report import refuse_portfolio_options, write_report
+    from .risk_report import read_request, write_report
 
-    refuse_portfolio_options(options)
-    request = Request.read(path, level, method, horizon, title, options)
+    request = read_request(path, level, method, horizon, title, options)
     return write_report(filtered, request, position)

@@ -1,7 +1,7 @@
 """The risk report of one fit."""
 
 import contextlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,6 @@ from .._report.history_section import Past, history_section
 from .._report.method_section import risk_sentences
 from .._report.request import Request
 from .._report.term_structure_section import term_structure_section
-from .._risk import engine
 from .._risk.fit_source import FitSource, read_position
 from . import summary
 from .news_notes import LABELS, news_concerns
@@ -44,8 +43,10 @@ def write_report(filtered: Filtered, request: Request, position: Any, scale: flo
     )
 
 
-def refuse_portfolio_options(options: Mapping[str, Any]) -> None:
-    """The report of one fit lacks these options, so say what does their work."""
+def read_request(
+    path: Any, level: float, method: str, horizon: int, title: str | None, options: dict[str, Any]
+) -> Request:
+    """The arguments of one fit's report. It lacks some options, so say what does their work."""
     for name in ("stress", "proxies", "groups"):
         if name in options:
             raise WrongType(
@@ -53,6 +54,7 @@ def refuse_portfolio_options(options: Mapping[str, Any]) -> None:
                 "and hold it alone: tt.DCC({'a': fit, 'b': other_fit}).fit().portfolio([1, 0])"
                 f".report(path, {name}=...)."
             )
+    return Request.read(path, level, method, horizon, title, options)
 
 
 def fit_warnings(filtered: Filtered) -> Iterator[str]:
@@ -99,10 +101,7 @@ def _unit_sentence(source: FitSource, scale: float) -> str:
 
 
 def _facts(draft: Draft, filtered: Filtered) -> list[Number]:
-    request = draft.request
-    with draft.computing("Headline figures"):
-        volatility = engine.moments(draft.source, request.over(1), request.suspects).volatility[0]
-    facts = [Number(f"Volatility, {draft.periods(1)}", volatility, draft.style)]
+    facts = [draft.volatility()]
     close = filtered.problem.sample.share_price
     if close is not None:
         facts.append(Number("Last close", close, Style.of_prices([close])))
