@@ -68,6 +68,15 @@ def legend_below(ax: Any) -> None:
     )
 
 
+def label_values(ax: Any, symbol: str = "") -> None:
+    """Give the vertical axis separators for thousands, so that money reads at a glance."""
+
+    def label(value: float, position: float) -> str:
+        return f"{round(value, 10) + 0.0:,.12g}{symbol}".replace("-", "\N{MINUS SIGN}")
+
+    ax.yaxis.set_major_formatter(label)
+
+
 def time_axis(index: pd.Index) -> Array:
     """Where each row is drawn: at its date, else at its number, else at its position."""
     dates = as_dates(index)

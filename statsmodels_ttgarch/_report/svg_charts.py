@@ -7,7 +7,7 @@ import numpy as np
 
 from .._display import drawing
 from .._risk.charts import draw_risk
-from .content import CurveChart, HistoryChart, Style
+from .content import CurveChart, HistoryChart
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,7 +49,7 @@ def _draw_curve(chart: CurveChart, ax: "Axes") -> None:
     ax.set_ylim(0, 1.1 * highest if 0 < highest < np.inf else None)
     ax.margins(x=0.01)
     assert volatility.style is not None
-    _label_ticks(ax, volatility.style)
+    drawing.label_values(ax, volatility.style.symbol)
 
 
 def _draw_history(chart: HistoryChart, ax: "Axes") -> None:
@@ -60,11 +60,4 @@ def _draw_history(chart: HistoryChart, ax: "Axes") -> None:
     if 0 < unseen.size < times.size:
         ax.axvspan(unseen[0], unseen[-1], color="#e3f0e7", zorder=0, label="out of sample")
         drawing.legend_below(ax)
-    _label_ticks(ax, chart.style)
-
-
-def _label_ticks(ax: "Axes", style: Style) -> None:
-    def label(value: float, position: float) -> str:
-        return f"{round(value, 10) + 0.0:,.12g}{style.symbol}".replace("-", "\N{MINUS SIGN}")
-
-    ax.yaxis.set_major_formatter(label)
+    drawing.label_values(ax, chart.style.symbol)

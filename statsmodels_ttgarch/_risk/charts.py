@@ -26,12 +26,7 @@ def draw_risk(
     label = f"{hits.sum()} exceptions, {level * hits.size:.1f} expected"
     ax.scatter(times[hits], table["return"][hits], s=14, color=drawing.RED, zorder=3, label=label)
     ax.set(title=drawing.plain(title), ylabel=what if unit is None else f"{what} ({unit})")
-    ax.yaxis.set_major_formatter(_tick_label)
+    drawing.label_values(ax)
     ax.margins(x=0.01)
     drawing.legend_below(ax)
     return ax.figure
-
-
-def _tick_label(value: float, position: int) -> str:
-    """With separators for thousands, so that money reads at a glance."""
-    return f"{round(value, 12) + 0.0:,.12g}".replace("-", "\N{MINUS SIGN}")
